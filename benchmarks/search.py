@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from timing import CASES, seconds
 
 import cyclonelab
-from cyclonelab.search.setup import search_for
+from cyclonelab.case.search import search_for
 from optimize.front import find_front
 
 boiler = cyclonelab.load_case(CASES / "boiler.toml")

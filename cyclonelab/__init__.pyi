@@ -1,18 +1,27 @@
-from .calibration import Calibration, calibrate
 from .case.case import Case, load_case
-from .catalogue import models
-from .dusts.report import DustFile, dust
-from .errors import InfeasibleError
-from .experiments.analysis import Analysis, analyze
-from .experiments.on_models import Experiment, doe
-from .experiments.sheets import RunSheet, sheet
-from .experiments.simulation import Simulation, simulate
-from .fibers.network import FiberNetwork, fiber_network
-from .fibers.solve import Fiber, fiber
-from .learning.training import Training, train
-from .learning.validation import Validation, validate
-from .plots.curves import plot_dust, plot_grade
-from .plots.experiments import (
+from .io.errors import InfeasibleError
+from .jobs.calibration import Calibration, calibrate
+from .jobs.catalogue import models
+from .jobs.draw import Drawings, draw
+from .jobs.dust import DustFile, dust
+from .jobs.experiments.analysis import Analysis, analyze
+from .jobs.experiments.on_models import Experiment, doe
+from .jobs.experiments.sheets import RunSheet, sheet
+from .jobs.experiments.simulation import Simulation, simulate
+from .jobs.fibers.network import FiberNetwork, fiber_network
+from .jobs.fibers.solve import Fiber, fiber
+from .jobs.learning.training import Training, train
+from .jobs.learning.validation import Validation, validate
+from .jobs.rating import Rating, rate
+from .jobs.search.front import Front
+from .jobs.search.picking import pick
+from .jobs.search.run import optimize
+from .jobs.sizing import Sizing, size
+from .jobs.starter import init
+from .jobs.tolerances import Scatter
+from .present.plots.curves import plot_dust, plot_grade
+from .present.plots.drawing import plot_drawing
+from .present.plots.experiments import (
     plot_contour,
     plot_effects,
     plot_interaction,
@@ -20,19 +29,10 @@ from .plots.experiments import (
     plot_residuals,
     plot_trade_off,
 )
-from .plots.fiber import plot_field
-from .plots.front import plot_front
-from .plots.parity import plot_parity
-from .plots.validation import plot_league, plot_measured_curve
-from .rating import Rating, rate
-from .search.front import Front
-from .search.picking import pick
-from .search.run import optimize
-from .sizing import Sizing, size
-from .starter import init
-from .tolerances import Scatter
-from .workshop.draw import Drawings, draw
-from .workshop.drawing import plot_drawing
+from .present.plots.fiber import plot_field
+from .present.plots.front import plot_front
+from .present.plots.parity import plot_parity
+from .present.plots.validation import plot_league, plot_measured_curve
 
 __all__ = [
     "Analysis",

@@ -12,7 +12,7 @@ import cyclonelab
 import doe
 import physics
 from cyclonelab.case.case import Tables
-from cyclonelab.catalogue import markdown_table
+from cyclonelab.jobs.catalogue import markdown_table
 
 ROOT = Path(__file__).parent.parent
 PAGES = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cyclonelab.case.case import Case
-from cyclonelab.present.columns import column, column_scale
+from cyclonelab.io.columns import column, column_scale
 
 
 def with_design(case: Case, row: Mapping[str, Any]) -> Case:

@@ -17,7 +17,6 @@ from pydantic import Field, ValidationError
 from cyclonelab.case.cyclone import CycloneTable, require_buildable, require_complete
 from cyclonelab.case.doe import DoeTable
 from cyclonelab.case.dust import DustTable
-from cyclonelab.case.fields import Table, describe
 from cyclonelab.case.filter import FilterTable
 from cyclonelab.case.gas import FanTable, GasTable
 from cyclonelab.case.models import ModelsTable
@@ -25,8 +24,9 @@ from cyclonelab.case.optimize import OptimizeTable
 from cyclonelab.case.plant import OperatingPoint, RoundingTable, Tolerances
 from cyclonelab.case.size import SizeTable
 from cyclonelab.case.vary import duty_at
-from cyclonelab.dusts.reading import Reading
-from cyclonelab.errors import about
+from cyclonelab.io.dusts.reading import Reading
+from cyclonelab.io.errors import about
+from cyclonelab.io.fields import Table, describe
 from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.units import Amount
 from cyclonelab.io.write import json_text, write_file

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from cyclonelab.case.fields import (
+from cyclonelab.io.fields import (
     Count,
     Height,
     Length,

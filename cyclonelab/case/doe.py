@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from cyclonelab.case.fields import Count, Fraction, OneOrMore, Ratio, Table, keyed_by, one_of
 from cyclonelab.case.vary import SETTINGS
-from cyclonelab.errors import about, quoted
 from cyclonelab.io import units
+from cyclonelab.io.errors import about, quoted
+from cyclonelab.io.fields import Count, Fraction, OneOrMore, Ratio, Table, keyed_by, one_of
 from physics.arrays import Values
 from physics.families import DIMENSIONS
 from physics.operation import Design

@@ -6,10 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from cyclonelab.case.fields import DustDensity, Loading, Number, ParticleSize, Share
-from cyclonelab.dusts.options import MAX_CLASSES, ROUNDING, FileOptions
-from cyclonelab.dusts.reading import Reading, read_dust
-from cyclonelab.errors import about
+from cyclonelab.io.dusts.options import MAX_CLASSES, ROUNDING, FileOptions
+from cyclonelab.io.dusts.reading import Reading, read_dust
+from cyclonelab.io.errors import about
+from cyclonelab.io.fields import DustDensity, Loading, Number, ParticleSize, Share
 from physics.dust import Binned, Distribution, LogNormal, RosinRammler
 
 _FORMS = (

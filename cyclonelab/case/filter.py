@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from cyclonelab.case.fields import Fraction, ParticleSize, Span, Table, quantity
 from cyclonelab.io import units
+from cyclonelab.io.fields import Fraction, ParticleSize, Span, Table, quantity
 from optimize.space import Range
 from physics.arrays import Values
 from physics.filter import Filter

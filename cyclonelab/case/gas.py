@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cyclonelab.case.fields import Flow, Pressure, Share, Table, Temperature, quantity
-from cyclonelab.errors import choose
 from cyclonelab.io import units
+from cyclonelab.io.errors import choose
+from cyclonelab.io.fields import Flow, Pressure, Share, Table, Temperature, quantity
 from physics.arrays import Values
 from physics.gas import ATMOSPHERE, SPECIES, Gas, pressure_at_altitude, viscosity_range
 

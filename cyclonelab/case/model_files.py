@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import ValidationError
 
-from cyclonelab.case.fields import Number, Positive, Span, Table, describe, keyed_by
-from cyclonelab.errors import choose, quoted
+from cyclonelab.io.errors import choose, quoted
+from cyclonelab.io.fields import Number, Positive, Span, Table, describe, keyed_by
 from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.write import safe_name
 from physics.calibrated import with_cut_size_factor, with_pressure_drop_factor

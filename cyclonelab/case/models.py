@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cyclonelab.case.fields import Number, OneOrMore, Table
 from cyclonelab.case.model_files import load_model
-from cyclonelab.errors import about, choose, quoted
+from cyclonelab.io.errors import about, choose, quoted
+from cyclonelab.io.fields import Number, OneOrMore, Table
 from physics.families import Inlet
 from physics.registry import Model, Models, registered
 

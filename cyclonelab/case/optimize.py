@@ -6,7 +6,8 @@ from typing import Annotated
 from pydantic import Field
 
 from cyclonelab.case.cyclone import require_dimensions
-from cyclonelab.case.fields import (
+from cyclonelab.case.filter import FilterRanges
+from cyclonelab.io.fields import (
     AnyNumberOf,
     Count,
     Fraction,
@@ -22,7 +23,6 @@ from cyclonelab.case.fields import (
     keyed_by,
     one_of,
 )
-from cyclonelab.case.filter import FilterRanges
 from optimize.constraints import RULE_SETS, Constraints
 from optimize.space import DEFAULT_RATIOS, DEFAULT_VELOCITY, Space, default_diameters
 from physics.families import DIMENSIONS

@@ -4,7 +4,10 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from cyclonelab.case.fields import (
+from cyclonelab.case.vary import SETTINGS
+from cyclonelab.io import units
+from cyclonelab.io.errors import about, quoted
+from cyclonelab.io.fields import (
     DustDensity,
     Height,
     Loading,
@@ -16,9 +19,6 @@ from cyclonelab.case.fields import (
     keyed_by,
     quantity,
 )
-from cyclonelab.case.vary import SETTINGS
-from cyclonelab.errors import about, quoted
-from cyclonelab.io import units
 from physics.families import DIMENSIONS
 
 LENGTHS = ("diameter", *DIMENSIONS)

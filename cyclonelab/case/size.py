@@ -1,6 +1,6 @@
 """The [size] table."""
 
-from cyclonelab.case.fields import Fraction, ParticleSize, PressureDrop, Table, Velocity
+from cyclonelab.io.fields import Fraction, ParticleSize, PressureDrop, Table, Velocity
 
 
 class SizeTable(Table):

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from cyclonelab.present.columns import Units
-    from cyclonelab.present.result import Result, Section
+    from cyclonelab.io.columns import Units
+    from cyclonelab.jobs.result import Result, Section
 
 
 class UnitSystem(StrEnum):

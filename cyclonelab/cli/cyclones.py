@@ -124,7 +124,7 @@ def models(
     markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
 ) -> None:
     """List the models, how far each is checked, and where it holds."""
-    from cyclonelab.catalogue import markdown_table, model_sections
+    from cyclonelab.jobs.catalogue import markdown_table, model_sections
 
     if as_json:
         print_json(cyclonelab.models())

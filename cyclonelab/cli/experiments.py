@@ -27,7 +27,7 @@ from cyclonelab.cli.common import (
     option,
     split,
 )
-from cyclonelab.errors import about
+from cyclonelab.io.errors import about
 
 app = typer.Typer()
 

@@ -8,7 +8,7 @@ import typer
 
 from cyclonelab.cli import cyclones, experiments, inputs, trust
 from cyclonelab.cli.common import complain
-from cyclonelab.errors import InfeasibleError
+from cyclonelab.io.errors import InfeasibleError
 
 app = typer.Typer(
     no_args_is_help=True,

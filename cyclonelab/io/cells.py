@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from functools import cached_property
 
-from cyclonelab.errors import quoted
+from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell, Grid
 from cyclonelab.io.numbers import read_number
 

@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from cyclonelab.errors import about, choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing
+from cyclonelab.io.errors import about, choose, quoted, unknown
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Row, is_number, read_grids
 from cyclonelab.io.text import read_bytes
 

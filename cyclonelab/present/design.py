@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from cyclonelab.present.columns import Units, column
+from cyclonelab.io.columns import Units, column
+from cyclonelab.jobs.result import Section
 from cyclonelab.present.display import figure, listing, readable, with_unit
-from cyclonelab.present.result import Section
 from physics.doubts import beyond_range
 from physics.families import CELL_DIMENSIONS, DIMENSIONS
 from physics.filter import CORRELATIONS

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cyclonelab.present.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column
+from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column
 
 
 def figure(value: Any, digits: int = 4) -> str:

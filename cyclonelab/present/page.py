@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cyclonelab.present.provenance import signature
-from cyclonelab.present.result import Section
+from cyclonelab.jobs.provenance import signature
+from cyclonelab.jobs.result import Section
 
 _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
 
@@ -17,7 +17,7 @@ _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
 @cache
 def _templates() -> Environment:
     return Environment(
-        loader=PackageLoader("cyclonelab"),
+        loader=PackageLoader("cyclonelab.present"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

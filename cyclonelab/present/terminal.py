@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cyclonelab.present.result import Section
+from cyclonelab.jobs.result import Section
 
 
 def literal(text: object, style: str = "") -> Text:

@@ -1,0 +1,29 @@
+"""What the user may state about a dust file, in a case or on the command line."""
+
+from typing import Annotated
+
+from cyclonelab.io.dusts.labels import UNITS
+from cyclonelab.io.fields import ParticleSize, Table, one_of
+
+MAX_CLASSES = 10_000
+ROUNDING = 1.0 + 1e-9  # by how many per cent rounded shares may miss 100
+
+
+class FileOptions(Table):
+    """Each key overrides the reader's guess."""
+
+    sample: str | int | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    unit: Annotated[str, one_of("unit", (*UNITS, "µm"))] | None = None
+    form: Annotated[str, one_of("form", ("shares", "undersize", "oversize"))] | None = None
+    sizes: Annotated[str, one_of("meaning of the sizes", ("upper", "lower", "midpoint"))] | None = (
+        None
+    )
+    basis: Annotated[str, one_of("basis", ("mass", "volume", "number"))] | None = None
+    top_size: ParticleSize | None = None
+
+
+def stated(key: str, *values: str) -> str:
+    """Return how to state an option, for a message."""
+    return f"--{key.replace('_', '-')} {' or '.join(values)} (in a case, the key {key})"

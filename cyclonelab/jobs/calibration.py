@@ -1,0 +1,183 @@
+"""`calibrate`: a model fitted to the user's own measurements."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.measurements import Measurements, read_measurements
+from cyclonelab.case.model_files import CALIBRATION_FORMAT, CALIBRATION_VERSION, Adjustment
+from cyclonelab.io.columns import Units, column, column_scale
+from cyclonelab.io.errors import about, choose
+from cyclonelab.io.tables import ReadOptions, TableLike
+from cyclonelab.io.write import csv_bytes, json_text, write_file
+from cyclonelab.jobs.result import Result, Section
+from cyclonelab.present.display import figure, figures
+from doe.nonlinear import CurveFit, fit_curve
+from physics.arrays import Array
+from physics.rating import rate_designs
+from physics.registry import Model, Models, registered, spanned
+
+_REFITTED = ("modified-lapple", "ytucut")  # these get new constants; all others a factor
+_RECORDED = ("a/D", "b/D", "De/D", "diameter (m)", "inlet velocity (m/s)", "dust density (kg/m³)")
+_REACH = 1.05  # a calibration is trusted this far beyond its points
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Calibration(Result):
+    """`fits` holds a `doe.CurveFit` for each measured column, such as `cut_size_um`."""
+
+    fits: dict[str, CurveFit]
+    _adjustments: dict[str, Adjustment]
+    _settings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._content() | {"warnings": self.warnings}
+
+    def write(self, path: str | os.PathLike[str]) -> Path:
+        """Write the file that a case can name as its model."""
+        return write_file(Path(path), json_text(self._content()).encode())
+
+    def _content(self) -> dict[str, Any]:
+        return {
+            "format": CALIBRATION_FORMAT,
+            "format_version": CALIBRATION_VERSION,
+            "version": version("cyclonelab"),
+            **{kind: adjustment.model_dump() for kind, adjustment in self._adjustments.items()},
+        }
+
+    def _sections(self, units: Units) -> list[Section]:
+        sections = []
+        for (name, fit), adjustment in zip(
+            self.fits.items(), self._adjustments.values(), strict=True
+        ):
+            errors = ", ".join(
+                f"{key.replace('_', ' ')} {100 * e:+.1f} %"
+                for key, e in fit.error_distribution.items()
+            )
+            sentences = [
+                f"{len(fit.observed)} points. R² {figure(fit.r_squared) or 'is undefined'}, "
+                f"residual standard deviation {figure(fit.rmse)}.",
+                "Low and high bound the 95 % interval.",
+                f"Errors on these same points: {errors}.",
+            ]
+            title = f"{adjustment.model}, fitted to {name}"
+            sections.append(Section(title, sentences, figures(fit.constants.reset_index(), 5)))
+        advice = [
+            f"From the table: {', '.join(self._settings) or 'no setting'}; the rest from the case.",
+            "Name the saved file under [models], for example "
+            + " and ".join(f'{kind} = "results/calibration.json"' for kind in self._adjustments)
+            + ".",
+        ]
+        return [*sections, Section("Use", advice)]
+
+    def _files(self, units: Units) -> dict[str, bytes]:
+        from cyclonelab.present.plots.canvas import picture
+        from cyclonelab.present.plots.parity import draw_fit
+
+        files = {"calibration.json": json_text(self._content()).encode()}
+        for name, fit in self.fits.items():
+            points = pd.DataFrame({"measured": fit.observed, "fitted": fit.fitted})
+            files[f"{name}.csv"] = csv_bytes(points.assign(relative_error=fit.relative_errors))
+            files[f"{name}.png"] = picture(
+                partial(draw_fit, fit, name), size=(10, 4.4), grid=(1, 2)
+            )
+        return files
+
+
+def calibrate(
+    case: CaseLike,
+    table: TableLike,
+    *,
+    efficiency: str | None = None,
+    pressure_drop: str | None = None,
+    constants: Sequence[str] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Calibration:
+    """Fit models to a table of cut sizes, overall efficiencies or pressure drops.
+
+    Each row is the case with the table's settings. The models are those named, or else the case's
+    first. `modified-lapple` and `ytucut` get new constants, and any other a scale factor;
+    `constants` chooses among an efficiency model's own and "factor".
+    """
+    case, measured = load_case(case), read_measurements(table, ReadOptions(sheet, decimal))
+    if "filter" in case.data:
+        raise ValueError("calibrate fits the cyclones alone; remove [filter] from the case")
+    wanted = {"efficiency": efficiency, "pressure_drop": pressure_drop}
+    columns = {"efficiency": ("cut_size", "efficiency"), "pressure_drop": ("pressure_drop",)}
+    fits, adjustments, warnings = {}, {}, list(measured.notes)
+    for kind, results in columns.items():
+        found = [name for name in results if name in measured.values]
+        if not found and wanted[kind]:
+            raise ValueError(
+                f"fitting {wanted[kind]} needs a column {' or '.join(map(column, results))}"
+            )
+        if found:
+            model, rows = _base(case, kind, wanted[kind]), measured.having(found[0])
+            with about(f"fitting {model.name} to {found[0]}"):
+                free = _free(model, constants if kind == "efficiency" else ())
+                fits[column(found[0])], adjustments[kind] = _fit(
+                    case, rows, kind, found[0], model, free
+                )
+            warnings += rows.notes + fits[column(found[0])].warnings
+            warnings += ["Cut sizes are given, so the efficiencies are not used."] * (
+                len(found) > 1
+            )
+    return Calibration(
+        fits=fits,
+        warnings=list(dict.fromkeys(warnings)),
+        _adjustments=adjustments,
+        _settings=measured.settings,
+    )
+
+
+def _base(case: Case, kind: str, name: str | None) -> Model[Any]:
+    known = {n: m for n, m in registered(kind).items() if m.computes(case._shape.inlet_type)}
+    own = {model.name: model for model in getattr(case.models, kind)}
+    name = choose(f"{kind} model to calibrate", name or next(iter(own)), known)
+    model: Model[Any] = own.get(name, known[name])  # the case's own has the case's constants
+    return model
+
+
+def _free(model: Model[Any], names: Sequence[str]) -> dict[str, float]:
+    start = {**model.constants, "factor": 1.0}
+    names = names or (list(model.constants) if model.name in _REFITTED else ["factor"])
+    return {name: start[name] for name in (choose("constant", text, start) for text in names)}
+
+
+def _fit(
+    case: Case,
+    rows: Measurements,
+    kind: str,
+    result: str,
+    model: Model[Any],
+    start: dict[str, float],
+) -> tuple[CurveFit, Adjustment]:
+    design, duty = rows.plant(case)
+    scale = column_scale(result)
+
+    def adjusted(factor: float = 1.0, **constants: float) -> Adjustment:
+        merged = {**model.constants, **constants}
+        return Adjustment.model_construct(model=model.name, factor=factor, constants=merged)
+
+    def predict(**values: float) -> Array:
+        trial = (adjusted(**values).applied(kind),)
+        return scale * rate_designs(design, duty, Models(trial, trial), [result])[result]
+
+    fit = fit_curve(predict, scale * rows.values[result], start)
+    record = {
+        "measured": column(result),
+        "points": len(fit.observed),
+        "r_squared": fit.r_squared,
+        "constants": fit.constants.reset_index().to_dict("records"),
+        "relative_errors": fit.error_distribution,
+    }
+    details = {"ranges": spanned(design.under(duty), _RECORDED, _REACH), "fit": record}
+    return fit, adjusted(**fit.values).model_copy(update=details)

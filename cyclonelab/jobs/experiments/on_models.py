@@ -1,0 +1,180 @@
+"""`doe`: a designed experiment on the case's models."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cyclonelab.case.built import with_design
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.io.columns import (
+    Units,
+    column,
+    public_name,
+    rating_table,
+)
+from cyclonelab.io.errors import InfeasibleError, about, choose
+from cyclonelab.io.write import csv_bytes, json_text
+from cyclonelab.jobs.experiments.analysis import Analysis, fit_responses
+from cyclonelab.jobs.experiments.planning import batch_for, planned_runs, run_geometries
+from cyclonelab.jobs.provenance import provenance
+from cyclonelab.jobs.rating import rate
+from cyclonelab.jobs.result import Section
+from cyclonelab.present import experiments as summary
+from cyclonelab.present.design import basis, dimensions_section, models_section
+from cyclonelab.present.display import with_unit
+from doe.aliasing import aliases
+from doe.goals import Goal
+from physics.doubts import cautions
+
+_SCREENING = ("plackett-burman", "definitive-screening")
+_GOALS: dict[str, Goal] = {
+    "efficiency": "max",
+    "pressure_drop": "min",
+    "fan_power": "min",
+    "outlet": "min",
+    "overall_penetration": "min",
+    "filter_dust_load": "min",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Experiment(Analysis):
+    """An analysis of model runs. `runs` is `runs.csv`, and `held` says what was kept fixed."""
+
+    case: Case
+    held: str
+    record: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        details = {"held": self.held, "factors": self.factors, "responses": super().to_dict()}
+        return self.record | details | {"warnings": self.warnings}
+
+    def _sections(self, units: Units) -> list[Section]:
+        design = self.case._tables.doe.design
+        opening = [
+            f"A {design} design of {len(self.runs)} runs in {', '.join(self.factors)}. {self.held}",
+            basis(self.case.models),
+            summary.NOISELESS,
+        ]
+        sections = super()._sections(units)
+        sections.insert(
+            bool(self.goals), Section("The design", opening, pictures=["trade_off.png"])
+        )
+        if best := self._best_design:
+            at = 1 + bool(self.goals)
+            sections[at:at] = [
+                dimensions_section(best, units, "The best run's dimensions"),
+                models_section(best, self.case._compared, units),
+            ]
+        if design != "factorial" or "block" in self.runs:
+            block = "block" if "block" in self.runs else None
+            sections.append(summary.aliasing_section(aliases(self.runs, self.factors, block)))
+        return sections
+
+    @property
+    def _best_design(self) -> dict[str, Any] | None:
+        if self.best_run is None or self.case._filter_alone:
+            return None
+        return dict(self.runs.loc[[self.best_run.name]].to_dict("records")[0])
+
+    def _pictures(self, units: Units) -> dict[str, bytes]:
+        from cyclonelab.present.plots.canvas import picture
+        from cyclonelab.present.plots.drawing import drawing_bytes
+        from cyclonelab.present.plots.experiments import plot_trade_off
+
+        trade_off = picture(lambda ax: plot_trade_off(self, ax, units=units), size=(7, 4.5))
+        pictures = {"trade_off.png": trade_off, **super()._pictures(units)}
+        if best := self._best_design:
+            pictures["drawing.svg"] = drawing_bytes(
+                rate(with_design(self.case, best)), units, "svg"
+            )
+        return pictures
+
+    def _record(self) -> dict[str, Any]:
+        return self.record
+
+    def _files(self, units: Units) -> dict[str, bytes]:
+        record = self.record | {"held": self.held, "warnings": self.warnings}
+        return {
+            "runs.csv": csv_bytes(self.runs.reset_index()),
+            **super()._files(units),
+            "run.json": json_text(record).encode(),
+        }
+
+
+def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
+    """Run the case's [doe] design through its models and analyse it.
+
+    By default that is the 3³ factorial on a, b and De at ±5 %, at the case's flow.
+    """
+    case = load_case(case)
+    table = case._tables.doe
+    planned, factors = planned_runs(case, seed)
+    runs = run_geometries(case, planned.set_index("run"), factors)
+    problems = runs.pop("problem")
+    possible = (problems == "").to_numpy()
+    if possible.sum() < 2:
+        raise InfeasibleError(f"Too few runs can be built: run {_first(problems)}.")
+    design, duty = batch_for(case, runs.loc[possible, factors])
+    rated = rating_table(design, duty, case.models, case._compared).set_axis(runs.index[possible])
+    runs = runs.join(rated.drop(columns=list(runs), errors="ignore"))
+
+    warnings = case._warnings + cautions(design, duty, case.models)
+    if not possible.all():
+        runs["problem"] = problems
+        warnings.insert(0, _impossible(problems))
+    with about("[doe]"):
+        responses = [_response(name, runs, factors) for name in table.responses_of(case.design)]
+        model = table.model or (
+            "linear" if table.design in _SCREENING and not table.terms else None
+        )
+        fits, fit_warnings = fit_responses(
+            runs[possible], factors, responses, model=model, terms=table.terms, order=table.order
+        )
+    goals = {name: goal for name in fits for stem, goal in _GOALS.items() if name.startswith(stem)}
+    return Experiment(
+        runs=runs,
+        factors=factors,
+        fits=fits,
+        goals=goals,
+        case=case,
+        held=_held(case, factors, runs[possible].iloc[0]),
+        record=provenance("doe", case, seed=seed),
+        warnings=warnings + fit_warnings,
+        _noiseless=True,
+    )
+
+
+def _response(name: str, runs: pd.DataFrame, factors: list[str]) -> str:
+    rated = [title for title in runs if title not in (*factors, "order", "block", "problem")]
+    return choose("response", public_name(name), rated)
+
+
+def _first(problems: pd.Series) -> str:
+    faulty = problems[problems != ""]
+    return f"{faulty.index[0]} {faulty.iloc[0]}"
+
+
+def _impossible(problems: pd.Series) -> str:
+    faulty = problems.index[problems != ""]
+    listed = ", ".join(map(str, faulty[:30])) + (", ..." if len(faulty) > 30 else "")
+    return (
+        f"{len(faulty)} of {len(problems)} runs are impossible and are left out of the analysis: "
+        f"{listed}. Run {_first(problems)}; runs.csv gives each reason."
+    )
+
+
+def _held(case: Case, factors: list[str], run: Mapping[str, Any]) -> str:
+    flow, velocity = column("flow"), column("inlet_velocity")
+    if flow in factors:
+        return "The flow is a factor, and the inlet velocity follows."
+    if velocity in factors:
+        return "The inlet velocity is a factor, and the flow follows."
+    if case._tables.doe.hold == "inlet_velocity":
+        speed = with_unit(velocity, run[velocity])
+        return f"The inlet velocity is held at {speed}, so the flow varies."
+    stated = case.data["gas"]["flow"]
+    amount = stated if isinstance(stated, str) else f"{stated:g} m3/s"
+    return f"The flow is held at {amount}, so the inlet velocity varies."

@@ -1,0 +1,170 @@
+"""Reading grade efficiencies: in the form of Bregolin et al.'s supplement, or beside a case."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from cyclonelab.case.case import CaseLike, load_case
+from cyclonelab.case.measurements import read_measurements
+from cyclonelab.io.errors import about
+from cyclonelab.io.tables import ReadOptions, TableLike, read_table
+from cyclonelab.jobs.learning.points import (
+    ASSUMPTIONS,
+    GROUPS,
+    Points,
+    gas_columns,
+    with_assumptions,
+)
+from physics.families import DIMENSIONS
+from physics.limits import buildable
+
+_SUPPLEMENT = {
+    "De_adim": "finder_diameter",
+    "a_adim": "inlet_height",
+    "b_adim": "inlet_width",
+    "Re": "reynolds",
+    "rho_p/rho_g": "density_ratio",
+    "D_p_adim": "relative_size",
+    "Eff": "efficiency",
+}
+_LABELS = ("curve", "rig", "flag")
+_SLIP_LENGTH = 0.083e-6  # m; the supplement's Stokes numbers have Cc = 1 + this/d
+
+
+def read_points(table: TableLike, case: CaseLike | None, options: ReadOptions) -> Points:
+    name = "the table" if isinstance(table, pd.DataFrame) else Path(table).name
+    frame, notes = _beside_case(table, case, options) if case else _supplement(table, options)
+    with about(name):
+        points = Points(frame, f"the points of {name}", notes)
+        if (faulty := ~np.broadcast_to(buildable(points.operation.geometry), len(frame))).any():
+            raise ValueError(f"line {frame.index[faulty][0]} is an impossible geometry")
+    return points
+
+
+def _supplement(source: TableLike, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    try:
+        table, notes = read_table(
+            source, list(_SUPPLEMENT), ["Stk", "D_m", *_LABELS], text=_LABELS, options=options
+        )
+    except ValueError as error:
+        hint = ". Or give a --case, and columns such as size_um" * ("unknown column" in str(error))
+        raise ValueError(f"{error}{hint}") from None
+    needed = [
+        name for name in table if name not in _LABELS and (name != "Stk" or "D_m" not in table)
+    ]
+    if (gaps := table[needed].isna().any(axis=1)).all():
+        raise ValueError(f"no line has a value in each of {', '.join(needed)}")
+    if gaps.any():
+        notes.append(
+            f"Left out the lines with an empty cell: {', '.join(map(str, table.index[gaps][:30]))}."
+        )
+    table = table[~gaps].copy()
+    if table["Eff"].max() > 1.5:
+        table["Eff"] /= 100
+        notes.append("Eff is read as per cent.")
+    for name in needed:
+        valid = table[name].between(-0.1, 1.1) if name == "Eff" else table[name].between(1e-12, 1e9)
+        if not valid.all():
+            line, rule = (
+                table.index[~valid][0],
+                "lie between 0 and 1" if name == "Eff" else "be positive",
+            )
+            raise ValueError(f'line {line}, column "{name}": {table[name][line]:g} must {rule}')
+
+    table = table.rename(columns=_SUPPLEMENT | {"D_m": "diameter"})
+    table["curve"] = _curves(
+        table, [name for name in (*GROUPS, "diameter", "rig", "curve") if name in table]
+    )
+    if "diameter" not in table:
+        table["diameter"] = table["curve"].map(
+            {c: _diameter(rows) for c, rows in table.groupby("curve")}
+        )
+        notes.append(
+            "There is no column D_m, so each diameter is inferred from the slip term in Stk."
+        )
+    if (
+        "flag" in table
+        and "Stk" in table
+        and (offset := table["flag"].astype(str).str.contains("offset")).any()
+    ):
+        table.loc[offset, "relative_size"] = _size_from_stokes(table[offset])
+        notes.append(f"In the {offset.sum()} lines flagged as offset, the size is taken from Stk.")
+    table["size"] = table["relative_size"] * table["diameter"]
+    notes += [
+        ASSUMPTIONS,
+        "Stokes numbers are recomputed from Re and the size.",
+        *_name_rigs(table),
+    ]
+    return with_assumptions(table), notes
+
+
+def _beside_case(
+    source: TableLike, case: CaseLike, options: ReadOptions
+) -> tuple[pd.DataFrame, list[str]]:
+    measured, case = read_measurements(source, options), load_case(case)
+    if missing := [name for name in ("size", "efficiency") if name not in measured.values]:
+        raise ValueError(
+            f"a grade curve needs the columns size_um and efficiency; {missing[0]} is missing"
+        )
+    if case._shape.inlet_type == "axial":
+        raise ValueError(
+            "only lapple rates an axial cell, so there is nothing to compare; use calibrate"
+        )
+    rows = measured.having("size", "efficiency")
+    design, duty = rows.plant(case)
+    conditions = {
+        "diameter": design.geometry.diameter,
+        **{name: design.geometry.ratio(name) for name in DIMENSIONS},
+        "reynolds": design.under(duty).reynolds,
+        "density_ratio": duty.dust.density / duty.gas.density,
+        "loading": 0.0 if duty.dust.loading is None else duty.dust.loading,
+        "median": duty.dust.distribution.representative_median,
+        **gas_columns(duty.gas),
+    }
+    table = rows.values[[name for name in ("size", "efficiency", "rig") if name in rows.values]]
+    table = table.assign(**{name: np.broadcast_to(v, len(table)) for name, v in conditions.items()})
+    table["curve"] = _curves(table, [name for name in table if name not in ("size", "efficiency")])
+    origin = f"Whatever the table does not give, heights included, comes from {case.name}."
+    return table, [*measured.notes, *rows.notes, origin, *_name_rigs(table)]
+
+
+def _curves(table: pd.DataFrame, keys: list[str]) -> pd.Series:
+    return table.groupby(keys, sort=False, dropna=False).ngroup() + 1
+
+
+def _name_rigs(table: pd.DataFrame) -> list[str]:
+    """Give every line a rig. If in doubt, curves are put together: splitting a rig would leak."""
+    if "rig" in table:
+        if table["rig"].isna().any():
+            raise ValueError(f"line {table.index[table['rig'].isna()][0]} names no rig")
+        table["rig"] = [f"{rig:g}" if isinstance(rig, float) else str(rig) for rig in table["rig"]]
+        return []
+    curves = table.groupby("curve")[["diameter", "density_ratio"]].first()
+    logs = np.log(curves.to_numpy())
+    alike = (np.abs(logs[:, None] - logs) < [0.03, 0.001]).any(axis=2)
+    groups = pd.Series(connected_components(alike)[1] + 1, curves.index)
+    table["rig"] = "rig " + table["curve"].map(groups).astype(str)
+    return ["There is no column rig, so curves of one diameter or density ratio count as one rig."]
+
+
+def _diameter(curve: pd.DataFrame) -> float:
+    """Return D from Cc = 1 + slip/d; the intercept absorbs a constant fault in Stk."""
+    size, diameter = curve["relative_size"], np.nan
+    if "Stk" in curve and size.nunique() > 2:
+        slip = 18 * curve["Stk"] / (curve["density_ratio"] * curve["reynolds"] * size**2)
+        slope, intercept = np.polyfit(1 / size, slip, 1)
+        diameter = _SLIP_LENGTH * intercept / slope if slope > 0 else np.nan
+    if not 0.005 < diameter < 10:
+        raise ValueError(
+            f"the cyclone's diameter cannot be inferred for the curve at line {curve.index[0]}; "
+            "add a column D_m"
+        )
+    return float(diameter)
+
+
+def _size_from_stokes(rows: pd.DataFrame) -> pd.Series:
+    half_slip = _SLIP_LENGTH / rows["diameter"] / 2
+    squared = 18 * rows["Stk"] / (rows["density_ratio"] * rows["reynolds"])
+    return (half_slip**2 + squared) ** 0.5 - half_slip

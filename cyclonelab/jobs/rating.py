@@ -1,0 +1,187 @@
+"""`rate`: the performance of the case's own design."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cyclonelab.case.built import with_design
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.io.columns import Units, rating_table
+from cyclonelab.io.write import csv_bytes, json_text
+from cyclonelab.jobs.provenance import provenance
+from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.tables import grade_table
+from cyclonelab.present import design as parts
+from cyclonelab.present.display import readable
+from physics.arrays import Array
+from physics.doubts import cautions
+from physics.operation import Design, Duty
+from physics.registry import Models
+
+if TYPE_CHECKING:
+    from cyclonelab.jobs.tolerances import Scatter
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Rating(Result):
+    """One rated design. `values` holds every public column, and `rating["count"]` reads one."""
+
+    case: Case
+    values: dict[str, Any]
+    _compared: Models
+    _sizes_um: Sequence[float] = ()
+    _command: str = "rate"
+    _origin: Case | None = None  # what the user asked, if `case` was made from it
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    @property
+    def design(self) -> Design:
+        return self.case.design
+
+    @property
+    def duty(self) -> Duty:
+        return self.case.duty
+
+    @property
+    def efficiency(self) -> float:
+        return float(self.values["efficiency"])
+
+    @property
+    def cut_size_um(self) -> float:
+        return float(self.values["cut_size_um"])
+
+    @property
+    def pressure_drop_pa(self) -> float:
+        return float(self.values["pressure_drop_pa"])
+
+    @property
+    def by_model(self) -> pd.DataFrame:
+        """Return each compared model's efficiency, cut size and pressure drop."""
+        return parts.by_model(self.values, self._compared)
+
+    def grade(self, sizes_um: ArrayLike) -> pd.DataFrame:
+        """Return the efficiency at some particle sizes: the worst chosen model's, then each's."""
+        sizes = _particle_sizes(sizes_um)
+        return grade_table(self.design, self.duty, self.case.models, self._compared, sizes)
+
+    @cached_property
+    def operating_points(self) -> pd.DataFrame:
+        """Return the design's rating at the case's own duty, and at each operating point."""
+        tables = {
+            name: rating_table(self.design, duty, self.case.models)
+            for name, duty in self.case._duties.items()
+        }
+        return pd.concat(tables, names=["point"]).droplevel(1)
+
+    @cached_property
+    def scatter(self) -> "Scatter | None":
+        """Return the range of the performance within the case's [tolerances], if it has any."""
+        if not self.case._tables.tolerances:
+            return None
+        from cyclonelab.jobs.tolerances import scatter
+
+        return scatter(with_design(self.case, self.values))
+
+    def to_dict(self) -> dict[str, Any]:
+        data = dict(self.values)
+        if len(self._sizes_um):
+            grade = self.grade(self._sizes_um)
+            data["sizes_um"] = grade.pop("size_um").tolist()
+            data |= {f"grade_{name}": grade[name].tolist() for name in grade}
+        return data | self._plant() | {"warnings": self.warnings, "notes": self.case._notes}
+
+    def _plant(self) -> dict[str, Any]:
+        data = {"tolerances": self.scatter.to_dict()} if self.scatter else {}
+        if len(self.case._duties) > 1:
+            data["operating_points"] = self.operating_points.to_dict("index")
+        return data
+
+    def _design_sections(self, units: Units) -> list[Section]:
+        """Return what describes the design, between the answer and the models."""
+        sections = [
+            parts.stages_section(self.values, units),
+            parts.interval_section(self.values, self.design, self.duty, self._compared, units),
+            parts.dimensions_section(self.values, units),
+        ]
+        if len(self.case._duties) > 1:
+            sections.append(parts.points_section(self.operating_points, units))
+        return sections + ([self.scatter._section(units)] if self.scatter else [])
+
+    def _sections(self, units: Units) -> list[Section]:
+        opening = [f"{parts.headline(self.values, units)}.", parts.basis(self.case.models)]
+        sections = [
+            Section("Performance", opening, parts.performance(self.values, units)),
+            *self._design_sections(units),
+            parts.models_section(self.values, self._compared, units),
+        ]
+        if len(self._sizes_um):
+            table = readable(self.grade(self._sizes_um), units)
+            if len(table) < table.shape[1]:  # few sizes and many models read better turned
+                table = table.set_index(table.columns[0]).T.reset_index(names=table.columns[0])
+            sections.append(Section("Grade efficiency", table=table))
+        return [*sections, parts.assumptions_section(self.duty, self.case._notes, units)]
+
+    def _pictures(self, units: Units) -> dict[str, bytes]:
+        from cyclonelab.present.plots.canvas import picture
+        from cyclonelab.present.plots.curves import plot_grade
+        from cyclonelab.present.plots.drawing import drawing_bytes
+
+        pictures = {"grade.png": picture(lambda ax: plot_grade(self, ax), size=(8, 4.4))}
+        if self.design.has_cyclones:
+            pictures["drawing.svg"] = drawing_bytes(self, units, "svg")
+        return pictures
+
+    def _files(self, units: Units) -> dict[str, bytes]:
+        from cyclonelab.present.page import report
+
+        record, pictures = (
+            provenance(self._command, self._origin or self.case),
+            self._pictures(units),
+        )
+        return {
+            "rating.csv": csv_bytes(pd.DataFrame([self.values])),
+            **pictures,
+            "report.html": report("Rating", self._sections(units), self.warnings, pictures, record),
+            "run.json": json_text(record | {"warnings": self.warnings}).encode(),
+        }
+
+
+def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = False) -> Rating:
+    """Rate the case's own design, with the chosen models and the cross-checks side by side.
+
+    `sizes_um` adds the grade efficiency at those particle sizes. `all_models` compares every
+    model that fits the inlet.
+    """
+    case = load_case(case)
+    # A model that is there only for its interval states its range beside that interval.
+    judged = case._compared | case._beside(Models.fitting) if all_models else case._compared
+    compared = case._shown | judged
+    return Rating(
+        case=case,
+        values=rating_table(case.design, case.duty, case.models, compared).to_dict("records")[0],
+        warnings=case._warnings + cautions_at_each_point(case.design, case._duties, judged),
+        _compared=compared,
+        _sizes_um=_particle_sizes(sizes_um).tolist(),
+    )
+
+
+def _particle_sizes(sizes_um: ArrayLike) -> Array:
+    sizes = np.array(sizes_um, dtype=float, ndmin=1)
+    if wrong := [size for size in sizes if not 1e-4 <= size <= 1e6]:
+        raise ValueError(f"sizes: {wrong[0]:g} is not a particle size; give positive µm")
+    return sizes
+
+
+def cautions_at_each_point(design: Design, duties: dict[str, Duty], models: Models) -> list[str]:
+    found: dict[str, str] = {}
+    for name, duty in duties.items():
+        for sentence in cautions(design, duty, models):
+            found.setdefault(sentence, sentence if name == "nominal" else f"At {name}: {sentence}")
+    return list(found.values())

@@ -1,0 +1,96 @@
+"""Holding a front against other models and against the standard families.
+
+A search exploits whatever its formula overlooks. The sign is that the models disagree on its
+designs by more than they do on the textbook cyclones at the same pressure drop.
+"""
+
+import numpy as np
+import pandas as pd
+
+from cyclonelab.io.columns import column, rating_table
+from cyclonelab.present.display import percent
+from optimize.pick import families_for, family_at, family_at_best
+from optimize.search import Search
+from physics.arrays import Array
+from physics.operation import Design
+from physics.rating import rate_designs
+from physics.registry import Models
+
+_MARGIN = 0.005  # of efficiency: a smaller excess of disagreement is not worth a warning
+
+
+def _checking(search: Search) -> list[str]:
+    """Return the quantities to compare: the cyclones' own, for a filter would hide a spread."""
+    standard = Models.standard(search.space.shape.inlet_type)
+    quantity = "cyclone_efficiency" if search.space.filter else "efficiency"
+    return [f"{quantity}:{model.key}" for model in standard.efficiency]
+
+
+def checking_columns(search: Search) -> list[str]:
+    return [column(quantity) for quantity in _checking(search)]
+
+
+def searched_table(search: Search, design: Design, compared: Models) -> pd.DataFrame:
+    """Return the rating of some designs, with the two objectives as the search sees them."""
+    table = rating_table(design, search.duties[0], search.models, compared)
+    table["efficiency"], table["pressure_drop_pa"] = search.performance(design)
+    return table
+
+
+def with_spreads(search: Search, designs: Design, front: pd.DataFrame) -> pd.DataFrame:
+    """Add the models' spread on each design, and their widest on a family at its pressure drop."""
+    standard = Models.standard(search.space.shape.inlet_type)
+    names, pressure_drops = _checking(search), front["pressure_drop_pa"].to_numpy()
+
+    def spread_on(family: str) -> Array:
+        design = family_at(search, family, designs, pressure_drops)
+        rated = rate_designs(design, search.duties[0], standard, names)
+        return np.asarray(np.ptp(list(rated.values()), axis=0))
+
+    return front.assign(
+        model_spread=np.ptp(front[checking_columns(search)].to_numpy(), axis=1),
+        family_spread=np.max([spread_on(family) for family in families_for(search)], axis=0),
+    )
+
+
+def standard_families(
+    search: Search, pick: Design, pressure_drop: float, compared: Models
+) -> pd.DataFrame:
+    """Return each family at its best size within the picked design's count and pressure drop."""
+    rows = []
+    for family in families_for(search):
+        design, fits = family_at_best(search, family, pick, pressure_drop)
+        table = searched_table(search, design, compared)
+        table.insert(0, "family", family)
+        rows.append(table.assign(fits_site=fits))
+    return pd.concat(rows, ignore_index=True)
+
+
+def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[str]:
+    """Return a warning if the models disagree by more than they do on the standard families."""
+    columns = checking_columns(search)
+    if len(columns) < 2:
+        return [
+            "No second model fits this inlet, so nothing cross-checks this front, and a search "
+            "exploits whatever its one formula overlooks. Test a cell before you build."
+        ]
+    names = [name.partition(":")[2].replace("_", "-") for name in _checking(search)]
+    hedged = set(names) <= {model.name for model in search.models.efficiency}
+    excess = front["model_spread"] - front["family_spread"]
+    if excess[pick.name] > _MARGIN:
+        design, which = pick, "the recommended design"
+    elif excess.max() > _MARGIN and not hedged:
+        design, which = front.loc[excess.idxmax()], f"row {excess.idxmax() + 1}"
+    else:
+        return []
+    figures = ", ".join(f"{n} {percent(design[c])} %" for n, c in zip(names, columns, strict=True))
+    advice = "Its efficiency is the lowest of them, but the shape is unusual: test it first."
+    if not hedged:
+        listed = ", ".join(f'"{name}"' for name in names)
+        advice = f"Do not build on one figure: search with [models] efficiency = [{listed}]."
+    own, usual = 100 * design["model_spread"], 100 * design["family_spread"]
+    return [
+        f"The models disagree on {which}: {figures}. That is {own:.0f} points, against at most "
+        f"{usual:.0f} on the standard families; {(excess > _MARGIN).sum()} of {len(front)} designs "
+        f"exceed the families' spread. {advice}"
+    ]

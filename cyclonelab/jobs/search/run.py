@@ -1,0 +1,160 @@
+"""Running the search for a case."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.search import search_for, with_cyclones
+from cyclonelab.io.errors import InfeasibleError
+from cyclonelab.io.tables import ReadOptions, TableLike
+from cyclonelab.jobs.provenance import provenance
+from cyclonelab.jobs.rating import cautions_at_each_point
+from cyclonelab.jobs.search import cross_check
+from cyclonelab.jobs.search.conflict import explain
+from cyclonelab.jobs.search.front import Front
+from optimize.feasibility import ConflictError, holding
+from optimize.front import find_front
+from optimize.pick import best_by_count, recommend
+from optimize.search import Search
+from physics.arrays import take
+from physics.doubts import cautions
+from physics.operation import Design
+
+if TYPE_CHECKING:
+    from cyclonelab.jobs.search.surrogate import OwnRuns
+
+_MOST_UNASKED = 16  # cyclones in parallel
+
+
+def optimize(
+    case: CaseLike,
+    *,
+    runs: TableLike | None = None,
+    seed: int = 1,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Front:
+    """Return the designs with the highest efficiency at each pressure drop, cross-checked.
+
+    With a table of rig or CFD `runs`, the search goes by surrogates of them, within their region.
+    Raises InfeasibleError, naming the constraints in conflict, if no design meets the case.
+    """
+    if not 0 <= seed < 2**32:
+        raise ValueError(f"seed = {seed}: give a whole number from 0 to {2**32 - 1}")
+    case = with_cyclones(load_case(case))
+    if runs is None:
+        return _on_models(case, seed)
+    from cyclonelab.case.measurements import read_measurements
+    from cyclonelab.jobs.search.surrogate import fit_runs
+
+    fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal)), seed)
+    case = replace(case, _fitted=fitted.models)
+    return _run(
+        case,
+        fitted.confine(search_for(case), stated=case._tables.optimize.ratios is not None),
+        seed,
+        fitted,
+    )
+
+
+def _on_models(case: Case, seed: int) -> Front:
+    """Where the case leaves the size open and one cyclone cannot do, try several."""
+    try:
+        return _run(case, search_for(case), seed)
+    except InfeasibleError:
+        tables = case._tables
+        if tables.cyclone.given("count", "diameter") or tables.optimize.given("count", "diameter"):
+            raise
+    case = case.replace(optimize={"count": [1, _MOST_UNASKED]})
+    front = _run(case, search_for(case), seed)
+    note = (
+        f"No single cyclone meets the case, so up to {_MOST_UNASKED} in parallel were allowed; "
+        "set [optimize] count to choose."
+    )
+    return replace(front, warnings=[note, *front.warnings])
+
+
+def _run(case: Case, search: Search, seed: int, runs: "OwnRuns | None" = None) -> Front:
+    if not search.space.variables:
+        raise ValueError("[optimize] fixes everything; give a range for the diameter or a ratio")
+    settings, compared = case._tables.optimize, case._compared
+    own = None
+    if case._tables.cyclone.diameter:
+        own = cross_check.searched_table(search, case.design, compared).iloc[0]
+    try:
+        points = find_front(
+            search.problem,
+            designs=settings.designs,
+            population=settings.population,
+            generations=settings.generations,
+            seed=seed,
+            pressure_drops=[] if own is None else [own["pressure_drop_pa"]],
+        )
+    except ConflictError as conflict:
+        raise InfeasibleError(explain(conflict, search)) from None
+
+    designs = search.design_at(points)
+    table = cross_check.with_spreads(
+        search, designs, cross_check.searched_table(search, designs, case._shown)
+    )
+    objectives = table["efficiency"].to_numpy(), table["pressure_drop_pa"].to_numpy()
+    index, reason = recommend(*objectives, search.constraints)
+    table.insert(0, "row", range(1, len(table) + 1))
+    table["recommended"] = (table.index == index).astype(int)
+    pick = table.iloc[index]
+
+    by_count = best_by_count(search, points[index], pick["pressure_drop_pa"])
+    counts = [cross_check.searched_table(search, design, compared) for design in by_count]
+    warnings = (
+        runs.warnings if runs else cross_check.disagreement(search, table, pick)
+    ) + case._warnings
+    warnings += _cautions(case, search, designs, index)
+    if search.space.filter and not search.constraints.min_cyclone_efficiency:
+        warnings.append(
+            "A clean filter is cheap to the search, since dust cake is not modelled, so the "
+            "cyclones may be left with little to do; set [optimize] min_cyclone_efficiency."
+        )
+    if len(table) < min(settings.designs, 50):
+        warnings.append(f"The limits leave room for only {len(table)} distinct optimal designs.")
+    chosen = take(designs, slice(index, index + 1))
+    families = cross_check.standard_families(search, chosen, pick["pressure_drop_pa"], compared)
+    front = Front(
+        case=case,
+        table=table,
+        families=families[families["fits_site"]] if runs else families,
+        next_runs=runs.next_runs(designs, search, index) if runs else None,
+        by_count=pd.concat(counts, ignore_index=True) if counts else pd.DataFrame(),
+        holding=holding(search.problem, points[index]),
+        record=provenance("optimize", case, seed=seed),
+        warnings=warnings,
+        _own=own,
+        _reason=reason,
+        _search=search,
+        _runs=runs,
+    )
+    if "rounding" not in case.data:
+        return front
+    try:
+        return replace(front, rounded=front.pick(rounded=True))
+    except InfeasibleError as error:  # the front itself still stands
+        return replace(front, warnings=[str(error), *warnings])
+
+
+def _cautions(case: Case, search: Search, designs: Design, index: int) -> list[str]:
+    """Return the doubts about the recommended design, then other kinds found on the front."""
+
+    def kind(sentence: str) -> str:
+        return re.split(r"[:;(.\d]", sentence)[0].strip()
+
+    found: dict[str, str] = {}
+    for sentence in cautions_at_each_point(
+        take(designs, slice(index, index + 1)), case._duties, case._compared
+    ):
+        found.setdefault(kind(re.sub(r"^At .*?: ", "", sentence)), sentence)
+    for duty in search.duties:
+        for sentence in cautions(designs, duty, search.models):
+            found.setdefault(kind(sentence), f"Elsewhere on the front: {sentence}")
+    return list(found.values())

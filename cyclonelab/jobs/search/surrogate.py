@@ -1,0 +1,214 @@
+"""Models fitted to a table of the user's own runs, to search on in place of a correlation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cyclonelab.case.case import Case
+from cyclonelab.case.measurements import Measurements
+from cyclonelab.case.vary import settings_of
+from cyclonelab.io.columns import as_columns, column, column_scale
+from cyclonelab.io.errors import about
+from cyclonelab.jobs.result import Section
+from cyclonelab.present.display import figures
+from doe.selection import SurrogateChoice, choose_surrogate
+from optimize.search import Search
+from physics.arrays import Array, as_row, batch_size, bisect, log_columns
+from physics.families import SYMBOLS
+from physics.grade import logistic_curve
+from physics.operation import Design, Operation, described
+from physics.registry import CONDITIONS, Model, Models, spanned
+
+_RATIOS = [f"{symbol}/D" for symbol in SYMBOLS.values()]
+_DUTY = (
+    "flow per cyclone (m³/s)",
+    "temperature (K)",
+    "pressure (Pa)",
+    "dust density (kg/m³)",
+    "loading (kg/kg)",
+    "median size (µm)",
+)
+_VARIES = 1e-5  # relative; less is the rounding of a constant
+_NEXT_RUNS = 5
+_TRACE = 1e-9  # keeps the logarithm of a loading of zero finite
+
+
+@dataclass(frozen=True, eq=False)
+class OwnRuns:
+    """`checks` holds each response as observed and as predicted with that run held out."""
+
+    models: Models
+    choices: dict[str, SurrogateChoice]
+    checks: dict[str, tuple[Array, Array]]
+    notes: list[str]
+    warnings: list[str]
+    _sampled: Operation
+    _inputs: list[str]
+    _settings: list[str]  # the table's own columns
+
+    def confine(self, search: Search, stated: bool) -> Search:
+        """Return the search within the sampled region. Ratios that were `stated` narrow it."""
+        space, geometry = search.space, self._sampled.geometry
+        ranges, lengths = dict(space.ranges), dict[str, Any]()
+        for name in ("diameter", *space.shape.dimensions):
+            values = as_row(geometry.diameter if name == "diameter" else geometry.ratio(name))
+            low, high = values.min(), values.max()
+            if not _varies(values):
+                ranges[name] = (low, low)
+            elif name != "diameter" and not _varies(getattr(geometry, name)):
+                lengths[name] = as_row(getattr(geometry, name))[0]
+                ranges.pop(name, None)
+            elif name != "diameter" and not stated:
+                ranges[name] = (low, high)
+            elif name in ranges:
+                ranges[name] = (max(low, ranges[name][0]), min(high, ranges[name][1]))
+                if ranges[name][0] > ranges[name][1]:
+                    raise ValueError(
+                        f"[optimize] {name} lies outside the runs' {low:.4g} to {high:.4g}"
+                    )
+        space = replace(space, ranges=ranges, shape=space.shape.changed({}, lengths))
+        if not space.variables:
+            raise ValueError("the runs vary no dimension, so there is no geometry to search")
+        limits = replace(
+            search.constraints, rule_sets=(*search.constraints.rule_sets, "model-range")
+        )
+        return replace(search, space=space, constraints=limits)
+
+    def next_runs(self, designs: Design, search: Search, first: int) -> pd.DataFrame:
+        """Return the recommended design, then those of the front farthest from any run."""
+        duty = search.duties[0]
+        known = _logs(self._sampled, self._inputs)
+        front = np.broadcast_to(
+            _logs(designs.under(duty), self._inputs), (batch_size(designs), known.shape[1])
+        )
+        known, front, rows = known / np.ptp(known, axis=0), front / np.ptp(known, axis=0), [first]
+        while len(rows) < min(_NEXT_RUNS, len(front)):
+            gaps = np.linalg.norm(front[:, None] - np.vstack([known, front[rows]]), axis=2).min(
+                axis=1
+            )
+            rows.append(int(gaps.argmax()))
+        settings = {n: v for n, v in settings_of(designs, duty).items() if n in self._settings}
+        values = described(replace(designs, filter=None), duty) | settings
+        table = as_columns(values, len(front)).iloc[sorted(set(rows))]
+        table.insert(0, "row", table.index + 1)
+        return table.assign(**dict.fromkeys(self.checks, np.nan))
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """Return the root mean square error on held-out runs; relative, but for efficiency."""
+        misses = {
+            name: fit - seen if name == "efficiency" else fit / seen - 1
+            for name, (seen, fit) in self.checks.items()
+        }
+        return {name: float(np.sqrt(np.mean(miss**2))) for name, miss in misses.items()}
+
+    def section(self) -> Section:
+        sentences = [
+            f"{name}: {self.choices[name].kind} on {len(self.checks[name][0])} "
+            "runs, which misses a held-out "
+            f"run by {100 * error:.2g} {'points' if name == 'efficiency' else '%'} "
+            "(root mean square)."
+            for name, error in self.errors.items()
+        ]
+        sentences.append(
+            "The front lies at the edge of the runs, where the error is larger; confirm "
+            "it with next_runs.csv."
+        )
+        table = pd.DataFrame({name: choice.errors for name, choice in self.choices.items()})
+        table = table.rename_axis("Error of the logarithm").reset_index()
+        return Section(
+            "The surrogates", [*sentences, *self.notes], figures(table, 2), ["surrogates.png"]
+        )
+
+
+def _varies(values: Any) -> bool:
+    return bool(np.ptp(values) > _VARIES * np.max(values))
+
+
+def _logs(operation: Operation, inputs: list[str]) -> Array:
+    return np.atleast_2d(log_columns(CONDITIONS[name](operation) + _TRACE for name in inputs))
+
+
+def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
+    """Fit the Euler number, and the cut size with which Lapple's curve gives each efficiency.
+
+    Both are nearly power laws, so in logarithms few runs go a long way.
+    """
+    separation = next(
+        (name for name in ("efficiency", "cut_size") if name in measured.values), None
+    )
+    results = [name for name in (separation, "pressure_drop") if name in measured.values and name]
+    rows = measured.having(*results)
+    if rows.values.empty:
+        raise ValueError(f"no run has every setting and {' and '.join(results)}")
+    design, duty = rows.plant(case)
+    sampled, sizes = design.under(duty), duty.dust.distribution
+    axial = design.geometry.inlet == "axial"
+    conditions = ["diameter (m)", *_RATIOS, *_DUTY, *["turns"] * axial]
+    inputs = [name for name in conditions if _varies(CONDITIONS[name](sampled))]
+    if not inputs:
+        raise ValueError("the runs all have the same settings")
+    # A cut size does not depend on the dust's sizes, but one inferred from an efficiency does.
+    bounded = [
+        name
+        for name in (*conditions, "inlet velocity (m/s)")
+        if separation == "efficiency" or "median" not in name
+    ]
+    ranges = spanned(sampled, bounded, 1.001)
+
+    def efficiency_at(cut_size: Array) -> Array:
+        return 1 - logistic_curve(cut_size).overall_penetration(sizes)
+
+    def cut_size_for(efficiency: Array) -> Array:
+        return bisect(lambda cut_size: efficiency - efficiency_at(cut_size), 1e-10, 1.0)
+
+    choices, checks, models, logs = {}, {}, case.models, _logs(sampled, inputs)
+    for result in results:
+        seen = rows.values[result].to_numpy()
+        target = seen / sampled.velocity_head if result == "pressure_drop" else seen
+        if result == "efficiency":
+            target = cut_size_for(seen.clip(1e-4, 1 - 1e-7))
+        with about(result):
+            choice = choices[column(result)] = choose_surrogate(logs, np.log(target), seed=seed)
+        held_out = np.exp(choice.held_out)
+        held_out = efficiency_at(held_out) if result == "efficiency" else held_out * seen / target
+        scale = column_scale(result)
+        checks[column(result)] = scale * seen, scale * held_out
+        model = Model(
+            "own-runs",
+            _function(choice, inputs, result),
+            "The user's runs",
+            "learned",
+            "",
+            ranges,
+            (design.geometry.inlet,),
+        )
+        models = replace(
+            models, **{"pressure_drop" if result == "pressure_drop" else "efficiency": (model,)}
+        )
+    notes = [f"Inputs: {', '.join(inputs)}."]
+    warnings = measured.notes + rows.notes
+    if np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min() < 0.1 * len(
+        logs
+    ) ** 0.5 and _varies(sampled.inlet_velocity):
+        warnings.append(
+            "Some settings vary together in the runs, so the search may stray far from any run."
+        )
+    if separation:
+        notes.append("Lapple's curve links the cut size and the efficiency.")
+    if len(results) < 2:
+        notes.append("The table has one kind of result; the case's models give the other.")
+    return OwnRuns(models, choices, checks, notes, warnings, sampled, inputs, rows.settings)
+
+
+def _function(
+    choice: SurrogateChoice, inputs: list[str], result: str
+) -> Callable[[Operation], Any]:
+    def predict(operation: Operation) -> Any:
+        value = np.exp(choice.predict(_logs(operation, inputs)))
+        return value if result == "pressure_drop" else logistic_curve(value)
+
+    return predict

@@ -1,0 +1,158 @@
+"""`size`: whatever the case leaves unknown of diameter, flow and the number of cyclones."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.cyclone import require_buildable, require_complete
+from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
+from cyclonelab.io.errors import InfeasibleError
+from cyclonelab.io.units import Amount
+from cyclonelab.jobs.rating import Rating, rate
+from cyclonelab.jobs.result import Section
+from cyclonelab.present.display import with_unit
+from optimize.sizing import DIAMETERS, FACTS, TWINS, VELOCITIES, Sizer, UnreachableError, meets
+
+_TABLES = {"flow": "gas", "diameter": "cyclone"}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Sizing(Rating):
+    """The rating of a sized design. `asked` holds the facts under their public column names."""
+
+    asked: dict[str, float]
+    exact_count: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"asked": self.asked, "exact_count": self.exact_count}
+
+    def _sections(self, units: Units) -> list[Section]:
+        sentences = [
+            f"{QUANTITIES[name][0]}: asked {with_unit(key, self.asked[key], units)}, reached "
+            f"{with_unit(key, self[key], units)}."
+            for name in FACTS
+            if (key := column(name)) in self.asked
+        ]
+        if self.exact_count:
+            sentences.append(
+                f"Meeting them exactly would take {self.exact_count:.4g} cyclones; "
+                f"the design has {self['count']}."
+            )
+        answer, *rest = super()._sections(units)
+        return [answer, Section("Asked and reached", sentences), *rest]
+
+
+def size(case: CaseLike) -> Sizing:
+    """Return the design that meets the case's facts: two, or with the flow, three.
+
+    The facts are the flow, the diameter and the keys of [size]. Three give the number of cyclones
+    in parallel. Raises InfeasibleError, with the reachable range, if a target is out of reach.
+    """
+    case = load_case(case)
+    unsized = ["The facts apply to the cyclones alone; the filter is left out."] * (
+        "filter" in case.data
+    )
+    case = case.replace(filter=None)
+    facts, count = _facts(case), case._tables.cyclone.count
+    require_complete(case._shape)
+    if "diameter" in facts:
+        require_buildable(case._shape.at(facts["diameter"]))
+    sizer = Sizer(case._shape, case._duty_in(case._tables.gas.gas(), Amount(1.0)), case.models)
+    each, exact = {name: value for name, value in facts.items() if name != "flow"}, None
+    try:
+        if _determining(facts, count) == 3:
+            found, count, exact = sizer.in_parallel(facts["flow"], each)
+        else:
+            count = count or 1
+            found = sizer.solve(each | ({"flow": facts["flow"] / count} if "flow" in facts else {}))
+    except UnreachableError as error:
+        raise InfeasibleError(_out_of_reach(error, facts, case)) from None
+
+    flow = f"{float(sizer.plant(found, count)[1].flow)!r} m3/s"
+    built = {"diameter": f"{float(found.diameter)!r} m", "count": count}
+    rating = rate(
+        case.replace(gas={} if "flow" in facts else {"flow": flow}, cyclone=built, size=None)
+    )
+    asked = {column(name): value * column_scale(name) for name, value in facts.items()}
+    rating.warnings[:0] = unsized + _misses(rating, facts)
+    parts = {part.name: getattr(rating, part.name) for part in fields(rating)}
+    parts.update(_command="size", _origin=case)
+    return Sizing(**parts, asked=asked, exact_count=exact)
+
+
+def _facts(case: Case) -> dict[str, float]:
+    tables = case._tables
+    known = dict(tables.size) | {"diameter": tables.cyclone.diameter}
+    known["flow"] = float(case.duty.flow) if tables.gas.flow else None
+    return {name: value for name in FACTS if (value := known[name]) is not None}
+
+
+def _key(fact: str) -> str:
+    return f"[{_TABLES.get(fact, 'size')}] {fact}"
+
+
+def _shown(fact: str, value: float) -> str:
+    return with_unit(column(fact), value * column_scale(fact))
+
+
+def _determining(facts: dict[str, float], count: int | None) -> int:
+    """Return the number of independent facts, if they determine exactly one design."""
+    pairs = [twins for twins in TWINS if set(twins) <= set(facts)]
+    independent = len(facts) - len(pairs)
+    given = f"The case gives {', '.join(map(_key, facts)) or 'no fact'}"
+    given += "".join(
+        f"; {first} and {second} fix each other, so count as one" for first, second in pairs
+    )
+    if independent < 2:
+        implied = {name for twins in TWINS if set(twins) & set(facts) for name in twins}
+        missing = ", ".join(_key(name) for name in FACTS if name not in {*facts, *implied})
+        more = "one" if independent else "two"
+        raise ValueError(f"too few facts to size a cyclone. {given}. Add {more} of: {missing}")
+    if independent == 3 and "flow" in facts and count:
+        raise ValueError(
+            f"too many facts. {given}, which fix the number of cyclones. Drop one of them, or "
+            "[cyclone] count"
+        )
+    if (extra := independent - 2 - ("flow" in facts)) > 0:
+        raise ValueError(
+            f"too many facts. {given}. Drop {extra} of them: two facts size a cyclone, and the "
+            "flow with two others also gives the number in parallel"
+        )
+    return independent
+
+
+def _misses(rating: Rating, facts: dict[str, float]) -> list[str]:
+    reached = {name: rating[column(name)] / column_scale(name) for name in facts}
+    found = [
+        f"No whole number of cyclones nearby meets every target: {name} is "
+        f"{_shown(name, reached[name])}, not {_shown(name, facts[name])}."
+        for name in facts
+        if not meets(name, reached[name], facts[name])
+        and _shown(name, reached[name]) != _shown(name, facts[name])
+    ]
+    for twins in (twins for twins in TWINS if set(twins) <= set(facts)):
+        if all(abs(reached[name] / facts[name] - 1) > 1e-4 for name in twins):
+            continue  # the whole number of cyclones moved both
+        found += [
+            f"{' and '.join(twins)} fix each other and do not agree. The more demanding one is "
+            f"met, which makes {name} {_shown(name, reached[name])}."
+            for name in twins
+            if abs(reached[name] / facts[name] - 1) > 1e-4
+        ]
+    return found
+
+
+def _out_of_reach(error: UnreachableError, facts: dict[str, float], case: Case) -> str:
+    others = " and ".join(f"{n} {_shown(n, v)}" for n, v in facts.items() if n != error.fact)
+    limits = "diameters of {:g} to {:g} m and inlet velocities of {:g} to {:g} m/s".format(
+        *DIAMETERS, *VELOCITIES
+    )
+    if error.span is None:
+        return f"No buildable cyclone of this shape has {others}, within {limits}."
+    scale = case._tables.cyclone.count or 1 if error.fact == "flow" else 1
+    low, high = (_shown(error.fact, end * scale) for end in error.span)
+    return (
+        f"{_key(error.fact)} = {_shown(error.fact, facts[error.fact])} is out of reach. With "
+        f"{others}, this shape can reach {low} to {high}, within {limits}. Change the target, the "
+        "family or the number of cyclones."
+    )

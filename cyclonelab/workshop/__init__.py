@@ -1,1 +1,0 @@
-"""Drawings and flat patterns."""
