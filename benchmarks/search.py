@@ -13,7 +13,6 @@ from scipy.optimize import minimize
 from timing import CASES, seconds
 
 import cyclonelab
-from cyclonelab.case.search import search_for
 from optimize.front import find_front
 
 boiler = cyclonelab.load_case(CASES / "boiler.toml")
@@ -21,7 +20,7 @@ case = boiler.replace(models={"efficiency": "lapple", "pressure_drop": "shepherd
 
 
 def ours() -> np.ndarray:
-    search = search_for(case)
+    search = cyclonelab.load_case(case.data).search
     efficiency, pressure_drop = search.performance(search.design_at(find_front(search.problem)))
     return np.column_stack([-efficiency, pressure_drop])
 

@@ -3,36 +3,30 @@ from .io.errors import InfeasibleError
 from .jobs.calibration import Calibration, calibrate
 from .jobs.catalogue import models
 from .jobs.draw import Drawings, draw
-from .jobs.dust import DustFile, dust
-from .jobs.experiments.analysis import Analysis, analyze
+from .jobs.dust import DustFile, dust, plot_dust
+from .jobs.experiments.analysis import Analysis, analyze, plot_trade_off
 from .jobs.experiments.on_models import Experiment, doe
 from .jobs.experiments.sheets import RunSheet, sheet
 from .jobs.experiments.simulation import Simulation, simulate
 from .jobs.fibers.network import FiberNetwork, fiber_network
-from .jobs.fibers.solve import Fiber, fiber
+from .jobs.fibers.solve import Fiber, fiber, plot_field
 from .jobs.learning.training import Training, train
-from .jobs.learning.validation import Validation, validate
-from .jobs.rating import Rating, rate
-from .jobs.search.front import Front
+from .jobs.learning.validation import Validation, plot_league, plot_measured_curve, validate
+from .jobs.rating import Rating, plot_drawing, plot_grade, rate
+from .jobs.search.front import Front, plot_front
 from .jobs.search.picking import pick
 from .jobs.search.run import optimize
 from .jobs.sizing import Sizing, size
 from .jobs.starter import init
 from .jobs.tolerances import Scatter
-from .present.plots.curves import plot_dust, plot_grade
-from .present.plots.drawing import plot_drawing
 from .present.plots.experiments import (
     plot_contour,
     plot_effects,
     plot_interaction,
     plot_main_effects,
     plot_residuals,
-    plot_trade_off,
 )
-from .present.plots.fiber import plot_field
-from .present.plots.front import plot_front
 from .present.plots.parity import plot_parity
-from .present.plots.validation import plot_league, plot_measured_curve
 
 __all__ = [
     "Analysis",

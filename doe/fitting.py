@@ -8,6 +8,8 @@ from statsmodels.regression.linear_model import OLS
 
 from doe.aliasing import dependent_columns
 from doe.coding import Coding, Column, column_label, triangular
+from doe.doubt import Doubt
+from doe.least_squares import LeastSquares
 from doe.regression import Fit
 from doe.terms import Term, degree, model_terms, parse_term
 
@@ -40,7 +42,10 @@ def fit(
     constant = [name for name in runs if runs[name].nunique() < 2]
     if response in constant:
         raise ValueError(f"{response} is the same in every run, so there is nothing to explain")
-    warnings += [f"{name} is constant, so it is left out of the model." for name in constant]
+    warnings += [
+        Doubt("constant-factor", f"{name} is constant, so it is left out of the model.", "Vary it.")
+        for name in constant
+    ]
     varied = [name for name in factors if name not in constant]
     if not varied:
         raise ValueError(f"no factor varies: {', '.join(factors)} must have two or more values")
@@ -75,16 +80,15 @@ def fit(
     # Centred, so that a large offset in the response costs no digits.
     observed = runs[response].to_numpy(float)
     ols = OLS(observed - observed.mean(), matrix, hasconst=True).fit(method="qr")
-    result = Fit(
-        response, model or "listed", varied, block, runs, coding, columns, triangle, ols, warnings
-    )
-    warnings += _fit_warnings(result)
+    solved = LeastSquares(coding, columns, observed, triangle, ols)
+    result = Fit(response, model or "listed", varied, block, runs, solved, warnings)
+    warnings += _fit_doubts(result, coding)
     return result
 
 
 def complete_rows(
     table: pd.DataFrame, inputs: Sequence[str], response: str
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Doubt]]:
     """Return the rows that have every value, and a warning that names the others."""
     names = [*inputs, response]
     if missing := [name for name in names if name not in table]:
@@ -102,7 +106,8 @@ def complete_rows(
     rows = ", ".join(map(str, runs.index[gaps][:30])) + (", ..." if gaps.sum() > 30 else "")
     empty = ", ".join(runs.columns[runs.isna().any()])
     what = (runs.index.name or "row") + ("s" if gaps.sum() > 1 else "")
-    return runs[~gaps], [f"Left out {what} {rows}, with no value for {empty}."]
+    text = f"Left out {what} {rows}, with no value for {empty}."
+    return runs[~gaps], [Doubt("empty-cells", text, "Fill them in.")]
 
 
 def _richest_model(
@@ -118,39 +123,53 @@ def _richest_model(
     return "linear", model_terms("linear", factors, curved, order)
 
 
-def _aliasing_warning(aliased: dict[int, list[int]], columns: list[Column]) -> str:
+def _aliasing_warning(aliased: dict[int, list[int]], columns: list[Column]) -> Doubt:
     def named(indices: list[int]) -> str:
         names = [column_label(columns[index]) for index in indices]
         return ", ".join(names[:4]) + (" and others" if len(names) > 4 else "")
 
     pairs = [f"{named([index])} with {named(twins) or 'zero'}" for index, twins in aliased.items()]
     more = f"; and {len(pairs) - 30} more" if len(pairs) > 30 else ""
-    return (
+    return Doubt(
+        "aliased",
         f"Aliased terms, which these runs cannot tell apart: {'; '.join(pairs[:30])}{more}. The "
-        "first of each is left out, and its effect is counted in the others."
+        "first of each is left out, and its effect is counted in the others.",
+        "Add runs, or fit fewer terms.",
     )
 
 
-def _fit_warnings(result: Fit) -> list[str]:
+def _fit_doubts(result: Fit, coding: Coding) -> list[Doubt]:
     found = []
     if result.residual_df == 0:
         instead = "Lenth's method is used instead" if result.lenth is not None else "add runs"
         found.append(
-            f"The model of {result.response} is saturated: no degrees of freedom are left for "
-            f"error, so there are no F tests; {instead}."
+            Doubt(
+                "saturated",
+                f"The model of {result.response} is saturated: no degrees of freedom are left for "
+                f"error, so there are no F tests; {instead}.",
+                "Add runs, or fit fewer terms.",
+            )
         )
     elif np.isnan(result.rmse):
         found.append(
-            f"The fit of {result.response} is exact, so there is no error to test against."
+            Doubt(
+                "exact-fit",
+                f"The fit of {result.response} is exact, so there is no error to test against.",
+                "Go by the shares of the variance.",
+            )
         )
     uncentred = [
         name
-        for name, scale in result._coding.scales.items()
+        for name, scale in coding.scales.items()
         if not scale.centre and result.runs[name].min() != -result.runs[name].max()
     ]
     if uncentred:
         found.append(
-            f"The terms leave out lower-order ones, so {', '.join(uncentred)} cannot be centred: "
-            "the fit, its coded coefficients and its tests depend on where zero lies."
+            Doubt(
+                "uncentred",
+                f"The terms leave out lower-order ones, so {', '.join(uncentred)} cannot be "
+                "centred: the fit, its coded coefficients and its tests depend on where zero lies.",
+                "Add the lower-order terms.",
+            )
         )
     return found

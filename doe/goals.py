@@ -38,7 +38,7 @@ def best_settings(fits: Sequence[Fit], goals: Mapping[str, Goal]) -> dict[str, f
     """Return the most desirable settings within the factors' ranges, as the fits predict them."""
     runs = max((fit.runs for fit in fits), key=len)
     factors = list(dict.fromkeys(name for fit in fits for name in fit.factors))
-    free = [name for name in factors if all(name in fit._coding.scales for fit in fits)]
+    free = [name for name in factors if all(name in fit.numeric_factors for fit in fits)]
     observed = pd.DataFrame(
         {fit.response: [fit.observed.min(), fit.observed.max()] for fit in fits}
     )

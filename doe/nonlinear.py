@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.optimize import least_squares
 
 from doe.coding import Array
+from doe.doubt import Doubt
 
 _INDISTINCT = 1e-7  # smallest singular value of the Jacobian, with its columns of unit length
 _TIGHT = 1e-15  # scipy's default tolerances stop at four or five digits on hard problems
@@ -23,6 +24,7 @@ class CurveFit:
     observed: Array
     fitted: Array
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<CurveFit {self.values}>"
@@ -102,15 +104,31 @@ def fit_curve(
         "low": estimate - margin,
         "high": estimate + margin,
     }
-    warnings = [
-        f"The data hardly determine {name}: its interval includes zero."
+    doubts = [
+        Doubt(
+            "undetermined",
+            f"The data hardly determine {name}: its interval includes zero.",
+            "Fit fewer constants.",
+        )
         for name, value, reach in zip(names, estimate, margin, strict=True)
         if reach > abs(value)
     ]
     if freedom < 3:
-        warnings.append(f"With only {len(measured)} points, R² and the intervals mean little.")
+        doubts.append(
+            Doubt(
+                "few-points",
+                f"With only {len(measured)} points, R² and the intervals mean little.",
+                "Measure more points.",
+            )
+        )
     constants = pd.DataFrame(table, index=pd.Index(names, name="constant"))
-    return CurveFit(constants, measured, measured + result.fun * spread, warnings)
+    return CurveFit(
+        constants,
+        measured,
+        measured + result.fun * spread,
+        [doubt.text for doubt in doubts],
+        doubts,
+    )
 
 
 def _inverse_information(jacobian: Array, names: list[str]) -> Array:

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
+from scipy import stats
 
 from doe.anova import anova_table, lenth_table
-from doe.coding import Array, Coding, Column, column_label
+from doe.coding import Array, column_label
+from doe.doubt import Doubt
+from doe.least_squares import LeastSquares
 from doe.stationary import StationaryPoint, stationary_point
 
 
@@ -22,22 +23,28 @@ class Fit:
     factors: list[str]
     block: str | None
     runs: pd.DataFrame
-    _coding: Coding
-    _columns: list[Column]
-    _triangle: Array  # R of the model matrix
-    _ols: Any  # statsmodels' result, for the response less its mean
-    warnings: list[str] = field(default_factory=list)
+    _solved: LeastSquares
+    doubts: list[Doubt] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Fit {self.equation()}>"
 
-    @cached_property
+    @property
+    def warnings(self) -> list[str]:
+        return [doubt.text for doubt in self.doubts]
+
+    @property
+    def numeric_factors(self) -> list[str]:
+        """Return the factors that are taken as numbers, not as categories."""
+        return list(self._solved.coding.scales)
+
+    @property
     def observed(self) -> Array:
-        return np.asarray(self.runs[self.response], dtype=float)
+        return self._solved.observed
 
     @property
     def residuals(self) -> Array:
-        return np.asarray(self._ols.resid)
+        return np.asarray(self._solved.ols.resid)
 
     @property
     def fitted(self) -> Array:
@@ -45,36 +52,28 @@ class Fit:
 
     @property
     def residual_df(self) -> int:
-        return len(self.runs) - len(self._columns)
+        return self._solved.residual_df
 
-    @cached_property
-    def _rounding(self) -> float:
-        """Return the sum of squares that rounding alone could leave."""
-        resolution = 8 * np.finfo(float).eps * np.abs(self.observed).max()
-        return float(len(self.runs) * resolution**2 + 1e-24 * self._ols.centered_tss)
-
-    @cached_property
+    @property
     def rmse(self) -> float:
         """Return the residual standard deviation: NaN if the fit is saturated or exact."""
-        if self.residual_df == 0 or self._ols.ssr <= self._rounding:
-            return np.nan
-        return float(np.sqrt(self._ols.ssr / self.residual_df))
+        return self._solved.rmse
 
     @property
     def r_squared(self) -> float:
-        return float(self._ols.rsquared)
+        return float(self._solved.ols.rsquared)
 
     @property
     def adjusted_r_squared(self) -> float:
-        return float(self._ols.rsquared_adj) if self.residual_df else np.nan
+        return float(self._solved.ols.rsquared_adj) if self.residual_df else np.nan
 
     @cached_property
     def predicted_r_squared(self) -> float:
         """Return R² with each run predicted from the others; NaN if some run cannot be."""
-        remaining = 1 - np.square(self._ols.model.exog @ self._root).sum(axis=1)
+        remaining = 1 - np.square(self._solved.ols.model.exog @ self._solved.root).sum(axis=1)
         if remaining.min() < 1e-9:
             return np.nan
-        return float(1 - np.sum((self.residuals / remaining) ** 2) / self._ols.centered_tss)
+        return float(1 - np.sum((self.residuals / remaining) ** 2) / self._solved.ols.centered_tss)
 
     @cached_property
     def _relative_deviations(self) -> Array:
@@ -91,50 +90,28 @@ class Fit:
     @cached_property
     def anova(self) -> pd.DataFrame:
         """Return type III sums of squares, F tests, and each term's share of the variance."""
-        return anova_table(self)
+        return anova_table(self._solved, self.runs[[*self.factors, *filter(None, [self.block])]])
 
     @cached_property
     def lenth(self) -> pd.DataFrame | None:
         """Return Lenth's tests, which stand in for F tests when the fit is saturated."""
-        return lenth_table(self) if self.residual_df == 0 else None
+        return lenth_table(self._solved) if self.residual_df == 0 else None
 
     @cached_property
     def stationary_point(self) -> StationaryPoint | None:
-        return stationary_point(self)
-
-    @cached_property
-    def _coded(self) -> Array:
-        coefficients = np.array(self._ols.params)
-        # A term with no effect comes out as rounding noise; call it zero.
-        effects = np.abs(coefficients) * np.linalg.norm(self._triangle, axis=0)
-        coefficients[effects < 1e-13 * np.sqrt(self._ols.centered_tss)] = 0
-        coefficients[0] += self.observed.mean()
-        return coefficients
-
-    @cached_property
-    def _root(self) -> Array:
-        """Return R⁻¹, whose square is (X'X)⁻¹; the square itself would lose half the digits."""
-        return np.asarray(linalg.solve_triangular(self._triangle, np.eye(len(self._triangle))))
-
-    def _estimates(self, weights: Array) -> pd.DataFrame:
-        """Return weighted sums of the coded coefficients, with their errors and intervals."""
-        estimate = weights @ self._coded
-        error = self.rmse * np.linalg.norm(weights @ self._root, axis=1)
-        margin = stats.t.ppf(0.975, self.residual_df) * error
-        columns = {"std_error": error, "low": estimate - margin, "high": estimate + margin}
-        return pd.DataFrame({"estimate": estimate, **columns})
+        return stationary_point(self._solved, self.runs[self.factors], self.block)
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
         """Return the coefficients in real units and, as `coded_*`, for factors of -1 to +1."""
-        weights = self._coding.to_real(self._columns)
-        real = self._estimates(np.array(list(weights.values())))
+        weights = self._solved.coding.to_real(self._solved.columns)
+        real = self._solved.estimates(np.array(list(weights.values())))
         real.insert(0, "term", [column_label(column) for column in weights])
-        coded = self._estimates(np.eye(len(self._columns)))
+        coded = self._solved.estimates(np.eye(len(self._solved.columns)))
         coded["p"] = 2 * stats.t.sf(
             (coded["estimate"] / coded["std_error"]).abs(), self.residual_df
         )
-        positions = {column: row for row, column in enumerate(self._columns)}
+        positions = {column: row for row, column in enumerate(self._solved.columns)}
         coded = coded.reindex([positions.get(column, -1) for column in weights])
         return real.join(coded.add_prefix("coded_").reset_index(drop=True))
 
@@ -156,11 +133,11 @@ class Fit:
             raise ValueError(f"a prediction needs a value for {', '.join(missing)}")
         outside = np.zeros(len(points), bool)
         for name in self.factors:
-            if name not in self._coding.levels:
+            if name not in self._solved.coding.levels:
                 outside |= ~points[name].between(self.runs[name].min(), self.runs[name].max())
-            elif not points[name].isin(levels := self._coding.levels[name]).all():
+            elif not points[name].isin(levels := self._solved.coding.levels[name]).all():
                 raise ValueError(f"{name} can be predicted only at its levels: {levels}")
-        table = self._estimates(self._coding.matrix(points, self._columns))
+        table = self._solved.estimates(self._solved.coding.matrix(points, self._solved.columns))
         margin = stats.t.ppf(0.975, self.residual_df) * np.hypot(table["std_error"], self.rmse)
         return table.assign(
             run_low=table["estimate"] - margin,
@@ -170,4 +147,4 @@ class Fit:
 
     def mean(self, points: pd.DataFrame) -> Array:
         """Return the fitted response at some points, without intervals or checks."""
-        return self._coding.matrix(points, self._columns) @ self._coded
+        return self._solved.coding.matrix(points, self._solved.columns) @ self._solved.coded

@@ -1,16 +1,13 @@
 """Where a quadratic surface is level, and what kind of point that is."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from doe.coding import term_of
+from doe.least_squares import LeastSquares
 from doe.terms import degree
-
-if TYPE_CHECKING:
-    from doe.regression import Fit
 
 
 @dataclass(frozen=True)
@@ -24,13 +21,15 @@ class StationaryPoint:
     eigenvalues: list[float]
 
 
-def stationary_point(fit: "Fit") -> StationaryPoint | None:
+def stationary_point(
+    fit: LeastSquares, runs: pd.DataFrame, block: str | None
+) -> StationaryPoint | None:
     """Return None unless the model is a quadratic in numbers, curved in every direction."""
-    names, scales = fit.factors, fit._coding.scales
+    names, scales = list(runs), fit.coding.scales
     terms = {
         term_of(column): value
-        for column, value in zip(fit._columns, fit._coded, strict=True)
-        if column and column[0][0] != fit.block
+        for column, value in zip(fit.columns, fit.coded, strict=True)
+        if column and column[0][0] != block
     }
     squared = any(power == 2 for term in terms for _, power in term)
     if not squared or max(map(degree, terms)) > 2 or not set(names) <= set(scales):
@@ -51,7 +50,7 @@ def stationary_point(fit: "Fit") -> StationaryPoint | None:
         name: float(scales[name].centre + scales[name].half_range * x)
         for name, x in zip(names, coded, strict=True)
     }
-    prediction = fit.predict(pd.DataFrame([location])).iloc[0]
+    value = (fit.coding.matrix(pd.DataFrame([location]), fit.columns) @ fit.coded)[0]
     kind = "maximum" if eigenvalues.max() < 0 else "minimum" if eigenvalues.min() > 0 else "saddle"
-    inside = not prediction["extrapolated"]
-    return StationaryPoint(location, prediction["estimate"], kind, inside, eigenvalues.tolist())
+    inside = all(runs[name].min() <= x <= runs[name].max() for name, x in location.items())
+    return StationaryPoint(location, value, kind, inside, eigenvalues.tolist())

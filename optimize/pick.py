@@ -12,8 +12,8 @@ from optimize.search import Search
 from physics.arrays import Array, Values, as_row, bisect
 from physics.families import FAMILIES
 from physics.geometry import Shape
-from physics.operation import Design
 from physics.rating import rate_designs
+from physics.stages import Line
 
 
 def knee(efficiency: Array, pressure_drop: Array) -> int:
@@ -47,41 +47,44 @@ def family_shape(search: Search, family: str) -> Shape:
     return replace(search.space.shape, family=family, ratios={}, lengths={}, inlet=None)
 
 
-def family_at(search: Search, family: str, like: Design, pressure_drop: Values) -> Design:
+def family_at(search: Search, family: str, like: Line, pressure_drop: Values) -> Line:
     """Return a standard family in place of a design's cyclones, using up a pressure drop."""
     shape, models = family_shape(search, family), search.models
 
     def spare(diameter: Array) -> Values:
-        design = replace(like, geometry=shape.at(diameter))
+        design = like.with_cyclones(geometry=shape.at(diameter))
         rated = [rate_designs(design, duty, models, ["pressure_drop"]) for duty in search.duties]
         worst = np.max([row["pressure_drop"] for row in rated], axis=0)
-        return np.where(design.geometry.inlet_area > 0, pressure_drop - worst, -1)  # a closed cell
+        return np.where(
+            design.cyclones.geometry.inlet_area > 0, pressure_drop - worst, -1
+        )  # a closed cell
 
     with np.errstate(all="ignore"):
-        return replace(like, geometry=shape.at(bisect(spare, 1e-2, 1e2)))
+        return like.with_cyclones(geometry=shape.at(bisect(spare, 1e-2, 1e2)))
 
 
 def family_at_best(
-    search: Search, family: str, like: Design, pressure_drop: float
-) -> tuple[Design, bool]:
+    search: Search, family: str, like: Line, pressure_drop: float
+) -> tuple[Line, bool]:
     """Return a family at its most efficient size within a pressure drop and the site's limits.
 
     Where no size fits the site, return the one that uses up the pressure drop, and False.
     """
-    smallest = as_row(family_at(search, family, like, pressure_drop).geometry.diameter)
+    smallest = as_row(family_at(search, family, like, pressure_drop).cyclones.geometry.diameter)
     shape, diameters = family_shape(search, family), smallest * np.geomspace(1, 4, 1400)
-    sizes = replace(like, geometry=shape.at(diameters))
+    sizes = like.with_cyclones(geometry=shape.at(diameters))
     low, high = search.space.ranges["diameter"]
     fits = (low <= diameters) & (diameters <= high)
     limits = [
-        search.constraints.on_duty(sizes.under(duty), search.models) for duty in search.duties
+        search.constraints.on_duty(sizes.cyclones.under(duty), search.models)
+        for duty in search.duties
     ]
-    for _, excess in chain(search.constraints.on_height(sizes.geometry), *limits):
+    for _, excess in chain(search.constraints.on_height(sizes.cyclones.geometry), *limits):
         fits &= excess <= TOLERANCE
-    return replace(like, geometry=shape.at(diameters[[fits.argmax()]])), bool(fits.any())
+    return like.with_cyclones(geometry=shape.at(diameters[[fits.argmax()]])), bool(fits.any())
 
 
-def best_by_count(search: Search, point: Array, pressure_drop: float) -> list[Design]:
+def best_by_count(search: Search, point: Array, pressure_drop: float) -> list[Line]:
     """Return the best design within a pressure drop for some other numbers of cyclones.
 
     More and smaller cyclones nearly always win, so this shows what fewer would give up.

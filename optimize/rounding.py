@@ -10,21 +10,21 @@ from optimize.local import COST, LOSS, solve
 from optimize.problem import TOLERANCE
 from optimize.search import Search
 from physics.arrays import Array, as_row, log_columns, take
-from physics.operation import Design
+from physics.stages import Line
 
 _NEIGHBOURS = 4  # multiples of the step that are tried for each length
 
 
 def round_design(
-    search: Search, design: Design, step: float | None, stock: Mapping[str, Sequence[float]]
-) -> Design | None:
+    search: Search, design: Line, step: float | None, stock: Mapping[str, Sequence[float]]
+) -> Line | None:
     """Return the most efficient one within the design's pressure drop, or else the nearest above.
 
     Stock sizes may lie far off, and a step is a large part of the shortest length. So those are
     fixed first, and the other dimensions solved again around them.
     """
     names = ("diameter", *search.space.shape.dimensions)
-    own = {name: as_row(getattr(design.geometry, name))[0] for name in names}
+    own = {name: as_row(getattr(design.cyclones.geometry, name))[0] for name in names}
     budget = search.performance(design)[1].item()
     if step and (free := [name for name in names if name not in stock and _is_free(search, name)]):
         shortest = min(free, key=lambda name: own[name])
@@ -46,14 +46,10 @@ def round_design(
         rows.append(np.array(list(product(*options))))
     lengths = np.vstack(rows)
 
-    def designs(chosen: Array) -> Design:
+    def designs(chosen: Array) -> Line:
         values = dict(zip(names, chosen.T, strict=True))
-        return replace(
-            design,
-            geometry=search.space.shape.changed({}, {n: values[n] for n in names[1:]}).at(
-                values["diameter"]
-            ),
-        )
+        shape = search.space.shape.changed({}, {n: values[n] for n in names[1:]})
+        return design.with_cyclones(geometry=shape.at(values["diameter"]))
 
     with np.errstate(all="ignore"):
         lengths = lengths[_within_ranges(search, names, lengths)]
@@ -98,13 +94,13 @@ def _within_ranges(search: Search, names: Sequence[str], lengths: Array) -> np.n
 
 
 def _solved_around(
-    search: Search, design: Design, own: dict[str, float], pinned: dict[str, float], budget: float
+    search: Search, design: Line, own: dict[str, float], pinned: dict[str, float], budget: float
 ) -> dict[str, float]:
     """Return the best lengths with some pinned, or the design's own if the solver finds none."""
     if not pinned:
         return own
     ranges = {n: span for n, span in search.space.ranges.items() if n in own and n not in pinned}
-    ranges["count"] = (as_row(design.count)[0],) * 2
+    ranges["count"] = (as_row(design.cyclones.count)[0],) * 2
     lengths = {name: size for name, size in pinned.items() if name != "diameter"}
     if "diameter" in pinned:
         ranges["diameter"] = (pinned["diameter"],) * 2
@@ -136,4 +132,4 @@ def _solved_around(
             fixed.problem, start, COST
         )
         found = fixed.design_at(solution.point[None]) if solution else design
-    return {name: as_row(getattr(found.geometry, name))[0] for name in own}
+    return {name: as_row(getattr(found.cyclones.geometry, name))[0] for name in own}

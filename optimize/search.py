@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,18 @@ from optimize.constraints import Constraints
 from optimize.problem import Outcome, Problem
 from optimize.space import Space
 from physics.arrays import Array, Values
-from physics.operation import Design, Duty
+from physics.operation import Duty
 from physics.rating import rate_designs
 from physics.registry import Models
+from physics.stages import Line
+
+
+class Effort(NamedTuple):
+    """The size of the front, and of NSGA-II's run."""
+
+    designs: int
+    population: int
+    generations: int
 
 
 @dataclass(frozen=True)
@@ -28,7 +38,7 @@ class Search:
     @cached_property
     def problem(self) -> Problem:
         with np.errstate(all="ignore"):
-            sample = self.space.design({}).geometry
+            sample = self.space.design({}).cyclones.geometry
         firm = frozenset(name for name, _ in self.constraints.on_shape(sample))
         return Problem(self.space.variables, lambda x: self.outcome(self.space.design(x)), firm)
 
@@ -39,16 +49,16 @@ class Search:
         names = [f"{kind}:{model.key}" for kind in kinds for model in self.models.efficiency]
         return names + [f"pressure_drop:{model.key}" for model in self.models.pressure_drop]
 
-    def outcome(self, design: Design) -> Outcome:
+    def outcome(self, design: Line) -> Outcome:
         penetrations: list[Values] = []
         pressure_drops: list[Values] = []
         excesses = [
-            *self.constraints.on_shape(design.geometry),
-            *self.constraints.on_height(design.geometry),
+            *self.constraints.on_shape(design.cyclones.geometry),
+            *self.constraints.on_height(design.cyclones.geometry),
         ]
         for duty, label in zip(self.duties, self.labels, strict=True):
             rated = rate_designs(design, duty, self.models, self._quantities)
-            operation = design.under(duty)
+            operation = design.cyclones.under(duty)
             penetrations += [rated[name] for name in rated if name.startswith("penetration")]
             pressure_drops += [rated[name] for name in rated if name.startswith("pressure_drop")]
             limits = chain(
@@ -58,13 +68,13 @@ class Search:
             excesses += [(name + label, excess) for name, excess in limits]
         return Outcome(penetrations, pressure_drops, excesses)
 
-    def design_at(self, points: Array) -> Design:
+    def design_at(self, points: Array) -> Line:
         values = self.problem.values(points)
         if "count" in values:
             values["count"] = values["count"].round()
         return self.space.design(values)
 
-    def performance(self, design: Design) -> tuple[Array, Array]:
+    def performance(self, design: Line) -> tuple[Array, Array]:
         """Return the efficiency and the pressure drop that the search goes by."""
         penetrations, pressure_drops, _ = self.outcome(design)
         worst = [

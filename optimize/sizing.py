@@ -10,9 +10,10 @@ from scipy.optimize import brentq
 from physics.arrays import Array, Values, as_row, bisect
 from physics.geometry import Shape
 from physics.limits import buildable
-from physics.operation import Design, Duty
+from physics.operation import Duty
 from physics.rating import rate_designs
 from physics.registry import Models
+from physics.stages import Design
 
 DIAMETERS = (0.005, 20.0)  # m
 VELOCITIES = (0.5, 150.0)  # m/s

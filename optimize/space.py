@@ -9,7 +9,7 @@ from physics.arrays import Values
 from physics.families import DIMENSIONS
 from physics.filter import Filter
 from physics.geometry import Shape
-from physics.operation import Design
+from physics.stages import Cyclones, Line
 
 Range = tuple[float, float]
 
@@ -64,9 +64,10 @@ class Space:
             if span[0] < span[1]
         )
 
-    def design(self, free: Mapping[str, Values]) -> Design:
+    def design(self, free: Mapping[str, Values]) -> Line:
         values = {name: low for name, (low, _) in self.ranges.items()} | dict(free)
         ratios = {name: values[name] for name in DIMENSIONS if name in values}
         mat = {part.name: values[part.name] for part in fields(Filter) if part.name in values}
         geometry = self.shape.changed(ratios, {}).at(values["diameter"])
-        return Design(geometry, values["count"], self.filter and replace(self.filter, **mat))
+        behind = [replace(self.filter, **mat)] if self.filter else []
+        return Line((Cyclones(geometry, values["count"]), *behind))

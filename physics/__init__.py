@@ -1,19 +1,22 @@
 """Gas, dust and cyclone models. Arrays in, arrays out, SI units; no files and no printing."""
 
+from physics.caution import Caution
 from physics.doubts import cautions
 from physics.dust import Binned, Dust, LogNormal, RosinRammler
 from physics.families import DIMENSIONS, FAMILIES
 from physics.filter import Filter
 from physics.gas import Gas
 from physics.geometry import Geometry, Shape
-from physics.operation import Design, Duty
+from physics.operation import Duty
 from physics.rating import grade_efficiency, rate_designs
 from physics.registry import Models
+from physics.stages import Design
 
 __all__ = [
     "DIMENSIONS",
     "FAMILIES",
     "Binned",
+    "Caution",
     "Design",
     "Dust",
     "Duty",

@@ -6,7 +6,7 @@ Particle sizes run down a column, so that a formula broadcasts to (sizes, design
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields, is_dataclass, replace
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias, TypeGuard, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,12 +27,18 @@ def log_columns(values: Iterable[Values]) -> Array:
     return np.asarray(np.log(np.stack(np.broadcast_arrays(*values), axis=-1)))
 
 
+def _is_records(item: object) -> TypeGuard[tuple[Any, ...]]:
+    return isinstance(item, tuple) and bool(item) and is_dataclass(item[0])
+
+
 def batch_size(*items: Any) -> int:
     """Return the number of designs in nested dataclasses of arrays."""
     for item in items:
         size = item.size if isinstance(item, np.ndarray) else 1
         if is_dataclass(item):
             size = batch_size(*(getattr(item, part.name) for part in fields(item)))
+        elif _is_records(item):
+            size = batch_size(*item)
         if size != 1:
             return size
     return 1
@@ -42,6 +48,8 @@ def take(item: T, rows: slice | NDArray[Any]) -> T:
     """Return some designs of a batch; a value that all designs share stays as it is."""
     if isinstance(item, np.ndarray) and item.size > 1:
         return cast(T, item[rows])
+    if _is_records(item):
+        return cast(T, tuple(take(part, rows) for part in item))
     if is_dataclass(item) and not isinstance(item, type):
         parts = {field.name: take(getattr(item, field.name), rows) for field in fields(item)}
         return cast(T, replace(item, **parts))

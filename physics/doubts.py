@@ -1,34 +1,51 @@
 """Reasons to doubt a rating."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from physics.arrays import Values, as_row, batch_size
+from physics.caution import Caution, distinct
 from physics.dust import Binned, Distribution
 from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE
 from physics.filter import Filtration
 from physics.limits import SALTATION_LIMIT, SOUND
-from physics.operation import Design, Duty, Operation
+from physics.operation import Duty, Operation
+from physics.passage import Passage
 from physics.registry import CONDITIONS, Model, Models
+from physics.stages import Cyclones, Design, Line
 
 _COMPRESSIBLE_SPEED = 0.3  # Mach number, roughly: an isothermal speed of sound is used
 
 
-def cautions(design: Design, duty: Duty, models: Models) -> list[str]:
+Troubles = Iterator[tuple[Any, Caution]]  # which designs are affected, and by what
+
+
+def cautions(design: Design | Line, duty: Duty, models: Models) -> list[str]:
     """Return a sentence for each reason to doubt the rating of any design in a batch."""
-    count = batch_size(design, duty)
-    found = list(_flow_troubles(design.under(duty))) if design.has_cyclones else []
-    for model in models.every:
-        found += _model_troubles(model, design.under(duty))
-    if filtration := design.filtration(duty):
-        found += _filter_troubles(filtration, duty.dust.distribution)
-    sentences = []
-    for affected, sentence in found:
+    return [caution.text for caution in doubts(Line(design.stages), duty, models)]
+
+
+def doubts(line: Line, duty: Duty, models: Models) -> list[Caution]:
+    count, found = batch_size(line, duty), []
+    for affected, caution in _troubles(Passage(line, duty, models)):
         if hits := int(np.broadcast_to(affected, count).sum()):
-            sentences.append(sentence + (f" ({hits} of {count} designs)." if count > 1 else "."))
-    return list(dict.fromkeys(sentences))
+            ending = f" ({hits} of {count} designs)." if count > 1 else "."
+            found.append(replace(caution, text=caution.text + ending))
+    return distinct(found)
+
+
+def _troubles(passage: Passage) -> Troubles:
+    for index, stage in enumerate(passage.line.stages):
+        if isinstance(stage, Cyclones):
+            operation = passage.operation(index, passage.chosen[0])
+            yield from _flow_troubles(operation)
+            for model in passage.models.every:
+                yield from _model_troubles(model, operation)
+        else:
+            yield from _filter_troubles(stage.under(passage.duty), passage.dust)
 
 
 def _outside(values: Values, low: float, high: float) -> np.ndarray:
@@ -39,72 +56,93 @@ def _span(values: Values) -> str:
     return " to ".join(dict.fromkeys(f"{value:.3g}" for value in (np.min(values), np.max(values))))
 
 
-def _flow_troubles(operation: Operation) -> Iterator[tuple[Any, str]]:
+def _flow_troubles(operation: Operation) -> Troubles:
     geometry, gas = operation.geometry, operation.gas
     for limit in SOUND:
-        yield limit.broken(geometry), f"{limit.harm}; keep {limit.rule}"
+        text = f"{limit.harm}; keep {limit.rule}"
+        yield limit.broken(geometry), Caution(limit.code, text, f"Keep {limit.rule}.")
     fastest = np.maximum(operation.inlet_velocity, operation.finder_velocity)
-    yield (
-        fastest > _COMPRESSIBLE_SPEED * np.sqrt(gas.pressure / gas.density),
+    caution = Caution(
+        "compressible",
         f"The gas reaches {np.max(fastest):.0f} m/s, and every model assumes incompressible flow",
+        "Use larger or more cyclones.",
+        figures={"velocity_m_s": np.max(fastest)},
     )
+    yield fastest > _COMPRESSIBLE_SPEED * np.sqrt(gas.pressure / gas.density), caution
     if geometry.inlet == "axial":  # both correlations below are for a tangential inlet
         return
-    yield (
-        operation.saltation_ratio > SALTATION_LIMIT * (1 + 1e-6),
-        f"Saltation: the inlet velocity reaches {np.max(operation.saltation_ratio):.2f} times the "
-        f"saltation velocity. Above {SALTATION_LIMIT}, dust may be picked up from the wall again, "
-        "which no model allows for",
+    ratio = operation.saltation_ratio
+    caution = Caution(
+        "saltation",
+        f"Saltation: the inlet velocity reaches {np.max(ratio):.2f} times the saltation velocity. "
+        f"Above {SALTATION_LIMIT}, dust may be picked up from the wall again, which no model "
+        "allows for",
+        "Slow the inlet or widen it.",
+        figures={"ratio": np.max(ratio), "limit": SALTATION_LIMIT},
     )
+    yield ratio > SALTATION_LIMIT * (1 + 1e-6), caution
     reach = geometry.natural_vortex_length / geometry.free_height
-    yield (
-        reach > 1 + 1e-6,
+    caution = Caution(
+        "natural-vortex",
         f"The natural vortex is longer than the body, by {100 * (np.max(reach) - 1):.3g} % of the "
         "space below the vortex finder, so it may stir up collected dust and wear the cone",
+        "Lengthen the body or narrow the vortex finder.",
+        figures={"ratio": np.max(reach)},
     )
+    yield reach > 1 + 1e-6, caution
 
 
-def _filter_troubles(filtration: Filtration, dust: Distribution) -> Iterator[tuple[Any, str]]:
-    size = filtration.most_penetrating_size
+def _filter_troubles(filtration: Filtration, dust: Distribution) -> Troubles:
+    size, test = filtration.most_penetrating_size, "Take the efficiency from the maker's test."
     for name, values, (low, high) in [
         ("packing", as_row(filtration.filter.packing), PACKING_RANGE),
         ("Peclet number at the most penetrating size", filtration.peclet(size), PECLET_RANGE),
     ]:
-        yield (
-            _outside(values, low, high),
+        text = (
             f"The filter's {name} is outside the diffusion surrogate's range: {_span(values)}, "
-            f"not {low:g} to {high:g}",
+            f"not {low:g} to {high:g}"
         )
-    yield (
-        filtration.fiber_reynolds > 1,
+        span = {"low": low, "high": high}
+        yield _outside(values, low, high), Caution("filter-range", text, test, "note", span, name)
+    reynolds = filtration.fiber_reynolds
+    caution = Caution(
+        "filter-reynolds",
         f"The filter's theory is for creeping flow, and the fibers' Reynolds number reaches "
-        f"{np.max(filtration.fiber_reynolds):.2g}",
+        f"{np.max(reynolds):.2g}",
+        "Enlarge the filter's area.",
+        figures={"reynolds": np.max(reynolds)},
     )
-    if isinstance(dust, Binned):
-        first = int(np.flatnonzero(dust.shares)[0])
-        lower, upper = (edge * dust.scale for edge in dust.edges[first : first + 2])
-        yield (
-            (upper > 3 * lower) & (lower < 3 * size),
-            "What passes the filter comes from the dust's finest class, up to "
-            f"{_span(1e6 * upper)} µm, and we spread its mass evenly. The outlet may be wrong "
-            "several times over; measure the fines",
-        )
-        yield (
-            lower >= 3 * size,
-            "The dust's classes hold nothing near the filter's most penetrating size, so the "
-            "outlet is too low if the real dust has such fines",
-        )
+    yield reynolds > 1, caution
+    if not isinstance(dust, Binned):
+        return
+    first = int(np.flatnonzero(dust.shares)[0])
+    lower, upper = (edge * dust.scale for edge in dust.edges[first : first + 2])
+    caution = Caution(
+        "coarse-fines",
+        f"What passes the filter comes from the dust's finest class, up to {_span(1e6 * upper)} "
+        "µm, and we spread its mass evenly. The outlet may be wrong several times over; measure "
+        "the fines",
+        "Measure the fines.",
+        figures={"size_um": 1e6 * np.max(upper)},
+    )
+    yield (upper > 3 * lower) & (lower < 3 * size), caution
+    text = (
+        "The dust's classes hold nothing near the filter's most penetrating size, so the "
+        "outlet is too low if the real dust has such fines"
+    )
+    yield lower >= 3 * size, Caution("no-fines", text, "Measure the fines.")
 
 
-def _model_troubles(model: Model[Any], operation: Operation) -> Iterator[tuple[Any, str]]:
-    inlet = operation.geometry.inlet
-    yield (
-        inlet not in model.inlets,
-        f"{model.name} is for {' and '.join(model.inlets)} inlets, not this {inlet} inlet",
-    )
-    yield model.status == "reconstructed", f"{model.name} is reconstructed. {model.note[:-1]}"
+def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
+    inlet, name = operation.geometry.inlet, model.name
+    remedy = "Choose another model, or calibrate this one."
+    text = f"{name} is for {' and '.join(model.inlets)} inlets, not this {inlet} inlet"
+    yield inlet not in model.inlets, Caution("model-inlet", text, remedy, subject=name)
+    text = f"{name} is reconstructed. {model.note[:-1]}"
+    yield model.status == "reconstructed", Caution("reconstructed", text, remedy, subject=name)
     affected, breaches = beyond_range(model, operation)
-    yield affected, f"{model.name} is outside its range: {breaches}"
+    text = f"{name} is outside its range: {breaches}"
+    yield affected, Caution("model-range", text, remedy, subject=name)
 
 
 def beyond_range(model: Model[Any], operation: Operation) -> tuple[np.ndarray, str]:

@@ -48,6 +48,10 @@ class Distribution(ABC):
         """Return the median of the representative sizes, as the loading models take it."""
         return self.percentile(0.5)
 
+    def mean(self, values: Array) -> Array:
+        """Return the mean by mass of values that run down a column, one for each size."""
+        return self.shares @ values
+
     def shares_below(self, size: Values) -> Array:
         """Return the part of each class's share that lies below a size, down a column."""
         shares = self.shares[:, None]
@@ -187,6 +191,45 @@ class RosinRammler(_Smooth):
 
     def scaled(self, factor: Values) -> "RosinRammler":
         return replace(self, size=self.size * factor)
+
+
+@dataclass(frozen=True, eq=False)
+class Passed(Distribution):
+    """What is left of a dust once a share of each class has passed. Each design has a column."""
+
+    feed: Distribution
+    passing: Array
+
+    @property
+    def sizes(self) -> Array:
+        return self.feed.sizes
+
+    @cached_property
+    def shares(self) -> Array:
+        masses = self.feed.shares.reshape(len(self.passing), -1) * self.passing + 1e-300
+        return np.asarray(masses / masses.sum(axis=0))
+
+    def mean(self, values: Array) -> Array:
+        return np.asarray((self.shares * values).sum(axis=0))
+
+    def undersize(self, size: Values) -> Values:
+        return _share_at(self.feed.undersize(size), self.feed.shares, self.shares)
+
+    def percentile(self, share: Values) -> Values:
+        return self.feed.percentile(_share_at(share, self.shares, self.feed.shares))
+
+    def scaled(self, factor: Values) -> "Passed":
+        return replace(self, feed=self.feed.scaled(factor))
+
+    def refined(self) -> "Passed":
+        return self  # a line's feed is refined before its first stage
+
+
+def _share_at(share: Values, first: Array, second: Array) -> Array:
+    """Return the second dust's cumulative share at the size where the first reaches a share."""
+    first, second = (shares.reshape(len(shares), -1) for shares in (first, second))
+    within = np.clip(share - (first.cumsum(axis=0) - first), 0, first)
+    return np.asarray((within / np.maximum(first, 1e-300) * second).sum(axis=0))
 
 
 @dataclass(frozen=True)

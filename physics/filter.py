@@ -7,6 +7,7 @@ import numpy as np
 from physics.arrays import Array, Values, bisect, log_columns
 from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE, kuwabara
 from physics.gas import Gas
+from physics.operation import Duty
 from physics.weights import shipped
 
 BOLTZMANN = 1.380649e-23  # J/K
@@ -33,6 +34,19 @@ class Filter:
     packing: Values
     thickness: Values
     area: Values
+
+    def under(self, duty: Duty) -> "Filtration":
+        return Filtration(self, duty.flow, duty.gas, duty.dust.density)
+
+    def described(self, flow: Values) -> dict[str, Values]:
+        return {
+            "flow": flow,
+            "fiber_diameter": self.fiber_diameter,
+            "packing": self.packing,
+            "filter_thickness": self.thickness,
+            "filter_area": self.area,
+            "face_velocity": flow / self.area,
+        }
 
 
 def diffusion(peclet: Values, packing: Values) -> Array:

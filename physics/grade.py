@@ -36,7 +36,7 @@ class GradeCurve:
         return passing if self.carried is None else self.carried * passing
 
     def overall_penetration(self, distribution: Distribution) -> Array:
-        return distribution.shares @ self.penetration(distribution.sizes)
+        return distribution.mean(self.penetration(distribution.sizes))
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class Limit:
     smaller: Callable[[Geometry], Values]
     larger: Callable[[Geometry], Values]
     harm: str = ""
+    code: str = ""  # of the caution, for a rule with a harm
     strict: bool = False
     inlets: tuple[Inlet, ...] = ("slot", "scroll", "axial")
 
@@ -87,6 +88,7 @@ SOUND = (
         lambda g: g.inlet_height,
         lambda g: g.finder_length,
         "Short circuit: the inlet reaches below the vortex finder, so dust can leave unseparated",
+        "short-circuit",
         inlets=_TANGENTIAL,
     ),
     Limit(
@@ -94,6 +96,7 @@ SOUND = (
         lambda g: g.inlet_width,
         lambda g: (g.diameter - g.finder_diameter) / 2,
         "The inlet jet strikes the vortex finder, which wears it and costs efficiency",
+        "jet-on-finder",
         inlets=("slot",),
     ),
     Limit(
@@ -101,6 +104,7 @@ SOUND = (
         lambda g: g.inlet_height,
         lambda g: g.barrel_height,
         "The inlet reaches into the cone, which no model allows for",
+        "inlet-in-cone",
         inlets=_TANGENTIAL,
     ),
 )

@@ -1,16 +1,14 @@
-"""What is built, what it must handle, and one cyclone of it at work."""
+"""What a line must handle, and one cyclone of it at work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from physics.arrays import Values
-from physics.dust import Dust
-from physics.families import DIMENSIONS
-from physics.filter import Filter, Filtration
+from physics.arrays import Array, Values
+from physics.dust import Dust, Passed
 from physics.gas import GRAVITY, Gas
-from physics.geometry import Geometry, Shape
+from physics.geometry import Geometry
 
 
 @dataclass(frozen=True)
@@ -22,31 +20,12 @@ class Duty:
     flow: Values
     fan_efficiency: float = 1.0
 
-
-@dataclass(frozen=True)
-class Design:
-    """Identical cyclones in parallel, which share the flow evenly, and perhaps a filter behind."""
-
-    geometry: Geometry
-    count: Values = 1
-    filter: Filter | None = None
-
-    @classmethod
-    def filter_alone(cls, filter: Filter) -> "Design":
-        """Return a design of no cyclones, to be rated with no cyclone models."""
-        return cls(Shape("lapple").at(np.nan), 0, filter)
-
-    @property
-    def has_cyclones(self) -> bool:
-        return bool(np.any(self.count))
-
-    def filtration(self, duty: Duty) -> Filtration | None:
-        if self.filter is None:
-            return None
-        return Filtration(self.filter, duty.flow, duty.gas, duty.dust.density)
-
-    def under(self, duty: Duty) -> "Operation":
-        return Operation(self.geometry, duty.flow / self.count, duty.gas, duty.dust)
+    def behind(self, passing: Array) -> "Duty":
+        """Return the duty that is left once only a share of each size class has passed."""
+        sizes = self.dust.distribution
+        loading = None if self.dust.loading is None else self.dust.loading * sizes.mean(passing)
+        dust = replace(self.dust, distribution=Passed(sizes, passing), loading=loading)
+        return replace(self, dust=dust)
 
 
 @dataclass(frozen=True)
@@ -95,18 +74,3 @@ class Operation:
         buoyancy = 4 * GRAVITY * gas.viscosity * self.density_difference / (3 * gas.density**2)
         shape = width**0.4 / np.cbrt(1 - width) * self.geometry.diameter**0.067
         return np.asarray(np.cbrt(self.inlet_velocity / buoyancy) / (4.913 * shape))
-
-
-def described(design: Design, duty: Duty) -> dict[str, Values]:
-    """Return what is built, and the flow through it."""
-    values: dict[str, Values] = {}
-    if design.has_cyclones:
-        cell = ["finder_wall", "turns"] if design.geometry.inlet == "axial" else []
-        values = {name: getattr(design.geometry, name) for name in ("diameter", *DIMENSIONS, *cell)}
-        values["count"] = design.count
-    values["flow"] = duty.flow
-    if mat := design.filter:
-        values |= {"fiber_diameter": mat.fiber_diameter, "packing": mat.packing}
-        values |= {"filter_thickness": mat.thickness, "filter_area": mat.area}
-        values["face_velocity"] = duty.flow / mat.area
-    return values

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from physics.arrays import Array, batch_size, take
-from physics.operation import Design, Duty
-from physics.quantities import Rating, recipes_for
+from physics.operation import Duty
+from physics.passage import Passage
+from physics.quantities import recipes_for
 from physics.registry import EfficiencyModel, Models
+from physics.stages import Design, Line
 
 _CELLS_PER_CHUNK = 2**17  # sizes × designs rated at once: bounds memory and stays in the cache
 
 
 def rate_designs(
-    design: Design,
+    design: Design | Line,
     duty: Duty,
     models: Models,
     quantities: Sequence[str] | None = None,
@@ -24,7 +26,7 @@ def rate_designs(
 
     Only the `quantities` asked for are computed; by default, all that apply. Each is the worst
     among `models`, while `efficiency:<model>` and the like also cover the `compared` ones.
-    With a filter, the efficiency, pressure drop and outlet are those of the whole train.
+    The efficiency, pressure drop and outlet are those of the whole line.
 
     >>> from physics import Dust, Gas, Geometry, LogNormal
     >>> design = Design(Geometry.from_family("lapple", diameter=np.array([1.0, 2.0])))
@@ -32,18 +34,20 @@ def rate_designs(
     >>> rate_designs(design, duty, Models.named(["lapple"], ["shepherd-lapple"]))["pressure_drop"]
     array([1600.,  100.])
     """
-    recipes = recipes_for(models, compared, duty.dust.loading is not None, bool(design.filter))
-    if design.filter:
+    line = Line(design.stages)
+    kinds = tuple(map(type, line.stages))
+    recipes = recipes_for(kinds, models, compared, duty.dust.loading is not None)
+    if line.filter:
         duty = replace(duty, dust=replace(duty.dust, distribution=duty.dust.distribution.refined()))
-    count = batch_size(design, duty)
+    count = batch_size(line, duty)
     results = {name: np.empty(count) for name in quantities or recipes}
     step = max(_CELLS_PER_CHUNK // len(duty.dust.distribution.shares), 1)
     for start in range(0, count, step):
         rows = slice(start, start + step)
-        batch = (design, duty) if count <= step else (take(design, rows), take(duty, rows))
-        rating = Rating(*batch, models)
+        batch = (line, duty) if count <= step else (take(line, rows), take(duty, rows))
+        passage = Passage(*batch, models)
         for name, values in results.items():
-            values[rows] = recipes[name](rating)
+            values[rows] = recipes[name](passage)
     return results
 
 

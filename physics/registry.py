@@ -10,7 +10,6 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-import physics.correlations
 from physics.arrays import Values
 from physics.families import Inlet
 from physics.grade import GradeCurve
@@ -129,7 +128,7 @@ def register(
 @cache
 def registered(kind: str) -> dict[str, Model[Any]]:
     """Return the `efficiency` or the `pressure_drop` models by name."""
-    for module in iter_modules(physics.correlations.__path__):
+    for module in iter_modules(import_module("physics.correlations").__path__):
         import_module(f"physics.correlations.{module.name}")
     return dict(sorted(_REGISTRY[kind].items()))
 
@@ -152,19 +151,21 @@ class Models:
     def standard(cls, inlet: Inlet = "slot") -> "Models":
         """Return the defaults, which also cross-check every result: three unrelated theories."""
         efficiency = ["lapple", "iozia-leith", "barth-muschelknautz"]
-        return cls.named(efficiency, ["shepherd-lapple", "barth-muschelknautz"])._for(inlet)
+        return cls.named(efficiency, ["shepherd-lapple", "barth-muschelknautz"]).for_inlet(inlet)
 
     @classmethod
     def with_interval(cls, inlet: Inlet) -> "Models":
         """Return the model whose interval accompanies a rating, if it fits the inlet."""
-        return cls.named(["hybrid"], [])._for(inlet)
+        return cls.named(["hybrid"], []).for_inlet(inlet)
 
     @classmethod
     def fitting(cls, inlet: Inlet) -> "Models":
         """Return every model that can rate an inlet."""
-        return cls.named([*registered("efficiency")], [*registered("pressure_drop")])._for(inlet)
+        return cls.named([*registered("efficiency")], [*registered("pressure_drop")]).for_inlet(
+            inlet
+        )
 
-    def _for(self, inlet: Inlet) -> "Models":
+    def for_inlet(self, inlet: Inlet) -> "Models":
         return Models(
             tuple(model for model in self.efficiency if model.computes(inlet)),
             tuple(model for model in self.pressure_drop if model.computes(inlet)),

@@ -11,7 +11,7 @@ import pytest
 import cyclonelab
 import doe
 import physics
-from cyclonelab.case.case import Tables
+from cyclonelab.case.tables import Tables
 from cyclonelab.jobs.catalogue import markdown_table
 
 ROOT = Path(__file__).parent.parent

@@ -1,22 +1,22 @@
-"""A design that has been found, turned back into a case."""
+"""A design that has been found, turned back into a case's tables."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from cyclonelab.case.case import Case
 from cyclonelab.io.columns import column, column_scale
+from physics.geometry import Shape
 
 
-def with_design(case: Case, row: Mapping[str, Any]) -> Case:
-    """Return the case with a row's dimensions as its own, every one as a length."""
+def built_tables(shape: Shape, row: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys that state a row's dimensions, every one as a length."""
 
     def stated(quantity: str, unit: str = "m") -> str:
         return f"{row[column(quantity)] / column_scale(quantity):.12g} {unit}"
 
     tables: dict[str, Any] = {}
     if "count" in row:
-        lengths = {name: stated(name) for name in ("diameter", *case._shape.dimensions)}
-        inlet = case._shape.inlet_type
+        lengths = {name: stated(name) for name in ("diameter", *shape.dimensions)}
+        inlet = shape.inlet_type
         tables["cyclone"] = lengths | {"count": int(row["count"]), "family": None, "ratios": None}
         if inlet == "axial" and "turns" in row:
             tables["cyclone"] |= {
@@ -32,4 +32,4 @@ def with_design(case: Case, row: Mapping[str, Any]) -> Case:
             "area": stated("filter_area", "m2"),
             "face_velocity": None,
         }
-    return case.replace(**tables)
+    return tables

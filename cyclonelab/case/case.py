@@ -10,55 +10,41 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 import tomli_w
-from pydantic import Field, ValidationError
+from pydantic import ValidationError
 
-from cyclonelab.case.cyclone import CycloneTable, require_buildable, require_complete
+from cyclonelab.case.built import built_tables
+from cyclonelab.case.cyclone import require_buildable
 from cyclonelab.case.doe import DoeTable
-from cyclonelab.case.dust import DustTable
-from cyclonelab.case.filter import FilterTable
-from cyclonelab.case.gas import FanTable, GasTable
-from cyclonelab.case.models import ModelsTable
-from cyclonelab.case.optimize import OptimizeTable
-from cyclonelab.case.plant import OperatingPoint, RoundingTable, Tolerances
-from cyclonelab.case.size import SizeTable
-from cyclonelab.case.vary import duty_at
+from cyclonelab.case.duty import DataSheet
+from cyclonelab.case.plant import RoundingTable, half_widths
+from cyclonelab.case.settings import OF_CYCLONES, OF_FILTER, settings_of
+from cyclonelab.case.tables import Tables
 from cyclonelab.io.dusts.reading import Reading
 from cyclonelab.io.errors import about
-from cyclonelab.io.fields import Table, describe
+from cyclonelab.io.fields import describe
 from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.units import Amount
 from cyclonelab.io.write import json_text, write_file
-from physics.dust import Distribution, Dust
+from optimize.search import Effort, Search
+from physics.arrays import Values
+from physics.caution import Caution
+from physics.dust import Distribution
 from physics.families import Inlet
-from physics.filter import Filter
-from physics.gas import Gas
 from physics.geometry import Shape
-from physics.operation import Design, Duty
+from physics.operation import Duty
 from physics.registry import Models
+from physics.stages import Design, Line, Stage
 
 _MAX_BYTES = 2_000_000
 
 
-class Tables(Table):
-    gas: GasTable
-    dust: DustTable
-    cyclone: CycloneTable = Field(default_factory=CycloneTable)
-    filter: FilterTable | None = None
-    fan: FanTable = Field(default_factory=FanTable)
-    models: ModelsTable = Field(default_factory=ModelsTable)
-    operating_points: dict[str, OperatingPoint] = {}
-    tolerances: Tolerances = {}
-    rounding: RoundingTable = Field(default_factory=RoundingTable)
-    size: SizeTable = Field(default_factory=SizeTable)
-    doe: DoeTable = Field(default_factory=DoeTable)
-    optimize: OptimizeTable = Field(default_factory=OptimizeTable)
-
-
 @dataclass(frozen=True, repr=False)
 class Case:
-    """A case that has been read and checked. `data` holds its tables as the user wrote them."""
+    """A case that has been read and checked. `data` holds its tables as the user wrote them.
+
+    Of its other members, those that the manual does not list are for the jobs, and may change.
+    """
 
     name: str
     data: dict[str, Any]
@@ -97,90 +83,164 @@ class Case:
                 data[table][key] = moved(data[table][key])
         return tomli_w.dumps(data).encode()
 
-    @cached_property
-    def duty(self) -> Duty:
-        """Return the gas, dust and flow in SI units."""
-        if self._tables.gas.flow is None:
-            raise ValueError('[gas] flow is missing; add flow = "9000 m3/h", for example')
-        return self._duty_in(self._tables.gas.gas(), self._tables.gas.flow)
+    def with_design(self, row: Mapping[str, Any]) -> "Case":
+        """Return the case with the dimensions of a row of results as its own."""
+        return self.replace(**built_tables(self.shape, row))
 
-    @cached_property
-    def _duties(self) -> dict[str, Duty]:
-        """Return the case's own duty, and that of each operating point."""
-        points = self._tables.operating_points
-        if "nominal" in points:
-            raise ValueError('[operating_points] "nominal" is the case itself; choose another name')
-        return {"nominal": self.duty} | {
-            name: duty_at(self, point) for name, point in points.items()
-        }
+    def with_models(self, models: Models) -> "Case":
+        return replace(self, _fitted=models)
 
-    @cached_property
-    def design(self) -> Design:
-        """Return the case's own cyclones, and its filter."""
-        cyclone = self._tables.cyclone
-        if self._filter and self._filter_alone:
-            return Design.filter_alone(self._filter)
-        if cyclone.diameter is None:
-            raise ValueError('[cyclone] diameter is missing; add diameter = "1 m", for example')
-        require_complete(self._shape)
-        geometry = self._shape.at(cyclone.diameter)
-        require_buildable(geometry)
-        return Design(geometry, cyclone.count or 1, self._filter)
-
-    @cached_property
-    def models(self) -> Models:
-        chosen = self._tables.models.models(self._shape.inlet_type, self._folder)
-        return Models((), ()) if self._filter_alone else self._fitted or chosen
-
-    @cached_property
-    def _shape(self) -> Shape:
-        return self._tables.cyclone.shape()
-
-    @cached_property
-    def _filter(self) -> Filter | None:
-        return self._tables.filter.filter(self.duty.flow) if self._tables.filter else None
-
-    @property
-    def _filter_alone(self) -> bool:
-        return "filter" in self.data and "cyclone" not in self.data
+    def with_cyclones(self) -> "Case":
+        """A search needs no [cyclone] table, and yet always has cyclones."""
+        return self if self.has_cyclones else self.replace(cyclone={})
 
     @cached_property
     def _sizes(self) -> Reading[Distribution]:
         return self._tables.dust.read(self._folder)
 
     @cached_property
-    def _compared(self) -> Models:
-        """Return the chosen models and those that cross-check them."""
-        return self._beside(Models.standard)
+    def _sheet(self) -> DataSheet:
+        tables = self._tables
+        return DataSheet(tables.gas, tables.dust, tables.fan, self._sizes.distribution)
 
     @cached_property
-    def _shown(self) -> Models:
-        """Return the compared models, and the one that gives an interval."""
-        return self._compared | self._beside(Models.with_interval)
+    def duty(self) -> Duty:
+        """Return the gas, dust and flow in SI units."""
+        return self._sheet.duty({})
 
-    def _beside(self, others: Callable[[Inlet], Models]) -> Models:
-        return self.models if self._filter_alone else self.models | others(self._shape.inlet_type)
+    @cached_property
+    def duties(self) -> dict[str, Duty]:
+        """Return the case's own duty, and that of each operating point."""
+        points = self._tables.operating_points
+        if "nominal" in points:
+            raise ValueError('[operating_points] "nominal" is the case itself; choose another name')
+        return {"nominal": self.duty} | {n: self._sheet.duty_at(p) for n, p in points.items()}
 
     @property
-    def _notes(self) -> list[str]:
+    def has_cyclones(self) -> bool:
+        return "cyclone" in self.data or not self.has_filter
+
+    @property
+    def has_filter(self) -> bool:
+        return self._tables.filter is not None
+
+    @cached_property
+    def shape(self) -> Shape:
+        return self._tables.cyclone.shape()
+
+    @property
+    def stated_count(self) -> int | None:
+        return self._tables.cyclone.count
+
+    @property
+    def stated_diameter(self) -> float | None:
+        return self._tables.cyclone.diameter
+
+    @cached_property
+    def line(self) -> Line:
+        """Return the case's own stages."""
+        line = self.vary({})[0]
+        if line.has_cyclones:
+            require_buildable(line.cyclones.geometry)
+        return line
+
+    @cached_property
+    def design(self) -> Design:
+        """Return the case's own cyclones, and its filter."""
+        return Design.of(self.line)
+
+    def vary(self, settings: Mapping[str, Values]) -> tuple[Line, Duty]:
+        """Return a batch of lines and duties around the case's. An inlet velocity sets the flow."""
+        duty, stages = self._sheet.duty(settings), list[Stage]()
+        if self.has_cyclones:
+            stages.append(cyclones := self._tables.cyclone.stage(settings))
+            if "inlet_velocity" in settings:
+                flow = settings["inlet_velocity"] * cyclones.geometry.inlet_area * cyclones.count
+                duty = replace(duty, flow=flow)
+        elif strays := [name for name in settings if name in OF_CYCLONES]:
+            raise ValueError(f"{strays[0]} can vary only in a case with a [cyclone] table")
+        if self._tables.filter:
+            stages.append(self._tables.filter.stage(settings, duty.flow))
+        elif set(settings) & set(OF_FILTER):
+            raise ValueError("the filter can vary only in a case with a [filter] table")
+        return Line(tuple(stages)), duty
+
+    @cached_property
+    def models(self) -> Models:
+        chosen = self._tables.models.models(self.shape.inlet_type, self._folder)
+        return self._fitted or chosen if self.has_cyclones else Models((), ())
+
+    def beside(self, others: Callable[[Inlet], Models]) -> Models:
+        """Return the chosen models, and some others that fit the inlet."""
+        return self.models | others(self.shape.inlet_type) if self.has_cyclones else self.models
+
+    @cached_property
+    def compared_models(self) -> Models:
+        """Return the chosen models and those that cross-check them."""
+        return self.beside(Models.standard)
+
+    @cached_property
+    def shown_models(self) -> Models:
+        """Return the compared models, and the one that gives an interval."""
+        return self.compared_models | self.beside(Models.with_interval)
+
+    @property
+    def notes(self) -> list[str]:
         tables = self._tables
         return tables.gas.notes() + self._sizes.notes + tables.dust.notes() + tables.cyclone.notes()
 
     @property
-    def _warnings(self) -> list[str]:
-        return self._tables.gas.warnings() + self._sizes.warnings
+    def cautions(self) -> list[Caution]:
+        return self._tables.gas.cautions() + self._sizes.cautions
 
-    def _duty_in(self, gas: Gas, flow: Amount) -> Duty:
-        table = self._tables.dust
-        if np.any(table.density <= gas.density):
-            raise ValueError(
-                f"[dust] density = {table.density:g} kg/m3: must exceed the gas's density; give "
-                "the density of the particles, not their concentration"
-            )
-        dust = Dust(table.density, self._sizes.distribution, bulk_density=table.bulk_density)
-        if table.loading:
-            dust = replace(dust, loading=table.loading.value / table.loading.expansion(gas))
-        return Duty(gas, dust, flow.value * flow.expansion(gas), self._tables.fan.efficiency)
+    @cached_property
+    def search(self) -> Search:
+        table, mat, flow = self._tables.optimize, self._tables.filter, float(self.duty.flow)
+        space = table.space(
+            self.shape, self.stated_count or 1, flow, mat.stage({}, flow) if mat else None
+        )
+        labels = tuple("" if name == "nominal" else f" at {name}" for name in self.duties)
+        duties = tuple(self.duties.values())
+        return Search(space, duties, self.models, table.limits(self.duty), labels)
+
+    @property
+    def search_effort(self) -> Effort:
+        table = self._tables.optimize
+        return Effort(table.designs, table.population, table.generations)
+
+    @property
+    def leaves_size_open(self) -> bool:
+        tables = self._tables.cyclone, self._tables.optimize
+        return not any(table.given("count", "diameter") for table in tables)
+
+    @property
+    def states_ratios(self) -> bool:
+        return self._tables.optimize.ratios is not None
+
+    @property
+    def sizing_facts(self) -> dict[str, float]:
+        known = dict(self._tables.size) | {"diameter": self.stated_diameter}
+        known["flow"] = float(self.duty.flow) if self._tables.gas.flow else None
+        return {name: value for name, value in known.items() if value is not None}
+
+    @property
+    def unit_duty(self) -> Duty:
+        """Return the gas and dust at 1 m³/s, for a case whose flow is still to be found."""
+        return self._sheet.duty_of(self._tables.gas.gas(), Amount(1.0))
+
+    @property
+    def tolerances(self) -> dict[str, float]:
+        """Return how far each toleranced quantity may stray either way."""
+        own = settings_of(self.line, self.duty)
+        return half_widths(self._tables.tolerances, own, self.shape.dimensions)
+
+    @property
+    def rounding(self) -> RoundingTable:
+        return self._tables.rounding
+
+    @property
+    def experiment(self) -> DoeTable:
+        return self._tables.doe
 
 
 CaseLike: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]

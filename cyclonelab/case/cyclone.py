@@ -1,7 +1,9 @@
 """The [cyclone] table."""
 
-from collections.abc import Iterable
-from typing import Annotated
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import product
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -17,10 +19,11 @@ from cyclonelab.io.fields import (
     keyed_by,
     one_of,
 )
-from physics.arrays import as_row
+from physics.arrays import Values, as_row
 from physics.families import DIMENSIONS, FAMILIES, Inlet
 from physics.geometry import STEEL_ROUGHNESS, Geometry, Shape
 from physics.limits import BUILDABLE
+from physics.stages import Cyclones, Line
 
 
 class CycloneTable(Table):
@@ -64,6 +67,18 @@ class CycloneTable(Table):
             raise ValueError(f"[cyclone] {self.family} has an axial inlet; remove the key inlet")
         return shape
 
+    def stage(self, settings: Mapping[str, Values]) -> Cyclones:
+        """Return the cyclones with some settings changed; a new diameter scales the ratios."""
+        lengths = {name: settings[name] for name in DIMENSIONS if name in settings}
+        ratios = {n: settings[f"{n}_ratio"] for n in DIMENSIONS if f"{n}_ratio" in settings}
+        cell: dict[str, Any] = {n: settings[n] for n in ("finder_wall", "turns") if n in settings}
+        shape = replace(self.shape().changed(ratios, lengths), **cell)
+        require_dimensions(shape, settings, "cannot vary")
+        if (diameter := settings.get("diameter", self.diameter)) is None:
+            raise ValueError('[cyclone] diameter is missing; add diameter = "1 m", for example')
+        require_complete(shape)
+        return Cyclones(shape.at(diameter), settings.get("count", self.count or 1))
+
     def notes(self) -> list[str]:
         if self.shape().inlet_type != "axial" or "finder_wall" in self.model_fields_set:
             return []
@@ -89,14 +104,15 @@ def require_complete(shape: Shape) -> None:
 
 
 def require_buildable(geometry: Geometry) -> None:
-    if fault := build_faults(geometry)[0]:
+    if fault := build_faults(Line((Cyclones(geometry),)))[0]:
         raise ValueError(f"[cyclone] is an impossible geometry: it {fault}")
 
 
-def build_faults(geometry: Geometry, count: int = 1) -> list[str]:
+def build_faults(line: Line, count: int = 1) -> list[str]:
     """Return, for each design of a batch, why it cannot be built; empty where it can."""
     faults = [""] * count
-    for limit in reversed(BUILDABLE):
+    geometries = [stage.geometry for stage in line.stages if isinstance(stage, Cyclones)]
+    for geometry, limit in product(geometries, reversed(BUILDABLE)):
         sides = [as_row(side(geometry)) for side in (limit.smaller, limit.larger)]
         smaller, larger = (np.broadcast_to(side, count) for side in sides)
         for row in np.flatnonzero(np.broadcast_to(limit.broken(geometry), count)):

@@ -1,17 +1,19 @@
 """The [doe] table."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from cyclonelab.case.vary import SETTINGS
+import doe
+from cyclonelab.case.settings import SETTINGS
 from cyclonelab.io import units
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.fields import Count, Fraction, OneOrMore, Ratio, Table, keyed_by, one_of
 from physics.arrays import Values
 from physics.families import DIMENSIONS
-from physics.operation import Design
+from physics.stages import Line
 
 _PAPER_FACTORS = ("inlet_height", "inlet_width", "finder_diameter")
 _CELL_FACTORS = ("diameter", "finder_diameter", "turns")
@@ -46,11 +48,15 @@ class DoeTable(Table):
     replicates: Count = 1
     blocks: Count = 1
 
-    def responses_of(self, design: Design) -> list[str]:
+    def plan(self, seed: int) -> "doe.Plan":
+        names = [part.name for part in fields(doe.Plan) if part.name != "seed"]
+        return doe.Plan(**{name: getattr(self, name) for name in names}, seed=seed)
+
+    def responses_of(self, line: Line) -> list[str]:
         usual = [
             "efficiency",
             "pressure_drop",
-            "cut_size" if design.has_cyclones else "most_penetrating_size",
+            "cut_size" if line.has_cyclones else "most_penetrating_size",
         ]
         return self.responses or usual
 

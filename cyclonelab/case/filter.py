@@ -1,9 +1,12 @@
 """The [filter] and [optimize.filter] tables."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from cyclonelab.case.settings import OF_FILTER
 from cyclonelab.io import units
 from cyclonelab.io.fields import Fraction, ParticleSize, Span, Table, quantity
 from optimize.space import Range
@@ -31,10 +34,14 @@ class FilterTable(Table):
         require_packing(self.packing)
         return self
 
-    def filter(self, flow: Values) -> Filter:
+    def stage(self, settings: Mapping[str, Values], flow: Values) -> Filter:
+        """Whichever of face velocity and area is stated stays as it is when the flow varies."""
         area = flow / self.face_velocity if self.face_velocity else self.area
         assert area is not None
-        return Filter(self.fiber_diameter, self.packing, self.thickness, area)
+        changes = {field: settings[name] for name, field in OF_FILTER.items() if name in settings}
+        if "face_velocity" in changes:
+            changes["area"] = flow / changes.pop("face_velocity")
+        return replace(Filter(self.fiber_diameter, self.packing, self.thickness, area), **changes)
 
 
 def require_packing(packing: float) -> None:

@@ -8,6 +8,7 @@ from cyclonelab.io import units
 from cyclonelab.io.errors import choose
 from cyclonelab.io.fields import Flow, Pressure, Share, Table, Temperature, quantity
 from physics.arrays import Values
+from physics.caution import Caution
 from physics.gas import ATMOSPHERE, SPECIES, Gas, pressure_at_altitude, viscosity_range
 
 _NAMES = (
@@ -96,19 +97,20 @@ class GasTable(Table):
             notes.append(f"The flow is converted from {self.flow.reference.name}.")
         return notes
 
-    def warnings(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         found, conditions = [], self.conditions
         for name in self.mole_fractions if self.viscosity is None else ():
             low, high = viscosity_range(name)
             if not low <= conditions["temperature"] <= high:
-                found.append(
+                text = (
                     f"The viscosity of {name} is fitted from {low:g} to {high:g} K and is "
                     "extrapolated here; set [gas] viscosity if you know it."
                 )
+                span, remedy = {"low_k": low, "high_k": high}, "Set [gas] viscosity."
+                found.append(Caution("viscosity-range", text, remedy, figures=span, subject=name))
         if conditions["pressure"] > _IDEAL_GAS_LIMIT and not (self.density and self.viscosity):
-            found.append(
-                "Above 20 bar the gas may be far from ideal; set its density and viscosity."
-            )
+            text = "Above 20 bar the gas may be far from ideal; set its density and viscosity."
+            found.append(Caution("real-gas", text, "Set [gas] density and viscosity."))
         return found
 
 

@@ -9,14 +9,16 @@ import pandas as pd
 
 from cyclonelab.case.case import Case
 from cyclonelab.case.cyclone import build_faults
-from cyclonelab.case.vary import SETTINGS, vary
+from cyclonelab.case.settings import SETTINGS
 from cyclonelab.io import units
 from cyclonelab.io.columns import column, column_scale
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.tables import ReadOptions, TableLike, plain_name, read_table
 from physics.arrays import Array
+from physics.caution import Caution
 from physics.families import SYMBOLS
-from physics.operation import Design, Duty
+from physics.operation import Duty
+from physics.stages import Line
 
 RESULTS = {
     "cut_size": units.PARTICLE_SIZE,
@@ -35,7 +37,7 @@ class Measurements:
     """`values` has a column for each quantity found, indexed by the file's lines."""
 
     values: pd.DataFrame
-    notes: list[str]
+    cautions: list[Caution]
 
     @property
     def settings(self) -> list[str]:
@@ -46,14 +48,14 @@ class Measurements:
         kept = self.values.dropna(subset=[*self.settings, *results])
         lost = ", ".join(map(str, self.values.index.difference(kept.index)[:30]))
         note = f"For {' and '.join(results)}, left out the lines with an empty cell: {lost}."
-        return Measurements(kept, [note] if lost else [])
+        return Measurements(kept, [Caution("empty-cells", note, "Fill them in.")] if lost else [])
 
-    def plant(self, case: Case) -> tuple[Design, Duty]:
+    def plant(self, case: Case) -> tuple[Line, Duty]:
         """Return a design and a duty for each row; the case gives whatever the table does not."""
         settings = {name: self.values[name].to_numpy() for name in self.settings}
-        design, duty = vary(case, settings)
+        design, duty = case.vary(settings)
         for line, fault in zip(
-            self.values.index, build_faults(design.geometry, len(self.values)), strict=True
+            self.values.index, build_faults(design, len(self.values)), strict=True
         ):
             if fault:
                 raise ValueError(f"line {line} is an impossible geometry: it {fault}")
@@ -87,9 +89,8 @@ def read_measurements(table: TableLike, options: ReadOptions | None = None) -> M
             'or give its unit, as in "pressure drop (inH2O)"'
         )
     if ignored:
-        notes.append(
-            f"These columns name no known quantity and were ignored: {', '.join(ignored[:12])}."
-        )
+        text = f"These columns name no known quantity and were ignored: {', '.join(ignored[:12])}."
+        notes.append(Caution("ignored-column", text, "Name them as in runs.csv.", "note"))
     return Measurements(pd.DataFrame(_independent(values), index=raw.index), notes)
 
 

@@ -28,6 +28,7 @@ from optimize.space import DEFAULT_RATIOS, DEFAULT_VELOCITY, Space, default_diam
 from physics.families import DIMENSIONS
 from physics.filter import Filter
 from physics.geometry import Shape
+from physics.operation import Duty
 
 
 class OptimizeTable(Table):
@@ -47,7 +48,10 @@ class OptimizeTable(Table):
     population: Annotated[Count, Field(ge=8, le=10_000)] = 40
     generations: Annotated[Count, Field(le=100_000)] = 20
 
-    def limits(self, max_outlet: float | None) -> Constraints:
+    def limits(self, duty: Duty) -> Constraints:
+        outlet = self.max_outlet_concentration
+        if outlet and not duty.dust.loading:
+            raise ValueError("[optimize] max_outlet_concentration needs [dust] loading")
         return Constraints(
             tuple(self.constraints),
             self.inlet_velocity,
@@ -55,7 +59,7 @@ class OptimizeTable(Table):
             self.max_pressure_drop,
             self.min_efficiency,
             self.max_cut_size,
-            max_outlet,
+            outlet and float(outlet.value / outlet.expansion(duty.gas)),
             self.min_cyclone_efficiency,
         )
 

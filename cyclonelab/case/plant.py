@@ -1,10 +1,11 @@
 """The [operating_points], [tolerances] and [rounding] tables."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from cyclonelab.case.vary import SETTINGS
+from cyclonelab.case.settings import SETTINGS
 from cyclonelab.io import units
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.fields import (
@@ -19,6 +20,7 @@ from cyclonelab.io.fields import (
     keyed_by,
     quantity,
 )
+from physics.arrays import Values
 from physics.families import DIMENSIONS
 
 LENGTHS = ("diameter", *DIMENSIONS)
@@ -54,7 +56,18 @@ class OperatingPoint(Table):
 Tolerances = Annotated[dict[str, Any], keyed_by("quantity", _TOLERANCED)]
 
 
-def half_width(name: str, tolerance: object, value: float) -> float:
+def half_widths(
+    tolerances: Tolerances, own: Mapping[str, Values], dimensions: Sequence[str]
+) -> dict[str, float]:
+    given = dict(tolerances)
+    if every := given.pop("dimensions", None):
+        given = dict.fromkeys(("diameter", *dimensions), every) | given
+    if missing := [name for name in given if name not in own]:
+        raise ValueError(f"[tolerances] {missing[0]}: the case has no such value to vary around")
+    return {name: _half_width(name, given[name], float(own[name])) for name in given}
+
+
+def _half_width(name: str, tolerance: object, value: float) -> float:
     """Return how far a quantity may stray either way, from a percentage or an amount."""
     with about(f"[tolerances] {name} = {quoted(tolerance)}"):
         kind = SETTINGS[name]

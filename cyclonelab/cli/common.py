@@ -1,16 +1,19 @@
 """What the commands share: options, and how a result is printed."""
 
+import csv
 import sys
-from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cyclonelab.io.write import json_text
+from cyclonelab.present.terminal import print_sections, printable
+
 if TYPE_CHECKING:
     from cyclonelab.io.columns import Units
-    from cyclonelab.jobs.result import Result, Section
+    from cyclonelab.jobs.result import Result
 
 
 class UnitSystem(StrEnum):
@@ -45,8 +48,6 @@ def option(text: str) -> Any:
 
 def split(text: str | None) -> list[str]:
     """Return the items of a comma-separated option; quotes protect a comma within one."""
-    import csv
-
     items = next(csv.reader([text or ""], skipinitialspace=True), [])
     return [item.strip() for item in items if item.strip()]
 
@@ -68,22 +69,10 @@ def assignment(flag: str, text: str) -> tuple[str, str]:
 
 
 def complain(label: str, message: object) -> None:
-    from cyclonelab.present.terminal import literal
-
-    print(f"{label}: {literal(message).plain}", file=sys.stderr)
-
-
-def print_sections(sections: Iterable["Section"]) -> None:
-    from rich.console import Console
-
-    from cyclonelab.present.terminal import show
-
-    show(sections, Console(width=None if sys.stdout.isatty() else 120))
+    print(f"{label}: {printable(message)}", file=sys.stderr)
 
 
 def print_json(data: object) -> None:
-    from cyclonelab.io.write import json_text
-
     print(json_text(data), end="")
 
 
@@ -96,7 +85,7 @@ def deliver(
     if as_json:
         print_json(result.to_dict())
     else:
-        print_sections(result._sections(system))
+        print_sections(result.sections(system))
         if written:
             print(f"Written to {out}: {', '.join(path.name for path in written)}")
     sys.stdout.flush()

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import cyclonelab
+from cyclonelab import jobs
 from cyclonelab.cli.common import (
     DEFAULT_CASE,
     DEFAULT_FOLDER,
@@ -22,8 +23,8 @@ from cyclonelab.cli.common import (
     numbers,
     option,
     print_json,
-    print_sections,
 )
+from cyclonelab.present.terminal import print_sections
 
 app = typer.Typer()
 
@@ -124,11 +125,9 @@ def models(
     markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
 ) -> None:
     """List the models, how far each is checked, and where it holds."""
-    from cyclonelab.jobs.catalogue import markdown_table, model_sections
-
     if as_json:
         print_json(cyclonelab.models())
     elif markdown:
-        print(markdown_table())
+        print(jobs.catalogue.markdown_table())
     else:
-        print_sections(model_sections())
+        print_sections(jobs.catalogue.model_sections())

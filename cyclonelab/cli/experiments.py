@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import cyclonelab
+import doe as designs
 from cyclonelab.cli.common import (
     DEFAULT_CASE,
     DEFAULT_FOLDER,
@@ -69,13 +70,11 @@ def sheet(
     as_json: AsJson = False,
 ) -> None:
     """Write a run sheet, in random order, to type results into."""
-    from doe import Plan
-
     pairs = [assignment("--factor", text) for text in factor or ()]
     factors = {name: numbers(f"--factor {name}", values) for name, values in pairs}
     if len(factors) < len(pairs):
         raise ValueError("--factor names the same factor twice")
-    plan = Plan(
+    plan = designs.Plan(
         design, levels, runs, resolution, generators, star, centre_points, replicates, blocks, seed
     )
     result = cyclonelab.sheet(factors, split(response), case=case, plan=plan)

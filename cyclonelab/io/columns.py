@@ -1,4 +1,4 @@
-"""The public columns: their names, units and labels, and a batch of designs as a table."""
+"""The public columns: their names, units and labels."""
 
 from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias
@@ -6,11 +6,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from physics.arrays import Array, Values, batch_size
+from physics.arrays import Array, Values
 from physics.families import SYMBOLS
-from physics.operation import Design, Duty, described
-from physics.rating import rate_designs
-from physics.registry import Models
 
 Units: TypeAlias = Literal["si", "us"]
 
@@ -116,22 +113,3 @@ def from_columns(table: pd.DataFrame) -> dict[str, Array]:
         for name, (_, measure) in QUANTITIES.items()
         if column(name) in table
     }
-
-
-def _is_sound(values: Array) -> bool:
-    return bool((np.isfinite(values) & (values > -1e-9)).all())
-
-
-def rating_table(
-    design: Design, duty: Duty, models: Models, compared: Models | None = None
-) -> pd.DataFrame:
-    """Return one row for each design: its dimensions and its rating."""
-    with np.errstate(all="ignore"):
-        rated = rate_designs(design, duty, models, compared=compared)
-    if broken := [name for name, values in rated.items() if not _is_sound(values)]:
-        raise ValueError(
-            f"{broken[0].replace(':', ' by ')} has no finite, positive value for this "
-            "case; check the "
-            "flow, the dimensions, their units and any model constants"
-        )
-    return as_columns(described(design, duty) | rated, batch_size(design, duty))

@@ -13,6 +13,7 @@ from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.errors import about, choose, quoted, unknown
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Row, is_number, read_grids
 from cyclonelab.io.text import read_bytes
+from physics.caution import Caution
 
 TableLike: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -73,7 +74,7 @@ def read_table(
     options: ReadOptions | None = None,
     everything: bool = False,
     numeric: Callable[[str], bool] | None = None,
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Caution]]:
     """Return columns under the names asked for, indexed by line, and what was skipped.
 
     Only the columns in `text` may hold words. `everything` adds all other columns: as numbers
@@ -139,7 +140,7 @@ def _position(name: str, header: list[str], required: bool) -> int | None:
     return matches[0] if matches else None
 
 
-def _body(grid: Grid, start: int, used: list[int]) -> tuple[list[Row], list[str]]:
+def _body(grid: Grid, start: int, used: list[int]) -> tuple[list[Row], list[Caution]]:
     """Return the rows of data, without repeated headers, comments, units, totals and footnotes."""
     header, rows, notes = grid.rows[start], list[Row](), []
     last = max((r.line for r in grid.rows[start:] if any(map(is_number, r.cells))), default=0)
@@ -150,9 +151,9 @@ def _body(grid: Grid, start: int, used: list[int]) -> tuple[list[Row], list[str]
         filled = [row.cell(column) for column in used if not is_missing(row.cell(column))]
         wordy = not any(map(is_number, row.cells)) and (not rows or row.line > last or not filled)
         if TOTAL.fullmatch(first) and row.line >= last:
-            notes.append(f"Skipped line {row.line} as a total.")
+            notes.append(_skipped(row, " as a total"))
         elif wordy:
-            notes.append(f"Skipped line {row.line}, which holds no number: {quoted(first)}.")
+            notes.append(_skipped(row, f", which holds no number: {quoted(first)}"))
         elif len(row.cells) > len(header.cells) and grid.delimiter in (",", " "):
             raise ValueError(
                 f"line {row.line} has {len(row.cells)} cells and the header {len(header.cells)}; "
@@ -167,6 +168,11 @@ def _body(grid: Grid, start: int, used: list[int]) -> tuple[list[Row], list[str]
     if not rows:
         raise ValueError(f"there are no rows of numbers under the header on line {header.line}")
     return rows, notes
+
+
+def _skipped(row: Row, why: str) -> Caution:
+    text, remedy = f"Skipped line {row.line}{why}.", "Correct the line if it holds a run."
+    return Caution("skipped-line", text, remedy, "note", {"line": row.line})
 
 
 def _labels(cells: list[Cell]) -> list[str | None]:

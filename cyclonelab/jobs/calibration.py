@@ -17,10 +17,13 @@ from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.io.errors import about, choose
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.io.write import csv_bytes, json_text, write_file
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result, as_cautions
+from cyclonelab.present import plots
 from cyclonelab.present.display import figure, figures
+from cyclonelab.present.section import Section
 from doe.nonlinear import CurveFit, fit_curve
 from physics.arrays import Array
+from physics.caution import Caution, distinct
 from physics.rating import rate_designs
 from physics.registry import Model, Models, registered, spanned
 
@@ -38,7 +41,7 @@ class Calibration(Result):
     _settings: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        return self._content() | {"warnings": self.warnings}
+        return self._content() | self._warned
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Write the file that a case can name as its model."""
@@ -52,7 +55,7 @@ class Calibration(Result):
             **{kind: adjustment.model_dump() for kind, adjustment in self._adjustments.items()},
         }
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sections = []
         for (name, fit), adjustment in zip(
             self.fits.items(), self._adjustments.values(), strict=True
@@ -78,15 +81,12 @@ class Calibration(Result):
         return [*sections, Section("Use", advice)]
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.canvas import picture
-        from cyclonelab.present.plots.parity import draw_fit
-
         files = {"calibration.json": json_text(self._content()).encode()}
         for name, fit in self.fits.items():
             points = pd.DataFrame({"measured": fit.observed, "fitted": fit.fitted})
             files[f"{name}.csv"] = csv_bytes(points.assign(relative_error=fit.relative_errors))
-            files[f"{name}.png"] = picture(
-                partial(draw_fit, fit, name), size=(10, 4.4), grid=(1, 2)
+            files[f"{name}.png"] = plots.picture(
+                partial(plots.draw_fit, fit, name), size=(10, 4.4), grid=(1, 2)
             )
         return files
 
@@ -108,11 +108,11 @@ def calibrate(
     `constants` chooses among an efficiency model's own and "factor".
     """
     case, measured = load_case(case), read_measurements(table, ReadOptions(sheet, decimal))
-    if "filter" in case.data:
+    if case.has_filter:
         raise ValueError("calibrate fits the cyclones alone; remove [filter] from the case")
     wanted = {"efficiency": efficiency, "pressure_drop": pressure_drop}
     columns = {"efficiency": ("cut_size", "efficiency"), "pressure_drop": ("pressure_drop",)}
-    fits, adjustments, warnings = {}, {}, list(measured.notes)
+    fits, adjustments, warnings = {}, {}, list(measured.cautions)
     for kind, results in columns.items():
         found = [name for name in results if name in measured.values]
         if not found and wanted[kind]:
@@ -126,20 +126,20 @@ def calibrate(
                 fits[column(found[0])], adjustments[kind] = _fit(
                     case, rows, kind, found[0], model, free
                 )
-            warnings += rows.notes + fits[column(found[0])].warnings
-            warnings += ["Cut sizes are given, so the efficiencies are not used."] * (
-                len(found) > 1
-            )
+            warnings += rows.cautions + as_cautions(fits[column(found[0])].doubts)
+            if len(found) > 1:
+                text = "Cut sizes are given, so the efficiencies are not used."
+                warnings.append(Caution("ignored-column", text, "Give only one of them.", "note"))
     return Calibration(
         fits=fits,
-        warnings=list(dict.fromkeys(warnings)),
+        cautions=distinct(warnings),
         _adjustments=adjustments,
         _settings=measured.settings,
     )
 
 
 def _base(case: Case, kind: str, name: str | None) -> Model[Any]:
-    known = {n: m for n, m in registered(kind).items() if m.computes(case._shape.inlet_type)}
+    known = {n: m for n, m in registered(kind).items() if m.computes(case.shape.inlet_type)}
     own = {model.name: model for model in getattr(case.models, kind)}
     name = choose(f"{kind} model to calibrate", name or next(iter(own)), known)
     model: Model[Any] = own.get(name, known[name])  # the case's own has the case's constants
@@ -179,5 +179,5 @@ def _fit(
         "constants": fit.constants.reset_index().to_dict("records"),
         "relative_errors": fit.error_distribution,
     }
-    details = {"ranges": spanned(design.under(duty), _RECORDED, _REACH), "fit": record}
+    details = {"ranges": spanned(design.cyclones.under(duty), _RECORDED, _REACH), "fit": record}
     return fit, adjusted(**fit.values).model_copy(update=details)

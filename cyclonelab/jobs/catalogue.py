@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cyclonelab.jobs.result import Section
+from cyclonelab.present.section import Section
 from physics.filter import CORRELATIONS
 from physics.registry import registered
 

@@ -7,13 +7,15 @@ from cyclonelab.case.case import CaseLike
 from cyclonelab.io import units as typed
 from cyclonelab.io.columns import Units
 from cyclonelab.io.errors import about, quoted
-from cyclonelab.jobs.provenance import provenance, signature
+from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
 from cyclonelab.present import design as parts
-from cyclonelab.present.display import with_unit
+from cyclonelab.present import plots
+from cyclonelab.present.display import signature, with_unit
 from cyclonelab.present.patterns import DUCT_LENGTH, FINDER_STUB, Plate, dxf_bytes, plates
-from cyclonelab.present.plots.drawing import drawing_bytes
+from cyclonelab.present.section import Section
+from physics.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -29,10 +31,10 @@ class Drawings(Result):
         return self.rating.values | {
             "thickness_m": self.thickness_m,
             "plates": cut,
-            "warnings": self.warnings,
+            **self._warned,
         }
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sentences = [
             f"{', '.join(plate.name for plate in self._plates).capitalize()}; in millimetres.",
             "Rolled plates are developed for a sheet of "
@@ -49,7 +51,9 @@ class Drawings(Result):
     def _files(self, units: Units) -> dict[str, bytes]:
         signed = signature(provenance("draw", self.rating.case))
         files = {
-            f"drawing.{form}": drawing_bytes(self.rating, units, form, signed)
+            f"drawing.{form}": plots.drawing_bytes(
+                self.rating.values, self.rating.case.shape.inlet_type, units, form, signed
+            )
             for form in ("svg", "png")
         }
         # Written even if empty, lest an earlier design's patterns stay beside this drawing.
@@ -63,7 +67,7 @@ def draw(design: Rating | CaseLike, *, thickness: str | float = 0.0) -> Drawings
         raise ValueError("the case has no [cyclone] to draw")
     with about(f"thickness = {quoted(thickness)}"):
         sheet = typed.parse_quantity(thickness, typed.THICKNESS)
-    geometry, warnings = rating.design.geometry, list(rating.warnings)
+    geometry, warnings = rating.case.line.cyclones.geometry, list(rating.cautions)
     if geometry.finder_diameter + 2 * sheet >= geometry.diameter:
         raise ValueError(
             f"thickness = {quoted(thickness)}: the finder's wall would fill the barrel"
@@ -72,5 +76,10 @@ def draw(design: Rating | CaseLike, *, thickness: str | float = 0.0) -> Drawings
         cut = plates(geometry, sheet)
     except ValueError as error:
         cut = []
-        warnings.insert(0, f"patterns.dxf is empty, since {error}.")
-    return Drawings(rating=rating, thickness_m=sheet, warnings=warnings, _plates=cut)
+        warnings.insert(
+            0,
+            Caution(
+                "no-patterns", f"patterns.dxf is empty, since {error}.", "Develop them by hand."
+            ),
+        )
+    return Drawings(rating=rating, thickness_m=sheet, cautions=warnings, _plates=cut)

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,14 @@ from cyclonelab.io.dusts.options import FileOptions
 from cyclonelab.io.dusts.reading import read_dust
 from cyclonelab.io.fields import describe
 from cyclonelab.io.write import csv_bytes
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
+from cyclonelab.present import plots
 from cyclonelab.present.display import figures
+from cyclonelab.present.section import Section
 from physics.dust import Binned, Distribution, LogNormal, RosinRammler
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_ROWS = 25
 
@@ -44,7 +49,7 @@ class DustFile(Result):
         return pd.DataFrame(table | {"undersize_percent": percents.cumsum()})
 
     @cached_property
-    def _smooth(self) -> tuple[LogNormal, RosinRammler] | None:
+    def smooth_fits(self) -> tuple[LogNormal, RosinRammler] | None:
         """Return least-squares fits to the cumulative mass at the edges between classes."""
         edges, median = np.array(self.distribution.edges[1:-1]), self.distribution.percentile(0.5)
         if len(edges) < 2:
@@ -63,14 +68,14 @@ class DustFile(Result):
     @property
     def fits(self) -> dict[str, dict[str, float]]:
         """Return each fit's constants, and its `largest_miss` in cumulative share."""
-        if self._smooth is None:
+        if self.smooth_fits is None:
             return {}
 
         def miss(fit: Distribution) -> float:
             edges = np.array(self.distribution.edges[1:-1])
             return float(np.max(np.abs(fit.undersize(edges) - self.distribution.undersize(edges))))
 
-        normal, rosin = self._smooth
+        normal, rosin = self.smooth_fits
         return {
             "log_normal": {
                 "median_um": 1e6 * float(normal.median),
@@ -88,11 +93,11 @@ class DustFile(Result):
         details = {
             "classes": self.classes.to_dict("records"),
             "notes": self.notes,
-            "warnings": self.warnings,
+            **self._warned,
         }
         return {**self.percentiles, **self.fits, **details}
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sizes = ", ".join(f"{name[:3]} {value:.4g} µm" for name, value in self.percentiles.items())
         keys = {
             "log_normal": 'median = "{median_um:.4g} um", gsd = {gsd:.4g}',
@@ -117,12 +122,9 @@ class DustFile(Result):
         ]
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.canvas import picture
-        from cyclonelab.present.plots.curves import plot_dust
-
         return {
             "dust.csv": csv_bytes(self.classes),
-            "dust.png": picture(lambda ax: plot_dust(self, ax), size=(7.5, 4.6)),
+            "dust.png": plots.picture(lambda ax: plot_dust(self, ax), size=(7.5, 4.6)),
         }
 
 
@@ -146,5 +148,10 @@ def dust(
         options = FileOptions.model_validate(given)
     except ValidationError as invalid:
         raise ValueError(describe(invalid)) from None
-    distribution, notes, warnings = read_dust(Path(file), options)
-    return DustFile(distribution=distribution, notes=notes, warnings=warnings)
+    distribution, notes, cautions = read_dust(Path(file), options)
+    return DustFile(distribution=distribution, notes=notes, cautions=cautions)
+
+
+def plot_dust(dust: DustFile, ax: "Axes | None" = None) -> "Axes":
+    """Draw the cumulative mass as it was read, and both fits."""
+    return plots.draw_dust(dust.classes, dust.smooth_fits or (), ax)

@@ -19,8 +19,3 @@ def provenance(command: str, case: Case, **settings: Any) -> dict[str, Any]:
         "case_name": case.name,
         "case": case.data,
     }
-
-
-def signature(record: dict[str, Any]) -> str:
-    seed = f", seed {record['seed']}" if "seed" in record else ""
-    return f"{record['case_name']}{seed}, cyclonelab {record['version']}"

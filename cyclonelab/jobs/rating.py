@@ -9,22 +9,27 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cyclonelab.case.built import with_design
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.io.columns import Units, rating_table
+from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.provenance import provenance
-from cyclonelab.jobs.result import Result, Section
-from cyclonelab.jobs.tables import grade_table
+from cyclonelab.jobs.result import Result
+from cyclonelab.jobs.tables import grade_table, rating_table
+from cyclonelab.jobs.tolerances import Scatter, scatter
 from cyclonelab.present import design as parts
+from cyclonelab.present import plots
 from cyclonelab.present.display import readable
+from cyclonelab.present.page import report
+from cyclonelab.present.section import Section
 from physics.arrays import Array
-from physics.doubts import cautions
-from physics.operation import Design, Duty
+from physics.caution import Caution
+from physics.doubts import doubts
+from physics.operation import Duty
 from physics.registry import Models
+from physics.stages import Design, Line
 
 if TYPE_CHECKING:
-    from cyclonelab.jobs.tolerances import Scatter
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -33,7 +38,7 @@ class Rating(Result):
 
     case: Case
     values: dict[str, Any]
-    _compared: Models
+    compared_models: Models
     _sizes_um: Sequence[float] = ()
     _command: str = "rate"
     _origin: Case | None = None  # what the user asked, if `case` was made from it
@@ -64,30 +69,28 @@ class Rating(Result):
     @property
     def by_model(self) -> pd.DataFrame:
         """Return each compared model's efficiency, cut size and pressure drop."""
-        return parts.by_model(self.values, self._compared)
+        return parts.by_model(self.values, self.compared_models)
 
     def grade(self, sizes_um: ArrayLike) -> pd.DataFrame:
         """Return the efficiency at some particle sizes: the worst chosen model's, then each's."""
         sizes = _particle_sizes(sizes_um)
-        return grade_table(self.design, self.duty, self.case.models, self._compared, sizes)
+        return grade_table(self.case.line, self.duty, self.case.models, self.compared_models, sizes)
 
     @cached_property
     def operating_points(self) -> pd.DataFrame:
         """Return the design's rating at the case's own duty, and at each operating point."""
         tables = {
-            name: rating_table(self.design, duty, self.case.models)
-            for name, duty in self.case._duties.items()
+            name: rating_table(self.case.line, duty, self.case.models)
+            for name, duty in self.case.duties.items()
         }
         return pd.concat(tables, names=["point"]).droplevel(1)
 
     @cached_property
-    def scatter(self) -> "Scatter | None":
+    def scatter(self) -> Scatter | None:
         """Return the range of the performance within the case's [tolerances], if it has any."""
-        if not self.case._tables.tolerances:
+        if not self.case.data.get("tolerances"):
             return None
-        from cyclonelab.jobs.tolerances import scatter
-
-        return scatter(with_design(self.case, self.values))
+        return scatter(self.case.with_design(self.values))
 
     def to_dict(self) -> dict[str, Any]:
         data = dict(self.values)
@@ -95,61 +98,60 @@ class Rating(Result):
             grade = self.grade(self._sizes_um)
             data["sizes_um"] = grade.pop("size_um").tolist()
             data |= {f"grade_{name}": grade[name].tolist() for name in grade}
-        return data | self._plant() | {"warnings": self.warnings, "notes": self.case._notes}
+        return data | self.plant_figures() | {**self._warned, "notes": self.case.notes}
 
-    def _plant(self) -> dict[str, Any]:
+    def plant_figures(self) -> dict[str, Any]:
+        """Return the tolerances' and operating points' part of the JSON."""
         data = {"tolerances": self.scatter.to_dict()} if self.scatter else {}
-        if len(self.case._duties) > 1:
+        if len(self.case.duties) > 1:
             data["operating_points"] = self.operating_points.to_dict("index")
         return data
 
-    def _design_sections(self, units: Units) -> list[Section]:
+    def design_sections(self, units: Units) -> list[Section]:
         """Return what describes the design, between the answer and the models."""
         sections = [
             parts.stages_section(self.values, units),
-            parts.interval_section(self.values, self.design, self.duty, self._compared, units),
+            parts.interval_section(
+                self.values, self.case.line, self.duty, self.compared_models, units
+            ),
             parts.dimensions_section(self.values, units),
         ]
-        if len(self.case._duties) > 1:
+        if len(self.case.duties) > 1:
             sections.append(parts.points_section(self.operating_points, units))
-        return sections + ([self.scatter._section(units)] if self.scatter else [])
+        return sections + ([self.scatter.section(units)] if self.scatter else [])
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         opening = [f"{parts.headline(self.values, units)}.", parts.basis(self.case.models)]
         sections = [
             Section("Performance", opening, parts.performance(self.values, units)),
-            *self._design_sections(units),
-            parts.models_section(self.values, self._compared, units),
+            *self.design_sections(units),
+            parts.models_section(self.values, self.compared_models, units),
         ]
         if len(self._sizes_um):
             table = readable(self.grade(self._sizes_um), units)
             if len(table) < table.shape[1]:  # few sizes and many models read better turned
                 table = table.set_index(table.columns[0]).T.reset_index(names=table.columns[0])
             sections.append(Section("Grade efficiency", table=table))
-        return [*sections, parts.assumptions_section(self.duty, self.case._notes, units)]
+        return [*sections, parts.assumptions_section(self.duty, self.case.notes, units)]
 
-    def _pictures(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.canvas import picture
-        from cyclonelab.present.plots.curves import plot_grade
-        from cyclonelab.present.plots.drawing import drawing_bytes
-
-        pictures = {"grade.png": picture(lambda ax: plot_grade(self, ax), size=(8, 4.4))}
-        if self.design.has_cyclones:
-            pictures["drawing.svg"] = drawing_bytes(self, units, "svg")
+    def pictures(self, units: Units) -> dict[str, bytes]:
+        pictures = {"grade.png": plots.picture(lambda ax: plot_grade(self, ax), size=(8, 4.4))}
+        if self.case.line.has_cyclones:
+            pictures["drawing.svg"] = plots.drawing_bytes(
+                self.values, self.case.shape.inlet_type, units, "svg"
+            )
         return pictures
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.page import report
-
         record, pictures = (
             provenance(self._command, self._origin or self.case),
-            self._pictures(units),
+            self.pictures(units),
         )
         return {
             "rating.csv": csv_bytes(pd.DataFrame([self.values])),
             **pictures,
-            "report.html": report("Rating", self._sections(units), self.warnings, pictures, record),
-            "run.json": json_text(record | {"warnings": self.warnings}).encode(),
+            "report.html": report("Rating", self.sections(units), self.warnings, pictures, record),
+            "run.json": json_text(record | self._warned).encode(),
         }
 
 
@@ -161,13 +163,15 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
     """
     case = load_case(case)
     # A model that is there only for its interval states its range beside that interval.
-    judged = case._compared | case._beside(Models.fitting) if all_models else case._compared
-    compared = case._shown | judged
+    judged = (
+        case.compared_models | case.beside(Models.fitting) if all_models else case.compared_models
+    )
+    compared = case.shown_models | judged
     return Rating(
         case=case,
-        values=rating_table(case.design, case.duty, case.models, compared).to_dict("records")[0],
-        warnings=case._warnings + cautions_at_each_point(case.design, case._duties, judged),
-        _compared=compared,
+        values=rating_table(case.line, case.duty, case.models, compared).to_dict("records")[0],
+        cautions=case.cautions + cautions_at_each_point(case.line, case.duties, judged),
+        compared_models=compared,
         _sizes_um=_particle_sizes(sizes_um).tolist(),
     )
 
@@ -179,9 +183,21 @@ def _particle_sizes(sizes_um: ArrayLike) -> Array:
     return sizes
 
 
-def cautions_at_each_point(design: Design, duties: dict[str, Duty], models: Models) -> list[str]:
-    found: dict[str, str] = {}
+def cautions_at_each_point(line: Line, duties: dict[str, Duty], models: Models) -> list[Caution]:
+    found: dict[Caution, Caution] = {}
     for name, duty in duties.items():
-        for sentence in cautions(design, duty, models):
-            found.setdefault(sentence, sentence if name == "nominal" else f"At {name}: {sentence}")
+        for caution in doubts(line, duty, models):
+            found.setdefault(caution, caution if name == "nominal" else caution.at(f"At {name}"))
     return list(found.values())
+
+
+def plot_grade(rating: Rating, ax: "Axes | None" = None) -> "Axes":
+    """Draw each compared model's grade efficiency, any 90 % interval, and the dust."""
+    cut = rating.values.get("cut_size_um", 0.5)
+    grade = rating.grade(np.geomspace(0.02 if rating.case.has_filter else cut / 20, 12 * cut, 160))
+    return plots.draw_grade(grade, rating.compared_models, rating.duty.dust.distribution, ax)
+
+
+def plot_drawing(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
+    """Draw a rated design in elevation and plan."""
+    return plots.draw_cyclone(rating.values, rating.case.line.cyclones.geometry.inlet, ax, units)

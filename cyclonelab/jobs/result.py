@@ -2,54 +2,51 @@
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from cyclonelab.io.columns import Units
 from cyclonelab.io.write import write_files
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from cyclonelab.io.columns import Units
-
-
-@dataclass(frozen=True)
-class Section:
-    """A titled part of a summary: sentences, then a table. A blank heading row is not shown.
-
-    A report adds the `pictures` of these names, and puts its warnings before a `closing` section.
-    """
-
-    title: str
-    sentences: list[str] = field(default_factory=list)
-    table: "pd.DataFrame | None" = None
-    pictures: list[str] = field(default_factory=list)
-    closing: bool = False
+from cyclonelab.present.page import fragment
+from cyclonelab.present.section import Section
+from cyclonelab.present.terminal import as_text
+from doe.doubt import Doubt
+from physics.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(ABC):
-    warnings: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Return the sentence of each caution."""
+        return [caution.text for caution in self.cautions]
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
 
     @abstractmethod
-    def _sections(self, units: "Units") -> list[Section]: ...
+    def sections(self, units: Units) -> list[Section]: ...
 
     @abstractmethod
-    def _files(self, units: "Units") -> dict[str, bytes]: ...
+    def _files(self, units: Units) -> dict[str, bytes]: ...
 
-    def summary(self, units: "Units" = "si") -> str:
+    @property
+    def _warned(self) -> dict[str, Any]:
+        keys = ("code", "severity", "text", "remedy", "subject", "figures")
+        cautions = [{key: getattr(caution, key) for key in keys} for caution in self.cautions]
+        return {"warnings": self.warnings, "cautions": cautions}
+
+    def summary(self, units: Units = "si") -> str:
         """Return what the command prints, warnings included."""
-        from cyclonelab.present.terminal import as_text
+        return as_text([*self.sections(units), Section("Warnings", self.warnings)])
 
-        sections = self._sections(units)
-        return as_text([*sections, Section("Warnings", self.warnings)])
-
-    def save(self, folder: str | os.PathLike[str], units: "Units" = "si") -> list[Path]:
+    def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:
         """Write the result's files into a folder: all of them, or on failure none."""
         return write_files(Path(folder), self._files(units))
 
@@ -57,6 +54,9 @@ class Result(ABC):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        from cyclonelab.present.page import fragment
+        return fragment(self.sections("si"), self.warnings)
 
-        return fragment(self._sections("si"), self.warnings)
+
+def as_cautions(doubts: Iterable[Doubt]) -> list[Caution]:
+    """`doe` imports nothing of `physics`, so it has a record of its own."""
+    return [Caution(*doubt) for doubt in doubts]

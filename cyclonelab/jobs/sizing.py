@@ -7,11 +7,11 @@ from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.cyclone import require_buildable, require_complete
 from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
 from cyclonelab.io.errors import InfeasibleError
-from cyclonelab.io.units import Amount
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.jobs.result import Section
 from cyclonelab.present.display import with_unit
+from cyclonelab.present.section import Section
 from optimize.sizing import DIAMETERS, FACTS, TWINS, VELOCITIES, Sizer, UnreachableError, meets
+from physics.caution import Caution
 
 _TABLES = {"flow": "gas", "diameter": "cyclone"}
 
@@ -26,7 +26,7 @@ class Sizing(Rating):
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"asked": self.asked, "exact_count": self.exact_count}
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sentences = [
             f"{QUANTITIES[name][0]}: asked {with_unit(key, self.asked[key], units)}, reached "
             f"{with_unit(key, self[key], units)}."
@@ -38,7 +38,7 @@ class Sizing(Rating):
                 f"Meeting them exactly would take {self.exact_count:.4g} cyclones; "
                 f"the design has {self['count']}."
             )
-        answer, *rest = super()._sections(units)
+        answer, *rest = super().sections(units)
         return [answer, Section("Asked and reached", sentences), *rest]
 
 
@@ -49,15 +49,15 @@ def size(case: CaseLike) -> Sizing:
     in parallel. Raises InfeasibleError, with the reachable range, if a target is out of reach.
     """
     case = load_case(case)
-    unsized = ["The facts apply to the cyclones alone; the filter is left out."] * (
-        "filter" in case.data
-    )
+    text = "The facts apply to the cyclones alone; the filter is left out."
+    unsized = [Caution("filter-not-sized", text, "Rate the whole line.", "note")] * case.has_filter
     case = case.replace(filter=None)
-    facts, count = _facts(case), case._tables.cyclone.count
-    require_complete(case._shape)
+    known, count = case.sizing_facts, case.stated_count
+    facts = {name: known[name] for name in FACTS if name in known}
+    require_complete(case.shape)
     if "diameter" in facts:
-        require_buildable(case._shape.at(facts["diameter"]))
-    sizer = Sizer(case._shape, case._duty_in(case._tables.gas.gas(), Amount(1.0)), case.models)
+        require_buildable(case.shape.at(facts["diameter"]))
+    sizer = Sizer(case.shape, case.unit_duty, case.models)
     each, exact = {name: value for name, value in facts.items() if name != "flow"}, None
     try:
         if _determining(facts, count) == 3:
@@ -74,17 +74,10 @@ def size(case: CaseLike) -> Sizing:
         case.replace(gas={} if "flow" in facts else {"flow": flow}, cyclone=built, size=None)
     )
     asked = {column(name): value * column_scale(name) for name, value in facts.items()}
-    rating.warnings[:0] = unsized + _misses(rating, facts)
+    rating.cautions[:0] = unsized + _misses(rating, facts)
     parts = {part.name: getattr(rating, part.name) for part in fields(rating)}
     parts.update(_command="size", _origin=case)
     return Sizing(**parts, asked=asked, exact_count=exact)
-
-
-def _facts(case: Case) -> dict[str, float]:
-    tables = case._tables
-    known = dict(tables.size) | {"diameter": tables.cyclone.diameter}
-    known["flow"] = float(case.duty.flow) if tables.gas.flow else None
-    return {name: value for name in FACTS if (value := known[name]) is not None}
 
 
 def _key(fact: str) -> str:
@@ -121,11 +114,16 @@ def _determining(facts: dict[str, float], count: int | None) -> int:
     return independent
 
 
-def _misses(rating: Rating, facts: dict[str, float]) -> list[str]:
+def _misses(rating: Rating, facts: dict[str, float]) -> list[Caution]:
     reached = {name: rating[column(name)] / column_scale(name) for name in facts}
     found = [
-        f"No whole number of cyclones nearby meets every target: {name} is "
-        f"{_shown(name, reached[name])}, not {_shown(name, facts[name])}."
+        Caution(
+            "target-missed",
+            f"No whole number of cyclones nearby meets every target: {name} is "
+            f"{_shown(name, reached[name])}, not {_shown(name, facts[name])}.",
+            "Relax a target.",
+            subject=name,
+        )
         for name in facts
         if not meets(name, reached[name], facts[name])
         and _shown(name, reached[name]) != _shown(name, facts[name])
@@ -134,8 +132,14 @@ def _misses(rating: Rating, facts: dict[str, float]) -> list[str]:
         if all(abs(reached[name] / facts[name] - 1) > 1e-4 for name in twins):
             continue  # the whole number of cyclones moved both
         found += [
-            f"{' and '.join(twins)} fix each other and do not agree. The more demanding one is "
-            f"met, which makes {name} {_shown(name, reached[name])}."
+            Caution(
+                "targets-disagree",
+                f"{' and '.join(twins)} fix each other and do not agree. The more demanding one is "
+                f"met, which makes {name} {_shown(name, reached[name])}.",
+                "Drop one of the two.",
+                "note",
+                subject=name,
+            )
             for name in twins
             if abs(reached[name] / facts[name] - 1) > 1e-4
         ]
@@ -149,7 +153,7 @@ def _out_of_reach(error: UnreachableError, facts: dict[str, float], case: Case) 
     )
     if error.span is None:
         return f"No buildable cyclone of this shape has {others}, within {limits}."
-    scale = case._tables.cyclone.count or 1 if error.fact == "flow" else 1
+    scale = case.stated_count or 1 if error.fact == "flow" else 1
     low, high = (_shown(error.fact, end * scale) for end in error.span)
     return (
         f"{_key(error.fact)} = {_shown(error.fact, facts[error.fact])} is out of reach. With "

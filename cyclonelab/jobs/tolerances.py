@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from cyclonelab.case.case import Case
-from cyclonelab.case.plant import LENGTHS, half_width
-from cyclonelab.case.vary import settings_of, vary
+from cyclonelab.case.settings import settings_of
 from cyclonelab.io.columns import Units, column
-from cyclonelab.jobs.result import Section
 from cyclonelab.present.display import with_unit
+from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.rating import rate_designs
 
@@ -30,7 +28,7 @@ class Scatter:
     def to_dict(self) -> dict[str, Any]:
         return {"ranges": self.ranges.to_dict(), "sobol": self.indices.to_dict("index")}
 
-    def _section(self, units: Units) -> Section:
+    def section(self, units: Units) -> Section:
         sentences = [
             f"{label}: {with_unit(name, self.ranges[name]['p5'], units)} to "
             f"{with_unit(name, self.ranges[name]['p95'], units)}."
@@ -54,25 +52,17 @@ def scatter(case: Case) -> Scatter:
 
     The case must give every dimension as a length, so that none follows the diameter.
     """
-    own, given = settings_of(case.design, case.duty), dict(case._tables.tolerances)
-    if every := given.pop("dimensions", None):
-        given = (
-            dict.fromkeys(
-                (n for n in LENGTHS if n == "diameter" or n in case._shape.dimensions), every
-            )
-            | given
-        )
-    if missing := [name for name in given if name not in own]:
-        raise ValueError(f"[tolerances] {missing[0]}: the case has no such value to vary around")
-    centres = {name: float(own[name]) for name in given}
-    widths = {name: half_width(name, given[name], centres[name]) for name in given}
+    from scipy import stats
+
+    own, widths = settings_of(case.line, case.duty), case.tolerances
+    centres = {name: float(own[name]) for name in widths}
     sampled = []
 
     def performance(steps: Array) -> Array:
-        settings = {n: centres[n] + widths[n] * step for n, step in zip(given, steps, strict=True)}
+        settings = {n: centres[n] + widths[n] * step for n, step in zip(widths, steps, strict=True)}
         # A normal flow follows the temperature, and its own tolerance comes on top.
         share = settings.pop("flow", 1.0) / centres.get("flow", 1.0)
-        design, duty = vary(case, settings)
+        design, duty = case.vary(settings)
         with np.errstate(all="ignore"):
             rated = rate_designs(
                 design, replace(duty, flow=duty.flow * share), case.models, _OUTPUTS
@@ -85,7 +75,7 @@ def scatter(case: Case) -> Scatter:
         return sampled[-1].copy()
 
     sobol = stats.sobol_indices(
-        func=performance, n=_SAMPLES, dists=[stats.uniform(-1, 2)] * len(given), rng=1
+        func=performance, n=_SAMPLES, dists=[stats.uniform(-1, 2)] * len(widths), rng=1
     )
     names = [column(name) for name in _OUTPUTS]
     indices = {
@@ -95,5 +85,5 @@ def scatter(case: Case) -> Scatter:
     }
     points = np.percentile(np.hstack(sampled[:2]), [5, 50, 95], axis=1)
     return Scatter(
-        pd.DataFrame(points, ["p5", "p50", "p95"], names), pd.DataFrame(indices, list(given))
+        pd.DataFrame(points, ["p5", "p50", "p95"], names), pd.DataFrame(indices, list(widths))
     )

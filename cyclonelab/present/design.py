@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 
 from cyclonelab.io.columns import Units, column
-from cyclonelab.jobs.result import Section
 from cyclonelab.present.display import figure, listing, readable, with_unit
+from cyclonelab.present.section import Section
 from physics.doubts import beyond_range
 from physics.families import CELL_DIMENSIONS, DIMENSIONS
 from physics.filter import CORRELATIONS
-from physics.operation import Design, Duty
+from physics.operation import Duty
 from physics.registry import Model, Models
+from physics.stages import Line
 
 _PERFORMANCE = (
     "efficiency",
@@ -139,7 +140,7 @@ def models_section(values: Mapping[str, Any], compared: Models, units: Units) ->
 
 
 def interval_section(
-    values: Mapping[str, Any], design: Design, duty: Duty, compared: Models, units: Units
+    values: Mapping[str, Any], design: Line, duty: Duty, compared: Models, units: Units
 ) -> Section:
     """Describe the 90 % interval of the first model that has one."""
     model = next((model for model in compared.efficiency if model.has_interval), None)
@@ -161,7 +162,7 @@ def interval_section(
         sentences.append(
             "The interval is the cyclones' alone; the filter's own error is not known."
         )
-    if breaches := beyond_range(model, design.under(duty))[1]:
+    if breaches := beyond_range(model, design.cyclones.under(duty))[1]:
         sentences.append(f"Those do not reach this design, so it may err by more: {breaches}.")
     if not any(model.status in ("calibrated", "learned") for model in compared.pressure_drop):
         sentences.append("No measurement stands behind the pressure drop.")

@@ -89,3 +89,8 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
 def figures(table: pd.DataFrame, digits: int = 4) -> pd.DataFrame:
     """Return any table with its numbers as rounded text."""
     return table.astype(object).map(lambda value: figure(value, digits))
+
+
+def signature(record: dict[str, Any]) -> str:
+    seed = f", seed {record['seed']}" if "seed" in record else ""
+    return f"{record['case_name']}{seed}, cyclonelab {record['version']}"

@@ -1,16 +1,14 @@
 """An analysis in words and tables."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from cyclonelab.jobs.result import Section
 from cyclonelab.present.display import figure, figures
+from cyclonelab.present.section import Section
+from doe.goals import Goal
 from doe.regression import Fit
-
-if TYPE_CHECKING:
-    from cyclonelab.jobs.experiments.analysis import Analysis
 
 _MOST_ROWS = 40
 NOISELESS = (
@@ -23,21 +21,20 @@ def _settings(values: Mapping[Any, Any]) -> str:
     return ", ".join(f"{name} = {figure(value, 6)}" for name, value in values.items())
 
 
-def best_sections(analysis: "Analysis") -> list[Section]:
-    if analysis.best_run is None or analysis.best_settings is None:
-        return []
+def best_section(
+    goals: Mapping[str, Goal], place: str, run: pd.Series, settings: Mapping[str, float]
+) -> Section:
     aims = {"max": "highest", "min": "lowest"}
-    goals = ", ".join(
+    wanted = ", ".join(
         f"{aims[goal]} {name}" if isinstance(goal, str) else f"{name} near {goal:g}"
-        for name, goal in analysis.goals.items()
+        for name, goal in goals.items()
     )
-    place = f"{analysis.runs.index.name or 'row'} {analysis.best_run.name}"
     sentences = [
-        f"For {goals}, the best is {place}.",
-        f"It has {_settings(analysis.best_run)}.",
-        f"Between the runs, the fitted models favour {_settings(analysis.best_settings)}.",
+        f"For {wanted}, the best is {place}.",
+        f"It has {_settings(run)}.",
+        f"Between the runs, the fitted models favour {_settings(settings)}.",
     ]
-    return [Section("Best run", sentences)]
+    return Section("Best run", sentences)
 
 
 def fit_sections(fit: Fit, noiseless: bool, points: pd.DataFrame | None) -> list[Section]:

@@ -6,16 +6,17 @@ from functools import cache
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cyclonelab.jobs.provenance import signature
-from cyclonelab.jobs.result import Section
+from cyclonelab.present.display import signature
+from cyclonelab.present.section import Section
 
 _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
 
 
 @cache
-def _templates() -> Environment:
+def _templates() -> Any:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     return Environment(
         loader=PackageLoader("cyclonelab.present"),
         autoescape=True,
@@ -35,11 +36,8 @@ def _inputs(tables: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, st
 
 
 def fragment(sections: Sequence[Section], warnings: Sequence[str]) -> str:
-    return (
-        _templates()
-        .get_template("sections.html")
-        .render(sections=sections, warnings=warnings, pictures={})
-    )
+    template = _templates().get_template("sections.html")
+    return str(template.render(sections=sections, warnings=warnings, pictures={}))
 
 
 def report(
@@ -59,6 +57,8 @@ def report(
     }
     page = _templates().get_template("report.html")
     signed = signature(record) if record else "cyclonelab"
-    return page.render(
-        title=title, signed=signed, sections=sections, warnings=warnings, pictures=sources
+    return str(
+        page.render(
+            title=title, signed=signed, sections=sections, warnings=warnings, pictures=sources
+        )
     ).encode()

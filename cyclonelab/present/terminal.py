@@ -2,21 +2,28 @@
 
 import io
 import re
+import sys
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from cyclonelab.present.section import Section
 
-from cyclonelab.jobs.result import Section
-
-
-def literal(text: object, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text)), style=style)
+if TYPE_CHECKING:
+    from rich.console import Console
 
 
-def show(sections: Iterable[Section], console: Console) -> None:
+def printable(text: object) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def _show(sections: Iterable[Section], console: "Console") -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    def literal(text: object, style: str = "") -> Text:
+        return Text(printable(text), style=style)
+
     for section in sections:
         if not section.sentences and section.table is None:
             continue
@@ -40,7 +47,15 @@ def show(sections: Iterable[Section], console: Console) -> None:
         console.print()
 
 
+def print_sections(sections: Iterable[Section]) -> None:
+    from rich.console import Console
+
+    _show(sections, Console(width=None if sys.stdout.isatty() else 120))
+
+
 def as_text(sections: Iterable[Section]) -> str:
+    from rich.console import Console
+
     buffer = io.StringIO()
-    show(sections, Console(file=buffer, width=110, force_jupyter=False, force_terminal=False))
+    _show(sections, Console(file=buffer, width=110, force_jupyter=False, force_terminal=False))
     return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines()).rstrip()

@@ -89,7 +89,7 @@ def test_lapple_front_is_within_0_01_points_of_the_exact_one(on_lapple):
 
 @pytest.mark.parametrize("position", [3, 30, -1])
 def test_worst_case_front_is_within_0_05_points_of_differential_evolution(worst_case, position):
-    problem, row = worst_case._search.problem, worst_case.table.iloc[position]
+    problem, row = worst_case.search.problem, worst_case.table.iloc[position]
 
     def excesses(points):
         scores = problem.scores(np.atleast_2d(points.T))

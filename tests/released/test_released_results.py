@@ -486,3 +486,11 @@ def test_stored_record_resumes(sheet, holds):
     entry = json.loads(record.read_text("utf-8").splitlines()[-1])
     found = {"entry": entry, "results.csv": written("runs")["results.csv"]}
     holds(result.to_dict() | found, figures=None)
+
+
+def test_cross_check_columns(released, shipped):
+    """The columns of models that a case does not name stay, with their figures."""
+    case = shipped("problem1", models={"efficiency": "lapple", "pressure_drop": "casal"})
+    now = cyclonelab.rate(case).values
+    expected = released("cross_checks", now)
+    assert {name: now[name] for name in expected} == pytest.approx(expected, rel=1e-9)

@@ -13,6 +13,7 @@ from cyclonelab.io.dusts.options import MAX_CLASSES, FileOptions, stated
 from cyclonelab.io.dusts.sizes import read_sizes
 from cyclonelab.io.errors import about, choose, quoted
 from cyclonelab.io.tables import sheets_of, which_sheet
+from physics.caution import Caution
 from physics.dust import Binned, Distribution
 
 _MOST_ROWS = 3 * MAX_CLASSES  # room for headers and empty lines
@@ -25,7 +26,7 @@ _Sizes = TypeVar("_Sizes", bound=Distribution, covariant=True)
 class Reading(NamedTuple, Generic[_Sizes]):
     distribution: _Sizes
     notes: list[str]
-    warnings: list[str]
+    cautions: list[Caution]
 
 
 def read_dust(path: Path, options: FileOptions) -> Reading[Binned]:
@@ -89,7 +90,7 @@ def _offered(strips: list[Strip], sample: str | int | None) -> list[Strip]:
 
 def _one_sample(
     strips: list[Strip], read: dict[int, Classes | ValueError]
-) -> tuple[Strip, Classes, list[str]]:
+) -> tuple[Strip, Classes, list[Caution]]:
     """Return the one sample that the columns hold; shares and their running sum are one."""
     good = {index: item for index, item in read.items() if isinstance(item, Classes)}
     errors = {index: item for index, item in read.items() if isinstance(item, ValueError)}
@@ -101,7 +102,14 @@ def _one_sample(
     best = max(good, key=lambda index: good[index].form != "shares")  # it needs no assumption
     if not all(_same(good[best], other) for other in good.values()):
         raise _which_sample(strips)
-    ignored = [f"A column of the dust file is ignored: {error}." for error in errors.values()]
+    ignored = [
+        Caution(
+            "ignored-column",
+            f"A column of the dust file is ignored: {error}.",
+            "Correct it if it is your sample.",
+        )
+        for error in errors.values()
+    ]
     return strips[best], good[best], ignored
 
 

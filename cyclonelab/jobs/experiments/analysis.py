@@ -3,18 +3,25 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from cyclonelab.io.columns import Units
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.write import csv_bytes, safe_name
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result, as_cautions
 from cyclonelab.present import experiments as summary
+from cyclonelab.present import plots
+from cyclonelab.present.page import report
+from cyclonelab.present.section import Section
 from doe.fitting import fit
 from doe.goals import Goal, best_settings, desirability
 from doe.regression import Fit
+from physics.caution import Caution, distinct
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MEASURES = (
     "r_squared",
@@ -79,10 +86,13 @@ class Analysis(Result):
         if self.best_run is not None:
             data["best_run"] = {self.runs.index.name or "row": self.best_run.name, **self.best_run}
             data["best_settings"] = self.best_settings
-        return data | {"warnings": self.warnings}
+        return data | self._warned
 
-    def _sections(self, units: Units) -> list[Section]:
-        sections = summary.best_sections(self)
+    def sections(self, units: Units) -> list[Section]:
+        sections = []
+        if self.best_run is not None and self.best_settings is not None:
+            place = f"{self.runs.index.name or 'row'} {self.best_run.name}"
+            sections = [summary.best_section(self.goals, place, self.best_run, self.best_settings)]
         for stem, fitted in zip(self._stems, self.fits.values(), strict=True):
             sections += summary.fit_sections(fitted, self._noiseless, self._points)
             kinds = ("effects", "main_effects", "interactions", "contour", "residuals")
@@ -98,19 +108,17 @@ class Analysis(Result):
         return pd.concat(tables, names=["response"]).reset_index(level=0)
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.page import report
-
         tables = {
             f"{name}.csv": csv_bytes(self._stacked(name)) for name in ("anova", "coefficients")
         }
         pictures = self._pictures(units)
-        page = report("Experiment", self._sections(units), self.warnings, pictures, self._record())
+        page = report("Experiment", self.sections(units), self.warnings, pictures, self._record())
         return tables | pictures | {"report.html": page}
 
     def _pictures(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.experiments import experiment_pictures
-
-        return experiment_pictures(self)
+        return plots.fit_pictures(
+            dict(zip(self._stems, self.fits.values(), strict=True)), self._noiseless
+        )
 
     def _record(self) -> dict[str, Any] | None:
         return None
@@ -126,14 +134,23 @@ class Analysis(Result):
 
 def fit_responses(
     runs: pd.DataFrame, factors: Sequence[str], responses: Sequence[str], **model: Any
-) -> tuple[dict[str, Fit], list[str]]:
+) -> tuple[dict[str, Fit], list[Caution]]:
     """Return a fit for each response that varies, and the warnings of all."""
     flat = [name for name in responses if runs[name].nunique() == 1]
     flat = flat if len(flat) < len(responses) else []
     fits = {name: fit(runs, factors, name, **model) for name in responses if name not in flat}
-    warnings = [f"{name} is the same in every run, so it is not analysed." for name in flat]
-    warnings += [warning for fitted in fits.values() for warning in fitted.warnings]
-    return fits, list(dict.fromkeys(warnings))
+    warnings = [
+        Caution(
+            "constant-response",
+            f"{name} is the same in every run, so it is not analysed.",
+            "Vary a factor that it depends on.",
+            "note",
+            subject=name,
+        )
+        for name in flat
+    ]
+    warnings += as_cautions(doubt for fitted in fits.values() for doubt in fitted.doubts)
+    return fits, distinct(warnings)
 
 
 def analyze(
@@ -176,12 +193,25 @@ def analyze(
             if points[name].isna().any():
                 raise ValueError(f"every prediction needs a valid value for {name}")
         if any(fitted.predict(points)["extrapolated"].any() for fitted in fits.values()):
-            warnings.append("A prediction lies outside the range of the runs.")
+            warnings.append(
+                Caution(
+                    "extrapolated",
+                    "A prediction lies outside the range of the runs.",
+                    "Confirm it with a run.",
+                )
+            )
     return Analysis(
         runs=runs,
         factors=list(factors),
         fits=fits,
         goals={name: goal for name, goal in goals.items() if name in fits},
-        warnings=skipped + warnings,
+        cautions=skipped + warnings,
         _points=points,
     )
+
+
+def plot_trade_off(
+    experiment: Analysis, ax: "Axes | None" = None, *, units: Units = "si"
+) -> "Axes":
+    """Draw each run's efficiency against its pressure drop, coloured by De/D."""
+    return plots.draw_trade_off(experiment.runs, experiment.factors[0], ax, units)

@@ -6,27 +6,27 @@ from typing import Any
 
 import pandas as pd
 
-from cyclonelab.case.built import with_design
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import (
     Units,
     column,
     public_name,
-    rating_table,
 )
 from cyclonelab.io.errors import InfeasibleError, about, choose
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.experiments.analysis import Analysis, fit_responses
+from cyclonelab.jobs.experiments.analysis import Analysis, fit_responses, plot_trade_off
 from cyclonelab.jobs.experiments.planning import batch_for, planned_runs, run_geometries
 from cyclonelab.jobs.provenance import provenance
-from cyclonelab.jobs.rating import rate
-from cyclonelab.jobs.result import Section
+from cyclonelab.jobs.tables import rating_table
 from cyclonelab.present import experiments as summary
+from cyclonelab.present import plots
 from cyclonelab.present.design import basis, dimensions_section, models_section
 from cyclonelab.present.display import with_unit
+from cyclonelab.present.section import Section
 from doe.aliasing import aliases
 from doe.goals import Goal
-from physics.doubts import cautions
+from physics.caution import Caution
+from physics.doubts import doubts
 
 _SCREENING = ("plackett-burman", "definitive-screening")
 _GOALS: dict[str, Goal] = {
@@ -49,16 +49,16 @@ class Experiment(Analysis):
 
     def to_dict(self) -> dict[str, Any]:
         details = {"held": self.held, "factors": self.factors, "responses": super().to_dict()}
-        return self.record | details | {"warnings": self.warnings}
+        return self.record | details | self._warned
 
-    def _sections(self, units: Units) -> list[Section]:
-        design = self.case._tables.doe.design
+    def sections(self, units: Units) -> list[Section]:
+        design = self.case.experiment.design
         opening = [
             f"A {design} design of {len(self.runs)} runs in {', '.join(self.factors)}. {self.held}",
             basis(self.case.models),
             summary.NOISELESS,
         ]
-        sections = super()._sections(units)
+        sections = super().sections(units)
         sections.insert(
             bool(self.goals), Section("The design", opening, pictures=["trade_off.png"])
         )
@@ -66,7 +66,7 @@ class Experiment(Analysis):
             at = 1 + bool(self.goals)
             sections[at:at] = [
                 dimensions_section(best, units, "The best run's dimensions"),
-                models_section(best, self.case._compared, units),
+                models_section(best, self.case.compared_models, units),
             ]
         if design != "factorial" or "block" in self.runs:
             block = "block" if "block" in self.runs else None
@@ -75,20 +75,16 @@ class Experiment(Analysis):
 
     @property
     def _best_design(self) -> dict[str, Any] | None:
-        if self.best_run is None or self.case._filter_alone:
+        if self.best_run is None or not self.case.has_cyclones:
             return None
         return dict(self.runs.loc[[self.best_run.name]].to_dict("records")[0])
 
     def _pictures(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.canvas import picture
-        from cyclonelab.present.plots.drawing import drawing_bytes
-        from cyclonelab.present.plots.experiments import plot_trade_off
-
-        trade_off = picture(lambda ax: plot_trade_off(self, ax, units=units), size=(7, 4.5))
+        trade_off = plots.picture(lambda ax: plot_trade_off(self, ax, units=units), size=(7, 4.5))
         pictures = {"trade_off.png": trade_off, **super()._pictures(units)}
         if best := self._best_design:
-            pictures["drawing.svg"] = drawing_bytes(
-                rate(with_design(self.case, best)), units, "svg"
+            pictures["drawing.svg"] = plots.drawing_bytes(
+                best, self.case.shape.inlet_type, units, "svg"
             )
         return pictures
 
@@ -96,7 +92,7 @@ class Experiment(Analysis):
         return self.record
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        record = self.record | {"held": self.held, "warnings": self.warnings}
+        record = self.record | {"held": self.held, **self._warned}
         return {
             "runs.csv": csv_bytes(self.runs.reset_index()),
             **super()._files(units),
@@ -110,7 +106,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
     By default that is the 3³ factorial on a, b and De at ±5 %, at the case's flow.
     """
     case = load_case(case)
-    table = case._tables.doe
+    table = case.experiment
     planned, factors = planned_runs(case, seed)
     runs = run_geometries(case, planned.set_index("run"), factors)
     problems = runs.pop("problem")
@@ -118,15 +114,17 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
     if possible.sum() < 2:
         raise InfeasibleError(f"Too few runs can be built: run {_first(problems)}.")
     design, duty = batch_for(case, runs.loc[possible, factors])
-    rated = rating_table(design, duty, case.models, case._compared).set_axis(runs.index[possible])
+    rated = rating_table(design, duty, case.models, case.compared_models).set_axis(
+        runs.index[possible]
+    )
     runs = runs.join(rated.drop(columns=list(runs), errors="ignore"))
 
-    warnings = case._warnings + cautions(design, duty, case.models)
+    warnings = case.cautions + doubts(design, duty, case.models)
     if not possible.all():
         runs["problem"] = problems
         warnings.insert(0, _impossible(problems))
     with about("[doe]"):
-        responses = [_response(name, runs, factors) for name in table.responses_of(case.design)]
+        responses = [_response(name, runs, factors) for name in table.responses_of(case.line)]
         model = table.model or (
             "linear" if table.design in _SCREENING and not table.terms else None
         )
@@ -142,7 +140,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         case=case,
         held=_held(case, factors, runs[possible].iloc[0]),
         record=provenance("doe", case, seed=seed),
-        warnings=warnings + fit_warnings,
+        cautions=warnings + fit_warnings,
         _noiseless=True,
     )
 
@@ -157,12 +155,15 @@ def _first(problems: pd.Series) -> str:
     return f"{faulty.index[0]} {faulty.iloc[0]}"
 
 
-def _impossible(problems: pd.Series) -> str:
+def _impossible(problems: pd.Series) -> Caution:
     faulty = problems.index[problems != ""]
     listed = ", ".join(map(str, faulty[:30])) + (", ..." if len(faulty) > 30 else "")
-    return (
+    return Caution(
+        "impossible-runs",
         f"{len(faulty)} of {len(problems)} runs are impossible and are left out of the analysis: "
-        f"{listed}. Run {_first(problems)}; runs.csv gives each reason."
+        f"{listed}. Run {_first(problems)}; runs.csv gives each reason.",
+        "Narrow the factors' ranges.",
+        figures={"runs": faulty.tolist()},
     )
 
 
@@ -172,7 +173,7 @@ def _held(case: Case, factors: list[str], run: Mapping[str, Any]) -> str:
         return "The flow is a factor, and the inlet velocity follows."
     if velocity in factors:
         return "The inlet velocity is a factor, and the flow follows."
-    if case._tables.doe.hold == "inlet_velocity":
+    if case.experiment.hold == "inlet_velocity":
         speed = with_unit(velocity, run[velocity])
         return f"The inlet velocity is held at {speed}, so the flow varies."
     stated = case.data["gas"]["flow"]

@@ -1,14 +1,12 @@
 """A case's [doe] table as runs, each with its geometry."""
 
-from dataclasses import fields
-
 import numpy as np
 import pandas as pd
 
 from cyclonelab.case.case import Case
 from cyclonelab.case.cyclone import build_faults
 from cyclonelab.case.filter import MAX_PACKING
-from cyclonelab.case.vary import settings_of, vary
+from cyclonelab.case.settings import settings_of
 from cyclonelab.io.columns import (
     as_columns,
     column,
@@ -16,48 +14,49 @@ from cyclonelab.io.columns import (
     from_columns,
 )
 from cyclonelab.io.errors import about
-from doe.designs import Factor, Plan, make_design
+from doe.designs import Factor, make_design
 from physics.arrays import Values
 from physics.limits import BUILDABLE, SOUND, buildable
-from physics.operation import Design, Duty, described
+from physics.operation import Duty
+from physics.stages import Line
 
 
 def planned_runs(case: Case, seed: int) -> tuple[pd.DataFrame, list[str]]:
     """Return the case's design under the public column names, and which columns are factors."""
-    table = case._tables.doe
-    levels = table.levels_of(settings_of(case.design, case.duty))
+    table = case.experiment
+    levels = table.levels_of(settings_of(case.line, case.duty))
     factors = [
         Factor(column(name), [value * column_scale(name) for value in values])
         for name, values in levels.items()
     ]
 
     def feasible(candidates: pd.DataFrame) -> np.ndarray:
-        geometry = batch_for(case, candidates)[0].geometry
-        return np.full(len(candidates), buildable(geometry, (*BUILDABLE, *SOUND)))
+        line = batch_for(case, candidates)[0]
+        sound = not line.has_cyclones or buildable(line.cyclones.geometry, (*BUILDABLE, *SOUND))
+        return np.full(len(candidates), sound)
 
-    options = {part.name: getattr(table, part.name) for part in fields(Plan) if part.name != "seed"}
     with about("[doe]"):
-        runs = make_design(factors, Plan(**options, seed=seed), feasible)
+        runs = make_design(factors, table.plan(seed), feasible)
     if "count" in runs:
         runs["count"] = runs["count"].round().astype(int)
     return runs, [factor.name for factor in factors]
 
 
-def batch_for(case: Case, runs: pd.DataFrame) -> tuple[Design, Duty]:
+def batch_for(case: Case, runs: pd.DataFrame) -> tuple[Line, Duty]:
     settings: dict[str, Values] = dict(from_columns(runs))
-    if case._tables.doe.hold == "inlet_velocity" and "flow" not in settings:
-        if case._filter_alone:
+    if case.experiment.hold == "inlet_velocity" and "flow" not in settings:
+        if not case.has_cyclones:
             raise ValueError('[doe] hold = "inlet_velocity" needs a [cyclone] table')
-        settings.setdefault("inlet_velocity", case.design.under(case.duty).inlet_velocity)
-    return vary(case, settings)
+        settings.setdefault("inlet_velocity", case.line.cyclones.under(case.duty).inlet_velocity)
+    return case.vary(settings)
 
 
 def run_geometries(case: Case, runs: pd.DataFrame, factors: list[str]) -> pd.DataFrame:
     """Return each run's dimensions and flow, and its `problem` if it cannot be made."""
     with np.errstate(all="ignore"):
         design, duty = batch_for(case, runs[factors])
-        problems = np.array(build_faults(design.geometry, len(runs)), dtype=object)
-        table = as_columns(described(design, duty), len(runs)).set_axis(runs.index)
+        problems = np.array(build_faults(design, len(runs)), dtype=object)
+        table = as_columns(design.described(duty.flow), len(runs)).set_axis(runs.index)
     for name in factors:  # a circumscribed star can reach beyond the stated ranges
         floor = {"gsd": 1, column("loading"): -1e-300}.get(name, 0)
         problems[runs[name] <= floor] = f"needs {name} above {floor:.0f}"

@@ -13,10 +13,12 @@ from cyclonelab.case.case import CaseLike, load_case
 from cyclonelab.io.columns import Units, public_name
 from cyclonelab.io.write import csv_bytes, workbook_bytes, write_file
 from cyclonelab.jobs.experiments.planning import planned_runs, run_geometries
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
 from cyclonelab.present.experiments import aliasing_section
+from cyclonelab.present.section import Section
 from doe.aliasing import aliases
 from doe.designs import Factor, Plan, make_design
+from physics.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -44,10 +46,10 @@ class RunSheet(Result):
         return tables | {
             "factors": self.factors,
             "responses": self.responses,
-            "warnings": self.warnings,
+            **self._warned,
         }
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sentences = [
             f"{len(self.runs)} runs in {', '.join(self.factors)}, in random order.",
             f"Type in {', '.join(self.responses)}, then give the file to 'cyclonelab analyze'.",
@@ -87,14 +89,20 @@ def sheet(
         runs, names = planned_runs(case, plan.seed)
         runs = run_geometries(case, runs, names)
         if impossible := (runs["problem"] != "").sum():
-            warnings.append(f"{impossible} runs are impossible; the problem column says why.")
+            warnings.append(
+                Caution(
+                    "impossible-runs",
+                    f"{impossible} runs are impossible; the problem column says why.",
+                    "Narrow the factors' ranges.",
+                )
+            )
         else:
             runs = runs.drop(columns="problem")
-        asked = case._tables.doe.responses_of(case.design)
+        asked = case.experiment.responses_of(case.line)
         responses = responses or [public_name(name) for name in asked]
     if taken := [name for name in responses if name in runs]:
         raise ValueError(f"{taken[0]} is already a column; give the response another name")
     runs = runs.sort_values("order", ignore_index=True)
     for name in responses:
         runs[name] = np.nan
-    return RunSheet(runs=runs, factors=names, responses=list(responses), warnings=warnings)
+    return RunSheet(runs=runs, factors=names, responses=list(responses), cautions=warnings)

@@ -19,11 +19,13 @@ from cyclonelab.io.errors import quoted, unknown
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.experiments.sheets import sheet as run_sheet
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
 from cyclonelab.present.progress import track
+from cyclonelab.present.section import Section
 from doe.command import PLACEHOLDER, Command
 from doe.designs import Plan
 from doe.running import Simulator, run_design
+from physics.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -38,10 +40,10 @@ class Simulation(Result):
         return int((self.runs["error"] != "").sum())
 
     def to_dict(self) -> dict[str, Any]:
-        counts = {"failed": self.failed, "resumed": self.resumed, "warnings": self.warnings}
+        counts = {"failed": self.failed, "resumed": self.resumed, **self._warned}
         return {"runs": self.runs.to_dict("records"), **counts}
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sentences = [
             f"{len(self.runs)} runs, of which {self.resumed} were already recorded and "
             f"{self.failed} failed.",
@@ -89,12 +91,23 @@ def simulate(
         )
     if len(errors := table["error"][table["error"] != ""]):
         warnings.append(
-            f"{len(errors)} runs failed, the first with {errors.iloc[0]}. --retry-failed "
-            "runs them again."
+            Caution(
+                "failed-runs",
+                f"{len(errors)} runs failed, the first with {errors.iloc[0]}. --retry-failed "
+                "runs them again.",
+                "Mend the cause, then use --retry-failed.",
+                figures={"failed": len(errors)},
+            )
         )
     if len(names := table.attrs["simulators"]) > 1:
-        warnings.append(f"The record mixes results of {len(names)} simulators: {'; '.join(names)}.")
-    return Simulation(runs=table, resumed=table.attrs["resumed"], warnings=warnings)
+        warnings.append(
+            Caution(
+                "mixed-simulators",
+                f"The record mixes results of {len(names)} simulators: {'; '.join(names)}.",
+                "Give each simulator its own folder.",
+            )
+        )
+    return Simulation(runs=table, resumed=table.attrs["resumed"], cautions=warnings)
 
 
 def _simulator(
@@ -135,16 +148,22 @@ def _is_file(word: str) -> bool:
 
 def _runs(
     design: TableLike | CaseLike, seed: int, options: ReadOptions
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Caution]]:
     if isinstance(design, Case | Mapping) or (
         not isinstance(design, pd.DataFrame) and Path(design).suffix == ".toml"
     ):
-        runs, notes = run_sheet(case=design, plan=Plan(seed=seed)).runs, list[str]()
+        runs, notes = run_sheet(case=design, plan=Plan(seed=seed)).runs, list[Caution]()
     else:
         runs, notes = read_table(design, [], ["run"], options=options, everything=True)
     if "problem" in runs:
         impossible = runs["problem"].fillna("") != ""
-        notes.append(f"{impossible.sum()} runs are impossible, and were not started.")
+        notes.append(
+            Caution(
+                "impossible-runs",
+                f"{impossible.sum()} runs are impossible, and were not started.",
+                "Narrow the factors' ranges.",
+            )
+        )
         runs = runs[~impossible].drop(columns="problem")
     runs = runs.dropna(axis=1, how="all")  # the columns that wait for results
     if runs.empty or runs.isna().any(axis=None):

@@ -1,7 +1,7 @@
 """`fiber`: one fiber's efficiency by diffusion."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,16 @@ import pandas as pd
 from cyclonelab.io.columns import Units
 from cyclonelab.io.errors import choose
 from cyclonelab.io.write import csv_bytes
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
+from cyclonelab.present import plots
+from cyclonelab.present.section import Section
+from physics.caution import Caution
 from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE, Cell, Field
 from physics.fiber.marching import march
 from physics.fiber.topus import solve_topus
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 CELLS = 64  # gives 0.01 % over the whole range
 
@@ -25,26 +31,26 @@ class Fiber(Result):
     packing: float
     scheme: str
     grid_error: float
-    _field: Field
+    field: Field
 
     @property
     def single_fiber_efficiency(self) -> float:
-        return self._field.efficiency
+        return self.field.efficiency
 
     @property
     def concentration(self) -> pd.DataFrame:
         """Return the field, by angle from the upstream point (rows) and radius in fiber radii."""
         angles, radii = (
-            pd.Index(self._field.angles, name="angle"),
-            pd.Index(self._field.radii, name="radius"),
+            pd.Index(self.field.angles, name="angle"),
+            pd.Index(self.field.radii, name="radius"),
         )
-        return pd.DataFrame(self._field.concentration, angles, radii)
+        return pd.DataFrame(self.field.concentration, angles, radii)
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("single_fiber_efficiency", "peclet", "packing", "scheme", "grid_error", "warnings")
-        return {name: getattr(self, name) for name in names}
+        names = ("single_fiber_efficiency", "peclet", "packing", "scheme", "grid_error")
+        return {name: getattr(self, name) for name in names} | self._warned
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         sentences = [
             f"{self.single_fiber_efficiency:.5g} at Pe {self.peclet:g} "
             f"and packing {self.packing:g}.",
@@ -54,14 +60,11 @@ class Fiber(Result):
         return [Section("Single-fiber efficiency by diffusion", sentences)]
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.canvas import picture
-        from cyclonelab.present.plots.fiber import plot_field
-
         return {
             "field.csv": csv_bytes(
                 self.concentration.stack().rename("concentration").reset_index()
             ),
-            "field.png": picture(lambda ax: plot_field(self, ax), size=(7, 5.6)),
+            "field.png": plots.picture(lambda ax: plot_field(self, ax), size=(7, 5.6)),
         }
 
 
@@ -96,7 +99,12 @@ def fiber(
         for n in (cells, cells // 2)
     )
     warnings = [
-        f"The solver is verified for a {name} of {low:g} to {high:g}, and this is {value:g}."
+        Caution(
+            "solver-range",
+            f"The solver is verified for a {name} of {low:g} to {high:g}, and this is {value:g}.",
+            "Check it on a finer grid.",
+            subject=name,
+        )
         for name, value, (low, high) in [
             ("Peclet number", peclet, PECLET_RANGE),
             ("packing", packing, PACKING_RANGE),
@@ -105,8 +113,12 @@ def fiber(
     ]
     if field.efficiency > 1:
         warnings.append(
-            "An efficiency above one means that diffusion outruns the flow, where this "
-            "model is rough."
+            Caution(
+                "rough-model",
+                "An efficiency above one means that diffusion outruns the flow, where this "
+                "model is rough.",
+                "Take it as an order of magnitude.",
+            )
         )
     error = float(np.abs(coarse.efficiency / field.efficiency - 1) / 3)
     return Fiber(
@@ -114,6 +126,11 @@ def fiber(
         packing=packing,
         scheme=scheme,
         grid_error=error,
-        _field=field,
-        warnings=warnings,
+        field=field,
+        cautions=warnings,
     )
+
+
+def plot_field(fiber: Fiber, ax: "Axes | None" = None) -> "Axes":
+    """Draw the concentration in the Kuwabara cell; the gas flows from left to right."""
+    return plots.draw_field(fiber.field, fiber.peclet, fiber.packing, ax)

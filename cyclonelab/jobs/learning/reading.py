@@ -45,12 +45,13 @@ def read_points(table: TableLike, case: CaseLike | None, options: ReadOptions) -
 
 def _supplement(source: TableLike, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
     try:
-        table, notes = read_table(
+        table, skipped = read_table(
             source, list(_SUPPLEMENT), ["Stk", "D_m", *_LABELS], text=_LABELS, options=options
         )
     except ValueError as error:
         hint = ". Or give a --case, and columns such as size_um" * ("unknown column" in str(error))
         raise ValueError(f"{error}{hint}") from None
+    notes = [caution.text for caution in skipped]
     needed = [
         name for name in table if name not in _LABELS and (name != "Stk" or "D_m" not in table)
     ]
@@ -108,16 +109,16 @@ def _beside_case(
         raise ValueError(
             f"a grade curve needs the columns size_um and efficiency; {missing[0]} is missing"
         )
-    if case._shape.inlet_type == "axial":
+    if case.shape.inlet_type == "axial":
         raise ValueError(
             "only lapple rates an axial cell, so there is nothing to compare; use calibrate"
         )
     rows = measured.having("size", "efficiency")
     design, duty = rows.plant(case)
     conditions = {
-        "diameter": design.geometry.diameter,
-        **{name: design.geometry.ratio(name) for name in DIMENSIONS},
-        "reynolds": design.under(duty).reynolds,
+        "diameter": design.cyclones.geometry.diameter,
+        **{name: design.cyclones.geometry.ratio(name) for name in DIMENSIONS},
+        "reynolds": design.cyclones.under(duty).reynolds,
         "density_ratio": duty.dust.density / duty.gas.density,
         "loading": 0.0 if duty.dust.loading is None else duty.dust.loading,
         "median": duty.dust.distribution.representative_median,
@@ -127,7 +128,11 @@ def _beside_case(
     table = table.assign(**{name: np.broadcast_to(v, len(table)) for name, v in conditions.items()})
     table["curve"] = _curves(table, [name for name in table if name not in ("size", "efficiency")])
     origin = f"Whatever the table does not give, heights included, comes from {case.name}."
-    return table, [*measured.notes, *rows.notes, origin, *_name_rigs(table)]
+    return table, [
+        *(caution.text for caution in measured.cautions + rows.cautions),
+        origin,
+        *_name_rigs(table),
+    ]
 
 
 def _curves(table: pd.DataFrame, keys: list[str]) -> pd.Series:

@@ -15,10 +15,12 @@ from cyclonelab.io.write import csv_bytes, weights_bytes
 from cyclonelab.jobs.learning.hybrid import fit_hybrid
 from cyclonelab.jobs.learning.points import Points, curve_table
 from cyclonelab.jobs.learning.reading import read_points
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
 from cyclonelab.present.display import figures
 from cyclonelab.present.progress import track
+from cyclonelab.present.section import Section
 from doe.surrogates import Settings, grid_search, train_surrogate
+from physics.caution import Caution
 from physics.correlations.regressions import seven_inputs
 from physics.registry import spanned
 from physics.retrained import LEARNED
@@ -94,10 +96,10 @@ class Training(Result):
         return origin | {
             "models": list(self._weights),
             "searches": searches,
-            "warnings": self.warnings,
+            **self._warned,
         }
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         opening = [
             f"Trained {', '.join(self._weights)} on {self._points.source} ({len(self._points)}).",
             'A case can name a saved file, as in efficiency = "results/hybrid.json".',
@@ -138,12 +140,14 @@ def train(
         except ValueError as error:
             if name != "hybrid":
                 raise
-            warnings.append(f"Not trained: {error}.")
+            warnings.append(
+                Caution("not-trained", f"Not trained: {error}.", "Add rigs.", subject=name)
+            )
     curves = points.curves()
     return Training(
         searches={name: search for name, search in searches.items() if len(search)},
         curves=curve_table(curves) if len(curves) else pd.DataFrame(),
-        warnings=warnings,
+        cautions=warnings,
         _weights=weights,
         _points=points,
         _seed=seed,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,16 @@ from cyclonelab.jobs.learning.hybrid import LEAST_RIGS
 from cyclonelab.jobs.learning.points import GROUPS, Points, generated_points, shipped_curves
 from cyclonelab.jobs.learning.reading import read_points
 from cyclonelab.jobs.learning.training import random_split, train_model
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
+from cyclonelab.present import plots
 from cyclonelab.present.progress import track
+from cyclonelab.present.section import Section
+from physics.caution import Caution
 from physics.registry import EfficiencyModel, registered
 from physics.retrained import LEARNED, with_weights
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _PAPER = {"bpnn": 0.007, "svr": 0.015}  # on seven other cyclones
 
@@ -70,10 +76,10 @@ class Validation(Result):
             "league": self.league.reset_index().to_dict("records"),
             "by_rig": self.by_rig.to_dict("index"),
         }
-        names = ("source", "coverage", "random_split", "notes", "warnings")
-        return tables | {name: getattr(self, name) for name in names}
+        names = ("source", "coverage", "random_split", "notes")
+        return tables | {name: getattr(self, name) for name in names} | self._warned
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         def rounded(table: pd.DataFrame) -> pd.DataFrame:
             return table.map(lambda error: f"{error:.3f}" if error == error else "").reset_index()
 
@@ -101,14 +107,12 @@ class Validation(Result):
         ]
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.plots.validation import validation_pictures
-
         return {
             "league.csv": csv_bytes(self.league.reset_index()),
             "by_rig.csv": csv_bytes(self.by_rig.reset_index()),
             "predictions.csv": csv_bytes(self.predictions),
             "validation.json": json_text(self.to_dict()).encode(),
-            **validation_pictures(self),
+            **plots.validation_pictures(self.predictions, self.league, self.by_rig, self.source),
         }
 
 
@@ -154,8 +158,12 @@ def validate(
     else:
         method = "The learned models are not scored."
         warnings.append(
-            f"{method} They would have to be trained on other rigs, which takes a "
-            f"table of at least {LEAST_RIGS + 1}."
+            Caution(
+                "too-few-rigs",
+                f"{method} They would have to be trained on other rigs, which takes a "
+                f"table of at least {LEAST_RIGS + 1}.",
+                "Add rigs, or leave out --retrain.",
+            )
         )
 
     known = {
@@ -171,7 +179,7 @@ def validate(
         random_split=split,
         source=points.source,
         notes=[method, *points.notes],
-        warnings=warnings,
+        cautions=warnings,
     )
 
 
@@ -233,3 +241,13 @@ def _coverage(predictions: pd.DataFrame, points: Points) -> dict[str, float]:
         low, high = ends.to_numpy().T * 1e-6
         shares["cut sizes"] = np.mean((low <= curves["cut_size"]) & (curves["cut_size"] <= high))
     return {what: float(share) for what, share in shares.items()}
+
+
+def plot_league(validation: Validation, ax: "Axes | None" = None) -> "Axes":
+    """Draw each model's mean squared error as a bar, and its error on each rig as a dot."""
+    return plots.draw_league(validation.league, validation.by_rig, ax)
+
+
+def plot_measured_curve(validation: Validation, curve: int, ax: "Axes | None" = None) -> "Axes":
+    """Draw one measured curve beside some models' predictions at its sizes."""
+    return plots.draw_measured_curve(validation.predictions, curve, ax)

@@ -3,17 +3,16 @@
 from optimize.feasibility import ConflictError
 from optimize.search import Search
 from physics.arrays import as_row
-from physics.operation import described
 
 
 def explain(conflict: ConflictError, search: Search) -> str:
     design, duty = search.space.design(conflict.nearest), search.duties[0]
-    values = {name: float(as_row(value)[0]) for name, value in described(design, duty).items()}
+    values = {name: float(as_row(value)[0]) for name, value in design.described(duty.flow).items()}
     lengths = ", ".join(
         f"{name} {values[name]:.4g} m" for name in ("diameter", *search.space.shape.dimensions)
     )
     efficiency, pressure_drop = search.performance(design)
-    velocity = as_row(design.under(duty).inlet_velocity)[0]
+    velocity = as_row(design.cyclones.under(duty).inlet_velocity)[0]
     lines = [f"No feasible design. The nearest one breaks: {'; '.join(conflict.broken)}."]
     if conflict.opposed:
         lines.append(f"In conflict with: {'; '.join(conflict.opposed)}.")

@@ -7,14 +7,16 @@ designs by more than they do on the textbook cyclones at the same pressure drop.
 import numpy as np
 import pandas as pd
 
-from cyclonelab.io.columns import column, rating_table
+from cyclonelab.io.columns import column
+from cyclonelab.jobs.tables import rating_table
 from cyclonelab.present.display import percent
 from optimize.pick import families_for, family_at, family_at_best
 from optimize.search import Search
 from physics.arrays import Array
-from physics.operation import Design
+from physics.caution import Caution
 from physics.rating import rate_designs
 from physics.registry import Models
+from physics.stages import Line
 
 _MARGIN = 0.005  # of efficiency: a smaller excess of disagreement is not worth a warning
 
@@ -30,14 +32,14 @@ def checking_columns(search: Search) -> list[str]:
     return [column(quantity) for quantity in _checking(search)]
 
 
-def searched_table(search: Search, design: Design, compared: Models) -> pd.DataFrame:
+def searched_table(search: Search, design: Line, compared: Models) -> pd.DataFrame:
     """Return the rating of some designs, with the two objectives as the search sees them."""
     table = rating_table(design, search.duties[0], search.models, compared)
     table["efficiency"], table["pressure_drop_pa"] = search.performance(design)
     return table
 
 
-def with_spreads(search: Search, designs: Design, front: pd.DataFrame) -> pd.DataFrame:
+def with_spreads(search: Search, designs: Line, front: pd.DataFrame) -> pd.DataFrame:
     """Add the models' spread on each design, and their widest on a family at its pressure drop."""
     standard = Models.standard(search.space.shape.inlet_type)
     names, pressure_drops = _checking(search), front["pressure_drop_pa"].to_numpy()
@@ -54,7 +56,7 @@ def with_spreads(search: Search, designs: Design, front: pd.DataFrame) -> pd.Dat
 
 
 def standard_families(
-    search: Search, pick: Design, pressure_drop: float, compared: Models
+    search: Search, pick: Line, pressure_drop: float, compared: Models
 ) -> pd.DataFrame:
     """Return each family at its best size within the picked design's count and pressure drop."""
     rows = []
@@ -66,13 +68,18 @@ def standard_families(
     return pd.concat(rows, ignore_index=True)
 
 
-def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[str]:
+def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[Caution]:
     """Return a warning if the models disagree by more than they do on the standard families."""
     columns = checking_columns(search)
     if len(columns) < 2:
         return [
-            "No second model fits this inlet, so nothing cross-checks this front, and a search "
-            "exploits whatever its one formula overlooks. Test a cell before you build."
+            Caution(
+                "no-cross-check",
+                "No second model fits this inlet, so nothing cross-checks this front, and "
+                "a search exploits whatever its one formula overlooks. "
+                "Test a cell before you build.",
+                "Test a cell before you build.",
+            )
         ]
     names = [name.partition(":")[2].replace("_", "-") for name in _checking(search)]
     hedged = set(names) <= {model.name for model in search.models.efficiency}
@@ -90,7 +97,12 @@ def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[s
         advice = f"Do not build on one figure: search with [models] efficiency = [{listed}]."
     own, usual = 100 * design["model_spread"], 100 * design["family_spread"]
     return [
-        f"The models disagree on {which}: {figures}. That is {own:.0f} points, against at most "
-        f"{usual:.0f} on the standard families; {(excess > _MARGIN).sum()} of {len(front)} designs "
-        f"exceed the families' spread. {advice}"
+        Caution(
+            "models-disagree",
+            f"The models disagree on {which}: {figures}. That is {own:.0f} points, against at most "
+            f"{usual:.0f} on the standard families; {(excess > _MARGIN).sum()} of {len(front)} designs "
+            f"exceed the families' spread. {advice}",
+            advice,
+            figures={"spread": own / 100, "family_spread": usual / 100},
+        )
     ]

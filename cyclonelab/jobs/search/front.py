@@ -7,20 +7,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cyclonelab.case.built import with_design
 from cyclonelab.case.case import Case
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.provenance import signature
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.jobs.result import Result, Section
+from cyclonelab.jobs.result import Result
 from cyclonelab.jobs.search import picking
+from cyclonelab.jobs.search.cross_check import checking_columns
+from cyclonelab.jobs.search.surrogate import OwnRuns
 from cyclonelab.present import design as parts
-from cyclonelab.present.display import readable, with_unit
+from cyclonelab.present import plots
+from cyclonelab.present.display import readable, signature, with_unit
+from cyclonelab.present.page import report
+from cyclonelab.present.section import Section
 from optimize.search import Search
 
 if TYPE_CHECKING:
-    from cyclonelab.jobs.search.surrogate import OwnRuns
+    from matplotlib.axes import Axes
 
 _BRIEF = ["count", "diameter_m", "total_height_m", "efficiency", "pressure_drop_pa"]
 
@@ -30,6 +33,7 @@ class Front(Result):
     """A Pareto front. `table` is `pareto.csv`, by rising pressure drop.
 
     `rounded` is the recommended design under [rounding]; `next_runs` would confirm a surrogate.
+    `own` is the case's own design, as the search rates it.
     """
 
     case: Case
@@ -40,10 +44,10 @@ class Front(Result):
     rounded: Rating | None = None
     next_runs: pd.DataFrame | None = None
     record: dict[str, Any]
-    _own: pd.Series | None
+    own: pd.Series | None
     _reason: str
-    _search: Search
-    _runs: "OwnRuns | None"
+    search: Search
+    _runs: OwnRuns | None
 
     @property
     def recommended(self) -> dict[str, Any]:
@@ -55,8 +59,8 @@ class Front(Result):
 
         `rounded` first moves it to the sizes that the case's [rounding] table allows.
         """
-        built = with_design(self.case, picking.row_of(self.table, row))
-        return rate(picking.rounded(built, self._search) if rounded else built)
+        built = self.case.with_design(picking.row_of(self.table, row))
+        return rate(picking.rounded(built, self.search) if rounded else built)
 
     @cached_property
     def _pick(self) -> Rating:
@@ -66,13 +70,13 @@ class Front(Result):
         data = {
             **self.record,
             "recommended": self.recommended,
-            **self._pick._plant(),
+            **self._pick.plant_figures(),
             "holding": self.holding,
-            "own": None if self._own is None else self._own.to_dict(),
+            "own": None if self.own is None else self.own.to_dict(),
             "front": self.table.to_dict("records"),
             "families": self.families.to_dict("records"),
             "by_count": self.by_count.to_dict("records"),
-            "warnings": self.warnings,
+            **self._warned,
         }
         if self.rounded:
             data["rounded"] = self.rounded.to_dict()
@@ -84,22 +88,22 @@ class Front(Result):
             data["next_runs"] = self.next_runs.to_dict("records")
         return data
 
-    def _sections(self, units: Units) -> list[Section]:
+    def sections(self, units: Units) -> list[Section]:
         pick = self.recommended
         opening = [
             f"{parts.headline(pick, units)}.",
             f"It is row {pick['row']} of {len(self.table)}: {self._reason}.",
-            parts.basis(self._search.models),
+            parts.basis(self.search.models),
             *self._gain(units),
         ]
-        if len(self.case._duties) > 1:
+        if len(self.case.duties) > 1:
             opening.append(
                 "Efficiency and pressure drop are the worst of the operating points; all "
                 "else is nominal."
             )
         sections = [
             Section("Recommended design", opening, parts.performance(pick, units)),
-            *self._pick._design_sections(units),
+            *self._pick.design_sections(units),
             Section("What holds it", ["; ".join(self.holding) or "No bound or constraint."]),
         ]
         if self.rounded:
@@ -116,12 +120,12 @@ class Front(Result):
                     sizes,
                 )
             )
-        notes = [*self.case._notes, f"Made from {signature(self.record)}."]
+        notes = [*self.case.notes, f"Made from {signature(self.record)}."]
         return [
             *sections,
             *self._alternatives(units),
             *([self._runs.section()] if self._runs else []),
-            parts.models_section(pick, self.case._shown, units),
+            parts.models_section(pick, self.case.shown_models, units),
             parts.assumptions_section(self.case.duty, notes, units),
         ]
 
@@ -147,9 +151,9 @@ class Front(Result):
         return sections
 
     def _gain(self, units: Units) -> list[str]:
-        if self._own is None:
+        if self.own is None:
             return []
-        own, pick = self._own, self.recommended
+        own, pick = self.own, self.recommended
         more = pick["pressure_drop_pa"] - own["pressure_drop_pa"]
         sentences = [
             f"The case's own design is {parts.headline(own, units)}. The gain is "
@@ -165,26 +169,35 @@ class Front(Result):
         return sentences
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        from cyclonelab.present.page import report
-        from cyclonelab.present.plots.canvas import picture
-        from cyclonelab.present.plots.front import plot_front
-        from cyclonelab.present.plots.parity import parity_picture
-
         pictures = {
-            "pareto.png": picture(
+            "pareto.png": plots.picture(
                 lambda ax: plot_front(self, ax, units=units), signed=signature(self.record)
             )
         }
         tables = {"pareto.csv": self.table, "families.csv": self.families}
         if self._runs:
             tables["next_runs.csv"] = self.next_runs
-            pictures["surrogates.png"] = parity_picture(self._runs.checks)
-        shown = pictures | self._pick._pictures(units)
+            pictures["surrogates.png"] = plots.parity_picture(self._runs.checks)
+        shown = pictures | self._pick.pictures(units)
         return {
             **{name: csv_bytes(table) for name, table in tables.items()},
             **pictures,
             "report.html": report(
-                "Cyclone design", self._sections(units), self.warnings, shown, self.record
+                "Cyclone design", self.sections(units), self.warnings, shown, self.record
             ),
-            "run.json": json_text(self.record | {"warnings": self.warnings}).encode(),
+            "run.json": json_text(self.record | self._warned).encode(),
         }
+
+
+def plot_front(front: Front, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
+    """Draw efficiency against pressure drop, by each model, beside the standard families."""
+    return plots.draw_front(
+        front.table,
+        front.families,
+        front.own,
+        ax,
+        models=front.search.models,
+        checking=checking_columns(front.search),
+        at_worst_point=len(front.search.duties) > 1,
+        units=units,
+    )

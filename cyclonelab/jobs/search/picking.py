@@ -5,17 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from cyclonelab.case.built import with_design
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.plant import LENGTHS
-from cyclonelab.case.search import search_for, with_cyclones
 from cyclonelab.io.columns import as_columns, column
 from cyclonelab.io.errors import InfeasibleError, about
 from cyclonelab.io.tables import TableLike, read_table
 from cyclonelab.jobs.rating import Rating, rate
 from optimize.rounding import round_design
 from optimize.search import Search
-from physics.operation import described
+from physics.caution import Caution
 
 _FILTER = ("fiber_diameter", "packing", "filter_thickness", "filter_area")
 
@@ -33,19 +31,21 @@ def row_of(front: pd.DataFrame, row: int | None) -> dict[str, Any]:
 
 def rounded(built: Case, search: Search) -> Case:
     """Return a case with its own design rounded as its [rounding] table says."""
-    table = built._tables.rounding
+    table = built.rounding
     if not table.step and not table.stock:
         raise ValueError('[rounding] is missing; add step = "10 mm", for example')
-    if strays := set(table.stock) - {"diameter", *built._shape.dimensions}:
+    if strays := set(table.stock) - {"diameter", *built.shape.dimensions}:
         raise ValueError(f"[rounding.stock] {min(strays)} is no dimension of an axial cell")
-    design = round_design(search, built.design, table.step, table.stock)
+    design = round_design(search, built.line, table.step, table.stock)
     if design is None:
         raise InfeasibleError(
             "No rounded design near this one keeps every limit. Use a smaller step or more stock "
             "sizes, or pick a row that is farther from the limits."
         )
-    values: Mapping[str, Any] = as_columns(described(design, built.duty), 1).to_dict("records")[0]
-    return with_design(built, values)
+    values: Mapping[str, Any] = as_columns(design.described(built.duty.flow), 1).to_dict("records")[
+        0
+    ]
+    return built.with_design(values)
 
 
 def pick(
@@ -56,23 +56,20 @@ def pick(
     With a `step`, or a [rounding] table in the case, the design is first rounded to the best one
     that keeps the search's limits.
     """
-    case = with_cyclones(load_case(case))
+    case = load_case(case).with_cyclones()
     case = case.replace(rounding={"step": step}) if step is not None else case
     needed = [
-        column(name) for name in (*LENGTHS, "count", "flow", *(_FILTER if case._filter else ()))
+        column(name) for name in (*LENGTHS, "count", "flow", *(_FILTER if case.has_filter else ()))
     ]
     table, _ = read_table(front, needed, ["row", "recommended"])
     with about("the front"):
         values = row_of(table, row)
         if empty := [name for name in needed if pd.isna(values[name])]:
             raise ValueError(f"the row has no {empty[0]}")
-        built = with_design(case, values)
+        built = case.with_design(values)
     case = case.replace(optimize={"count": int(values["count"])})  # it sets the default diameters
-    rating = rate(rounded(built, search_for(case)) if "rounding" in case.data else built)
-    if abs(values["flow_m3_s"] / case.duty.flow - 1) > 1e-3:
-        rating.warnings.insert(
-            0,
-            f"The front was made for {values['flow_m3_s']:.4g} m³/s, which is not "
-            "this case's flow.",
-        )
+    rating = rate(rounded(built, case.search) if "rounding" in case.data else built)
+    if abs((flow := values["flow_m3_s"]) / case.duty.flow - 1) > 1e-3:
+        text = f"The front was made for {flow:.4g} m³/s, which is not this case's flow."
+        rating.cautions.insert(0, Caution("other-flow", text, "Search again on this case."))
     return rating

@@ -1,13 +1,11 @@
 """Running the search for a case."""
 
-import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.search import search_for, with_cyclones
+from cyclonelab.case.measurements import read_measurements
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.provenance import provenance
@@ -15,16 +13,15 @@ from cyclonelab.jobs.rating import cautions_at_each_point
 from cyclonelab.jobs.search import cross_check
 from cyclonelab.jobs.search.conflict import explain
 from cyclonelab.jobs.search.front import Front
+from cyclonelab.jobs.search.surrogate import OwnRuns, fit_runs
 from optimize.feasibility import ConflictError, holding
 from optimize.front import find_front
 from optimize.pick import best_by_count, recommend
 from optimize.search import Search
 from physics.arrays import take
-from physics.doubts import cautions
-from physics.operation import Design
-
-if TYPE_CHECKING:
-    from cyclonelab.jobs.search.surrogate import OwnRuns
+from physics.caution import Caution
+from physics.doubts import doubts
+from physics.stages import Line
 
 _MOST_UNASKED = 16  # cyclones in parallel
 
@@ -44,17 +41,14 @@ def optimize(
     """
     if not 0 <= seed < 2**32:
         raise ValueError(f"seed = {seed}: give a whole number from 0 to {2**32 - 1}")
-    case = with_cyclones(load_case(case))
+    case = load_case(case).with_cyclones()
     if runs is None:
         return _on_models(case, seed)
-    from cyclonelab.case.measurements import read_measurements
-    from cyclonelab.jobs.search.surrogate import fit_runs
-
     fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal)), seed)
-    case = replace(case, _fitted=fitted.models)
+    case = case.with_models(fitted.models)
     return _run(
         case,
-        fitted.confine(search_for(case), stated=case._tables.optimize.ratios is not None),
+        fitted.confine(case.search, stated=case.states_ratios),
         seed,
         fitted,
     )
@@ -63,27 +57,28 @@ def optimize(
 def _on_models(case: Case, seed: int) -> Front:
     """Where the case leaves the size open and one cyclone cannot do, try several."""
     try:
-        return _run(case, search_for(case), seed)
+        return _run(case, case.search, seed)
     except InfeasibleError:
-        tables = case._tables
-        if tables.cyclone.given("count", "diameter") or tables.optimize.given("count", "diameter"):
+        if not case.leaves_size_open:
             raise
     case = case.replace(optimize={"count": [1, _MOST_UNASKED]})
-    front = _run(case, search_for(case), seed)
-    note = (
+    front = _run(case, case.search, seed)
+    note = Caution(
+        "count-freed",
         f"No single cyclone meets the case, so up to {_MOST_UNASKED} in parallel were allowed; "
-        "set [optimize] count to choose."
+        "set [optimize] count to choose.",
+        "Set [optimize] count.",
     )
-    return replace(front, warnings=[note, *front.warnings])
+    return replace(front, cautions=[note, *front.cautions])
 
 
-def _run(case: Case, search: Search, seed: int, runs: "OwnRuns | None" = None) -> Front:
+def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> Front:
     if not search.space.variables:
         raise ValueError("[optimize] fixes everything; give a range for the diameter or a ratio")
-    settings, compared = case._tables.optimize, case._compared
+    settings, compared = case.search_effort, case.compared_models
     own = None
-    if case._tables.cyclone.diameter:
-        own = cross_check.searched_table(search, case.design, compared).iloc[0]
+    if case.stated_diameter:
+        own = cross_check.searched_table(search, case.line, compared).iloc[0]
     try:
         points = find_front(
             search.problem,
@@ -98,7 +93,7 @@ def _run(case: Case, search: Search, seed: int, runs: "OwnRuns | None" = None) -
 
     designs = search.design_at(points)
     table = cross_check.with_spreads(
-        search, designs, cross_check.searched_table(search, designs, case._shown)
+        search, designs, cross_check.searched_table(search, designs, case.shown_models)
     )
     objectives = table["efficiency"].to_numpy(), table["pressure_drop_pa"].to_numpy()
     index, reason = recommend(*objectives, search.constraints)
@@ -109,16 +104,27 @@ def _run(case: Case, search: Search, seed: int, runs: "OwnRuns | None" = None) -
     by_count = best_by_count(search, points[index], pick["pressure_drop_pa"])
     counts = [cross_check.searched_table(search, design, compared) for design in by_count]
     warnings = (
-        runs.warnings if runs else cross_check.disagreement(search, table, pick)
-    ) + case._warnings
+        runs.cautions if runs else cross_check.disagreement(search, table, pick)
+    ) + case.cautions
     warnings += _cautions(case, search, designs, index)
     if search.space.filter and not search.constraints.min_cyclone_efficiency:
         warnings.append(
-            "A clean filter is cheap to the search, since dust cake is not modelled, so the "
-            "cyclones may be left with little to do; set [optimize] min_cyclone_efficiency."
+            Caution(
+                "idle-cyclones",
+                "A clean filter is cheap to the search, since dust cake is not modelled, so the "
+                "cyclones may be left with little to do; set [optimize] min_cyclone_efficiency.",
+                "Set [optimize] min_cyclone_efficiency.",
+            )
         )
     if len(table) < min(settings.designs, 50):
-        warnings.append(f"The limits leave room for only {len(table)} distinct optimal designs.")
+        warnings.append(
+            Caution(
+                "short-front",
+                f"The limits leave room for only {len(table)} distinct optimal designs.",
+                "Relax a limit for more choice.",
+                "note",
+            )
+        )
     chosen = take(designs, slice(index, index + 1))
     families = cross_check.standard_families(search, chosen, pick["pressure_drop_pa"], compared)
     front = Front(
@@ -129,10 +135,10 @@ def _run(case: Case, search: Search, seed: int, runs: "OwnRuns | None" = None) -
         by_count=pd.concat(counts, ignore_index=True) if counts else pd.DataFrame(),
         holding=holding(search.problem, points[index]),
         record=provenance("optimize", case, seed=seed),
-        warnings=warnings,
-        _own=own,
+        cautions=warnings,
+        own=own,
         _reason=reason,
-        _search=search,
+        search=search,
         _runs=runs,
     )
     if "rounding" not in case.data:
@@ -140,21 +146,21 @@ def _run(case: Case, search: Search, seed: int, runs: "OwnRuns | None" = None) -
     try:
         return replace(front, rounded=front.pick(rounded=True))
     except InfeasibleError as error:  # the front itself still stands
-        return replace(front, warnings=[str(error), *warnings])
+        return replace(
+            front,
+            cautions=[
+                Caution("not-rounded", str(error), "Use a smaller step or more stock sizes."),
+                *warnings,
+            ],
+        )
 
 
-def _cautions(case: Case, search: Search, designs: Design, index: int) -> list[str]:
+def _cautions(case: Case, search: Search, designs: Line, index: int) -> list[Caution]:
     """Return the doubts about the recommended design, then other kinds found on the front."""
-
-    def kind(sentence: str) -> str:
-        return re.split(r"[:;(.\d]", sentence)[0].strip()
-
-    found: dict[str, str] = {}
-    for sentence in cautions_at_each_point(
-        take(designs, slice(index, index + 1)), case._duties, case._compared
-    ):
-        found.setdefault(kind(re.sub(r"^At .*?: ", "", sentence)), sentence)
+    found, chosen = dict[tuple[str, str], Caution](), take(designs, slice(index, index + 1))
+    for caution in cautions_at_each_point(chosen, case.duties, case.compared_models):
+        found.setdefault(caution.kind, caution)
     for duty in search.duties:
-        for sentence in cautions(designs, duty, search.models):
-            found.setdefault(kind(sentence), f"Elsewhere on the front: {sentence}")
+        for caution in doubts(designs, duty, search.models):
+            found.setdefault(caution.kind, caution.at("Elsewhere on the front"))
     return list(found.values())

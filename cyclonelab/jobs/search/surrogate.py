@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import doe
 from cyclonelab.case.case import Case
 from cyclonelab.case.measurements import Measurements
-from cyclonelab.case.vary import settings_of
+from cyclonelab.case.settings import settings_of
 from cyclonelab.io.columns import as_columns, column, column_scale
 from cyclonelab.io.errors import about
-from cyclonelab.jobs.result import Section
 from cyclonelab.present.display import figures
-from doe.selection import SurrogateChoice, choose_surrogate
+from cyclonelab.present.section import Section
 from optimize.search import Search
 from physics.arrays import Array, as_row, batch_size, bisect, log_columns
+from physics.caution import Caution
 from physics.families import SYMBOLS
 from physics.grade import logistic_curve
-from physics.operation import Design, Operation, described
+from physics.operation import Operation
 from physics.registry import CONDITIONS, Model, Models, spanned
+from physics.stages import Line
 
 _RATIOS = [f"{symbol}/D" for symbol in SYMBOLS.values()]
 _DUTY = (
@@ -41,10 +43,10 @@ class OwnRuns:
     """`checks` holds each response as observed and as predicted with that run held out."""
 
     models: Models
-    choices: dict[str, SurrogateChoice]
+    choices: dict[str, "doe.SurrogateChoice"]
     checks: dict[str, tuple[Array, Array]]
     notes: list[str]
-    warnings: list[str]
+    cautions: list[Caution]
     _sampled: Operation
     _inputs: list[str]
     _settings: list[str]  # the table's own columns
@@ -77,12 +79,12 @@ class OwnRuns:
         )
         return replace(search, space=space, constraints=limits)
 
-    def next_runs(self, designs: Design, search: Search, first: int) -> pd.DataFrame:
+    def next_runs(self, designs: Line, search: Search, first: int) -> pd.DataFrame:
         """Return the recommended design, then those of the front farthest from any run."""
         duty = search.duties[0]
         known = _logs(self._sampled, self._inputs)
         front = np.broadcast_to(
-            _logs(designs.under(duty), self._inputs), (batch_size(designs), known.shape[1])
+            _logs(designs.cyclones.under(duty), self._inputs), (batch_size(designs), known.shape[1])
         )
         known, front, rows = known / np.ptp(known, axis=0), front / np.ptp(known, axis=0), [first]
         while len(rows) < min(_NEXT_RUNS, len(front)):
@@ -91,7 +93,7 @@ class OwnRuns:
             )
             rows.append(int(gaps.argmax()))
         settings = {n: v for n, v in settings_of(designs, duty).items() if n in self._settings}
-        values = described(replace(designs, filter=None), duty) | settings
+        values = designs.cyclones.described(duty.flow) | settings
         table = as_columns(values, len(front)).iloc[sorted(set(rows))]
         table.insert(0, "row", table.index + 1)
         return table.assign(**dict.fromkeys(self.checks, np.nan))
@@ -145,8 +147,8 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
     if rows.values.empty:
         raise ValueError(f"no run has every setting and {' and '.join(results)}")
     design, duty = rows.plant(case)
-    sampled, sizes = design.under(duty), duty.dust.distribution
-    axial = design.geometry.inlet == "axial"
+    sampled, sizes = design.cyclones.under(duty), duty.dust.distribution
+    axial = design.cyclones.geometry.inlet == "axial"
     conditions = ["diameter (m)", *_RATIOS, *_DUTY, *["turns"] * axial]
     inputs = [name for name in conditions if _varies(CONDITIONS[name](sampled))]
     if not inputs:
@@ -172,7 +174,7 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
         if result == "efficiency":
             target = cut_size_for(seen.clip(1e-4, 1 - 1e-7))
         with about(result):
-            choice = choices[column(result)] = choose_surrogate(logs, np.log(target), seed=seed)
+            choice = choices[column(result)] = doe.choose_surrogate(logs, np.log(target), seed=seed)
         held_out = np.exp(choice.held_out)
         held_out = efficiency_at(held_out) if result == "efficiency" else held_out * seen / target
         scale = column_scale(result)
@@ -184,18 +186,23 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
             "learned",
             "",
             ranges,
-            (design.geometry.inlet,),
+            (design.cyclones.geometry.inlet,),
         )
         models = replace(
             models, **{"pressure_drop" if result == "pressure_drop" else "efficiency": (model,)}
         )
     notes = [f"Inputs: {', '.join(inputs)}."]
-    warnings = measured.notes + rows.notes
+    warnings = measured.cautions + rows.cautions
     if np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min() < 0.1 * len(
         logs
     ) ** 0.5 and _varies(sampled.inlet_velocity):
         warnings.append(
-            "Some settings vary together in the runs, so the search may stray far from any run."
+            Caution(
+                "collinear-runs",
+                "Some settings vary together in the runs, so the search may stray far from "
+                "any run.",
+                "Add runs that vary them apart.",
+            )
         )
     if separation:
         notes.append("Lapple's curve links the cut size and the efficiency.")
@@ -205,7 +212,7 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
 
 
 def _function(
-    choice: SurrogateChoice, inputs: list[str], result: str
+    choice: "doe.SurrogateChoice", inputs: list[str], result: str
 ) -> Callable[[Operation], Any]:
     def predict(operation: Operation) -> Any:
         value = np.exp(choice.predict(_logs(operation, inputs)))

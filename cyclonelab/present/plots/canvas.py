@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import seaborn as sns
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
@@ -46,8 +47,6 @@ def picture(
     form: str = "png",
 ) -> bytes:
     """Return what `draw` puts on new axes, without touching pyplot's windows or settings."""
-    from matplotlib import rc_context
-
     buffer = io.BytesIO()
     with sns.axes_style("whitegrid"), rc_context({"svg.hashsalt": "cyclonelab"}):
         figure = Figure(figsize=size, layout="constrained")

@@ -1,20 +1,19 @@
 """Curves against particle size."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis
-
-if TYPE_CHECKING:
-    from cyclonelab.jobs.dust import DustFile
-    from cyclonelab.jobs.rating import Rating
+from physics.dust import Distribution
+from physics.registry import Models
 
 
-def plot_dust(dust: "DustFile", ax: Axes | None = None) -> Axes:
+def draw_dust(classes: pd.DataFrame, fits: Sequence[Distribution], ax: Axes | None) -> Axes:
     """Draw the cumulative mass as it was read, and both fits."""
-    ax, classes = axes_or_new(ax), dust.classes
+    ax = axes_or_new(ax)
     ax.plot(
         classes["upper_um"],
         classes["undersize_percent"],
@@ -25,9 +24,7 @@ def plot_dust(dust: "DustFile", ax: Axes | None = None) -> Axes:
         zorder=3,
     )
     sizes = np.geomspace(classes["upper_um"].min() / 2, classes["upper_um"].max(), 200)
-    for fit, name, colour in zip(
-        dust._smooth or (), ("log-normal", "Rosin-Rammler"), COLOURS, strict=False
-    ):
+    for fit, name, colour in zip(fits, ("log-normal", "Rosin-Rammler"), COLOURS, strict=False):
         ax.plot(sizes, 100 * fit.undersize(sizes * 1e-6), color=colour, label=name)
     ax.set(xlabel="Size (µm)", ylabel="Mass below the size (%)")
     log_axis(ax)
@@ -35,12 +32,10 @@ def plot_dust(dust: "DustFile", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_grade(rating: "Rating", ax: Axes | None = None) -> Axes:
+def draw_grade(grade: pd.DataFrame, models: Models, dust: Distribution, ax: Axes | None) -> Axes:
     """Draw each compared model's grade efficiency, any 90 % interval, and the dust."""
-    ax, cut = axes_or_new(ax), rating.values.get("cut_size_um", 0.5)
-    sizes = np.geomspace(0.02 if rating.design.filter else cut / 20, 12 * cut, 160)
-    curves = 100 * rating.grade(sizes)
-    for model, colour in zip(rating._compared.efficiency, COLOURS * 2, strict=False):
+    ax, sizes, curves = axes_or_new(ax), grade["size_um"].to_numpy(), 100 * grade
+    for model, colour in zip(models.efficiency, COLOURS * 2, strict=False):
         name = f"efficiency_{model.key}"
         ax.plot(sizes, curves[name], color=colour, label=literal(model.name))
         if model.has_interval:
@@ -53,7 +48,7 @@ def plot_grade(rating: "Rating", ax: Axes | None = None) -> Axes:
                 linewidth=0,
                 label="its 90 % interval",
             )
-    if rating.design.filter:
+    if "overall_penetration" in grade:
         ax.plot(
             sizes,
             curves.get("filter_efficiency", curves["efficiency"]),
@@ -67,7 +62,7 @@ def plot_grade(rating: "Rating", ax: Axes | None = None) -> Axes:
             )
     ax.plot(
         sizes,
-        100 * rating.duty.dust.distribution.undersize(sizes * 1e-6),
+        100 * dust.undersize(sizes * 1e-6),
         ":",
         color=INK,
         label="dust below the size",

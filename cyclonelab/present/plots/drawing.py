@@ -1,7 +1,8 @@
 """A dimensioned drawing to scale: the elevation, and beside it the plan."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,10 +12,7 @@ from cyclonelab.io.columns import Units, column
 from cyclonelab.present.display import number
 from cyclonelab.present.patterns import DUCT_LENGTH, FINDER_STUB
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, picture
-from physics.families import SYMBOLS
-
-if TYPE_CHECKING:
-    from cyclonelab.jobs.rating import Rating
+from physics.families import SYMBOLS, Inlet
 
 Point = tuple[float, float]
 _NAMES = {"D": "diameter"} | {symbol: name for name, symbol in SYMBOLS.items()}
@@ -27,11 +25,11 @@ class _Pen:
     """Draws in metres, with the roof's centre at the origin. `pen["De"]` is a dimension."""
 
     ax: Axes
-    rating: "Rating"
+    row: Mapping[str, Any]
     units: Units
 
     def __getitem__(self, symbol: str) -> float:
-        return float(self.rating[column(_NAMES[symbol])])
+        return float(self.row[column(_NAMES[symbol])])
 
     @property
     def gap(self) -> float:
@@ -138,25 +136,25 @@ def _plan(pen: _Pen, inlet: str) -> None:
         "scroll": "\nThe scroll is only a sketch.",
         "axial": "\nThe vanes are not drawn.",
     }
-    unit, count = "inches" if pen.units == "us" else "mm", pen.rating["count"]
+    unit, count = "inches" if pen.units == "us" else "mm", pen.row["count"]
     title = f"Inside dimensions in {unit}, to scale.\nNumber of cyclones: {count}.{remarks[inlet]}"
     pen.words((x, -max(pen["H"], 3 * pen["D"]) - 2 * gap), title)
 
 
-def plot_drawing(rating: "Rating", ax: Axes | None = None, *, units: Units = "si") -> Axes:
-    """Draw a rated design in elevation and plan."""
-    if not rating.design.has_cyclones:
-        raise ValueError("the case has no [cyclone] to draw")
-    pen = _Pen(axes_or_new(ax, (7, 7.5)), rating, units)
-    _elevation(pen, rating.design.geometry.inlet)
-    _plan(pen, rating.design.geometry.inlet)
+def draw_cyclone(row: Mapping[str, Any], inlet: Inlet, ax: Axes | None, units: Units) -> Axes:
+    """Draw a row of results in elevation and plan."""
+    pen = _Pen(axes_or_new(ax, (7, 7.5)), row, units)
+    _elevation(pen, inlet)
+    _plan(pen, inlet)
     pen.ax.margins(0.06)
     pen.ax.set_aspect("equal")
     pen.ax.set_axis_off()
     return pen.ax
 
 
-def drawing_bytes(rating: "Rating", units: Units, form: str, signed: str = "") -> bytes:
+def drawing_bytes(
+    row: Mapping[str, Any], inlet: Inlet, units: Units, form: str, signed: str = ""
+) -> bytes:
     return picture(
-        lambda ax: plot_drawing(rating, ax, units=units), size=(7, 7.5), form=form, signed=signed
+        lambda ax: draw_cyclone(row, inlet, ax, units), size=(7, 7.5), form=form, signed=signed
     )

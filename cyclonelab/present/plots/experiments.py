@@ -1,9 +1,9 @@
 """Pictures of a designed experiment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import combinations, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,6 @@ from cyclonelab.present.display import figure, heading, shown_unit
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, picture
 from doe.regression import Fit
 
-if TYPE_CHECKING:
-    from cyclonelab.jobs.experiments.analysis import Analysis
-
 _MOST_POINTS = 3000
 
 
@@ -28,7 +25,7 @@ def _sample(table: pd.DataFrame, most: int = _MOST_POINTS) -> pd.DataFrame:
 
 def _levels(fit: Fit, name: str) -> list[Any]:
     levels = fit.runs[name].drop_duplicates().sort_values().tolist()
-    if len(levels) > 5 and name in fit._coding.scales:
+    if len(levels) > 5 and name in fit.numeric_factors:
         return list(np.linspace(levels[0], levels[-1], 3))
     return list(levels)
 
@@ -43,7 +40,7 @@ def _means(fit: Fit, *names: str) -> pd.DataFrame:
 
 def _places(fit: Fit, name: str, levels: pd.Series) -> np.ndarray:
     """Return where levels lie from 0 to 1: numbers to scale, categories evenly."""
-    x = levels.to_numpy(float) if name in fit._coding.scales else pd.factorize(levels)[0]
+    x = levels.to_numpy(float) if name in fit.numeric_factors else pd.factorize(levels)[0]
     return np.asarray((x - x.min()) / np.ptp(x))
 
 
@@ -55,7 +52,7 @@ def _strongest_pairs(fit: Fit, numeric: bool = False) -> list[tuple[str, ...]]:
     """Return pairs of factors, by their interaction or, for contours, by their main effects."""
     share = dict(zip(fit.anova["term"], fit.anova["share"], strict=True))
     if numeric:
-        names = [name for name in fit.factors if name in fit._coding.scales]
+        names = [name for name in fit.factors if name in fit.numeric_factors]
         return list(combinations(sorted(names, key=lambda name: -share.get(name, 0)), 2))
     pairs = [pair for pair in combinations(fit.factors, 2) if ":".join(pair) in share]
     return sorted(pairs, key=lambda pair: -share[":".join(pair)])
@@ -136,7 +133,7 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
         raise ValueError("a contour plot needs two numeric factors")
     (first, second), ax, runs = pair or pairs[0], axes_or_new(ax), fit.runs
     x, y = np.meshgrid(*(np.linspace(runs[n].min(), runs[n].max(), 40) for n in (first, second)))
-    middle = {name: (runs[name].min() + runs[name].max()) / 2 for name in fit._coding.scales}
+    middle = {name: (runs[name].min() + runs[name].max()) / 2 for name in fit.numeric_factors}
     z = fit.mean(pd.DataFrame(middle | {first: x.ravel(), second: y.ravel()})).reshape(x.shape)
     filled = ax.contourf(x, y, z, levels=12, cmap="crest")
     ax.figure.colorbar(filled, ax=ax, label=literal(fit.response))
@@ -146,10 +143,10 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
     return ax
 
 
-def plot_trade_off(experiment: "Analysis", ax: Axes | None = None, *, units: Units = "si") -> Axes:
+def draw_trade_off(runs: pd.DataFrame, first_factor: str, ax: Axes | None, units: Units) -> Axes:
     """Draw each run's efficiency against its pressure drop, coloured by De/D."""
-    ax, runs = axes_or_new(ax), _sample(experiment.runs.dropna(subset="efficiency"))
-    finder = runs[experiment.factors[0]].round(4)  # a filter alone has no vortex finder
+    ax, runs = axes_or_new(ax), _sample(runs.dropna(subset="efficiency"))
+    finder = runs[first_factor].round(4)  # a filter alone has no vortex finder
     if "diameter_m" in runs:
         finder = (runs["finder_diameter_m"] / runs["diameter_m"]).round(4).rename("De/D")
     x = runs["pressure_drop_pa"] * shown_unit("pressure_drop_pa", units)[1]
@@ -169,13 +166,13 @@ def _draw_residuals(fit: Fit, axes: Any) -> None:
     plot_residuals(fit, axes[1], normal=True)
 
 
-def experiment_pictures(analysis: "Analysis") -> dict[str, bytes]:
+def fit_pictures(fits: Mapping[str, Fit], noiseless: bool) -> dict[str, bytes]:
     """Return every plot that each response's model supports, by file name."""
     pictures = {}
-    for stem, fit in zip(analysis._stems, analysis.fits.values(), strict=True):
+    for stem, fit in fits.items():
         panels: dict[str, tuple[Callable[..., object], int]] = {
             "main_effects": (plot_main_effects, 1),
-            "effects": (partial(plot_effects, noiseless=analysis._noiseless), 1),
+            "effects": (partial(plot_effects, noiseless=noiseless), 1),
             "interactions": (_draw_interactions, min(len(_strongest_pairs(fit)), 3)),
             "residuals": (_draw_residuals, 2 * bool(np.isfinite(fit.rmse))),
             "contour": (plot_contour, min(len(_strongest_pairs(fit, numeric=True)), 1)),

@@ -1,20 +1,16 @@
 """The concentration around a fiber."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from cyclonelab.present.plots.canvas import INK, axes_or_new
-
-if TYPE_CHECKING:
-    from cyclonelab.jobs.fibers.solve import Fiber
+from physics.fiber.cell import Field
 
 
-def plot_field(fiber: "Fiber", ax: Axes | None = None) -> Axes:
+def draw_field(field: Field, peclet: float, packing: float, ax: Axes | None) -> Axes:
     """Draw the concentration in the Kuwabara cell; the gas flows from left to right."""
-    ax, field = axes_or_new(ax, (7, 5.6)), fiber._field
+    ax = axes_or_new(ax, (7, 5.6))
     angles = np.concatenate([field.angles, 2 * np.pi - field.angles[::-1], field.angles[:1]])[
         :, None
     ]
@@ -23,7 +19,7 @@ def plot_field(fiber: "Fiber", ax: Axes | None = None) -> Axes:
     filled = ax.contourf(x, y, values.clip(0, 1), np.linspace(0, 1, 11), cmap="mako")
     ax.figure.colorbar(filled, ax=ax, label="Concentration over the upstream one")
     ax.add_patch(Circle((0, 0), 1, facecolor="0.75", edgecolor=INK))
-    title = f"Pe {fiber.peclet:g}, packing {fiber.packing:g}: efficiency {field.efficiency:.4g}"
+    title = f"Pe {peclet:g}, packing {packing:g}: efficiency {field.efficiency:.4g}"
     ax.set(aspect="equal", title=title, xlabel="Along the flow (fiber radii)")
     ax.grid(False)
     return ax

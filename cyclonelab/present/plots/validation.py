@@ -1,33 +1,31 @@
 """Pictures of the models against measurements."""
 
 from math import ceil
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis, picture
 from cyclonelab.present.plots.parity import plot_parity
 
-if TYPE_CHECKING:
-    from cyclonelab.jobs.learning.validation import Validation
-
 _SHOWN = ("hybrid", "lapple", "iozia-leith", "barth-muschelknautz", "mothes-loeffler", "bpnn")
 
 
-def plot_league(validation: "Validation", ax: Axes | None = None) -> Axes:
+def draw_league(league: pd.DataFrame, by_rig: pd.DataFrame, ax: Axes | None) -> Axes:
     """Draw each model's mean squared error as a bar, and its error on each rig as a dot."""
     ax = axes_or_new(ax)
-    sns.barplot(validation.league.reset_index(), x="mse", y="model", color=COLOURS[0], ax=ax)
-    for row, errors in enumerate(validation.by_rig.to_numpy()):
+    sns.barplot(league.reset_index(), x="mse", y="model", color=COLOURS[0], ax=ax)
+    for row, errors in enumerate(by_rig.to_numpy()):
         ax.plot(errors, [row] * len(errors), ".", color=INK, ms=4)
     ax.set(xlabel="Mean squared error: all points (bar) and each rig (dots)", ylabel="")
     return ax
 
 
-def plot_measured_curve(validation: "Validation", curve: int, ax: Axes | None = None) -> Axes:
+def draw_measured_curve(table: pd.DataFrame, curve: int, ax: Axes | None) -> Axes:
     """Draw one measured curve beside some models' predictions at its sizes."""
-    ax, table = axes_or_new(ax), validation.predictions
+    ax = axes_or_new(ax)
     points = table[table["curve"] == curve].sort_values("size_um")
     if points.empty:
         raise ValueError(f"curve = {curve}: the curves are 1 to {table['curve'].max()}")
@@ -49,8 +47,10 @@ def plot_measured_curve(validation: "Validation", curve: int, ax: Axes | None = 
     return ax
 
 
-def validation_pictures(validation: "Validation") -> dict[str, bytes]:
-    table, errors = validation.predictions, validation.league["mse"]
+def validation_pictures(
+    table: pd.DataFrame, league: pd.DataFrame, by_rig: pd.DataFrame, source: str
+) -> dict[str, bytes]:
+    errors = league["mse"]
     # Each rig's middle curve, so that none is picked for its looks.
     curves = [rows.iloc[len(rows) // 2] for _, rows in table.groupby("rig")["curve"]][:23]
 
@@ -62,16 +62,16 @@ def validation_pictures(validation: "Validation") -> dict[str, bytes]:
 
     def draw_curves(axes: Any) -> None:
         for ax, curve in zip(axes.flat, curves, strict=False):
-            plot_measured_curve(validation, curve, ax)
+            draw_measured_curve(table, curve, ax)
         for ax in axes.flat[len(curves) :]:
             ax.set_axis_off()
         axes.flat[len(curves)].legend(
             *axes.flat[0].get_legend_handles_labels(), loc="center", frameon=False
         )
 
-    rows, signed = ceil((len(curves) + 1) / 4), f"From {validation.source}"
+    rows, signed = ceil((len(curves) + 1) / 4), f"From {source}"
     return {
-        "league.png": picture(lambda ax: plot_league(validation, ax), signed=signed),
+        "league.png": picture(lambda ax: draw_league(league, by_rig, ax), signed=signed),
         "parity.png": picture(
             draw_parities, size=(13, 8), grid=(ceil(len(errors) / 5), 5), signed=signed
         ),

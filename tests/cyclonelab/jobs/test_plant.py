@@ -113,7 +113,7 @@ def test_a_step_too_coarse_is_said_and_the_front_stands(cli, shipped):
 
 
 def test_a_row_becomes_a_case_that_finds_its_files(cli, shipped, root):
-    Path("ash.txt").write_bytes((root / "tests/cyclonelab/dust_files/sieves.txt").read_bytes())
+    Path("ash.txt").write_bytes((root / "tests/cyclonelab/io/dust_files/sieves.txt").read_bytes())
     dust = {"file": "ash.txt", "edges_um": None, "mass_percent": None}
     row = cli("optimize", shipped("boiler", dust=dust, models=LAPPLE), "--json").json["front"][9]
     picking = ("pick", "case.toml", "results/pareto.csv", "--row", 10, "--save", "built/case.toml")

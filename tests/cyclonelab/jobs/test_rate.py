@@ -127,3 +127,12 @@ def test_constants_apply_under_every_accepted_spelling(shipped, name):
     models = {"pressure_drop": "shepherd-lapple", "constants": {name: {"k": 8}}}
     rating = cyclonelab.rate(shipped("problem1", models=models))
     assert rating.pressure_drop_pa == approx(1613.63 / 2, rel=1e-5)  # k is 16 by default
+
+
+def test_each_warning_is_also_a_record(cli, shipped):
+    rated = cli("rate", shipped("problem1", cyclone={"diameter": "0.6 m"}), "--json").json
+    assert [caution["text"] for caution in rated["cautions"]] == rated["warnings"]
+    assert all(caution["remedy"] for caution in rated["cautions"])
+    saltation = next(caution for caution in rated["cautions"] if caution["code"] == "saltation")
+    assert saltation["severity"] == "warning"
+    assert saltation["figures"]["ratio"] > saltation["figures"]["limit"]

@@ -1,0 +1,14 @@
+from .canvas import picture as picture
+from .curves import draw_dust as draw_dust
+from .curves import draw_grade as draw_grade
+from .drawing import draw_cyclone as draw_cyclone
+from .drawing import drawing_bytes as drawing_bytes
+from .experiments import draw_trade_off as draw_trade_off
+from .experiments import fit_pictures as fit_pictures
+from .fiber import draw_field as draw_field
+from .front import draw_front as draw_front
+from .parity import draw_fit as draw_fit
+from .parity import parity_picture as parity_picture
+from .validation import draw_league as draw_league
+from .validation import draw_measured_curve as draw_measured_curve
+from .validation import validation_pictures as validation_pictures

@@ -1,0 +1,21 @@
+"""The parts from which a terminal's summary, a notebook's display and a report are all made."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Section:
+    """A titled part of a summary: sentences, then a table. A blank heading row is not shown.
+
+    A report adds the `pictures` of these names, and puts its warnings before a `closing` section.
+    """
+
+    title: str
+    sentences: list[str] = field(default_factory=list)
+    table: "pd.DataFrame | None" = None
+    pictures: list[str] = field(default_factory=list)
+    closing: bool = False
