@@ -100,8 +100,8 @@ def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[C
         Caution(
             "models-disagree",
             f"The models disagree on {which}: {figures}. That is {own:.0f} points, against at most "
-            f"{usual:.0f} on the standard families; {(excess > _MARGIN).sum()} of {len(front)} designs "
-            f"exceed the families' spread. {advice}",
+            f"{usual:.0f} on the standard families; {(excess > _MARGIN).sum()} of {len(front)} "
+            f"designs exceed the families' spread. {advice}",
             advice,
             figures={"spread": own / 100, "family_spread": usual / 100},
         )
