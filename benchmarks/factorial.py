@@ -7,7 +7,7 @@ from timing import CASES, peak_megabytes, seconds
 import cyclonelab
 from physics import DIMENSIONS
 
-case = cyclonelab.load_case(CASES / "boiler.toml")
+case = cyclonelab.load_case(CASES / "worst_of_three.toml")
 
 
 def ours(model: str, replicates: int = 1) -> cyclonelab.Experiment:

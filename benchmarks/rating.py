@@ -7,7 +7,7 @@ from timing import CASES, peak_megabytes, seconds
 import cyclonelab
 from physics import Design, Geometry, Models, rate_designs
 
-duty = cyclonelab.load_case(CASES / "boiler.toml").duty
+duty = cyclonelab.load_case(CASES / "worst_of_three.toml").duty
 models = Models.named(["lapple"], ["shepherd-lapple"])
 times = {}
 for count in (10**6, 10**7):

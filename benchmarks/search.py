@@ -15,7 +15,7 @@ from timing import CASES, seconds
 import cyclonelab
 from optimize.front import find_front
 
-boiler = cyclonelab.load_case(CASES / "boiler.toml")
+boiler = cyclonelab.load_case(CASES / "worst_of_three.toml")
 case = boiler.replace(models={"efficiency": "lapple", "pressure_drop": "shepherd-lapple"})
 
 

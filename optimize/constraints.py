@@ -36,10 +36,11 @@ class Constraints:
     max_cut_size: float | None = None
     max_outlet_concentration: float | None = None
     min_cyclone_efficiency: float | None = None
+    waived: tuple[str, ...] = ()  # rules that a built cyclone already breaks
 
     def on_shape(self, geometry: Geometry) -> Excesses:
         for limit in (*BUILDABLE, *SOUND, *(ZHU_LEE if "zhu-lee" in self.rule_sets else ())):
-            if geometry.inlet in limit.inlets:
+            if geometry.inlet in limit.inlets and limit.rule not in self.waived:
                 yield limit.rule, limit.excess(geometry) + limit.strict * _CLEARANCE
         if "natural-vortex" in self.rule_sets:
             reach = (geometry.natural_vortex_length - geometry.free_height) / geometry.diameter

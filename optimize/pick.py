@@ -44,7 +44,9 @@ def families_for(search: Search) -> list[str]:
 
 
 def family_shape(search: Search, family: str) -> Shape:
-    return replace(search.space.shape, family=family, ratios={}, lengths={}, inlet=None)
+    return replace(
+        search.space.shape, family=family, ratios={}, lengths={}, inlet=None, scroll_angle=None
+    )
 
 
 def family_at(search: Search, family: str, like: Line, pressure_drop: Values) -> Line:

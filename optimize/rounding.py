@@ -74,7 +74,7 @@ def _is_free(search: Search, name: str) -> bool:
 
 def _multiples(search: Search, name: str, length: float, step: float | None) -> list[float]:
     """Return the lengths to try; one that the search did not vary only moves to its nearest."""
-    if not step:
+    if not step or (search.space.retrofit and not _is_free(search, name)):
         return [length]
     nearby = np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) + round(length / step)
     nearest = sorted(nearby[nearby > 0], key=lambda steps: abs(steps * step - length))

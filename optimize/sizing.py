@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from physics.arrays import Array, Values, as_row, bisect
 from physics.geometry import Shape
@@ -69,6 +68,8 @@ class Sizer:
 
     def solve(self, facts: Mapping[str, float]) -> Size:
         """Return the cyclone that meets two facts. Of twins, the more demanding one counts."""
+        from scipy.optimize import brentq
+
         for twins in TWINS:
             if set(twins) <= set(facts):
                 return self._solve_twins(facts, twins)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from optimize.problem import Variable
 from physics.arrays import Values
-from physics.families import DIMENSIONS
+from physics.families import ANY_DIMENSIONS
 from physics.filter import Filter
 from physics.geometry import Shape
 from physics.stages import Cyclones, Line
@@ -17,6 +17,7 @@ Range = tuple[float, float]
 DEFAULT_RATIOS: dict[str, Range] = {
     "inlet_height": (0.3, 0.8),
     "inlet_width": (0.12, 0.35),
+    "inlet_diameter": (0.15, 0.45),
     "finder_diameter": (0.3, 0.75),
     "finder_length": (0.5, 1.5),
     "barrel_height": (1.0, 2.5),
@@ -47,6 +48,7 @@ class Space:
     shape: Shape
     ranges: Mapping[str, Range]
     filter: Filter | None = None
+    retrofit: bool = False  # whatever has no range is already built
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
@@ -57,8 +59,8 @@ class Space:
                 name,
                 *span,
                 whole=name == "count",
-                preferred=float(standard.ratio(name)) if name in DIMENSIONS else None,
-                unit=" D" if name in DIMENSIONS else _UNITS.get(name, ""),
+                preferred=float(standard.ratio(name)) if name in ANY_DIMENSIONS else None,
+                unit=" D" if name in ANY_DIMENSIONS else _UNITS.get(name, ""),
             )
             for name, span in self.ranges.items()
             if span[0] < span[1]
@@ -66,7 +68,7 @@ class Space:
 
     def design(self, free: Mapping[str, Values]) -> Line:
         values = {name: low for name, (low, _) in self.ranges.items()} | dict(free)
-        ratios = {name: values[name] for name in DIMENSIONS if name in values}
+        ratios = {name: values[name] for name in ANY_DIMENSIONS if name in values}
         mat = {part.name: values[part.name] for part in fields(Filter) if part.name in values}
         geometry = self.shape.changed(ratios, {}).at(values["diameter"])
         behind = [replace(self.filter, **mat)] if self.filter else []

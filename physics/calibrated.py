@@ -1,11 +1,19 @@
 """Models scaled to fit measurements."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from physics.arrays import Values
+from physics.estimate import Estimate
 from physics.grade import GradeCurve
 from physics.operation import Operation
-from physics.registry import EfficiencyModel, PressureDropModel
+from physics.registry import CONDITIONS, EfficiencyModel, Model, PressureDropModel
+
+_NEAR = 0.5  # judgement: a measurement tells little of conditions this far off, in logarithms
+_TRACE = 1e-4  # keeps the logarithm of no loading finite
 
 
 def with_cut_size_factor(model: EfficiencyModel, factor: float) -> EfficiencyModel:
@@ -25,4 +33,39 @@ def with_pressure_drop_factor(model: PressureDropModel, factor: float) -> Pressu
     def scaled(operation: Operation, **constants: float) -> Values:
         return factor * model.function(operation, **constants)
 
-    return replace(model, function=scaled)
+    return replace(model, function=scaled, has_interval=False)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Where a `quantity` was measured, and what share of its interval is `left` there."""
+
+    quantity: str
+    ranges: Mapping[str, tuple[float, float]]
+    left: float
+
+    def narrowing(self, operation: Operation) -> Values:
+        """Return the share of the interval that is left; far from the points, all of it."""
+        distance: Values = 0.0
+        for name, (low, high) in self.ranges.items():
+            value = CONDITIONS[name](operation) + _TRACE
+            distance = distance + np.log(value / np.clip(value, low + _TRACE, high + _TRACE)) ** 2
+        return np.asarray(np.sqrt(1 - np.exp(-distance / _NEAR**2) * (1 - self.left**2)))
+
+
+def with_measurements(model: Model[Any], factor: float, measured: Measured) -> Model[Any]:
+    """Return `consensus` moved by a factor, with its interval narrowed near the measurements."""
+    if error := model.error:
+        scaled = with_pressure_drop_factor(model, factor)
+        return replace(
+            scaled, error=lambda at: error(at) * measured.narrowing(at), has_interval=True
+        )
+
+    def moved(operation: Operation) -> GradeCurve:
+        estimate: Estimate = model(operation).uncertainty.coarser(factor)
+        left = measured.narrowing(operation)
+        if measured.quantity == "cut_size":
+            return replace(estimate, cut_error=estimate.cut_error * left).curve()
+        return replace(estimate, narrowing=left).curve()  # many curves give one efficiency
+
+    return replace(model, function=moved)

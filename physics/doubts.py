@@ -22,6 +22,16 @@ _COMPRESSIBLE_SPEED = 0.3  # Mach number, roughly: an isothermal speed of sound 
 
 Troubles = Iterator[tuple[Any, Caution]]  # which designs are affected, and by what
 
+# What a condition below, and above, a model's range means to the user.
+_BEYOND = {
+    "a/D": ("the inlet is too low", "the inlet is too tall"),
+    "b/D": ("the inlet is too narrow", "the inlet is too wide"),
+    "De/D": ("the vortex finder is too narrow", "the vortex finder is too wide"),
+    "diameter (m)": ("the cyclone is too small", "the cyclone is too large"),
+    "inlet velocity (m/s)": ("the inlet is too slow", "the inlet is too fast"),
+    "loading (kg/kg)": ("the gas carries too little dust", "the gas carries too much dust"),
+}
+
 
 def cautions(design: Design | Line, duty: Duty, models: Models) -> list[str]:
     """Return a sentence for each reason to doubt the rating of any design in a batch."""
@@ -33,7 +43,7 @@ def doubts(line: Line, duty: Duty, models: Models) -> list[Caution]:
     for affected, caution in _troubles(Passage(line, duty, models)):
         if hits := int(np.broadcast_to(affected, count).sum()):
             ending = f" ({hits} of {count} designs)." if count > 1 else "."
-            found.append(replace(caution, text=caution.text + ending))
+            found.append(replace(caution, text=f"{caution.text}{ending} {caution.remedy}"))
     return distinct(found)
 
 
@@ -59,8 +69,7 @@ def _span(values: Values) -> str:
 def _flow_troubles(operation: Operation) -> Troubles:
     geometry, gas = operation.geometry, operation.gas
     for limit in SOUND:
-        text = f"{limit.harm}; keep {limit.rule}"
-        yield limit.broken(geometry), Caution(limit.code, text, f"Keep {limit.rule}.")
+        yield limit.broken(geometry), Caution(limit.code, limit.harm, f"Keep {limit.rule}.")
     fastest = np.maximum(operation.inlet_velocity, operation.finder_velocity)
     caution = Caution(
         "compressible",
@@ -74,10 +83,9 @@ def _flow_troubles(operation: Operation) -> Troubles:
     ratio = operation.saltation_ratio
     caution = Caution(
         "saltation",
-        f"Saltation: the inlet velocity reaches {np.max(ratio):.2f} times the saltation velocity. "
-        f"Above {SALTATION_LIMIT}, dust may be picked up from the wall again, which no model "
-        "allows for",
-        "Slow the inlet or widen it.",
+        f"Saltation: the inlet is fast enough to pick dust up from the wall again "
+        f"({np.max(ratio):.2f} times the saltation velocity), which no model allows for",
+        'Slow the inlet or widen it; in a search, add the constraint "saltation".',
         figures={"ratio": np.max(ratio), "limit": SALTATION_LIMIT},
     )
     yield ratio > SALTATION_LIMIT * (1 + 1e-6), caution
@@ -120,8 +128,7 @@ def _filter_troubles(filtration: Filtration, dust: Distribution) -> Troubles:
     caution = Caution(
         "coarse-fines",
         f"What passes the filter comes from the dust's finest class, up to {_span(1e6 * upper)} "
-        "µm, and we spread its mass evenly. The outlet may be wrong several times over; measure "
-        "the fines",
+        "µm, and we spread its mass evenly. The outlet may be wrong several times over",
         "Measure the fines.",
         figures={"size_um": 1e6 * np.max(upper)},
     )
@@ -134,10 +141,12 @@ def _filter_troubles(filtration: Filtration, dust: Distribution) -> Troubles:
 
 
 def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
-    inlet, name = operation.geometry.inlet, model.name
-    remedy = "Choose another model, or calibrate this one."
+    inlet, name = operation.geometry.inlet, (model.best or model).name
+    remedy = "Use consensus, or calibrate it on your own measurements."
+    if name.startswith("consensus") or (inlet == "axial" and not operation.geometry.vanes):
+        remedy = "Stay within that range, or test a unit before you build."
     text = f"{name} is for {' and '.join(model.inlets)} inlets, not this {inlet} inlet"
-    yield inlet not in model.inlets, Caution("model-inlet", text, remedy, subject=name)
+    yield inlet not in (*model.inlets, "round"), Caution("model-inlet", text, remedy, subject=name)
     text = f"{name} is reconstructed. {model.note[:-1]}"
     yield model.status == "reconstructed", Caution("reconstructed", text, remedy, subject=name)
     affected, breaches = beyond_range(model, operation)
@@ -153,5 +162,8 @@ def beyond_range(model: Model[Any], operation: Operation) -> tuple[np.ndarray, s
         outside = _outside(values, low, high)
         if outside.any():
             affected = affected | outside
-            breaches.append(f"{condition} is {_span(values[outside])}, not {low:g} to {high:g}")
+            shown = f"{condition.replace('(', 'in ').rstrip(')')}: {_span(values[outside])}"
+            usual = (f"the {condition} is too low", f"the {condition} is too high")
+            words = _BEYOND.get(condition, usual)[int(values[outside][0] > high)]
+            breaches.append(f"{words} ({shown} against {low:g} to {high:g})")
     return affected, "; ".join(breaches)

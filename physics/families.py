@@ -1,13 +1,15 @@
 """The standard shapes."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from physics.arrays import Values
 
-Inlet: TypeAlias = Literal["slot", "scroll", "axial"]
+Inlet: TypeAlias = Literal["slot", "round", "scroll", "half-scroll", "axial"]
+INLETS: tuple[Inlet, ...] = get_args(Inlet)
+TANGENTIAL = INLETS[:-1]
 
 SYMBOLS = {
     "inlet_height": "a",
@@ -20,6 +22,8 @@ SYMBOLS = {
 }
 DIMENSIONS = tuple(SYMBOLS)
 CELL_DIMENSIONS = DIMENSIONS[2:]  # an axial cell's inlet is the ring around its vortex finder
+ROUND_DIMENSIONS = ("inlet_diameter", *CELL_DIMENSIONS)
+ANY_DIMENSIONS = (*DIMENSIONS, "inlet_diameter")
 
 
 def inlet_ring(diameter: Values, finder_diameter: Values, wall: Values) -> tuple[Values, Values]:

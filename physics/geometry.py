@@ -7,9 +7,33 @@ from functools import cached_property
 import numpy as np
 
 from physics.arrays import Values
-from physics.families import CELL_DIMENSIONS, DIMENSIONS, FAMILIES, Inlet, inlet_ring
+from physics.families import (
+    CELL_DIMENSIONS,
+    DIMENSIONS,
+    FAMILIES,
+    ROUND_DIMENSIONS,
+    Inlet,
+    inlet_ring,
+)
 
 STEEL_ROUGHNESS = 4.6e-5  # m, commercial steel
+SQUARE_OVER_BORE = float(np.sqrt(np.pi)) / 2  # a round inlet is rated as the square of its area
+WRAP_ANGLES = {"scroll": 1.5 * np.pi, "half-scroll": np.pi}
+VANE_CONSTRICTIONS = {"straight": 0.85, "curved": 0.95, "twisted": 1.05}
+
+
+@dataclass(frozen=True)
+class Vanes:
+    """An axial cell's vanes; the angle is to the lid, in radians."""
+
+    count: Values
+    angle: Values
+    thickness: Values = 0.0
+    shape: str = "straight"
+
+    def passages(self, circumference: Values) -> Values:
+        """Return the summed height of the passages between the vanes."""
+        return np.asarray(circumference * np.sin(self.angle) - self.count * self.thickness)
 
 
 @dataclass(frozen=True)
@@ -28,6 +52,8 @@ class Geometry:
     finder_wall: Values = 0.0
     stated_turns: Values | None = None
     wall_roughness: Values = STEEL_ROUGHNESS
+    scroll_angle: Values | None = None
+    vanes: Vanes | None = None
 
     @staticmethod
     def from_family(name: str, diameter: Values) -> "Geometry":
@@ -36,6 +62,27 @@ class Geometry:
     @cached_property
     def inlet_area(self) -> Values:
         return self.inlet_height * self.inlet_width
+
+    @property
+    def inlet_diameter(self) -> Values:
+        """Return the bore of a round inlet of this area."""
+        return np.asarray(np.sqrt(self.inlet_area) / SQUARE_OVER_BORE)
+
+    @property
+    def mouth(self) -> tuple[Values, Values]:
+        """Return the height and the width that the inlet takes up."""
+        if self.inlet == "round":
+            return self.inlet_diameter, self.inlet_diameter
+        return self.inlet_height, self.inlet_width
+
+    @property
+    def wrap_angle(self) -> Values:
+        return WRAP_ANGLES[self.inlet] if self.scroll_angle is None else self.scroll_angle
+
+    @property
+    def overhang(self) -> Values:
+        """Return how far the inlet's outer wall stands outside the barrel."""
+        return {"scroll": 1.0, "half-scroll": 0.5}.get(self.inlet, 0.0) * self.inlet_width
 
     @property
     def radius(self) -> Values:
@@ -103,6 +150,8 @@ class Shape:
     finder_wall: Values = 0.0
     turns: Values | None = None
     wall_roughness: Values = STEEL_ROUGHNESS
+    scroll_angle: Values | None = None
+    vanes: Vanes | None = None
 
     @property
     def inlet_type(self) -> Inlet:
@@ -111,7 +160,9 @@ class Shape:
     @property
     def dimensions(self) -> tuple[str, ...]:
         """Return the dimensions that define this kind of cyclone."""
-        return CELL_DIMENSIONS if self.inlet_type == "axial" else DIMENSIONS
+        return {"axial": CELL_DIMENSIONS, "round": ROUND_DIMENSIONS}.get(
+            self.inlet_type, DIMENSIONS
+        )
 
     def changed(self, ratios: Mapping[str, Values], lengths: Mapping[str, Values]) -> "Shape":
         """Return the shape with some dimensions replaced, however they were given before."""
@@ -127,11 +178,17 @@ class Shape:
         lengths = FAMILIES[self.family].lengths(diameter, self.finder_wall) if self.family else {}
         lengths |= {name: ratio * diameter for name, ratio in self.ratios.items()}
         lengths |= self.lengths
-        if self.inlet_type == "axial":
-            if self.turns is None:
-                raise ValueError("an axial cell needs its number of turns")
-            ring = inlet_ring(diameter, lengths["finder_diameter"], self.finder_wall)
-            lengths["inlet_height"], lengths["inlet_width"] = ring
+        if (bore := lengths.pop("inlet_diameter", None)) is not None:
+            lengths["inlet_height"] = lengths["inlet_width"] = SQUARE_OVER_BORE * bore
+        elif self.inlet_type == "round":  # of the family's area
+            side = (lengths["inlet_height"] * lengths["inlet_width"]) ** 0.5
+            lengths["inlet_height"] = lengths["inlet_width"] = side
+        elif self.inlet_type == "axial":
+            if self.turns is None and not self.vanes:
+                raise ValueError("an axial cell needs its vanes, or its number of turns")
+            around, width = inlet_ring(diameter, lengths["finder_diameter"], self.finder_wall)
+            lengths["inlet_height"] = self.vanes.passages(around) if self.vanes else around
+            lengths["inlet_width"] = width
         return Geometry(
             diameter,
             **lengths,
@@ -139,4 +196,6 @@ class Shape:
             finder_wall=self.finder_wall,
             stated_turns=self.turns,
             wall_roughness=self.wall_roughness,
+            scroll_angle=self.scroll_angle,
+            vanes=self.vanes,
         )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -39,23 +40,25 @@ class GradeCurve:
         return distribution.mean(self.penetration(distribution.sizes))
 
 
-@dataclass(frozen=True)
-class Uncertainty:
-    """What a 90 % interval is made from.
+class Uncertainty(Protocol):
+    """What a 90 % interval is made from; see `Estimate`."""
 
-    `extremes` ring the likely curves, so the least and the greatest of any figure over them bound
-    its interval. Real curves also stray from any smooth one, by up to `scatter` in efficiency.
-    """
+    @property
+    def scatter(self) -> float: ...
 
-    extremes: tuple[GradeCurve, ...]
-    scatter: float
+    @property
+    def extremes(self) -> tuple[GradeCurve, ...]: ...
 
-    def grade_interval(self, efficiency: Array, size: Array) -> tuple[Array, Array]:
-        curves = np.array([1 - curve.penetration(size) for curve in self.extremes])
-        down, up = (
-            np.hypot(efficiency - end, self.scatter) for end in (curves.min(0), curves.max(0))
-        )
-        return np.maximum(efficiency - down, 0), np.minimum(efficiency + up, 1)
+    @property
+    def ends(self) -> tuple[GradeCurve, ...]: ...
+
+    def cautious(self, reach: float) -> GradeCurve: ...
+
+
+def grade_interval(efficiency: Array, each: Array, scatter: Values) -> tuple[Array, Array]:
+    """Return the 90 % interval of a grade efficiency, from its value on each extreme curve."""
+    down, up = (np.hypot(efficiency - end, scatter) for end in (each.min(0), each.max(0)))
+    return np.maximum(efficiency - down, 0), np.minimum(efficiency + up, 1)
 
 
 def logistic_curve(cut_size: Values, slope: Values = 2) -> GradeCurve:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.arrays import Values
-from physics.families import Inlet
+from physics.families import INLETS, TANGENTIAL, Inlet
 from physics.geometry import Geometry
 
 SALTATION_LIMIT = 1.35  # inlet over saltation velocity; above it, collected dust is picked up
@@ -23,7 +23,7 @@ class Limit:
     harm: str = ""
     code: str = ""  # of the caution, for a rule with a harm
     strict: bool = False
-    inlets: tuple[Inlet, ...] = ("slot", "scroll", "axial")
+    inlets: tuple[Inlet, ...] = INLETS
 
     def excess(self, geometry: Geometry) -> Values:
         """Return by how many diameters the rule is broken; negative where it is kept."""
@@ -34,13 +34,18 @@ class Limit:
         return np.asarray((self.excess(geometry) > margin) & (geometry.inlet in self.inlets))
 
 
-_TANGENTIAL: tuple[Inlet, ...] = ("slot", "scroll")
-
 BUILDABLE = (
     Limit(
         "finder_diameter + 2 finder_wall < diameter",
         lambda g: g.finder_diameter + 2 * g.finder_wall,
         lambda g: g.diameter,
+        strict=True,
+        inlets=("axial",),
+    ),
+    Limit(
+        "vanes × vane_thickness < the room between the vanes",
+        lambda g: 0.0,
+        lambda g: g.inlet_height if g.vanes else g.diameter,
         strict=True,
         inlets=("axial",),
     ),
@@ -59,7 +64,7 @@ BUILDABLE = (
         lambda g: g.finder_diameter,
         lambda g: g.diameter,
         strict=True,
-        inlets=_TANGENTIAL,
+        inlets=TANGENTIAL,
     ),
     Limit(
         "finder_diameter < the cone's diameter at finder_length",
@@ -69,43 +74,43 @@ BUILDABLE = (
     ),
     Limit(
         "inlet_width < diameter",
-        lambda g: g.inlet_width,
+        lambda g: g.mouth[1],
         lambda g: g.diameter,
         strict=True,
-        inlets=_TANGENTIAL,
+        inlets=TANGENTIAL,
     ),
     Limit(
         "inlet_height <= total_height",
-        lambda g: g.inlet_height,
+        lambda g: g.mouth[0],
         lambda g: g.total_height,
-        inlets=_TANGENTIAL,
+        inlets=TANGENTIAL,
     ),
 )
 
 SOUND = (
     Limit(
         "inlet_height <= finder_length",
-        lambda g: g.inlet_height,
+        lambda g: g.mouth[0],
         lambda g: g.finder_length,
         "Short circuit: the inlet reaches below the vortex finder, so dust can leave unseparated",
         "short-circuit",
-        inlets=_TANGENTIAL,
+        inlets=TANGENTIAL,
     ),
     Limit(
         "inlet_width <= (diameter - finder_diameter)/2",
-        lambda g: g.inlet_width,
+        lambda g: g.mouth[1] - g.overhang,
         lambda g: (g.diameter - g.finder_diameter) / 2,
         "The inlet jet strikes the vortex finder, which wears it and costs efficiency",
         "jet-on-finder",
-        inlets=("slot",),
+        inlets=("slot", "round", "half-scroll"),
     ),
     Limit(
         "inlet_height <= barrel_height",
-        lambda g: g.inlet_height,
+        lambda g: g.mouth[0],
         lambda g: g.barrel_height,
         "The inlet reaches into the cone, which no model allows for",
         "inlet-in-cone",
-        inlets=_TANGENTIAL,
+        inlets=TANGENTIAL,
     ),
 )
 

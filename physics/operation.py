@@ -41,6 +41,11 @@ class Operation:
     def inlet_velocity(self) -> Values:
         return self.flow / self.geometry.inlet_area
 
+    @cached_property
+    def clean(self) -> "Operation":
+        """Return the same cyclone with too little dust to matter."""
+        return replace(self, dust=replace(self.dust, loading=None))
+
     @property
     def finder_velocity(self) -> Values:
         return self.flow / (np.pi * self.geometry.finder_radius**2)

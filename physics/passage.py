@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar, TypeVarTuple
 import numpy as np
 
 from physics.arrays import Array, Values
-from physics.grade import GradeCurve
+from physics.grade import GradeCurve, grade_interval
 from physics.operation import Duty, Operation
 from physics.registry import EfficiencyModel, Models, PressureDropModel
 from physics.stages import Cyclones, Line
@@ -29,6 +29,10 @@ def _once(method: Callable[["Passage", *Arguments], T]) -> Callable[["Passage", 
         return self._known[key]  # type: ignore[return-value]
 
     return remembered
+
+
+def _through_all(curves: list[GradeCurve], sizes: Array) -> Array:
+    return reduce(mul, (curve.penetration(sizes) for curve in curves), np.ones_like(sizes))
 
 
 class Passage:
@@ -80,23 +84,48 @@ class Passage:
     def curves(self, model: ByModel) -> list[GradeCurve]:
         return [self.curve(index, self._model_of(index, model)) for index in self.indices]
 
-    def extremes(self, model: EfficiencyModel) -> list[list[GradeCurve]]:
-        """Return the stages' curves at each extreme of a model's error."""
+    def passing_at(self, model: ByModel, sizes: Array, part: slice = ALL) -> Array:
+        """Return the penetration at any sizes, which run down a column."""
+        return _through_all(self.curves(model)[part], sizes)
+
+    def grade_interval(self, model: ByModel, sizes: Array) -> tuple[Array, Array]:
+        """Return the 90 % interval of the efficiency at some sizes."""
+        each = np.array([1 - _through_all(c, sizes) for c in self.alternatives(model, "extremes")])
         curves = self.curves(model)
-        rings = [curve.uncertainty.extremes for curve in curves if curve.uncertainty]
-        return [
-            [curve.uncertainty.extremes[place] if curve.uncertainty else curve for curve in curves]
-            for place in range(len(rings[0]))
-        ]
+        sure = _through_all([curve for curve in curves if not curve.uncertainty], sizes)
+        scatter = max(curve.uncertainty.scatter for curve in curves if curve.uncertainty)
+        low, high = grade_interval(1 - _through_all(curves, sizes), each, scatter * sure)
+        return np.maximum(low, 1 - sure), high
 
     @_once
-    def _resistance(self, index: int, model: PressureDropModel | None) -> Values:
+    def penetration_interval(self, model: ByModel) -> tuple[Values, Values]:
+        ends = [
+            self.dust.mean(_through_all(c, self.dust.sizes))
+            for c in self.alternatives(model, "ends")
+        ]
+        return reduce(np.minimum, ends), reduce(np.maximum, ends)
+
+    def alternatives(self, model: ByModel, kind: str) -> list[list[GradeCurve]]:
+        """Return the stages' curves at each of a model's `ends` or `extremes`.
+
+        The stages err together: they are rated by one model, on one dust.
+        """
+        curves = self.curves(model)
+        each = [getattr(curve.uncertainty, kind, [curve]) for curve in curves]
+        return [[ring[place % len(ring)] for ring in each] for place in range(max(map(len, each)))]
+
+    @_once
+    def _resistance(self, index: int, model: PressureDropModel | None, reach: float) -> Values:
         stage = self.line.stages[index]
         if not isinstance(stage, Cyclones):
             return stage.under(self.duty).pressure_drop
         assert model
         operation = self.operation(index, self.chosen[0])
-        return model(operation) * operation.velocity_head
+        drop = model(operation) * operation.velocity_head
+        return drop * np.exp(reach * model.error(operation)) if reach and model.error else drop
 
-    def pressure_drop(self, model: PressureDropModel | None, part: slice = ALL) -> Values:
-        return reduce(add, (self._resistance(index, model) for index in self.indices[part]))
+    def pressure_drop(
+        self, model: PressureDropModel | None, part: slice = ALL, reach: float = 0
+    ) -> Values:
+        """Return the pressure drop; a `reach` of -1 or 1 gives the ends of its interval."""
+        return reduce(add, (self._resistance(index, model, reach) for index in self.indices[part]))

@@ -3,19 +3,17 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial, reduce
 from itertools import product
-from operator import mul
 
 import numpy as np
 
 from physics.arrays import Values
 from physics.filter import Filter, Filtration
 from physics.passage import ALL, ByModel, Passage
-from physics.registry import EfficiencyModel, Models
+from physics.registry import Models, PressureDropModel
 from physics.stages import Cyclones
 
 Recipes = dict[str, Callable[[Passage], Values]]
 
-_ENDS: dict[str, np.ufunc] = {"low": np.minimum, "high": np.maximum}
 _CYCLONES, _FILTER = slice(-1), slice(-1, None)  # of a line that ends in a filter
 
 
@@ -58,12 +56,17 @@ def _outlet_below(p: Passage, aerodynamic_size: float, part: slice = ALL) -> Val
     return _concentration(p, _largest((fine * p.passing(m, part)).sum(axis=0) for m in p.chosen))
 
 
-def _interval_end(p: Passage, quantity: str, end: np.ufunc, model: EfficiencyModel) -> Values:
-    extremes = p.extremes(model)
-    if quantity == "cut_size":
-        return reduce(end, (curves[0].cut_size for curves in extremes))
-    passing = (reduce(mul, (c.penetration(p.dust.sizes) for c in curves)) for curves in extremes)
-    return reduce(end, (_caught(p.dust.mean(classes)) for classes in passing))
+def _cut_size_end(p: Passage, model: ByModel, end: int) -> Values:
+    sizes = (curves[0].cut_size for curves in p.alternatives(model, "extremes"))
+    return reduce((np.minimum, np.maximum)[end], sizes)
+
+
+def _efficiency_end(p: Passage, model: ByModel, end: int) -> Values:
+    return _caught(p.penetration_interval(model)[1 - end])
+
+
+def _pressure_drop_end(p: Passage, model: PressureDropModel, end: int) -> Values:
+    return p.pressure_drop(model, reach=2 * end - 1)
 
 
 def _filtration(p: Passage) -> Filtration:
@@ -140,8 +143,13 @@ def recipes_for(
     for quantity, method in by_model.items():
         group = every.pressure_drop if quantity == "pressure_drop" else every.efficiency
         recipes |= {f"{quantity}:{model.key}": partial(method, model=model) for model in group}
-    for model, quantity, end in product(every.efficiency, ("efficiency", "cut_size"), _ENDS):
-        if model.has_interval:
-            bound = partial(_interval_end, quantity=quantity, end=_ENDS[end], model=model)
-            recipes[f"{quantity}:{model.key}_{end}"] = bound
+    ends: dict[str, Callable[..., Values]] = {
+        "efficiency": _efficiency_end,
+        "cut_size": _cut_size_end,
+        "pressure_drop": _pressure_drop_end,
+    }
+    for (quantity, method), (end, name) in product(ends.items(), enumerate(("low", "high"))):
+        for model in every.pressure_drop if quantity == "pressure_drop" else every.efficiency:
+            if model.has_interval:
+                recipes[f"{quantity}:{model.key}_{name}"] = partial(method, model=model, end=end)
     return recipes

@@ -1,11 +1,12 @@
 """The record of every model: its source, how far it is checked, and where it holds."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
+from statistics import NormalDist
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -75,6 +76,9 @@ class Model(Generic[Prediction]):
     inlets: tuple[Inlet, ...] = ("slot",)
     constants: Mapping[str, float] = field(default_factory=dict)
     has_interval: bool = False
+    needs_vanes: bool = False  # to rate an axial cell, in place of its turns
+    error: Callable[[Operation], Values] | None = None  # of an Euler number's logarithm, at 90 %
+    best: "Model[Prediction] | None" = None  # the best estimate, of which this is a cautious bound
 
     @property
     def key(self) -> str:
@@ -89,9 +93,26 @@ class Model(Generic[Prediction]):
         ranges = self.ranges.items()
         return {name: span for name, span in ranges if inlet != "axial" or "/D" not in name}
 
-    def computes(self, inlet: Inlet) -> bool:
+    def computes(self, inlet: Inlet, vanes: bool = False) -> bool:
         """Return whether the equations mean anything for an inlet; a scroll passes for a slot."""
-        return inlet in self.inlets or (inlet == "scroll" and "slot" in self.inlets)
+        if inlet == "axial":
+            return inlet in self.inlets and (vanes or not self.needs_vanes)
+        return inlet in self.inlets or "slot" in self.inlets
+
+    def cautious(self, confidence: float) -> "Model[Any]":
+        """Return the one-sided bound of a model that has an interval, and any other as it is."""
+        if not self.has_interval:
+            return self
+        reach = NormalDist().inv_cdf(confidence) / NormalDist().inv_cdf(0.95)
+
+        def bound(operation: Operation, **constants: float) -> Any:
+            best: Any = self.function(operation, **constants)
+            if self.error:
+                return best * np.exp(reach * self.error(operation))
+            return best.uncertainty.cautious(reach)
+
+        name = f"{self.name}-cautious"
+        return replace(self, name=name, function=bound, has_interval=False, best=self)
 
 
 EfficiencyModel: TypeAlias = Model[GradeCurve]
@@ -111,13 +132,25 @@ def register(
     ranges: Mapping[str, tuple[float, float]],
     inlets: tuple[Inlet, ...] = ("slot",),
     has_interval: bool = False,
+    needs_vanes: bool = False,
+    error: Callable[[Operation], Values] | None = None,
 ) -> Callable[[Function], Function]:
     """Enter a function in the registry. Its keyword-only defaults are the model's constants."""
 
     def enter(function: Function) -> Function:
         constants = function.__kwdefaults__ or {}
         record = Model(
-            name, function, source, status, note, ranges, inlets, constants, has_interval
+            name,
+            function,
+            source,
+            status,
+            note,
+            ranges,
+            inlets,
+            constants,
+            has_interval,
+            needs_vanes,
+            error,
         )
         _REGISTRY[kind][name] = record
         return function
@@ -148,28 +181,50 @@ class Models:
         )
 
     @classmethod
-    def standard(cls, inlet: Inlet = "slot") -> "Models":
-        """Return the defaults, which also cross-check every result: three unrelated theories."""
+    def default(cls, inlet: Inlet = "slot", vanes: bool = False) -> "Models":
+        """Return `consensus`, or for an axial cell without vanes the only models that fit."""
+        chosen = cls.named(["consensus"], ["consensus"]).for_inlet(inlet, vanes)
+        return chosen if chosen.every else cls.standard(inlet)
+
+    @classmethod
+    def standard(cls, inlet: Inlet = "slot", vanes: bool = False) -> "Models":
+        """Return three unrelated classical theories, which are shown beside every result."""
         efficiency = ["lapple", "iozia-leith", "barth-muschelknautz"]
-        return cls.named(efficiency, ["shepherd-lapple", "barth-muschelknautz"]).for_inlet(inlet)
+        drops = ["shepherd-lapple", "barth-muschelknautz"]
+        return cls.named(efficiency, drops).for_inlet(inlet, vanes)
 
     @classmethod
-    def with_interval(cls, inlet: Inlet) -> "Models":
-        """Return the model whose interval accompanies a rating, if it fits the inlet."""
-        return cls.named(["hybrid"], []).for_inlet(inlet)
+    def for_plants(cls, inlet: Inlet, vanes: bool = False) -> "Models":
+        """Return the two methods made for plants, which `consensus` follows there."""
+        return cls.named(["muschelknautz", "vdi"], []).for_inlet(inlet, vanes)
 
     @classmethod
-    def fitting(cls, inlet: Inlet) -> "Models":
+    def with_interval(cls, inlet: Inlet, vanes: bool = False) -> "Models":
+        """Return the models whose intervals accompany a rating, if they fit the inlet."""
+        return cls.named(["hybrid", "consensus"], ["consensus"]).for_inlet(inlet, vanes)
+
+    @classmethod
+    def fitting(cls, inlet: Inlet, vanes: bool = False) -> "Models":
         """Return every model that can rate an inlet."""
-        return cls.named([*registered("efficiency")], [*registered("pressure_drop")]).for_inlet(
-            inlet
+        every = cls.named([*registered("efficiency")], [*registered("pressure_drop")])
+        return every.for_inlet(inlet, vanes)
+
+    def for_inlet(self, inlet: Inlet, vanes: bool = False) -> "Models":
+        return Models(
+            tuple(model for model in self.efficiency if model.computes(inlet, vanes)),
+            tuple(model for model in self.pressure_drop if model.computes(inlet, vanes)),
         )
 
-    def for_inlet(self, inlet: Inlet) -> "Models":
-        return Models(
-            tuple(model for model in self.efficiency if model.computes(inlet)),
-            tuple(model for model in self.pressure_drop if model.computes(inlet)),
-        )
+    def each(self, changed: Callable[[Model[Any]], Model[Any]]) -> "Models":
+        return Models(tuple(map(changed, self.efficiency)), tuple(map(changed, self.pressure_drop)))
+
+    @property
+    def best(self) -> "Models":
+        """Return the best estimates behind any cautious bounds."""
+        return self.each(lambda model: model.best or model)
+
+    def cautious(self, confidence: float) -> "Models":
+        return self.best.each(lambda model: model.cautious(confidence))
 
     @property
     def every(self) -> tuple[Model[Any], ...]:

@@ -23,8 +23,9 @@ class Cyclones:
         return Operation(self.geometry, duty.flow / self.count, duty.gas, duty.dust)
 
     def described(self, flow: Values) -> dict[str, Values]:
-        cell = ["finder_wall", "turns"] if self.geometry.inlet == "axial" else []
-        values = {name: getattr(self.geometry, name) for name in ("diameter", *DIMENSIONS, *cell)}
+        extra = {"axial": ("finder_wall", "turns"), "round": ("inlet_diameter",)}
+        names = ("diameter", *DIMENSIONS, *extra.get(self.geometry.inlet, ()))
+        values = {name: getattr(self.geometry, name) for name in names}
         return values | {"count": self.count, "flow": flow}
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import cyclonelab
 
 HERE = Path(__file__).parent
-boiler = cyclonelab.load_case(HERE / "cases" / "boiler.toml")
+boiler = cyclonelab.load_case(HERE / "cases" / "worst_of_three.toml")
 
 for pressure_drop in ("shepherd-lapple", "ogawa"):
     case = boiler.replace(models={"efficiency": "lapple", "pressure_drop": pressure_drop})

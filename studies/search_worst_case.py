@@ -7,7 +7,7 @@ import pandas as pd
 import cyclonelab
 
 HERE = Path(__file__).parent
-boiler = cyclonelab.load_case(HERE / "cases" / "boiler.toml")
+boiler = cyclonelab.load_case(HERE / "cases" / "worst_of_three.toml")
 
 front = cyclonelab.optimize(boiler)
 front.save(Path("results", "search_worst_case"))

@@ -19,10 +19,9 @@ def built_tables(shape: Shape, row: Mapping[str, Any]) -> dict[str, Any]:
         inlet = shape.inlet_type
         tables["cyclone"] = lengths | {"count": int(row["count"]), "family": None, "ratios": None}
         if inlet == "axial" and "turns" in row:
-            tables["cyclone"] |= {
-                "turns": float(row["turns"]),
-                "finder_wall": stated("finder_wall"),
-            }
+            tables["cyclone"]["finder_wall"] = stated("finder_wall")
+            if shape.turns is not None:  # else they follow from the vanes
+                tables["cyclone"]["turns"] = float(row["turns"])
         tables["cyclone"]["inlet"] = None if inlet == "slot" else inlet
     if "packing" in row:
         tables["filter"] = {

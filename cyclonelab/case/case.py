@@ -167,12 +167,18 @@ class Case:
 
     @cached_property
     def models(self) -> Models:
-        chosen = self._tables.models.models(self.shape.inlet_type, self._folder)
+        chosen = self._tables.models.models(self.shape, self._folder)
         return self._fitted or chosen if self.has_cyclones else Models((), ())
 
-    def beside(self, others: Callable[[Inlet], Models]) -> Models:
+    def beside(self, others: Callable[[Inlet, bool], Models]) -> Models:
         """Return the chosen models, and some others that fit the inlet."""
-        return self.models | others(self.shape.inlet_type) if self.has_cyclones else self.models
+        own = self.models | self.models.best
+        # The columns of consensus hold the interval of the headline, so they follow a calibration.
+        own |= own.best.each(
+            lambda m: replace(m, name="consensus") if m.name.startswith("consensus") else m
+        )
+        fitting = others(self.shape.inlet_type, bool(self.shape.vanes))
+        return own | fitting if self.has_cyclones else own
 
     @cached_property
     def compared_models(self) -> Models:
@@ -181,8 +187,23 @@ class Case:
 
     @cached_property
     def shown_models(self) -> Models:
-        """Return the compared models, and the one that gives an interval."""
-        return self.compared_models | self.beside(Models.with_interval)
+        """Return the compared models, those made for plants, and those that give an interval."""
+        others = self.beside(Models.for_plants) | self.beside(Models.with_interval)
+        return self.compared_models | others
+
+    @property
+    def confidence(self) -> float | None:
+        return self._tables.models.confidence
+
+    @property
+    def limits(self) -> dict[str, tuple[str, float]]:
+        """Return the quantity and the value of each limit on the performance, by its key."""
+        table = self._tables.optimize
+        if not self.duty.dust.loading:  # only a search needs that limit
+            table = table.model_copy(update={"max_outlet_concentration": None})
+        stated = table.limits(self.duty)
+        keys = ("min_efficiency", "max_cut_size", "max_outlet_concentration", "max_pressure_drop")
+        return {key: (key[4:], limit) for key in keys if (limit := getattr(stated, key))}
 
     @property
     def notes(self) -> list[str]:
@@ -201,7 +222,12 @@ class Case:
         )
         labels = tuple("" if name == "nominal" else f" at {name}" for name in self.duties)
         duties = tuple(self.duties.values())
-        return Search(space, duties, self.models, table.limits(self.duty), labels)
+        search = Search(space, duties, self.models, table.limits(self.duty), labels)
+        if not table.change:
+            return search
+        with about("[optimize] change needs the cyclone as built"):
+            built = self.line.cyclones
+        return table.retrofit(search, built)
 
     @property
     def search_effort(self) -> Effort:

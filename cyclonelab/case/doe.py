@@ -12,10 +12,11 @@ from cyclonelab.io import units
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.fields import Count, Fraction, OneOrMore, Ratio, Table, keyed_by, one_of
 from physics.arrays import Values
-from physics.families import DIMENSIONS
+from physics.families import ANY_DIMENSIONS
 from physics.stages import Line
 
 _PAPER_FACTORS = ("inlet_height", "inlet_width", "finder_diameter")
+_ROUND_FACTORS = ("inlet_diameter", "finder_diameter", "total_height")
 _CELL_FACTORS = ("diameter", "finder_diameter", "turns")
 _FILTER_FACTORS = ("fiber_diameter", "packing", "face_velocity")
 
@@ -24,14 +25,14 @@ def _names_as_table(factors: Any) -> Any:
     """Read a list of names as those factors at the default spread, with dimensions as ratios."""
     if not isinstance(factors, list) or not all(isinstance(name, str) for name in factors):
         return factors
-    return {f"{name}_ratio" if name in DIMENSIONS else name: None for name in factors}
+    return {f"{name}_ratio" if name in ANY_DIMENSIONS else name: None for name in factors}
 
 
 class DoeTable(Table):
     factors: Annotated[
         dict[str, Any], keyed_by("factor", SETTINGS), BeforeValidator(_names_as_table)
     ] = {}
-    ratios: Annotated[dict[str, list[Ratio]], keyed_by("dimension", DIMENSIONS)] = {}
+    ratios: Annotated[dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS)] = {}
     spread: Fraction = 0.05
     hold: Annotated[str, one_of("quantity to hold", ("flow", "inlet_velocity"))] = "flow"
     responses: OneOrMore[str] | None = None
@@ -64,10 +65,11 @@ class DoeTable(Table):
         """Return each factor's low and high values, or all its levels, in SI units."""
         given = self.factors | {f"{name}_ratio": span for name, span in self.ratios.items()}
         usual = _CELL_FACTORS if "turns" in own else _PAPER_FACTORS
+        usual = _ROUND_FACTORS if "inlet_diameter" in own else usual
         usual = usual if "diameter" in own else _FILTER_FACTORS
         given = given or _names_as_table(list(usual))
         rivals = [("flow", "inlet_velocity"), ("face_velocity", "filter_area")]
-        rivals += [(name, f"{name}_ratio") for name in DIMENSIONS]
+        rivals += [(name, f"{name}_ratio") for name in ANY_DIMENSIONS]
         for first, second in rivals:
             if first in given and second in given:
                 raise ValueError(f"[doe] {first} and {second} fix each other; vary only one")

@@ -16,7 +16,7 @@ from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.tables import ReadOptions, TableLike, plain_name, read_table
 from physics.arrays import Array
 from physics.caution import Caution
-from physics.families import SYMBOLS
+from physics.families import ANY_DIMENSIONS, SYMBOLS
 from physics.operation import Duty
 from physics.stages import Line
 
@@ -121,9 +121,9 @@ def _in_si(numbers: pd.Series, quantity: str, unit: str | None) -> Array:
 
 def _independent(values: Mapping[str, Array]) -> dict[str, Array]:
     """Drop what other columns already fix, as when `runs.csv` gives a length and its ratio."""
-    repeats = [name for name in SYMBOLS if f"{name}_ratio" in values]
+    repeats = [name for name in ANY_DIMENSIONS if f"{name}_ratio" in values]
     repeats += ["inlet_velocity"] * ("flow" in values)
     repeats += ["face_velocity"] * ("filter_area" in values)
-    if "turns" in values:  # an axial cell's inlet follows from its finder
+    if {"turns", "inlet_diameter", "inlet_diameter_ratio"} & set(values):  # the inlet then follows
         repeats += ["inlet_height", "inlet_width"]
     return {name: numbers for name, numbers in values.items() if name not in repeats}

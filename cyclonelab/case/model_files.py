@@ -6,13 +6,18 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from cyclonelab.io.errors import choose, quoted
-from cyclonelab.io.fields import Number, Positive, Span, Table, describe, keyed_by
+from cyclonelab.io.fields import Number, Positive, Share, Span, Table, describe, keyed_by
 from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.write import safe_name
-from physics.calibrated import with_cut_size_factor, with_pressure_drop_factor
+from physics.calibrated import (
+    Measured,
+    with_cut_size_factor,
+    with_measurements,
+    with_pressure_drop_factor,
+)
 from physics.dust import Dust, LogNormal
 from physics.gas import Gas
 from physics.geometry import Geometry
@@ -21,7 +26,15 @@ from physics.registry import CONDITIONS, Model, registered
 from physics.retrained import LEARNED, with_weights
 from physics.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 
-CALIBRATION_FORMAT, CALIBRATION_VERSION = "cyclonelab-calibration", 1
+CALIBRATION_FORMAT, CALIBRATION_VERSION = "cyclonelab-calibration", 2
+
+
+class Near(Table):
+    """Where `consensus` was measured, and the share of its interval that is left there."""
+
+    quantity: Literal["cut_size", "efficiency", "pressure_drop"]
+    ranges: Annotated[dict[str, Span[Share]], keyed_by("condition", CONDITIONS)]
+    left: Annotated[Positive, Field(le=1)]
 
 
 class Adjustment(Table):
@@ -31,6 +44,7 @@ class Adjustment(Table):
     factor: Positive = 1.0
     constants: dict[str, Number] = {}
     ranges: Annotated[dict[str, Span[Number]], keyed_by("condition", CONDITIONS)] = {}
+    near: Near | None = None  # since format 2
     fit: dict[str, Any] = {}  # for people: the intervals and errors
 
     def applied(self, kind: str) -> Model[Any]:
@@ -38,6 +52,9 @@ class Adjustment(Table):
         constants = {
             choose("constant", key, base.constants): v for key, v in self.constants.items()
         }
+        if self.near and base.name == "consensus":
+            measured = Measured(self.near.quantity, self.near.ranges, self.near.left)
+            return replace(with_measurements(base, self.factor, measured), status="calibrated")
         scaled = with_cut_size_factor if kind == "efficiency" else with_pressure_drop_factor
         return replace(
             scaled(base, self.factor),
@@ -49,7 +66,7 @@ class Adjustment(Table):
 
 class CalibrationFile(Table):
     format: Literal["cyclonelab-calibration"]
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     version: str = ""
     efficiency: Adjustment | None = None
     pressure_drop: Adjustment | None = None

@@ -21,9 +21,9 @@ from cyclonelab.io.fields import (
     quantity,
 )
 from physics.arrays import Values
-from physics.families import DIMENSIONS
+from physics.families import ANY_DIMENSIONS
 
-LENGTHS = ("diameter", *DIMENSIONS)
+LENGTHS = ("diameter", *ANY_DIMENSIONS)
 _EXACT = ("count", "inlet_velocity", "face_velocity")  # these follow from other quantities
 _TOLERANCED = ["dimensions", *(n for n in SETTINGS if not n.endswith("_ratio") and n not in _EXACT)]
 

@@ -5,15 +5,15 @@ from typing import Any
 from cyclonelab.io import units
 from physics.arrays import Values
 from physics.dust import LogNormal
-from physics.families import DIMENSIONS
+from physics.families import ANY_DIMENSIONS, DIMENSIONS
 from physics.operation import Duty
 from physics.stages import Line
 
 # What may vary, and how its values are read.
 OF_CYCLONES: dict[str, units.Kind] = {
     "diameter": units.LENGTH,
-    **dict.fromkeys(DIMENSIONS, units.HEIGHT),
-    **{f"{name}_ratio": units.NUMBER_ALONE for name in DIMENSIONS},
+    **dict.fromkeys(ANY_DIMENSIONS, units.HEIGHT),
+    **{f"{name}_ratio": units.NUMBER_ALONE for name in ANY_DIMENSIONS},
     "finder_wall": units.THICKNESS,
     "turns": units.NUMBER_ALONE,
     "count": units.NUMBER_ALONE,
@@ -46,7 +46,9 @@ def settings_of(line: Line, duty: Duty) -> dict[str, Values]:
     """Return the present value of everything that can vary."""
     sizes, values = duty.dust.distribution, dict[str, Any]()
     if line.has_cyclones:
-        values |= {f"{name}_ratio": line.cyclones.geometry.ratio(name) for name in DIMENSIONS}
+        geometry = line.cyclones.geometry
+        names = ANY_DIMENSIONS if geometry.inlet == "round" else DIMENSIONS
+        values |= {f"{name}_ratio": geometry.ratio(name) for name in names}
         values["inlet_velocity"] = line.cyclones.under(duty).inlet_velocity
     values |= {
         **line.described(duty.flow),

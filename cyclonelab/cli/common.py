@@ -33,6 +33,7 @@ OptionalFolder = Annotated[
     Path | None, typer.Option("--out", help="Also write the result files here.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, not a summary.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print all that the report holds.")]
 Seed = Annotated[
     int, typer.Option(min=0, max=2**32 - 1, help="The same seed gives the same files.")
 ]
@@ -77,7 +78,11 @@ def print_json(data: object) -> None:
 
 
 def deliver(
-    result: "Result", as_json: bool, out: Path | None = None, units: UnitSystem = UnitSystem.si
+    result: "Result",
+    as_json: bool,
+    out: Path | None = None,
+    units: UnitSystem = UnitSystem.si,
+    verbose: bool = False,
 ) -> None:
     """Save a result's files, then print it, with its warnings last where they will be seen."""
     system: Units = "us" if units is UnitSystem.us else "si"
@@ -85,7 +90,7 @@ def deliver(
     if as_json:
         print_json(result.to_dict())
     else:
-        print_sections(result.sections(system))
+        print_sections(part for part in result.sections(system) if verbose or not part.detail)
         if written:
             print(f"Written to {out}: {', '.join(path.name for path in written)}")
     sys.stdout.flush()

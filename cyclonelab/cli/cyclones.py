@@ -19,12 +19,13 @@ from cyclonelab.cli.common import (
     Sheet,
     Shown,
     UnitSystem,
+    Verbose,
     deliver,
     numbers,
     option,
     print_json,
 )
-from cyclonelab.present.terminal import print_sections
+from cyclonelab.present.terminal import command_line, print_sections, printable
 
 app = typer.Typer()
 
@@ -50,10 +51,11 @@ def rate(
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Rate the case's design, with the models side by side."""
     rating = cyclonelab.rate(case, numbers("--sizes", sizes), all_models=all_models)
-    deliver(rating, as_json, out, units)
+    deliver(rating, as_json, out, units, verbose)
 
 
 @app.command()
@@ -62,9 +64,10 @@ def size(
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Find the diameter, flow or number of cyclones that meets the case's [size] table."""
-    deliver(cyclonelab.size(case), as_json, out, units)
+    deliver(cyclonelab.size(case), as_json, out, units, verbose)
 
 
 @app.command()
@@ -77,10 +80,16 @@ def optimize(
     decimal: Decimal = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Find the designs with the highest efficiency at each pressure drop."""
     front = cyclonelab.optimize(case, runs=runs, seed=seed, sheet=sheet, decimal=decimal)
-    deliver(front, as_json, out, units)
+    deliver(front, as_json, out, units, verbose)
+    if not as_json:
+        words = ["cyclonelab", "draw", str(case), "--front", str(out / "pareto.csv")]
+        print(
+            printable(f"Next: read report.html, then {command_line([*words, '--out', 'workshop'])}")
+        )
 
 
 @app.command()
@@ -93,12 +102,13 @@ def pick(
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Rate one row of a front, round it, or turn it into a case."""
     rating = cyclonelab.pick(case, front, row, step=step)
     if save:
         rating.case.write(save)
-    deliver(rating, as_json, out, units)
+    deliver(rating, as_json, out, units, verbose)
 
 
 @app.command()

@@ -35,6 +35,8 @@ QUANTITIES: dict[str, tuple[str, Measure]] = {
         name: (f"{name.replace('_', ' ').capitalize()} {symbol}", METRES)
         for name, symbol in SYMBOLS.items()
     },
+    "inlet_diameter": ("Inlet diameter Di", METRES),
+    "inlet_diameter_ratio": ("Di/D", PLAIN),
     "finder_wall": ("Finder wall t", METRES),
     "turns": ("Turns Ne", PLAIN),
     "count": ("Cyclones", PLAIN),

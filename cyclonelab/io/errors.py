@@ -28,15 +28,17 @@ def unknown(what: str, name: object, known: Collection[str]) -> ValueError:
     return ValueError(f"unknown {what} {quoted(name)}.{hint} Choose from: {options}")
 
 
+def loosely(text: object) -> str:
+    """Return a name without its letter case and separators."""
+    return " ".join(str(text).lower().replace("_", " ").replace("-", " ").split())
+
+
 def choose(what: str, name: object, known: Collection[str]) -> str:
     """Return the known name that the user means, whatever the letter case and separators."""
 
-    def plain(text: object) -> str:
-        return " ".join(str(text).lower().replace("_", " ").replace("-", " ").split())
-
     if isinstance(name, str) and name in known:
         return name
-    matches = [option for option in known if plain(option) == plain(name)]
+    matches = [option for option in known if loosely(option) == loosely(name)]
     if len(matches) != 1:
         raise unknown(what, name, known)
     return matches[0]

@@ -42,6 +42,7 @@ GAS_DENSITY = Kind("a density", "kg/m3", (1e-2, 200), ("g/m3", "kg/m3", "lb/ft3"
 DUST_DENSITY = Kind("a density", "kg/m3", (30, 25000), ("g/cm3", "kg/m3", "lb/ft3"))
 LOADING = Kind("a concentration", "kg/m3", (0, 2), ("g/m3", "mg/Nm3", "gr/ft3"), floor=0)
 VISCOSITY = Kind("a viscosity", "Pa s", (1e-6, 2e-4), ("cP", "uPa s", "Pa s"))
+ANGLE = Kind("an angle", "rad", (0, 7), ("deg",))
 FRACTION = Kind("a fraction", "", (0, 1), ("%",))
 NUMBER_ALONE = Kind("a number", "", (1e-3, 1e6), ())
 SHARE = replace(FRACTION)  # the same, but all of it is allowed
@@ -261,3 +262,16 @@ def _registry() -> Any:
     from pint import UnitRegistry
 
     return UnitRegistry()
+
+
+def parse_angle(value: object) -> float:
+    """Return an angle in radians. Drawings give degrees, so a bare number is in degrees.
+
+    >>> parse_angle("180°") == parse_angle(180) == math.pi
+    True
+    """
+    number, unit = split_quantity(value, ANGLE)
+    unit = unit.strip().lower().rstrip("s.")
+    if unit not in ("", "°", "º", "deg", "degree", "rad", "radian") or not math.isfinite(number):
+        raise ValueError('give an angle, such as "30 deg"')
+    return number if unit.startswith("rad") else math.radians(number)

@@ -1,18 +1,20 @@
 """`calibrate`: a model fitted to the user's own measurements."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.measurements import Measurements, read_measurements
-from cyclonelab.case.model_files import CALIBRATION_FORMAT, CALIBRATION_VERSION, Adjustment
+from cyclonelab.case.model_files import CALIBRATION_FORMAT, CALIBRATION_VERSION, Adjustment, Near
 from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.io.errors import about, choose
 from cyclonelab.io.tables import ReadOptions, TableLike
@@ -30,6 +32,9 @@ from physics.registry import Model, Models, registered, spanned
 _REFITTED = ("modified-lapple", "ytucut")  # these get new constants; all others a factor
 _RECORDED = ("a/D", "b/D", "De/D", "diameter (m)", "inlet velocity (m/s)", "dust density (kg/m³)")
 _REACH = 1.05  # a calibration is trusted this far beyond its points
+_NEAR = (*_RECORDED, "H/D", "temperature (K)", "loading (kg/kg)")
+# Judgement: half the 90 % interval of the bias in a plant's measurement, in logarithms.
+_MEASURING_ERRORS = {"cut_size": 0.15, "efficiency": 0.25, "pressure_drop": 0.08}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -48,11 +53,16 @@ class Calibration(Result):
         return write_file(Path(path), json_text(self._content()).encode())
 
     def _content(self) -> dict[str, Any]:
+        narrows = any(adjustment.near for adjustment in self._adjustments.values())
         return {
             "format": CALIBRATION_FORMAT,
-            "format_version": CALIBRATION_VERSION,
+            # Without consensus, the file is one that the first release reads too.
+            "format_version": CALIBRATION_VERSION if narrows else 1,
             "version": version("cyclonelab"),
-            **{kind: adjustment.model_dump() for kind, adjustment in self._adjustments.items()},
+            **{
+                kind: adjustment.model_dump(exclude=None if adjustment.near else {"near"})
+                for kind, adjustment in self._adjustments.items()
+            },
         }
 
     def sections(self, units: Units) -> list[Section]:
@@ -70,8 +80,17 @@ class Calibration(Result):
                 "Low and high bound the 95 % interval.",
                 f"Errors on these same points: {errors}.",
             ]
+            if len(fit.observed) == 1:
+                sentences = ["One point, which the model now meets exactly."]
+            if adjustment.near:
+                sentences.append(
+                    f"Near the measured conditions, the 90 % interval shrinks to "
+                    f"{100 * adjustment.near.left:.0f} % of its width."
+                )
             title = f"{adjustment.model}, fitted to {name}"
-            sections.append(Section(title, sentences, figures(fit.constants.reset_index(), 5)))
+            sections.append(
+                Section(title, sentences, figures(fit.constants.reset_index().dropna(axis=1), 5))
+            )
         advice = [
             f"From the table: {', '.join(self._settings) or 'no setting'}; the rest from the case.",
             "Name the saved file under [models], for example "
@@ -139,9 +158,12 @@ def calibrate(
 
 
 def _base(case: Case, kind: str, name: str | None) -> Model[Any]:
-    known = {n: m for n, m in registered(kind).items() if m.computes(case.shape.inlet_type)}
-    own = {model.name: model for model in getattr(case.models, kind)}
-    name = choose(f"{kind} model to calibrate", name or next(iter(own)), known)
+    inlet, vanes = case.shape.inlet_type, bool(case.shape.vanes)
+    known = {n: m for n, m in registered(kind).items() if m.computes(inlet, vanes)}
+    own = {model.name: model for model in getattr(case.models.best, kind)}
+    # A calibration is named after its model, which is then fitted afresh.
+    first = max((n for n in known if next(iter(own)).startswith(n)), key=len)
+    name = choose(f"{kind} model to calibrate", name or first, known)
     model: Model[Any] = own.get(name, known[name])  # the case's own has the case's constants
     return model
 
@@ -163,15 +185,36 @@ def _fit(
     design, duty = rows.plant(case)
     scale = column_scale(result)
 
+    operation, observed = design.cyclones.under(duty), scale * rows.values[result]
+    near = None
+    if model.name == "consensus":
+        names = (*_NEAR, *["median size (µm)"] * (result == "efficiency"))
+        near = Near.model_validate(
+            {"quantity": result, "ranges": spanned(operation, names, _REACH), "left": 1.0}
+        )
+
     def adjusted(factor: float = 1.0, **constants: float) -> Adjustment:
         merged = {**model.constants, **constants}
-        return Adjustment.model_construct(model=model.name, factor=factor, constants=merged)
+        return Adjustment.model_construct(
+            model=model.name, factor=factor, constants=merged, near=near
+        )
+
+    def rated(adjustment: Adjustment, *ends: str) -> list[Array]:
+        trial = (adjustment.applied(kind),)
+        names = [f"{result}:{model.key}{end}" for end in ends]
+        values = rate_designs(design, duty, Models(trial, trial), names)
+        return [np.broadcast_to(scale * values[name], len(observed)) for name in names]
 
     def predict(**values: float) -> Array:
-        trial = (adjusted(**values).applied(kind),)
-        return scale * rate_designs(design, duty, Models(trial, trial), [result])[result]
+        return rated(adjusted(**values), "")[0]
 
-    fit = fit_curve(predict, scale * rows.values[result], start)
+    single = len(observed) == 1 and list(start) == ["factor"]
+    fit = (
+        _through_point(predict, observed.item()) if single else fit_curve(predict, observed, start)
+    )
+    if near:
+        left = _left(result, fit, *rated(adjusted(**fit.values), "_low", "_high"))
+        near = near.model_copy(update={"left": left})
     record = {
         "measured": column(result),
         "points": len(fit.observed),
@@ -179,5 +222,35 @@ def _fit(
         "constants": fit.constants.reset_index().to_dict("records"),
         "relative_errors": fit.error_distribution,
     }
-    details = {"ranges": spanned(design.cyclones.under(duty), _RECORDED, _REACH), "fit": record}
+    details = {"ranges": spanned(operation, _RECORDED, _REACH), "fit": record}
     return fit, adjusted(**fit.values).model_copy(update=details)
+
+
+def _through_point(predict: Callable[..., Array], observed: float) -> CurveFit:
+    """Return the factor that meets a single point, which leaves nothing to judge its error by."""
+
+    def miss(log_factor: float) -> float:
+        return float(predict(factor=np.exp(log_factor))[0] - observed)
+
+    if miss(-4) * miss(4) > 0:
+        raise ValueError(
+            f"no factor brings the model to {observed:g}; check the value and its unit"
+        )
+    factor = np.exp(brentq(miss, -4, 4, xtol=1e-13))
+    row = {"estimate": factor} | dict.fromkeys(("std_error", "low", "high"), np.nan)
+    constants = pd.DataFrame(row, index=pd.Index(["factor"], name="constant"))
+    return CurveFit(constants, np.array([observed]), predict(factor=factor))
+
+
+def _left(result: str, fit: CurveFit, low: Array, high: Array) -> float:
+    """Return the share of the interval that is left beside the measurements' error and misfit."""
+
+    def logs(values: Array) -> Array:
+        return np.asarray(
+            np.log(np.maximum(1 - values, 1e-9) if result == "efficiency" else values)
+        )
+
+    before = np.mean(np.abs(logs(high) - logs(low))) / 2
+    misfit = 1.645 * np.sqrt(np.mean((logs(fit.fitted) - logs(fit.observed)) ** 2))
+    error = np.hypot(_MEASURING_ERRORS[result], misfit)
+    return float(error / np.hypot(error, before))

@@ -1,7 +1,7 @@
 """`rate`: the performance of the case's own design."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,15 +12,16 @@ from numpy.typing import ArrayLike
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, json_text
+from cyclonelab.jobs.limits import check_limits
 from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.result import Result
 from cyclonelab.jobs.tables import grade_table, rating_table
 from cyclonelab.jobs.tolerances import Scatter, scatter
 from cyclonelab.present import design as parts
-from cyclonelab.present import plots
+from cyclonelab.present import plots, trust
 from cyclonelab.present.display import readable
 from cyclonelab.present.page import report
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Section, as_details
 from physics.arrays import Array
 from physics.caution import Caution
 from physics.doubts import doubts
@@ -40,6 +41,7 @@ class Rating(Result):
     values: dict[str, Any]
     compared_models: Models
     _sizes_um: Sequence[float] = ()
+    _all_models: bool = False
     _command: str = "rate"
     _origin: Case | None = None  # what the user asked, if `case` was made from it
 
@@ -92,6 +94,11 @@ class Rating(Result):
             return None
         return scatter(self.case.with_design(self.values))
 
+    @cached_property
+    def limits(self) -> list[dict[str, Any]]:
+        """Return whether the best estimate, and the cautious figure, meet each limit."""
+        return check_limits(self.case, self.case.limits)
+
     def to_dict(self) -> dict[str, Any]:
         data = dict(self.values)
         if len(self._sizes_um):
@@ -101,38 +108,55 @@ class Rating(Result):
         return data | self.plant_figures() | {**self._warned, "notes": self.case.notes}
 
     def plant_figures(self) -> dict[str, Any]:
-        """Return the tolerances' and operating points' part of the JSON."""
-        data = {"tolerances": self.scatter.to_dict()} if self.scatter else {}
+        """Return the limits', tolerances' and operating points' part of the JSON."""
+        data: dict[str, Any] = {"limits": self.limits} if self.limits else {}
+        data |= {"tolerances": self.scatter.to_dict()} if self.scatter else {}
         if len(self.case.duties) > 1:
             data["operating_points"] = self.operating_points.to_dict("index")
         return data
 
-    def design_sections(self, units: Units) -> list[Section]:
-        """Return what describes the design, between the answer and the models."""
-        sections = [
-            parts.stages_section(self.values, units),
-            parts.interval_section(
-                self.values, self.case.line, self.duty, self.compared_models, units
-            ),
-            parts.dimensions_section(self.values, units),
+    def answer(self, title: str, values: Mapping[str, Any], units: Units, *more: str) -> Section:
+        """Return the section that opens a summary."""
+        models, basis = self.case.models, parts.basis(self.case.models)
+        if self.case.confidence:
+            basis += f" The figures are cautious, at {100 * self.case.confidence:g} % confidence."
+        sentences = [
+            f"{parts.headline(values, units, models)}. {basis}",
+            *parts.dimensions_line(values, units),
+            *more,
+            *trust.second_opinion(values, models, units),
+            *trust.limit_sentences(self.limits, units),
         ]
+        return Section(title, sentences, trust.performance(values, models, units))
+
+    def plant_sections(self, units: Units) -> list[Section]:
+        """Return what the case's own tables ask for."""
+        sections = [parts.stages_section(self.values, units)]
         if len(self.case.duties) > 1:
             sections.append(parts.points_section(self.operating_points, units))
         return sections + ([self.scatter.section(units)] if self.scatter else [])
 
+    def design_sections(self, units: Units) -> list[Section]:
+        return [
+            trust.further_section(self.values, units),
+            trust.trust_section(self.values, self.case.models),
+            parts.dimensions_section(self.values, units),
+        ]
+
     def sections(self, units: Units) -> list[Section]:
-        opening = [f"{parts.headline(self.values, units)}.", parts.basis(self.case.models)]
+        models = parts.models_section(self.values, self.compared_models, units)
         sections = [
-            Section("Performance", opening, parts.performance(self.values, units)),
-            *self.design_sections(units),
-            parts.models_section(self.values, self.compared_models, units),
+            self.answer("Performance", self.values, units),
+            *self.plant_sections(units),
+            *as_details(self.design_sections(units)),
+            replace(models, detail=not self._all_models),
         ]
         if len(self._sizes_um):
             table = readable(self.grade(self._sizes_um), units)
             if len(table) < table.shape[1]:  # few sizes and many models read better turned
                 table = table.set_index(table.columns[0]).T.reset_index(names=table.columns[0])
             sections.append(Section("Grade efficiency", table=table))
-        return [*sections, parts.assumptions_section(self.duty, self.case.notes, units)]
+        return sections + as_details([parts.assumptions_section(self.duty, self.case.notes, units)])
 
     def pictures(self, units: Units) -> dict[str, bytes]:
         pictures = {"grade.png": plots.picture(lambda ax: plot_grade(self, ax), size=(8, 4.4))}
@@ -162,16 +186,13 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
     model that fits the inlet.
     """
     case = load_case(case)
-    # A model that is there only for its interval states its range beside that interval.
-    judged = (
-        case.compared_models | case.beside(Models.fitting) if all_models else case.compared_models
-    )
-    compared = case.shown_models | judged
+    compared = case.shown_models | case.beside(Models.fitting) if all_models else case.shown_models
     return Rating(
         case=case,
         values=rating_table(case.line, case.duty, case.models, compared).to_dict("records")[0],
-        cautions=case.cautions + cautions_at_each_point(case.line, case.duties, judged),
+        cautions=case.cautions + cautions_at_each_point(case.line, case.duties, case.models),
         compared_models=compared,
+        _all_models=all_models,
         _sizes_um=_particle_sizes(sizes_um).tolist(),
     )
 

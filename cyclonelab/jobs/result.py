@@ -42,9 +42,10 @@ class Result(ABC):
         cautions = [{key: getattr(caution, key) for key in keys} for caution in self.cautions]
         return {"warnings": self.warnings, "cautions": cautions}
 
-    def summary(self, units: Units = "si") -> str:
+    def summary(self, units: Units = "si", verbose: bool = False) -> str:
         """Return what the command prints, warnings included."""
-        return as_text([*self.sections(units), Section("Warnings", self.warnings)])
+        shown = [section for section in self.sections(units) if verbose or not section.detail]
+        return as_text([*shown, Section("Warnings", self.warnings)])
 
     def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:
         """Write the result's files into a folder: all of them, or on failure none."""

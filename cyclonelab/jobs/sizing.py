@@ -1,12 +1,14 @@
 """`size`: whatever the case leaves unknown of diameter, flow and the number of cyclones."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.cyclone import require_buildable, require_complete
 from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
 from cyclonelab.io.errors import InfeasibleError
+from cyclonelab.jobs.limits import check_limits
 from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.present.display import with_unit
 from cyclonelab.present.section import Section
@@ -22,6 +24,15 @@ class Sizing(Rating):
 
     asked: dict[str, float]
     exact_count: float | None = None
+
+    @cached_property
+    def limits(self) -> list[dict[str, Any]]:
+        targets = {
+            f"[size] {name}": (name, self.asked[column(name)] / column_scale(name))
+            for name in ("efficiency", "cut_size", "pressure_drop")
+            if column(name) in self.asked
+        }
+        return check_limits(self.case, targets | self.case.limits)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"asked": self.asked, "exact_count": self.exact_count}
@@ -39,7 +50,7 @@ class Sizing(Rating):
                 f"the design has {self['count']}."
             )
         answer, *rest = super().sections(units)
-        return [answer, Section("Asked and reached", sentences), *rest]
+        return [answer, Section("Asked and reached", sentences, detail=True), *rest]
 
 
 def size(case: CaseLike) -> Sizing:

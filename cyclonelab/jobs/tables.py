@@ -6,6 +6,7 @@ import pandas as pd
 from cyclonelab.io.columns import as_columns
 from physics.arrays import Array, batch_size
 from physics.operation import Duty
+from physics.passage import ALL, Passage
 from physics.rating import rate_designs
 from physics.registry import Models
 from physics.stages import Line
@@ -34,22 +35,22 @@ def grade_table(
     design: Line, duty: Duty, models: Models, compared: Models, sizes_um: Array
 ) -> pd.DataFrame:
     """Return the worst chosen model's efficiency, then each model's; all include any filter."""
-    sizes, curves = sizes_um[:, None] * 1e-6, dict[str, Array]()
+    sizes, passage, curves = sizes_um[:, None] * 1e-6, Passage(design, duty, models), {}
+
+    def worst(part: slice = ALL) -> Array:
+        return np.asarray(np.max([passage.passing_at(m, sizes, part) for m in passage.chosen], 0))
+
+    curves["efficiency"] = 1 - worst()
     for model in compared.efficiency:
-        name, curve = f"efficiency_{model.key}", model(design.cyclones.under(duty))
-        curves[name] = 1 - curve.penetration(sizes)
-        if curve.uncertainty:
-            curves[f"{name}_low"], curves[f"{name}_high"] = curve.uncertainty.grade_interval(
-                curves[name], sizes
-            )
-    chosen = [curves[f"efficiency_{model.key}"] for model in models.efficiency]
-    worst = np.min(chosen, axis=0) if chosen else np.zeros_like(sizes)
-    curves = {"efficiency": worst, **curves}
+        name = f"efficiency_{model.key}"
+        curves[name] = 1 - passage.passing_at(model, sizes)
+        if model.has_interval:
+            curves[f"{name}_low"], curves[f"{name}_high"] = passage.grade_interval(model, sizes)
     if design.filter:
-        through = design.filter.under(duty).penetration(sizes)
-        curves = {name: 1 - (1 - caught) * through for name, caught in curves.items()}
-        curves |= {"cyclone_efficiency": worst, "filter_efficiency": 1 - through} if chosen else {}
-        curves["overall_penetration"] = (1 - worst) * through
+        if design.has_cyclones:
+            curves["cyclone_efficiency"] = 1 - worst(slice(-1))
+            curves["filter_efficiency"] = 1 - worst(slice(-1, None))
+        curves["overall_penetration"] = worst()
     return pd.DataFrame(
         {"size_um": sizes_um} | {name: values.ravel() for name, values in curves.items()}
     )

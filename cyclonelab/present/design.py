@@ -6,27 +6,20 @@ from typing import Any
 import pandas as pd
 
 from cyclonelab.io.columns import Units, column
-from cyclonelab.present.display import figure, listing, readable, with_unit
+from cyclonelab.present.display import (
+    figure,
+    label_of,
+    listing,
+    readable,
+    shown_unit,
+    with_unit,
+)
 from cyclonelab.present.section import Section
-from physics.doubts import beyond_range
-from physics.families import CELL_DIMENSIONS, DIMENSIONS
+from cyclonelab.present.trust import estimate
+from physics.families import CELL_DIMENSIONS, DIMENSIONS, ROUND_DIMENSIONS
 from physics.filter import CORRELATIONS
 from physics.operation import Duty
 from physics.registry import Model, Models
-from physics.stages import Line
-
-_PERFORMANCE = (
-    "efficiency",
-    "cut_size",
-    "pressure_drop",
-    "fan_power",
-    "outlet_concentration",
-    "outlet_pm10",
-    "outlet_pm2_5",
-    "flow",
-    "inlet_velocity",
-)
-
 
 _STAGES = (
     "cyclone_efficiency",
@@ -47,21 +40,26 @@ _STAGES = (
 
 
 def named(group: tuple[Model[Any], ...]) -> str:
-    names = ", ".join(model.name for model in group)
+    names = ", ".join((model.best or model).name for model in group)
     return f"the worst of {names}" if len(group) > 1 else names
 
 
 def basis(models: Models) -> str:
     if not models.efficiency:
         return "By single-fiber theory."
+    if named(models.efficiency) == named(models.pressure_drop):
+        return f"By {named(models.efficiency)}."
     return (
         f"Efficiency by {named(models.efficiency)}; pressure drop by {named(models.pressure_drop)}."
     )
 
 
-def headline(values: Mapping[str, Any], units: Units) -> str:
+def headline(values: Mapping[str, Any], units: Units, models: Models) -> str:
     """Return a design in one line."""
     shown = {name: with_unit(name, value, units) for name, value in values.items()}
+    shown |= {
+        name: estimate(name, values, models, units) for name in ("efficiency", "pressure_drop_pa")
+    }
     stages = []
     if count := values.get("count"):
         stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {shown['diameter_m']}")
@@ -91,8 +89,18 @@ def stages_section(values: Mapping[str, Any], units: Units) -> Section:
     )
 
 
-def performance(values: Mapping[str, Any], units: Units) -> pd.DataFrame:
-    return listing(values, map(column, _PERFORMANCE), units)
+def _lengths(values: Mapping[str, Any]) -> list[str]:
+    lengths = ROUND_DIMENSIONS if "inlet_diameter_m" in values else DIMENSIONS
+    lengths = (*CELL_DIMENSIONS, "finder_wall") if "turns" in values else lengths
+    return [column(name) for name in ("diameter", *lengths)]
+
+
+def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
+    if "count" not in values:
+        return []
+    unit, scale = shown_unit("diameter_m", units)
+    sizes = (f"{label_of(n).split()[-1]} {figure(values[n] * scale, 3)}" for n in _lengths(values))
+    return [f"In {unit}: {', '.join(sizes)}."]
 
 
 def dimensions_section(
@@ -100,12 +108,11 @@ def dimensions_section(
 ) -> Section:
     if "count" not in values:
         return Section(title)
-    lengths = (*CELL_DIMENSIONS, "finder_wall") if "turns" in values else DIMENSIONS
-    names = [column(name) for name in ("diameter", *lengths)]
+    names = _lengths(values)
     table = listing(values, names, units)
     table["  "] = [f"{values[name] / values['diameter_m']:.3f} D" for name in names]
     turns = (
-        [f"An axial cell, whose vortex is given {values['turns']:g} turns."]
+        [f"An axial cell, whose vortex is given {values['turns']:.3g} turns."]
         if "turns" in values
         else []
     )
@@ -137,36 +144,6 @@ def models_section(values: Mapping[str, Any], compared: Models, units: Units) ->
         table=table.rename(columns={"model": "Model"}),
         pictures=["grade.png"],
     )
-
-
-def interval_section(
-    values: Mapping[str, Any], design: Line, duty: Duty, compared: Models, units: Units
-) -> Section:
-    """Describe the 90 % interval of the first model that has one."""
-    model = next((model for model in compared.efficiency if model.has_interval), None)
-    if model is None:
-        return Section("How far to trust it")
-
-    def interval(quantity: str) -> str:
-        name = f"{column(quantity)}_{model.key}"
-        middle, low, high = (
-            with_unit(name, values[name + end], units) for end in ("", "_low", "_high")
-        )
-        return f"{middle} ({low} to {high})"
-
-    sentences = [
-        f"By {model.name}, with 90 % intervals from laboratory measurements: efficiency "
-        f"{interval('efficiency')}, cut size {interval('cut_size')}."
-    ]
-    if design.filter:
-        sentences.append(
-            "The interval is the cyclones' alone; the filter's own error is not known."
-        )
-    if breaches := beyond_range(model, design.cyclones.under(duty))[1]:
-        sentences.append(f"Those do not reach this design, so it may err by more: {breaches}.")
-    if not any(model.status in ("calibrated", "learned") for model in compared.pressure_drop):
-        sentences.append("No measurement stands behind the pressure drop.")
-    return Section("How far to trust it", sentences)
 
 
 def assumptions_section(duty: Duty, notes: list[str], units: Units) -> Section:

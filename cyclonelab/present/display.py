@@ -73,6 +73,33 @@ def with_unit(name: str, value: Any, units: Units = "si") -> str:
     return f"{number(name, value, units)} {shown_unit(name, units)[0]}".strip()
 
 
+def rough(name: str, value: float, units: Units, finer: bool = False) -> str:
+    """Return an estimate with no more digits than a model's interval supports.
+
+    >>> [rough("efficiency", share, "si") for share in (0.8537, 0.99672)]
+    ['85', '99.7']
+    """
+    if _meaning(name)[1] is PERCENT:
+        decimals = max(-math.floor(math.log10(max(100 * (1 - value), 1e-6))), 0)
+        return f"{100 * value:.{decimals + finer}f}"
+    digits = 2 + finer
+    return figure(float(f"{value * shown_unit(name, units)[1]:.{digits}g}"), digits)
+
+
+def points(gain: float) -> str:
+    """Return a difference of efficiency.
+
+    >>> points(0.0234), points(-0.000123)
+    ('+2.3 points', '-0.01 points')
+    """
+    decimals = max(-math.floor(math.log10(abs(100 * gain))), 1) if abs(gain) > 1e-7 else 1
+    return f"{100 * gain:+.{decimals}f} points"
+
+
+def label_of(name: str) -> str:
+    return _meaning(name)[0]
+
+
 def listing(values: Mapping[str, Any], names: Iterable[str], units: Units) -> pd.DataFrame:
     """Return some of a design's values, one to a line."""
     rows = [(_meaning(n)[0], with_unit(n, values[n], units)) for n in names if n in values]

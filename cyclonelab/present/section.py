@@ -1,6 +1,7 @@
 """The parts from which a terminal's summary, a notebook's display and a report are all made."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -19,3 +20,8 @@ class Section:
     table: "pd.DataFrame | None" = None
     pictures: list[str] = field(default_factory=list)
     closing: bool = False
+    detail: bool = False  # left off the first screen
+
+
+def as_details(sections: Iterable[Section]) -> list[Section]:
+    return [replace(section, detail=True) for section in sections]

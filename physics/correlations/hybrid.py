@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from physics.arrays import Array, log_columns
-from physics.grade import GradeCurve, Uncertainty, logistic_curve
+from physics.estimate import Estimate
+from physics.grade import GradeCurve, logistic_curve
 from physics.operation import Operation
 from physics.registry import DILUTE, register, registered
 from physics.weights import Weights, shipped
@@ -24,12 +25,11 @@ MEMBERS = (
 )
 _LENGTH_SCALES = np.array([2.0, 0.5, 0.7])  # of ln Re, ln De/D and ln(a b/D²)
 _FADE = np.log(10)  # the trend with Re fades over about a decade beyond the data
-_DIRECTIONS = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 
 
 def log_cut_sizes(operation: Operation) -> Array:
     """Return each member's ln d50 in clean gas, along the last axis."""
-    clean = replace(operation, dust=replace(operation.dust, loading=None))
+    clean = operation.clean
     sizes = [registered("efficiency")[name](clean).cut_size for name in MEMBERS]
     return log_columns(sizes)
 
@@ -50,11 +50,10 @@ def nearness(points: Array, known: Array) -> Array:
     return np.asarray(np.exp(-(((points[..., None, :] - known) / _LENGTH_SCALES) ** 2).sum(-1) / 2))
 
 
-def hybrid_curve(operation: Operation, weights: Weights) -> GradeCurve:
-    """Return a logistic curve, with ln d50 = sum(w ln d50 of the members) + trend + local part.
+def cut_size_and_error(operation: Operation, weights: Weights) -> tuple[Array, Array]:
+    """Return d50 and the standard error of its logarithm.
 
-    The error of ln d50 and the logarithm of the slope are taken as normal. The curve returned is
-    the mean over that error, so it is flatter than any one cyclone's.
+    ln d50 = sum(w ln d50 of the members) + a trend with Re + a local part.
     """
     learned, members, here = weights.arrays, log_cut_sizes(operation), conditions(operation)
     log_reynolds, known = here[..., 0], learned["conditions"][:, 0]
@@ -70,17 +69,20 @@ def hybrid_curve(operation: Operation, weights: Weights) -> GradeCurve:
     )
     variance = learned["variance"] + ((terms @ learned["covariance"]) * terms).sum(-1)
     error = np.sqrt(variance + (learned["trend"] * offset * (1 - fading)) ** 2)
+    return cut_size, error
 
+
+def hybrid_curve(operation: Operation, weights: Weights) -> GradeCurve:
+    """Return a logistic curve. The error of ln d50 and the logarithm of the slope are normal.
+
+    The curve returned is the mean over that error, so it is flatter than any one cyclone's.
+    """
+    (cut_size, error), learned = cut_size_and_error(operation, weights), weights.arrays
     slope, reach = learned["slope"], learned["reach"]
-    extremes = tuple(
-        logistic_curve(
-            cut_size * np.exp(reach * error * np.cos(angle)),
-            slope * np.exp(reach * learned["slope_error"] * np.sin(angle)),
-        )
-        for angle in _DIRECTIONS
-    )
-    mean = logistic_curve(cut_size, slope / np.sqrt(1 + np.pi / 8 * (slope * error) ** 2))
-    return replace(mean, uncertainty=Uncertainty(extremes, float(reach * learned["scatter"])))
+    errors = reach * error, reach * learned["slope_error"], float(reach * learned["scatter"])
+    flatter = slope / np.sqrt(1 + np.pi / 8 * (slope * error) ** 2)
+    estimate = Estimate(cut_size, slope, operation.dust.distribution, *errors, mean_slope=flatter)
+    return replace(logistic_curve(cut_size, flatter), uncertainty=estimate)
 
 
 @register(

@@ -27,19 +27,24 @@ _ROUNDS = 10  # a fixed number keeps the result smooth, and the same in any batc
 _LEAST_LOADING = 1.23e-3
 
 
-class _Vortex(NamedTuple):
+class Vortex(NamedTuple):
     curve: GradeCurve
     core_speed: Values
     wall_loss: Values  # Pa
 
 
-def _wall_speed(operation: Operation) -> Values:
+def constriction(operation: Operation) -> Values:
+    """Return the share of its width that the jet from a slot keeps."""
     geometry = operation.geometry
     x = np.minimum(geometry.inlet_width / geometry.radius, 1)
     inner = np.sqrt(1 - (1 - x**2) * (2 * x - x**2) / (1 + operation.mass_loading))
-    constriction = (1 - np.sqrt(1 + (x**2 - 2 * x) * inner)) / x
-    return np.asarray(
-        operation.inlet_velocity * geometry.inlet_radius / constriction / geometry.radius
+    return np.asarray((1 - np.sqrt(1 + (x**2 - 2 * x) * inner)) / x)
+
+
+def slot_wall_speed(operation: Operation) -> Values:
+    geometry = operation.geometry
+    return (
+        operation.inlet_velocity * geometry.inlet_radius / constriction(operation) / geometry.radius
     )
 
 
@@ -89,7 +94,9 @@ def _curve(operation: Operation, core_speed: Values, slope: float) -> GradeCurve
     return GradeCurve(curve.vortex_penetration, curve.cut_size, carried)
 
 
-def _vortex(operation: Operation, slope: float) -> _Vortex:
+def vortex(
+    operation: Operation, wall_speed: Values, slope: float = 3.0, rounds: int = _ROUNDS
+) -> Vortex:
     """Iterate: friction sets the swirl, the swirl what is caught, and both the friction."""
     geometry, flow = operation.geometry, operation.flow
     radius, finder, outlet = (
@@ -100,10 +107,10 @@ def _vortex(operation: Operation, slope: float) -> _Vortex:
     cone = (radius + outlet) * np.hypot(geometry.cone_height, radius - outlet)
     walls = 2 * radius * geometry.barrel_height + 2 * finder * geometry.finder_length
     area = np.pi * (radius**2 - finder**2 + walls + cone)
-    wall_speed, strands = _wall_speed(operation), _strand_friction(operation)
+    strands = _strand_friction(operation)
     free_speed = core_speed = wall_speed * radius / finder
     caught: Values = 1.0
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         friction = _gas_friction(operation, wall_speed * core_speed) + strands * np.sqrt(caught)
         core_speed = free_speed / (
             1 + friction * area * wall_speed * np.sqrt(radius / finder) / (2 * flow)
@@ -112,7 +119,7 @@ def _vortex(operation: Operation, slope: float) -> _Vortex:
         if operation.dust.loading is not None:
             caught = np.maximum(1 - curve.overall_penetration(operation.dust.distribution), 0)
     loss = friction * area * operation.gas.density * (wall_speed * core_speed) ** 1.5 / (1.8 * flow)
-    return _Vortex(curve, core_speed, loss)
+    return Vortex(curve, core_speed, loss)
 
 
 @register(
@@ -120,7 +127,7 @@ def _vortex(operation: Operation, slope: float) -> _Vortex:
 )
 def muschelknautz(operation: Operation, *, slope: float = 3.0) -> GradeCurve:
     """Return a logistic curve behind the inlet's separation; its slope lies between 2 and 7."""
-    return _vortex(operation, slope).curve
+    return vortex(operation, slot_wall_speed(operation), slope).curve
 
 
 @register(
@@ -128,7 +135,11 @@ def muschelknautz(operation: Operation, *, slope: float = 3.0) -> GradeCurve:
 )
 def muschelknautz_euler(operation: Operation, *, slope: float = 3.0) -> Values:
     """Return the losses at the wall and in the finder, for gas that arrives at inlet velocity."""
-    _, core_speed, wall_loss = _vortex(operation, slope)
+    return euler_number(operation, vortex(operation, slot_wall_speed(operation), slope))
+
+
+def euler_number(operation: Operation, swirl: Vortex) -> Values:
+    _, core_speed, wall_loss = swirl
     speed_up = operation.finder_velocity / operation.inlet_velocity
     return (
         wall_loss / operation.velocity_head

@@ -16,12 +16,12 @@ LAPPLE = {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"}
 
 @pytest.fixture(scope="module")
 def worst_case(shipped):
-    return cyclonelab.optimize(shipped("boiler"))
+    return cyclonelab.optimize(shipped("worst_of_three"))
 
 
 @pytest.fixture(scope="module")
 def on_lapple(shipped):
-    return cyclonelab.optimize(shipped("boiler", models=LAPPLE))
+    return cyclonelab.optimize(shipped("worst_of_three", models=LAPPLE))
 
 
 @pytest.fixture(params=["worst_case", "on_lapple"])
@@ -117,14 +117,14 @@ def test_ignored_dimensions_take_the_feasible_value_nearest_the_familys(on_lappl
 
 
 def test_an_ignored_dimension_stops_at_the_constraint_in_its_way(shipped):
-    case = shipped("boiler", models=LAPPLE, optimize={"constraints": [], "designs": 20})
+    case = shipped("worst_of_three", models=LAPPLE, optimize={"constraints": [], "designs": 20})
     table = cyclonelab.optimize(case).table
     nearest = np.maximum(0.625 * table["diameter_m"], table["inlet_height_m"])
     assert table["finder_length_m"].to_numpy() == approx(nearest.to_numpy(), rel=1e-6)
 
 
 def test_counts_are_whole_and_change_along_the_front(shipped):
-    table = cyclonelab.optimize(shipped("boiler", optimize={"count": [1, 12]})).table
+    table = cyclonelab.optimize(shipped("worst_of_three", optimize={"count": [1, 12]})).table
     assert table["count"].nunique() > 3
     area = table["count"] * table["inlet_height_m"] * table["inlet_width_m"]
     assert (2.5 / area).to_numpy() == approx(table["inlet_velocity_m_s"].to_numpy())

@@ -16,18 +16,21 @@ from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.learning.hybrid import LEAST_RIGS
 from cyclonelab.jobs.learning.points import GROUPS, Points, generated_points, shipped_curves
 from cyclonelab.jobs.learning.reading import read_points
+from cyclonelab.jobs.learning.references import cut_size_scores, pressure_drop_scores
 from cyclonelab.jobs.learning.training import random_split, train_model
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
 from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
 from physics.caution import Caution
+from physics.grade import grade_interval
 from physics.registry import EfficiencyModel, registered
-from physics.retrained import LEARNED, with_weights
+from physics.retrained import LEARNED, consensus_on, with_weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_TRAINED = (*LEARNED, "consensus")
 _PAPER = {"bpnn": 0.007, "svr": 0.015}  # on seven other cyclones
 
 
@@ -36,11 +39,12 @@ class Validation(Result):
     """Mean squared errors of the grade efficiency, as a fraction of one.
 
     `predictions` has each point with each model's value, and `coverage` the share of the points
-    and of the curves' cut sizes within `hybrid`'s 90 % interval.
+    and of the curves' cut sizes within `hybrid`'s 90 % interval; `consensus_coverage` likewise.
     """
 
     predictions: pd.DataFrame
     coverage: dict[str, float]
+    consensus_coverage: dict[str, float]
     random_split: dict[str, float]
     source: str
     notes: list[str]
@@ -75,8 +79,10 @@ class Validation(Result):
         tables = {
             "league": self.league.reset_index().to_dict("records"),
             "by_rig": self.by_rig.to_dict("index"),
+            "pressure_drops": pressure_drop_scores().reset_index().to_dict("records"),
+            "cut_sizes": cut_size_scores().reset_index().to_dict("records"),
         }
-        names = ("source", "coverage", "random_split", "notes")
+        names = ("source", "coverage", "consensus_coverage", "random_split", "notes")
         return tables | {name: getattr(self, name) for name in names} | self._warned
 
     def sections(self, units: Units) -> list[Section]:
@@ -88,8 +94,9 @@ class Validation(Result):
             f"Mean squared error on {self.source}: {len(self.predictions)} points, {rigs} rigs."
         ]
         opening += [
-            f"hybrid's 90 % interval holds {100 * s:.1f} % of the {what}."
-            for what, s in self.coverage.items()
+            f"{model}'s 90 % interval holds {100 * s:.1f} % of the {what}."
+            for model, shares in (("consensus", self.consensus_coverage), ("hybrid", self.coverage))
+            for what, s in shares.items()
         ]
         headings = ["All points", "Below 50 %", "Mean of rigs", "Worst rig"]
         split = [
@@ -103,6 +110,8 @@ class Validation(Result):
             Section(
                 "With a fifth of the points held out at random", [*split, caveat] if split else []
             ),
+            _reference_section("Pressure drop", pressure_drop_scores()),
+            _reference_section("Cut size", cut_size_scores()),
             Section("Method and assumptions", self.notes),
         ]
 
@@ -110,10 +119,20 @@ class Validation(Result):
         return {
             "league.csv": csv_bytes(self.league.reset_index()),
             "by_rig.csv": csv_bytes(self.by_rig.reset_index()),
+            "pressure_drops.csv": csv_bytes(pressure_drop_scores().reset_index()),
             "predictions.csv": csv_bytes(self.predictions),
             "validation.json": json_text(self.to_dict()).encode(),
             **plots.validation_pictures(self.predictions, self.league, self.by_rig, self.source),
         }
+
+
+def _reference_section(quantity: str, scores: pd.DataFrame) -> Section:
+    sentences = [
+        "The model's figure over the stated one. consensus is corrected on the other references "
+        "alone. All but Karagoz's rest on recalled figures, which are unchecked."
+    ]
+    table = scores.map("{:.2f}".format).rename(columns={"geometric_mean_error": "Mean error"})
+    return Section(f"{quantity} of reference cyclones", sentences, table.reset_index())
 
 
 def validate(
@@ -141,11 +160,11 @@ def validate(
     )
     registry, warnings, split = registered("efficiency"), [], dict[str, float]()
     names = dict.fromkeys(choose("model", name, registry) for name in models or registry)
-    learned = [name for name in names if name in LEARNED]
+    learned = [name for name in names if name in _TRAINED]
     parts = [
         _predict(model, points)
         for name, model in registry.items()
-        if name in names and name not in LEARNED
+        if name in names and name not in _TRAINED
     ]
     if not retrain and not _seen_in_training(points):
         method = "The learned models have their shipped weights, which never saw these rigs."
@@ -175,7 +194,8 @@ def validate(
     predictions = pd.concat([pd.DataFrame(known, index=points.table.index), *parts], axis=1)
     return Validation(
         predictions=predictions,
-        coverage=_coverage(predictions, points),
+        coverage=_coverage(predictions, points, "hybrid"),
+        consensus_coverage=_coverage(predictions, points, "consensus"),
         random_split=split,
         source=points.source,
         notes=[method, *points.notes],
@@ -194,17 +214,21 @@ def _predict(model: EfficiencyModel, points: Points) -> pd.DataFrame:
     curve = model(points.operation)
     columns: dict[str, Any] = {model.name: 1 - curve.penetration(points["size"])}
     if curve.uncertainty:
-        low, high = curve.uncertainty.grade_interval(columns[model.name], points["size"])
-        cut_sizes = 1e6 * np.array([extreme.cut_size for extreme in curve.uncertainty.extremes])
-        columns |= {"hybrid_low": low, "hybrid_high": high}
+        name, extremes = model.name, curve.uncertainty.extremes
+        each = np.array([1 - extreme.penetration(points["size"]) for extreme in extremes])
+        low, high = grade_interval(columns[name], each, curve.uncertainty.scatter)
+        cut_sizes = 1e6 * np.array([extreme.cut_size for extreme in extremes])
+        columns |= {f"{name}_low": low, f"{name}_high": high}
         columns |= {
-            "cut_size_um_hybrid_low": cut_sizes.min(axis=0),
-            "cut_size_um_hybrid_high": cut_sizes.max(axis=0),
+            f"cut_size_um_{name}_low": cut_sizes.min(axis=0),
+            f"cut_size_um_{name}_high": cut_sizes.max(axis=0),
         }
     return pd.DataFrame(columns, index=points.table.index)
 
 
 def _fold(name: str, train: Points, test: Points, seed: int, tune: bool) -> pd.DataFrame:
+    if name == "consensus":
+        return _predict(consensus_on(train_model("hybrid", train, seed, tune)[0]), test)
     return _predict(with_weights(train_model(name, train, seed, tune)[0]), test)
 
 
@@ -228,16 +252,21 @@ def _held_out(
     return held_out, {name: float(np.mean((next(done)[name] - measured) ** 2)) for name in compared}
 
 
-def _coverage(predictions: pd.DataFrame, points: Points) -> dict[str, float]:
-    if "hybrid" not in predictions:
+def _coverage(predictions: pd.DataFrame, points: Points, model: str) -> dict[str, float]:
+    if model not in predictions:
         return {}
     shares = {
         "points": predictions["measured"]
-        .between(predictions["hybrid_low"], predictions["hybrid_high"])
+        .between(predictions[f"{model}_low"], predictions[f"{model}_high"])
         .mean()
     }
     if len(curves := points.curves()):
-        ends = predictions.groupby("curve").first().loc[curves["curve"]].filter(like="cut_size_um")
+        ends = (
+            predictions.groupby("curve")
+            .first()
+            .loc[curves["curve"]]
+            .filter(like=f"cut_size_um_{model}")
+        )
         low, high = ends.to_numpy().T * 1e-6
         shares["cut sizes"] = np.mean((low <= curves["cut_size"]) & (curves["cut_size"] <= high))
     return {what: float(share) for what, share in shares.items()}

@@ -4,6 +4,8 @@ A search exploits whatever its formula overlooks. The sign is that the models di
 designs by more than they do on the textbook cyclones at the same pressure drop.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from optimize.pick import families_for, family_at, family_at_best
 from optimize.search import Search
 from physics.arrays import Array
 from physics.caution import Caution
+from physics.families import Inlet
 from physics.rating import rate_designs
 from physics.registry import Models
 from physics.stages import Line
@@ -21,15 +24,23 @@ from physics.stages import Line
 _MARGIN = 0.005  # of efficiency: a smaller excess of disagreement is not worth a warning
 
 
-def _checking(search: Search) -> list[str]:
+def _by_consensus(search: Search) -> bool:
+    return all(model.name.startswith("consensus") for model in search.models.efficiency)
+
+
+def _checking(
+    search: Search, others: Callable[[Inlet, bool], Models] = Models.standard
+) -> list[str]:
     """Return the quantities to compare: the cyclones' own, for a filter would hide a spread."""
-    standard = Models.standard(search.space.shape.inlet_type)
+    shape = search.space.shape
     quantity = "cyclone_efficiency" if search.space.filter else "efficiency"
-    return [f"{quantity}:{model.key}" for model in standard.efficiency]
+    return [f"{quantity}:{m.key}" for m in others(shape.inlet_type, bool(shape.vanes)).efficiency]
 
 
 def checking_columns(search: Search) -> list[str]:
-    return [column(quantity) for quantity in _checking(search)]
+    """Return the columns of the models that a front is held against."""
+    others = Models.for_plants if _by_consensus(search) else Models.standard
+    return [column(quantity) for quantity in _checking(search, others)]
 
 
 def searched_table(search: Search, design: Line, compared: Models) -> pd.DataFrame:
@@ -50,7 +61,7 @@ def with_spreads(search: Search, designs: Line, front: pd.DataFrame) -> pd.DataF
         return np.asarray(np.ptp(list(rated.values()), axis=0))
 
     return front.assign(
-        model_spread=np.ptp(front[checking_columns(search)].to_numpy(), axis=1),
+        model_spread=np.ptp(front[[column(name) for name in names]].to_numpy(), axis=1),
         family_spread=np.max([spread_on(family) for family in families_for(search)], axis=0),
     )
 
@@ -70,6 +81,8 @@ def standard_families(
 
 def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[Caution]:
     """Return a warning if the models disagree by more than they do on the standard families."""
+    if _by_consensus(search):  # its interval already widens where the methods disagree
+        return []
     columns = checking_columns(search)
     if len(columns) < 2:
         return [
@@ -93,8 +106,7 @@ def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[C
     figures = ", ".join(f"{n} {percent(design[c])} %" for n, c in zip(names, columns, strict=True))
     advice = "Its efficiency is the lowest of them, but the shape is unusual: test it first."
     if not hedged:
-        listed = ", ".join(f'"{name}"' for name in names)
-        advice = f"Do not build on one figure: search with [models] efficiency = [{listed}]."
+        advice = "Do not build on one figure: search with consensus, the default model."
     own, usual = 100 * design["model_spread"], 100 * design["family_spread"]
     return [
         Caution(

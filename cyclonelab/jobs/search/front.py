@@ -14,17 +14,19 @@ from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.jobs.result import Result
 from cyclonelab.jobs.search import picking
 from cyclonelab.jobs.search.cross_check import checking_columns
+from cyclonelab.jobs.search.gains import gain_sentence, is_loss
 from cyclonelab.jobs.search.surrogate import OwnRuns
 from cyclonelab.present import design as parts
 from cyclonelab.present import plots
-from cyclonelab.present.display import readable, signature, with_unit
+from cyclonelab.present.display import points, readable, signature, with_unit
 from cyclonelab.present.page import report
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Section, as_details
 from optimize.search import Search
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_PRICES = 3  # on the first screen
 _BRIEF = ["count", "diameter_m", "total_height_m", "efficiency", "pressure_drop_pa"]
 
 
@@ -41,6 +43,8 @@ class Front(Result):
     families: pd.DataFrame
     by_count: pd.DataFrame
     holding: list[str]
+    limit_costs: list[dict[str, Any]]
+    gains: list[dict[str, Any]]
     rounded: Rating | None = None
     next_runs: pd.DataFrame | None = None
     record: dict[str, Any]
@@ -72,6 +76,8 @@ class Front(Result):
             "recommended": self.recommended,
             **self._pick.plant_figures(),
             "holding": self.holding,
+            "limit_costs": self.limit_costs,
+            "gains": self.gains,
             "own": None if self.own is None else self.own.to_dict(),
             "front": self.table.to_dict("records"),
             "families": self.families.to_dict("records"),
@@ -89,44 +95,77 @@ class Front(Result):
         return data
 
     def sections(self, units: Units) -> list[Section]:
-        pick = self.recommended
-        opening = [
-            f"{parts.headline(pick, units)}.",
-            f"It is row {pick['row']} of {len(self.table)}: {self._reason}.",
-            parts.basis(self.search.models),
-            *self._gain(units),
-        ]
+        pick, retrofit = self.recommended, self.search.space.retrofit
+        more = [f"It is row {pick['row']} of {len(self.table)}: {self._reason}."]
         if len(self.case.duties) > 1:
-            opening.append(
-                "Efficiency and pressure drop are the worst of the operating points; all "
-                "else is nominal."
-            )
-        sections = [
-            Section("Recommended design", opening, parts.performance(pick, units)),
-            *self._pick.design_sections(units),
-            Section("What holds it", ["; ".join(self.holding) or "No bound or constraint."]),
-        ]
-        if self.rounded:
-            sizes = parts.dimensions_section(self.rounded.values, units).table
-            points = self.rounded.operating_points
-            worst = {
-                "efficiency": points["efficiency"].min(),
-                "pressure_drop_pa": points["pressure_drop_pa"].max(),
-            }
-            sections.append(
-                Section(
-                    "Rounded for the workshop",
-                    [f"{parts.headline(self.rounded.values | worst, units)}."],
-                    sizes,
-                )
-            )
+            more.append("The headline is of the worst operating point; all else is nominal.")
+        first = [gain for gain in self.gains if is_loss(gain) and not retrofit]
+        others = [gain_sentence(gain, units) for gain in self.gains if gain not in first]
         notes = [*self.case.notes, f"Made from {signature(self.record)}."]
-        return [
-            *sections,
+        details = [
+            *self._pick.plant_sections(units),
+            *self._pick.design_sections(units),
+            self._prices_section(),
             *self._alternatives(units),
-            *([self._runs.section()] if self._runs else []),
             parts.models_section(pick, self.case.shown_models, units),
             parts.assumptions_section(self.case.duty, notes, units),
+        ]
+        return [
+            Section("A standard family wins", [gain_sentence(gain, units) for gain in first]),
+            self._pick.answer("Recommended design", pick, units, *more),
+            Section("Gain", others + self._replacement(units)),
+            Section("What holds it", self._dearest_limits()),
+            *self._rounded_section(units),
+            *([self._runs.section()] if self._runs else []),
+            *as_details(details),
+        ]
+
+    def _replacement(self, units: Units) -> list[str]:
+        if self.own is None:
+            return []
+        if self.search.space.retrofit:
+            changed = ", ".join(variable.name for variable in self.search.space.variables)
+            return [f"A retrofit of {changed}; all else stays as built."]
+        old, new = (
+            with_unit("diameter_m", r["diameter_m"], units) for r in (self.own, self.recommended)
+        )
+        what = (
+            f"Your body of {old} is replaced by one of {new}"
+            if old != new
+            else "It is a new cyclone"
+        )
+        return [f'{what}. To keep yours, set [optimize] change = ["finder_diameter"].']
+
+    def _dearest_limits(self) -> list[str]:
+        prices = [price for price in self.limit_costs if price["efficiency_gain"] > 1e-7]
+        shown = [
+            p for rank, p in enumerate(prices) if rank < _MOST_PRICES or p["limit"] == "zhu-lee"
+        ]
+        sentences = []
+        for limit, eased, gain in (price.values() for price in shown):
+            what = f"{limit}: easing it {eased}"
+            if limit == "zhu-lee":
+                what = "Zhu and Lee's ratios (zhu-lee): dropping them"
+            sentences.append(f"{what} gives {points(gain)}.")
+        return sentences or ["; ".join(self.holding) or "No bound or constraint."]
+
+    def _prices_section(self) -> Section:
+        rows = [(p["limit"], p["eased"], points(p["efficiency_gain"])) for p in self.limit_costs]
+        table = pd.DataFrame(rows, columns=["Limit", "Eased", "Gain"]) if rows else None
+        held = [f"Binding: {'; '.join(self.holding)}."] * bool(self.holding)
+        return Section("What each limit costs", held, table)
+
+    def _rounded_section(self, units: Units) -> list[Section]:
+        if not self.rounded:
+            return []
+        each = self.rounded.operating_points
+        worst = self.rounded.values | {
+            "efficiency": each["efficiency"].min(),
+            "pressure_drop_pa": each["pressure_drop_pa"].max(),
+        }
+        headline = f"{parts.headline(worst, units, self.case.models)}."
+        return [
+            Section("Rounded for the workshop", [headline, *parts.dimensions_line(worst, units)])
         ]
 
     def _alternatives(self, units: Units) -> list[Section]:
@@ -149,24 +188,6 @@ class Front(Result):
             title = "The best for each number of cyclones within that pressure drop"
             sections.append(Section(title, table=readable(self.by_count[_BRIEF], units)))
         return sections
-
-    def _gain(self, units: Units) -> list[str]:
-        if self.own is None:
-            return []
-        own, pick = self.own, self.recommended
-        more = pick["pressure_drop_pa"] - own["pressure_drop_pa"]
-        sentences = [
-            f"The case's own design is {parts.headline(own, units)}. The gain is "
-            f"{100 * (pick['efficiency'] - own['efficiency']):+.1f} points, for "
-            f"{with_unit('pressure_drop_pa', abs(more), units)} {'more' if more > 0 else 'less'}."
-        ]
-        within = self.table[self.table["pressure_drop_pa"] <= own["pressure_drop_pa"]]
-        if len(within) and (equal := within.iloc[-1])["row"] != pick["row"]:
-            sentences.append(
-                f"Within its own pressure drop, row {equal['row']:.0f} gains "
-                f"{100 * (equal['efficiency'] - own['efficiency']):+.1f} points."
-            )
-        return sentences
 
     def _files(self, units: Units) -> dict[str, bytes]:
         pictures = {

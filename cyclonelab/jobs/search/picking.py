@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.plant import LENGTHS
 from cyclonelab.io.columns import as_columns, column
 from cyclonelab.io.errors import InfeasibleError, about
 from cyclonelab.io.tables import TableLike, read_table
@@ -59,7 +58,14 @@ def pick(
     case = load_case(case).with_cyclones()
     case = case.replace(rounding={"step": step}) if step is not None else case
     needed = [
-        column(name) for name in (*LENGTHS, "count", "flow", *(_FILTER if case.has_filter else ()))
+        column(name)
+        for name in (
+            "diameter",
+            *case.shape.dimensions,
+            "count",
+            "flow",
+            *(_FILTER if case.has_filter else ()),
+        )
     ]
     table, _ = read_table(front, needed, ["row", "recommended"])
     with about("the front"):

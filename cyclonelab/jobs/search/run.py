@@ -6,6 +6,7 @@ import pandas as pd
 
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.measurements import read_measurements
+from cyclonelab.case.optimize import MOST_UNASKED
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.provenance import provenance
@@ -13,17 +14,17 @@ from cyclonelab.jobs.rating import cautions_at_each_point
 from cyclonelab.jobs.search import cross_check
 from cyclonelab.jobs.search.conflict import explain
 from cyclonelab.jobs.search.front import Front
+from cyclonelab.jobs.search.gains import doubtful_gains, gains
 from cyclonelab.jobs.search.surrogate import OwnRuns, fit_runs
 from optimize.feasibility import ConflictError, holding
 from optimize.front import find_front
 from optimize.pick import best_by_count, recommend
+from optimize.prices import prices
 from optimize.search import Search
 from physics.arrays import take
 from physics.caution import Caution
 from physics.doubts import doubts
 from physics.stages import Line
-
-_MOST_UNASKED = 16  # cyclones in parallel
 
 
 def optimize(
@@ -61,11 +62,11 @@ def _on_models(case: Case, seed: int) -> Front:
     except InfeasibleError:
         if not case.leaves_size_open:
             raise
-    case = case.replace(optimize={"count": [1, _MOST_UNASKED]})
+    case = case.replace(optimize={"count": [1, MOST_UNASKED]})
     front = _run(case, case.search, seed)
     note = Caution(
         "count-freed",
-        f"No single cyclone meets the case, so up to {_MOST_UNASKED} in parallel were allowed; "
+        f"No single cyclone meets the case, so up to {MOST_UNASKED} in parallel were allowed; "
         "set [optimize] count to choose.",
         "Set [optimize] count.",
     )
@@ -75,7 +76,7 @@ def _on_models(case: Case, seed: int) -> Front:
 def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> Front:
     if not search.space.variables:
         raise ValueError("[optimize] fixes everything; give a range for the diameter or a ratio")
-    settings, compared = case.search_effort, case.compared_models
+    settings, compared = case.search_effort, case.shown_models
     own = None
     if case.stated_diameter:
         own = cross_check.searched_table(search, case.line, compared).iloc[0]
@@ -120,17 +121,23 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
         warnings.append(
             Caution(
                 "short-front",
-                f"The limits leave room for only {len(table)} distinct optimal designs.",
+                f"The limits leave room for only {len(table)} distinct optimal designs. "
+                "Relax a limit for more choice.",
                 "Relax a limit for more choice.",
                 "note",
             )
         )
     chosen = take(designs, slice(index, index + 1))
     families = cross_check.standard_families(search, chosen, pick["pressure_drop_pa"], compared)
+    families = families[families["fits_site"]] if runs else families
+    gained = gains(table, own, families, [] if runs else cross_check.checking_columns(search))
+    warnings += doubtful_gains(gained)
     front = Front(
+        gains=gained,
+        limit_costs=[price._asdict() for price in prices(search.problem, points[index])],
         case=case,
         table=table,
-        families=families[families["fits_site"]] if runs else families,
+        families=families,
         next_runs=runs.next_runs(designs, search, index) if runs else None,
         by_count=pd.concat(counts, ignore_index=True) if counts else pd.DataFrame(),
         holding=holding(search.problem, points[index]),
@@ -158,9 +165,11 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
 def _cautions(case: Case, search: Search, designs: Line, index: int) -> list[Caution]:
     """Return the doubts about the recommended design, then other kinds found on the front."""
     found, chosen = dict[tuple[str, str], Caution](), take(designs, slice(index, index + 1))
-    for caution in cautions_at_each_point(chosen, case.duties, case.compared_models):
+    for caution in cautions_at_each_point(chosen, case.duties, search.models):
         found.setdefault(caution.kind, caution)
     for duty in search.duties:
         for caution in doubts(designs, duty, search.models):
-            found.setdefault(caution.kind, caution.at("Elsewhere on the front"))
+            found.setdefault(
+                caution.kind, replace(caution.at("Elsewhere on the front"), severity="note")
+            )
     return list(found.values())

@@ -37,8 +37,9 @@ def draw_grade(grade: pd.DataFrame, models: Models, dust: Distribution, ax: Axes
     ax, sizes, curves = axes_or_new(ax), grade["size_um"].to_numpy(), 100 * grade
     for model, colour in zip(models.efficiency, COLOURS * 2, strict=False):
         name = f"efficiency_{model.key}"
-        ax.plot(sizes, curves[name], color=colour, label=literal(model.name))
-        if model.has_interval:
+        width = 2.4 if model is models.efficiency[0] else 1.0
+        ax.plot(sizes, curves[name], color=colour, linewidth=width, label=literal(model.name))
+        if model is next((each for each in models.efficiency if each.has_interval), None):
             ax.fill_between(
                 sizes,
                 curves[f"{name}_low"],

@@ -34,16 +34,13 @@ def draw_front(
 
     x, y = place(table)
     optimal = "optimal designs" + ", at their worst point" * at_worst_point
-    if "efficiency_hybrid_low" in table:
-        for end, label in (("low", "hybrid's 90 % interval"), ("high", None)):
-            ax.plot(x, 100 * table[f"efficiency_hybrid_{end}"], ":", color="0.45", label=label)
-    checks = 100 * table[[name.removeprefix("cyclone_") for name in checking]]
-    if checks.shape[1] > 1:
-        band = checks.min(axis=1), checks.max(axis=1)
-        ax.fill_between(x, *band, color="0.9", label="spread between models")
-        for name, colour in zip(checks, COLOURS, strict=False):
-            label = "rated by " + name.removeprefix("efficiency_").replace("_", "-")
-            sns.lineplot(x=x, y=checks[name], color=colour, label=label, estimator=None, ax=ax)
+    if "efficiency_consensus_low" in table:
+        band = 100 * table["efficiency_consensus_low"], 100 * table["efficiency_consensus_high"]
+        ax.fill_between(x, *band, color="0.92", label="90 % interval of consensus")
+    for name, colour in zip(checking if len(checking) > 1 else (), COLOURS, strict=False):
+        name = name.removeprefix("cyclone_")
+        label = "rated by " + name.removeprefix("efficiency_").replace("_", "-")
+        sns.lineplot(x=x, y=100 * table[name], color=colour, label=label, estimator=None, ax=ax)
     sns.scatterplot(x=x, y=y, color=INK, s=18, label=optimal, zorder=3, ax=ax)
 
     for (_, family), marker in zip(families.iterrows(), "sD^vPX", strict=False):

@@ -10,7 +10,15 @@ from matplotlib.axes import Axes
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis, picture
 from cyclonelab.present.plots.parity import plot_parity
 
-_SHOWN = ("hybrid", "lapple", "iozia-leith", "barth-muschelknautz", "mothes-loeffler", "bpnn")
+_SHOWN = (
+    "consensus",
+    "hybrid",
+    "lapple",
+    "iozia-leith",
+    "barth-muschelknautz",
+    "mothes-loeffler",
+    "bpnn",
+)
 
 
 def draw_league(league: pd.DataFrame, by_rig: pd.DataFrame, ax: Axes | None) -> Axes:
@@ -29,10 +37,10 @@ def draw_measured_curve(table: pd.DataFrame, curve: int, ax: Axes | None) -> Axe
     points = table[table["curve"] == curve].sort_values("size_um")
     if points.empty:
         raise ValueError(f"curve = {curve}: the curves are 1 to {table['curve'].max()}")
-    if "hybrid" in points:
-        band = points["hybrid_low"], points["hybrid_high"]
+    if "consensus" in points:
+        band = points["consensus_low"], points["consensus_high"]
         ax.fill_between(
-            points["size_um"], *band, color=COLOURS[0], alpha=0.15, label="hybrid's 90 % interval"
+            points["size_um"], *band, color=COLOURS[0], alpha=0.15, label="90 % interval"
         )
     for name, colour in zip(_SHOWN, COLOURS, strict=False):
         if name in points:

@@ -36,15 +36,16 @@ def test_operating_factors_give_what_rate_gives(shipped):
     factors |= {"median": "20 %", "total_height": ["3.5 m", "4.5 m"], "inlet_velocity": [12, 18]}
     dust = {"edges_um": None, "mass_percent": None, "median": "10 um", "gsd": 2}
     table = {"factors": factors, "levels": 2, "responses": ["outlet_pm10", "efficiency_lapple"]}
-    last = cyclonelab.doe(shipped("boiler", dust=dust, doe=table)).runs.iloc[-1]
+    last = cyclonelab.doe(shipped("worst_of_three", dust=dust, doe=table)).runs.iloc[-1]
     same = shipped(
-        "boiler",
+        "worst_of_three",
         gas={"temperature": "300 C", "flow": 2 * 18 * 0.125},
         dust=dust | {"median": "12 um", "loading": "50 g/m3"},
         cyclone={"count": 2, "total_height": 4.5},
     )
     expected = cyclonelab.rate(same).values
-    expected = {name: value for name, value in expected.items() if "hybrid" not in name}
+    shown_only = ("hybrid", "consensus", "vdi", "y_muschelknautz", "m_muschelknautz")
+    expected = {n: v for n, v in expected.items() if not any(word in n for word in shown_only)}
     assert last[list(expected)].to_dict() == approx(expected)
 
 

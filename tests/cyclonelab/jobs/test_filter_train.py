@@ -67,7 +67,7 @@ def test_the_penetration_peak_is_not_hidden(shipped, dust):
     exact = quad(passing, 1e-5, 0.4, points=[1e-4, 1e-3, 1e-2, 0.1], epsrel=1e-4)[0]
     exact += 0 if dust else quad(passing, 0, 1e-5)[0]  # the log-normal's far tail
     assert rated["overall_penetration"] == approx(exact, rel=0.005)
-    assert any("measure the fines" in text for text in rated.warnings) == bool(dust)
+    assert any("Measure the fines" in text for text in rated.warnings) == bool(dust)
 
 
 def test_a_filter_outside_the_surrogates_range_warns(shipped):

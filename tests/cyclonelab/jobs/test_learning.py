@@ -47,7 +47,7 @@ def test_hybrid_on_rigs_held_out(measured):
 
 
 def test_shipped_files_follow_from_the_measurements(measured, root):
-    table = pd.read_csv(root / "cyclonelab" / "learning" / "fitted_curves.csv")
+    table = pd.read_csv(root / "cyclonelab" / "jobs" / "learning" / "fitted_curves.csv")
     pd.testing.assert_frame_equal(
         curve_table(measured.curves()), table, check_dtype=False, rtol=2e-3
     )
@@ -88,7 +88,7 @@ def test_own_measurements_are_scored_with_the_shipped_weights(cli, shipped):
     ).to_csv("rig.csv", index=False)
     result = cli("validate", "rig.csv", "--case", case, "--out", "out", "--json").json
     assert (result["league"][0]["model"], result["league"][0]["mse"]) == ("lapple", approx(0))
-    assert len(result["league"]) == 14
+    assert len(result["league"]) == 16
     assert "shipped weights" in result["notes"][0]
     assert Path("out/curves.png").exists()
 
@@ -108,7 +108,10 @@ def test_rate_gives_the_interval_and_a_learned_model_warns_beyond_its_range(cli,
         assert np.all(
             np.diff([rated[f"{name}_low"], rated[name], rated[f"{name}_high"]], axis=0) > 0
         )
-    assert any("hybrid is outside its range: diameter" in text for text in rated["warnings"])
+    assert any(
+        "hybrid is outside its range: the cyclone is too large" in text
+        for text in rated["warnings"]
+    )
 
 
 def test_the_search_on_hybrid_keeps_its_range_or_says_so(shipped):
@@ -123,7 +126,7 @@ def test_the_search_on_hybrid_keeps_its_range_or_says_so(shipped):
             "gas": {"flow": 1.0},
             "models": {"efficiency": "hybrid", "pressure_drop": "barth-muschelknautz"},
         }
-        front = cyclonelab.optimize(shipped("boiler", optimize=limits, **changes))
+        front = cyclonelab.optimize(shipped("worst_of_three", optimize=limits, **changes))
         assert (front.table["efficiency_hybrid_low"] < front.table["efficiency"]).all()
         return any("hybrid is outside" in text for text in front.warnings)
 
@@ -182,3 +185,9 @@ def test_a_damaged_or_foreign_weights_file_is_refused(cli, shipped, content, wor
     outcome = cli("rate", shipped("problem1", models={"efficiency": "weights.json"}))
     assert (outcome.status, Path("ran").exists()) == (2, False)
     assert words in outcome.err
+
+
+def test_consensus_on_rigs_held_out(outside_data):
+    scored = cyclonelab.validate(outside_data / "grade_efficiency.csv", models=["consensus"])
+    assert scored.league["mse"]["consensus"] <= 0.041
+    assert all(0.85 <= share <= 0.95 for share in scored.consensus_coverage.values())

@@ -16,7 +16,10 @@ def test_init_then_optimize(cli):
     assert cli("init").status == 0
     status, out, _ = cli("optimize")
     assert status == 0
-    assert all(words in out for words in ("Recommended design", "The gain is +", "What holds it"))
+    assert all(
+        words in out
+        for words in ("Recommended design", "points over your own design", "What holds it")
+    )
     assert Path("results/pareto.png").read_bytes().startswith(b"\x89PNG")
     record = json.loads(Path("results/run.json").read_text())
     assert (record["seed"], record["case"]["gas"]["name"]) == (1, "air")
@@ -37,21 +40,21 @@ def test_init_keeps_an_existing_file(cli):
 
 def test_one_seed_gives_one_file(cli, shipped):
     for folder in "ab":
-        cli("optimize", shipped("boiler", optimize=QUICK), "--out", folder, "--seed", 7)
+        cli("optimize", shipped("worst_of_three", optimize=QUICK), "--out", folder, "--seed", 7)
     for path in Path("a").iterdir():
         assert path.read_bytes() == Path("b", path.name).read_bytes(), path.name
 
 
 def test_a_search_on_lapple_alone_shows_the_disagreement(shipped):
     models = {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"}
-    front = cyclonelab.optimize(shipped("boiler", models=models, optimize=QUICK))
+    front = cyclonelab.optimize(shipped("worst_of_three", models=models, optimize=QUICK))
     # Regression values. The last two depend on S, which Lapple ignores and we set to 1 D.
     assert "lapple 83.1 %, iozia-leith 51.7 %, barth-muschelknautz 33.0 %" in front.warnings[0]
 
 
 def test_the_worst_case_search_does_not_cry_wolf(shipped):
-    front = cyclonelab.optimize(shipped("boiler", optimize=QUICK))
-    assert not any("disagree" in warning for warning in front.warnings)
+    front = cyclonelab.optimize(shipped("worst_of_three", optimize=QUICK))
+    assert "models-disagree" not in [caution.code for caution in front.cautions]
     assert front.recommended["efficiency"] > front.families["efficiency"].max()
     assert front.families["pressure_drop_pa"].to_numpy() == approx(2500, rel=1e-4)
     assert {"max_height = 5 m", "inlet_width >= 0.12 D"} <= set(front.holding)
@@ -61,7 +64,7 @@ def test_the_worst_case_search_does_not_cry_wolf(shipped):
 def test_the_recommendation_follows_the_users_limit(shipped):
     def pick(**limits):
         limits = QUICK | {"max_pressure_drop": None} | limits
-        front = cyclonelab.optimize(shipped("boiler", cyclone=None, optimize=limits))
+        front = cyclonelab.optimize(shipped("worst_of_three", cyclone=None, optimize=limits))
         return front.recommended, len(front.table)
 
     assert pick(min_efficiency="70 %")[0]["efficiency"] == approx(0.7, abs=1e-6)
@@ -72,7 +75,7 @@ def test_the_recommendation_follows_the_users_limit(shipped):
 def test_dimensions_can_be_fixed(shipped):
     ratios = {"finder_diameter": [0.3, 0.7], "inlet_width": 0.15}
     limits = QUICK | {"constraints": [], "ratios": ratios, "diameter": "1.2 m"}
-    table = cyclonelab.optimize(shipped("boiler", optimize=limits)).table
+    table = cyclonelab.optimize(shipped("worst_of_three", optimize=limits)).table
     fixed = table[["diameter_m", "inlet_width_m", "inlet_height_m"]].drop_duplicates()
     assert fixed.to_numpy().tolist() == [approx([1.2, 0.18, 0.6])]
     assert table["finder_diameter_m"].is_monotonic_decreasing
@@ -80,7 +83,7 @@ def test_dimensions_can_be_fixed(shipped):
 
 def test_optional_constraints_remove_their_warnings(shipped):
     limits = QUICK | {"constraints": ["saltation", "natural-vortex", "model-range"]}
-    assert cyclonelab.optimize(shipped("boiler", optimize=limits)).warnings == []
+    assert cyclonelab.optimize(shipped("worst_of_three", optimize=limits)).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -94,7 +97,7 @@ def test_optional_constraints_remove_their_warnings(shipped):
 )
 def test_no_feasible_design_is_exit_3_and_leaves_earlier_results(cli, shipped, limits, words):
     write_files(Path("results"), {"pareto.csv": b"earlier"})
-    status, _, err = cli("optimize", shipped("boiler", optimize=limits))
+    status, _, err = cli("optimize", shipped("worst_of_three", optimize=limits))
     assert status == 3
     assert all(word in err for word in [*words, "Nearest design: count 1, diameter"]), err
     assert Path("results/pareto.csv").read_bytes() == b"earlier"

@@ -10,7 +10,10 @@ import pytest
 from pytest import approx
 
 import cyclonelab
-from optimize.space import DEFAULT_RATIOS
+from optimize import space
+from physics import DIMENSIONS
+
+DEFAULT_RATIOS = {name: space.DEFAULT_RATIOS[name] for name in DIMENSIONS}
 
 LAPPLE = {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"}
 POINTS = {"turndown": {"flow": "70 %"}, "hot day": {"temperature": "120 C", "flow": "7300 Nm3/h"}}
@@ -18,7 +21,9 @@ POINTS = {"turndown": {"flow": "70 %"}, "hot day": {"temperature": "120 C", "flo
 
 @pytest.fixture(scope="module")
 def front(shipped):
-    return cyclonelab.optimize(shipped("boiler", operating_points=POINTS, optimize={"designs": 12}))
+    return cyclonelab.optimize(
+        shipped("worst_of_three", operating_points=POINTS, optimize={"designs": 12})
+    )
 
 
 def assert_keeps_the_boilers_limits(rating):
@@ -33,9 +38,9 @@ def assert_keeps_the_boilers_limits(rating):
 
 
 def test_an_operating_point_rates_as_a_case_of_its_own(shipped):
-    points = cyclonelab.rate(shipped("boiler", operating_points=POINTS)).operating_points
+    points = cyclonelab.rate(shipped("worst_of_three", operating_points=POINTS)).operating_points
     for name, gas in {"turndown": {"flow": 1.75}, "hot day": POINTS["hot day"]}.items():
-        alone = cyclonelab.rate(shipped("boiler", gas=gas))
+        alone = cyclonelab.rate(shipped("worst_of_three", gas=gas))
         assert points.loc[name, ["efficiency", "pressure_drop_pa"]].tolist() == approx(
             [alone.efficiency, alone.pressure_drop_pa]
         )
@@ -51,7 +56,9 @@ def test_a_front_holds_at_every_operating_point(front):
 
 
 def test_a_conflict_names_the_operating_point(cli, shipped):
-    outcome = cli("optimize", shipped("boiler", operating_points={"idle": {"flow": "20 %"}}))
+    outcome = cli(
+        "optimize", shipped("worst_of_three", operating_points={"idle": {"flow": "20 %"}})
+    )
     assert (outcome.status, "10 m/s at idle" in outcome.err) == (3, True)
 
 
@@ -106,7 +113,7 @@ def test_a_rounded_design_is_feasible_and_nearly_as_good(front, row, stock):
 
 
 def test_a_step_too_coarse_is_said_and_the_front_stands(cli, shipped):
-    case = shipped("boiler", models=LAPPLE, rounding={"stock": {"diameter": "3 m"}})
+    case = shipped("worst_of_three", models=LAPPLE, rounding={"stock": {"diameter": "3 m"}})
     outcome = cli("optimize", case)
     assert (outcome.status, "No rounded design" in outcome.err) == (0, True)
     assert cli("pick", "case.toml", "results/pareto.csv").status == 3
@@ -115,7 +122,9 @@ def test_a_step_too_coarse_is_said_and_the_front_stands(cli, shipped):
 def test_a_row_becomes_a_case_that_finds_its_files(cli, shipped, root):
     Path("ash.txt").write_bytes((root / "tests/cyclonelab/io/dust_files/sieves.txt").read_bytes())
     dust = {"file": "ash.txt", "edges_um": None, "mass_percent": None}
-    row = cli("optimize", shipped("boiler", dust=dust, models=LAPPLE), "--json").json["front"][9]
+    row = cli("optimize", shipped("worst_of_three", dust=dust, models=LAPPLE), "--json").json[
+        "front"
+    ][9]
     picking = ("pick", "case.toml", "results/pareto.csv", "--row", 10, "--save", "built/case.toml")
     assert cli(*picking).status == 0
     rated = cli("rate", "built/case.toml", "--json").json
@@ -137,7 +146,12 @@ def test_a_surrogate_of_100_runs_lands_within_a_point_of_the_exact_front(shipped
     }
     models = {"efficiency": model, "pressure_drop": "barth-muschelknautz"}
     case = cyclonelab.load_case(
-        shipped("boiler", doe=doe, models=models, optimize={"diameter": [0.8, 1.5], "designs": 25})
+        shipped(
+            "worst_of_three",
+            doe=doe,
+            models=models,
+            optimize={"diameter": [0.8, 1.5], "designs": 25},
+        )
     )
     experiment = cyclonelab.doe(case)
     runs = experiment.runs[[*experiment.factors, "efficiency", "pressure_drop_pa"]]
@@ -164,7 +178,7 @@ def test_a_surrogate_of_100_runs_lands_within_a_point_of_the_exact_front(shipped
 
 def test_runs_at_one_velocity_confine_the_search_to_it(cli, shipped):
     case = shipped(
-        "boiler",
+        "worst_of_three",
         doe={"hold": "inlet_velocity", "spread": "10 %"},
         optimize={"constraints": [], "ratios": None, "designs": 8},
     )

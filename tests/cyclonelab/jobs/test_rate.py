@@ -18,7 +18,7 @@ def test_problem_1(cli, shipped):
 
 
 def test_a_list_of_models_gives_the_worst_of_each_figure(shipped):
-    rating = cyclonelab.rate(shipped("boiler"))
+    rating = cyclonelab.rate(shipped("worst_of_three"))
     assert rating.efficiency == rating["efficiency_lapple"]
     assert rating.cut_size_um == rating["cut_size_um_barth_muschelknautz"]
     assert rating.pressure_drop_pa == rating.by_model["pressure_drop_pa"].max()
@@ -52,7 +52,7 @@ def test_altitude_thins_the_gas(shipped):
     ],
 )
 def test_warnings_go_to_standard_error(cli, shipped, changes, words):
-    status, _, err = cli("rate", shipped("boiler", **changes))
+    status, _, err = cli("rate", shipped("worst_of_three", **changes))
     assert status == 0
     assert words in err
 
@@ -99,7 +99,7 @@ def test_rounded_shares_are_scaled_and_that_is_said(shipped):
     rating = cyclonelab.rate(
         shipped("problem1", dust={"mass_percent": [1, 9, 10, 30, 30, 14, 5, 0.9]})
     )
-    assert "add up to 99.9 %" in rating.summary()
+    assert "add up to 99.9 %" in rating.summary(verbose=True)
 
 
 def test_a_missing_or_broken_file_is_named(cli, tmp_path):

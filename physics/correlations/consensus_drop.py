@@ -1,0 +1,85 @@
+"""The default pressure drop: a blend of unrelated theories, corrected on the few references."""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import stdtrit
+
+from physics.arrays import Array, Values, log_columns
+from physics.correlations import muschelknautz, vdi
+from physics.correlations.barth import barth_muschelknautz_euler
+from physics.correlations.consensus import RANGES, cleaned
+from physics.correlations.velocity_heads import casal, dirgo, shepherd_lapple
+from physics.families import INLETS
+from physics.operation import Operation
+from physics.references import DUST_LOADINGS, DUSTY_OVER_CLEAN, REFERENCES
+from physics.registry import register
+
+_AXIAL_ERROR = 0.35  # judgement: no reference is an axial cell
+
+
+def _members(operation: Operation) -> Array:
+    """Return each member's ln Eu, along the last axis. Only Muschelknautz's knows the inlet."""
+    clean = cleaned(operation)
+    swirl = muschelknautz.vortex(clean, vdi.wall_speed(clean), rounds=2)
+    eulers = [muschelknautz.euler_number(clean, swirl)]
+    if clean.geometry.inlet == "axial":
+        return log_columns([*eulers, shepherd_lapple(clean)])
+    return log_columns([*eulers, barth_muschelknautz_euler(clean), dirgo(clean), casal(clean)])
+
+
+@cache
+def euler_ratios() -> dict[str, float]:
+    """Return the uncorrected blend over the stated pressure drop, for each reference."""
+    return {r.name: float(np.exp(_members(r.operation).mean()) / r.euler) for r in REFERENCES}
+
+
+@cache
+def _fitted() -> tuple[float, float, float]:
+    """Return the correction, its 90 % error on a new type, and the members' usual variance."""
+    misses, count = np.log(list(euler_ratios().values())), len(REFERENCES)
+    error = stdtrit(count - 1, 0.95) * misses.std(ddof=1) * np.sqrt(1 + 1 / count)
+    usual = np.mean([_members(item.operation).var() for item in REFERENCES])
+    return float(np.exp(-misses.mean())), float(error), float(usual)
+
+
+@cache
+def _dust_law() -> tuple[float, float]:
+    power, offset = np.polyfit(np.log(DUST_LOADINGS), np.log(1 / DUSTY_OVER_CLEAN.mean(0) - 1), 1)
+    return float(np.exp(offset)), float(power)
+
+
+def _dusty_over_clean(loading: Values) -> Values:
+    """Return 1/(1 + k c^n), fitted to the NIIOGAZ types: dust on the wall brakes the swirl."""
+    factor, power = _dust_law()
+    return np.asarray(1 / (1 + factor * loading**power))
+
+
+def _error(operation: Operation) -> Values:
+    """The references' spread is measured. What is added to it is judgement."""
+    _, between_types, usual = _fitted()
+    disagreement = np.maximum(_members(operation).var(axis=-1) - usual, 0)
+    loading = operation.mass_loading
+    unmeasured = _dusty_over_clean(np.minimum(loading, DUST_LOADINGS[-1])) / _dusty_over_clean(
+        loading
+    )
+    axial = _AXIAL_ERROR * (operation.geometry.inlet == "axial")
+    return np.asarray(np.sqrt(between_types**2 + disagreement + np.log(unmeasured) ** 2 + axial**2))
+
+
+@register(
+    "pressure_drop",
+    "consensus",
+    source="cyclonelab",
+    status="learned",
+    note="The default. The geometric mean of muschelknautz, barth-muschelknautz, dirgo and casal, "
+    "corrected on six reference cyclones. Allows for loading, and gives a 90 % interval.",
+    ranges=RANGES,
+    inlets=INLETS,
+    has_interval=True,
+    needs_vanes=True,
+    error=_error,
+)
+def consensus_euler(operation: Operation) -> Values:
+    clean = np.exp(_members(operation).mean(axis=-1)) * _fitted()[0]
+    return np.asarray(clean * _dusty_over_clean(operation.mass_loading))

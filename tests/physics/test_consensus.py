@@ -1,0 +1,120 @@
+"""Properties of the default models, on seeded random cyclones and duties."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from physics import Design, Dust, Duty, Gas, Geometry, LogNormal, Models, Shape, rate_designs
+from physics.arrays import take
+from physics.geometry import Vanes
+from physics.limits import BUILDABLE, SOUND, buildable
+
+DEFAULT = Models.default()
+SPANS = [(0.3, 0.8), (0.12, 0.35), (0.25, 0.75), (0.5, 1.5), (1, 2.5), (3, 5), (0.2, 0.5)]
+USUAL = [(0.44, 0.6), (0.2, 0.25), (0.4, 0.5), (0.6, 0.7), (1.4, 2), (3.7, 4), (0.25, 0.4)]
+
+
+def plants(inlet="slot", diameters=(0.02, 6), spans=SPANS, count=1500):
+    random = np.random.default_rng(1)
+
+    def between(low, high):
+        return np.exp(random.uniform(np.log(low), np.log(high), count))
+
+    diameter = between(*diameters)
+    geometry = Geometry(diameter, *(between(*span) * diameter for span in spans), inlet=inlet)
+    gas = Gas(between(0.4, 1.3), between(1.8e-5, 4e-5))
+    sizes = LogNormal(between(5e-6, 150e-6), between(1.7, 3))
+    dust = Dust(between(1000, 3500), sizes, between(1e-3, 10) * gas.density)
+    duty = Duty(gas, dust, geometry.inlet_area * between(10, 28))
+    sound = buildable(geometry, (*BUILDABLE, *SOUND))
+    return take(Design(geometry), sound), take(duty, sound)
+
+
+def passing(design, duty, name="consensus"):
+    models = Models.named([name], ["consensus"])
+    return rate_designs(design, duty, models, [f"penetration:{name}"])[f"penetration:{name}"]
+
+
+def with_loading(duty, loading):
+    return replace(duty, dust=replace(duty.dust, loading=loading))
+
+
+@pytest.mark.parametrize("inlet", ["slot", "scroll", "half-scroll"])
+def test_more_loading_never_lowers_the_efficiency(inlet):
+    design, duty = plants(inlet, count=400)
+    loadings = [None, 0.0, *np.geomspace(1e-6, 30, 16)]
+    each = np.log([passing(design, with_loading(duty, loading)) for loading in loadings])
+    assert (np.diff(each, axis=0) <= 1e-12).all()
+
+
+@pytest.mark.parametrize("inlet", ["slot", "scroll"])
+def test_a_wider_finder_always_costs_efficiency(inlet):
+    design, duty = plants(inlet)
+    wider = replace(design.geometry, finder_diameter=1.01 * design.geometry.finder_diameter)
+    assert (passing(Design(wider), duty) > 1.001 * passing(design, duty)).all()
+
+
+def test_the_headline_lies_inside_its_interval_and_95_per_cent_is_its_end():
+    design, duty = plants()
+    rated, wary = (rate_designs(design, duty, m) for m in (DEFAULT, DEFAULT.cautious(0.95)))
+    for name in ("efficiency", "cut_size", "pressure_drop"):
+        low, high = (rated[f"{name}:consensus_{end}"] for end in ("low", "high"))
+        assert ((low < rated[name]) & (rated[name] < high)).all()
+    assert wary["efficiency"] == pytest.approx(rated["efficiency:consensus_low"])
+    assert wary["pressure_drop"] == pytest.approx(rated["pressure_drop:consensus_high"])
+
+
+@pytest.mark.parametrize("dimension", ["diameter", "dust_outlet_diameter", "finder_diameter"])
+def test_the_figures_have_no_jump_or_kink(dimension):
+    """The diameter runs through the passage between the models, and B through De."""
+    steps = np.geomspace(*{"diameter": (0.1, 2)}.get(dimension, (0.3, 0.6)), 2000)
+    shape = Shape("stairmand-he", ratios={} if dimension == "diameter" else {dimension: steps})
+    geometry = shape.at(steps if dimension == "diameter" else 0.5)
+    duty = Duty(Gas(1.2, 1.8e-5), Dust(2000, LogNormal(1e-5, 2.5), 0.02), 15 * geometry.inlet_area)
+    rated = rate_designs(
+        Design(geometry), duty, DEFAULT, ["penetration:consensus", "pressure_drop"]
+    )
+    for values in rated.values():
+        slopes = np.diff(np.log(values)) / np.diff(np.log(steps))
+        assert np.abs(np.diff(slopes)).max() < 0.05  # iozia-leith, in hybrid, has a slight one
+
+
+def test_in_the_laboratory_it_has_hybrids_cut_size():
+    design, duty = plants(diameters=(0.03, 0.3))
+    duty = with_loading(replace(duty, gas=Gas(1.2, 1.81e-5)), None)
+    rated = rate_designs(design, duty, Models.named(["consensus", "hybrid"], ["casal"]))
+    assert rated["cut_size:consensus"] == pytest.approx(rated["cut_size:hybrid"], rel=0.02)
+
+
+def test_in_the_plant_it_follows_the_two_methods():
+    design, duty = plants(diameters=(0.8, 6), spans=USUAL)
+    ours, methods = (
+        passing(design, duty),
+        [passing(design, duty, n) for n in ("muschelknautz", "vdi")],
+    )
+    outside = np.maximum(ours / np.max(methods, axis=0), np.min(methods, axis=0) / ours)
+    assert np.percentile(outside, 99) < 1.6
+
+
+def test_the_interval_widens_away_from_the_measurements():
+    geometry = Geometry.from_family("stairmand-he", np.array([0.25, 1.0, 5.0]))
+    duty = Duty(Gas(1.2, 1.8e-5), Dust(2000, LogNormal(1e-5, 2.5)), 15 * geometry.inlet_area)
+    rated = rate_designs(Design(geometry), duty, DEFAULT)
+    assert (np.diff(rated["cut_size:consensus_high"] / rated["cut_size:consensus_low"]) > 0).all()
+
+
+def test_slip_helps_in_a_thin_gas():
+    """At one density and viscosity, only the mean free path follows the pressure."""
+    gas = Gas(0.3, 1.8e-5, pressure=np.array([1e5, 1e4]))
+    duty = Duty(gas, Dust(2000, LogNormal(1e-5, 2.5)), 1.5)
+    sizes = rate_designs(Design(Geometry.from_family("lapple", 0.8)), duty, DEFAULT)["cut_size"]
+    assert sizes[1] < 0.95 * sizes[0]
+
+
+def test_flatter_vanes_separate_better_and_cost_more():
+    geometry = Shape("mr-deduster-1", vanes=Vanes(8, np.radians([20.0, 30.0]))).at(0.25)
+    duty = Duty(Gas(1.2, 1.8e-5), Dust(2000, LogNormal(1e-5, 2.5), 0.005), 0.2)
+    rated = rate_designs(Design(geometry), duty, Models.default("axial", vanes=True))
+    assert np.diff(rated["efficiency"]) < 0
+    assert np.diff(rated["pressure_drop"]) < 0
