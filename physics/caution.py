@@ -31,3 +31,12 @@ class Caution:
 
 def distinct(cautions: Iterable[Caution]) -> list[Caution]:
     return list(dict.fromkeys(cautions))
+
+
+def at_points(by_point: Mapping[str, list[Caution]]) -> list[Caution]:
+    """Return each caution once, with its operating point unless that is the nominal one."""
+    found: dict[Caution, Caution] = {}
+    for name, cautions in by_point.items():
+        for caution in cautions:
+            found.setdefault(caution, caution if name == "nominal" else caution.at(f"At {name}"))
+    return list(found.values())

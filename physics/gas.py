@@ -53,6 +53,8 @@ class Gas:
     viscosity: Values
     temperature: Values = 293.15
     pressure: Values = ATMOSPHERE
+    compressibility: Values = 1.0  # its volume over an ideal gas's
+    moisture: Values = 0.0  # water's share of the volume
 
     @classmethod
     def from_composition(

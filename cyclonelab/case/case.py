@@ -28,9 +28,10 @@ from cyclonelab.io.units import Amount
 from cyclonelab.io.write import json_text, write_file
 from optimize.search import Effort, Search
 from physics.arrays import Values
-from physics.caution import Caution
+from physics.caution import Caution, at_points
 from physics.dust import Distribution
 from physics.families import Inlet
+from physics.gas import Gas
 from physics.geometry import Shape
 from physics.operation import Duty
 from physics.registry import Models
@@ -212,7 +213,11 @@ class Case:
 
     @property
     def cautions(self) -> list[Caution]:
-        return self._tables.gas.cautions() + self._sizes.cautions
+        each = {name: self.gas_cautions(duty.gas) for name, duty in self.duties.items()}
+        return at_points(each) + self._sizes.cautions
+
+    def gas_cautions(self, gas: Gas) -> list[Caution]:
+        return self._tables.gas.cautions(gas)
 
     @cached_property
     def search(self) -> Search:

@@ -29,6 +29,10 @@ class DataSheet:
                 f"[dust] density = {table.density:g} kg/m3: must exceed the gas's density; give "
                 "the density of the particles, not their concentration"
             )
+        if gas.moisture == 1 and any(
+            a and a.reference and a.reference.dry for a in (flow, table.loading)
+        ):
+            raise ValueError("[gas] is all steam, so it has no dry volume")
         dust = Dust(table.density, self.sizes, bulk_density=table.bulk_density)
         if table.loading:
             dust = replace(dust, loading=table.loading.value / table.loading.expansion(gas))

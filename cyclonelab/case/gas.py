@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from cyclonelab.io import units
@@ -85,7 +86,10 @@ class GasTable(Table):
         viscosity = here.viscosity
         if self.viscosity:
             viscosity = self.viscosity * (here.viscosity / base.viscosity)
-        return Gas(density, viscosity, temperature, pressure)
+        # A named gas has a known mass in each normal volume, which its stated density must keep.
+        compressibility = here.density / density if self.mole_fractions else 1.0
+        moisture = fractions.get("water", 0.0)
+        return Gas(density, viscosity, temperature, pressure, compressibility, moisture)
 
     def notes(self) -> list[str]:
         notes = []
@@ -97,18 +101,25 @@ class GasTable(Table):
             notes.append(f"The flow is converted from {self.flow.reference.name}.")
         return notes
 
-    def cautions(self) -> list[Caution]:
-        found, conditions = [], self.conditions
+    def cautions(self, gas: Gas) -> list[Caution]:
+        """Return the doubts about the gas at some conditions, or at a batch of them."""
+        found = []
+        if self.flow and self.flow.reference and self.temperature is None:
+            remedy = "Give [gas] temperature."
+            text = (
+                f"The flow is converted to actual conditions as if the gas were at 20 °C. {remedy}"
+            )
+            found.append(Caution("no-temperature", text, remedy))
         for name in self.mole_fractions if self.viscosity is None else ():
             low, high = viscosity_range(name)
-            if not low <= conditions["temperature"] <= high:
+            if np.min(gas.temperature) < low or np.max(gas.temperature) > high:
                 text = (
                     f"The viscosity of {name} is fitted from {low:g} to {high:g} K and is "
                     "extrapolated here; set [gas] viscosity if you know it."
                 )
                 span, remedy = {"low_k": low, "high_k": high}, "Set [gas] viscosity."
                 found.append(Caution("viscosity-range", text, remedy, figures=span, subject=name))
-        if conditions["pressure"] > _IDEAL_GAS_LIMIT and not (self.density and self.viscosity):
+        if np.max(gas.pressure) > _IDEAL_GAS_LIMIT and not (self.density and self.viscosity):
             text = "Above 20 bar the gas may be far from ideal; set its density and viscosity."
             found.append(Caution("real-gas", text, "Set [gas] density and viscosity."))
         return found

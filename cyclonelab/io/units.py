@@ -2,16 +2,17 @@
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from cyclonelab.io.errors import quoted
 from cyclonelab.io.numbers import NUMBER, parse_number, plain_signs
+from cyclonelab.io.unit_names import NO_DIMENSIONS, Reference, UnknownUnitError, read_unit
 from physics.arrays import Values
 from physics.gas import ATMOSPHERE, Gas
 
 MAX_LENGTH = 100  # characters in a quantity
+_DRAUGHT = 3e4  # Pa
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,6 @@ NUMBER_ALONE = Kind("a number", "", (1e-3, 1e6), ())
 SHARE = replace(FRACTION)  # the same, but all of it is allowed
 
 
-class Reference(NamedTuple):
-    """The conditions at which a normal or standard volume is stated; always at 1 atm."""
-
-    name: str
-    temperature: float
-
-
 class Amount(NamedTuple):
     """A value in SI. A flow or a loading may still be at reference conditions."""
 
@@ -66,69 +60,8 @@ class Amount(NamedTuple):
         """Return the actual volume of a unit of the volume that this amount is stated in."""
         if self.reference is None:
             return 1.0
-        return gas.temperature / self.reference.temperature * ATMOSPHERE / gas.pressure
-
-
-_NORMAL = Reference("0 °C and 1 atm", 273.15)
-_STANDARD = Reference("15 °C and 1 atm", 288.15)
-_US_STANDARD = Reference("68 °F and 1 atm", 293.15)
-_REFERENCES = {
-    "nm3": ("m3", _NORMAL),
-    "nl": ("L", _NORMAL),
-    "sm3": ("m3", _STANDARD),
-    "scf": ("ft3", _US_STANDARD),
-    "scfm": ("cfm", _US_STANDARD),
-    "scfh": ("cfh", _US_STANDARD),
-}
-_GAUGES = {"barg": "bar", "mbarg": "mbar", "psig": "psi", "kpag": "kPa", "pag": "Pa"}
-
-# Spellings that pint refuses or reads as something else, such as cfm (a length) and C (a charge).
-_SPELLINGS = {
-    "degC": "c °c degc celsius degreesc",
-    "degF": "f °f degf fahrenheit degreesf",
-    "K": "k °k kelvin",
-    "ft**3/min": "cfm acfm",
-    "ft**3/hour": "cfh acfh",
-    "ft**3": "acf cuft",
-    "m**3": "am3 cbm",
-    "m**3/hour": "cmh",
-    "L/min": "lpm",
-    "ft/min": "fpm",
-    "ft/s": "fps",
-    "hour": "h hr hrs",
-    "min": "min",
-    "s": "s sec",
-    "m": "m",
-    "mm": "mm",
-    "cm": "cm",
-    "ft": "ft",
-    "inch": 'in "',
-    "L": "l",
-    "kg": "kg",
-    "g": "g",
-    "lb": "lb lbs",
-    "grain": "gr",
-    "cm**3": "cc",
-    "um": "um μm micron microns μ",
-    "Pa": "pa",
-    "kPa": "kpa kpaa",
-    "hPa": "hpa",
-    "bar": "bar bara",
-    "mbar": "mbar mbara",
-    "atm": "atm",
-    "psi": "psi psia",
-    "mmHg": "mmhg",
-    "inHg": "inhg",
-    "torr": "torr",
-    "mm_H2O": "mmh2o mmwc mmwg mmws mmca mmce mmaq mmwater mmofwater",
-    "cm_H2O": "cmh2o cmwc cmwg cmwater cmofwater",
-    "inch_H2O": 'inh2o inwc inwg iwg iwc "wc "wg "h2o inwater inofwater inchesofwater incheswg',
-    "cP": "cp",
-    "Pa*s": "pas",
-    "percent": "% percent",
-}
-_ALIASES = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_FACTOR = re.compile(r"([^\W\d]+)(?:\^?(-?[1-3]))?")
+        ideal = gas.temperature / self.reference.temperature * ATMOSPHERE / gas.pressure
+        return ideal * gas.compressibility / (1 - gas.moisture * self.reference.dry)
 
 
 def parse_quantity(value: object, kind: Kind) -> float:
@@ -205,18 +138,26 @@ def convert(number: float, unit: str, kind: Kind) -> Amount:
     """Return a number with a typed unit in SI, refusing a unit of another kind."""
     remedy = f"give {kind.name}, in {' or '.join(kind.usual_units)} for example"
     try:
-        expression, reference, gauge = _translate(unit)
-        quantity = _registry().Quantity(number, expression)
-    except (AttributeError, KeyError, ValueError):  # pint's unknown unit is an AttributeError
-        raise ValueError(f'unknown unit "{unit}"; {remedy}') from None
-    target = _translate(kind.si_unit)[0]
-    misplaced = (gauge and kind not in (PRESSURE, PRESSURE_DROP)) or (
-        reference and kind not in (FLOW, LOADING, GAS_DENSITY)
+        read = read_unit(unit)
+    except UnknownUnitError:
+        raise ValueError(f"unknown unit {quoted(unit)}; {remedy}") from None
+    wanted = read_unit(kind.si_unit).dimensions if kind.si_unit else NO_DIMENSIONS
+    if kind in (PRESSURE, PRESSURE_DROP):
+        read = read.as_force()
+    misplaced = (read.gauge and kind not in (PRESSURE, PRESSURE_DROP)) or (
+        read.reference and kind not in (FLOW, LOADING, GAS_DENSITY)
     )
-    if misplaced or not quantity.is_compatible_with(target):
-        raise ValueError(f'"{unit}" is not a unit of this key; {remedy}')
-    gauge = gauge and kind is PRESSURE
-    return Amount(float(quantity.to(target).magnitude) + gauge * ATMOSPHERE, reference, gauge)
+    if misplaced or read.dimensions != wanted:
+        raise ValueError(f"{quoted(unit)} is not a unit of this key; {remedy}")
+    value, gauge = number * read.factor + read.offset, bool(read.gauge) and kind is PRESSURE
+    if kind is PRESSURE and read.water_column and read.gauge is None and 0 < abs(value) < _DRAUGHT:
+        raise ValueError(
+            f'so small a pressure is most likely counted from the air outside; write "{number:g} '
+            f'{unit} gauge", or else "{number:g} {unit} abs"'
+        )
+    if kind is LOADING and unit.startswith("Mg"):
+        raise ValueError('"Mg" is a million grams; write mg, or kg')
+    return Amount(value + gauge * ATMOSPHERE, read.reference, gauge)
 
 
 def _missing_unit(number: float, kind: Kind) -> str:
@@ -227,41 +168,6 @@ def _missing_unit(number: float, kind: Kind) -> str:
     return (
         f'a bare number {meaning}, and this one is implausible. Did you mean "{number:g} {guess}"?'
     )
-
-
-def _translate(unit: str) -> tuple[str, Reference | None, bool]:
-    """Return a unit in pint's words. Only names and small powers get through, so no arithmetic."""
-    text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°"))
-    text = text.replace("**", "^").replace("−", "-")
-    reference, gauge, parts = None, False, []
-    for position, part in enumerate(re.split(r"/| per ", text)):
-        key = re.sub(r"[\s.()^]", "", part).lower()
-        if key in _REFERENCES:
-            part, reference = _REFERENCES[key]
-            key = part.lower()
-        if key in _GAUGES:
-            key, gauge = _GAUGES[key].lower(), True
-        factors = [_ALIASES[key]] if key in _ALIASES else _factors(part)
-        parts.append(f"({'*'.join(factors)})" if position else "*".join(factors))
-    return "/".join(parts), reference, gauge
-
-
-def _factors(text: str) -> list[str]:
-    factors = []
-    for word in filter(None, re.split(r"[\s*·⋅.()]+", text)):
-        parts = _FACTOR.fullmatch(word)
-        if not parts:
-            raise ValueError(word)
-        name = _ALIASES.get(parts[1].lower(), parts[1])
-        factors.append(f"({name})**{parts[2]}" if parts[2] else name)
-    return factors
-
-
-@cache
-def _registry() -> Any:
-    from pint import UnitRegistry
-
-    return UnitRegistry()
 
 
 def parse_angle(value: object) -> float:

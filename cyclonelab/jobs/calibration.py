@@ -32,6 +32,7 @@ from physics.registry import Model, Models, registered, spanned
 _REFITTED = ("modified-lapple", "ytucut")  # these get new constants; all others a factor
 _RECORDED = ("a/D", "b/D", "De/D", "diameter (m)", "inlet velocity (m/s)", "dust density (kg/m³)")
 _REACH = 1.05  # a calibration is trusted this far beyond its points
+_WORST_MISS, _WORST_FACTOR = 0.3, 3.0  # beyond the spread between laboratories
 _NEAR = (*_RECORDED, "H/D", "temperature (K)", "loading (kg/kg)")
 # Judgement: half the 90 % interval of the bias in a plant's measurement, in logarithms.
 _MEASURING_ERRORS = {"cut_size": 0.15, "efficiency": 0.25, "pressure_drop": 0.08}
@@ -146,6 +147,7 @@ def calibrate(
                     case, rows, kind, found[0], model, free
                 )
             warnings += rows.cautions + as_cautions(fits[column(found[0])].doubts)
+            warnings += _absurdities(model.name, found[0], fits[column(found[0])])
             if len(found) > 1:
                 text = "Cut sizes are given, so the efficiencies are not used."
                 warnings.append(Caution("ignored-column", text, "Give only one of them.", "note"))
@@ -155,6 +157,26 @@ def calibrate(
         _adjustments=adjustments,
         _settings=measured.settings,
     )
+
+
+def _absurdities(name: str, result: str, fit: CurveFit) -> list[Caution]:
+    """Return a warning if the fit is too poor, or too far from the model, to be believed."""
+    factor, miss = fit.values.get("factor", 1.0), float(np.median(np.abs(fit.relative_errors)))
+    # Repeats of one setting have no trend to explain, so their R² is about zero at best.
+    varied = np.ptp(fit.fitted) > 1e-6 * np.max(fit.fitted)
+    signs = {
+        f"it is worse than a constant (R² {fit.r_squared:.2g})": varied and fit.r_squared < 0,
+        f"it misses a typical point by {100 * miss:.0f} %": miss > _WORST_MISS,
+        f"it needs a factor of {factor:.3g}": not 1 / _WORST_FACTOR <= factor <= _WORST_FACTOR,
+    }
+    if not (found := [sign for sign, shown in signs.items() if shown]):
+        return []
+    remedy = "Check the table's units, and the case's dust and flow, before you use it."
+    text = (
+        f"The fit of {name} to {column(result)} is not credible: {', and '.join(found)}. {remedy}"
+    )
+    figures = {"r_squared": fit.r_squared, "factor": factor}
+    return [Caution("absurd-fit", text, remedy, figures=figures, subject=result)]
 
 
 def _base(case: Case, kind: str, name: str | None) -> Model[Any]:

@@ -23,7 +23,7 @@ from cyclonelab.present.display import readable
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section, as_details
 from physics.arrays import Array
-from physics.caution import Caution
+from physics.caution import Caution, at_points
 from physics.doubts import doubts
 from physics.operation import Duty
 from physics.registry import Models
@@ -205,11 +205,7 @@ def _particle_sizes(sizes_um: ArrayLike) -> Array:
 
 
 def cautions_at_each_point(line: Line, duties: dict[str, Duty], models: Models) -> list[Caution]:
-    found: dict[Caution, Caution] = {}
-    for name, duty in duties.items():
-        for caution in doubts(line, duty, models):
-            found.setdefault(caution, caution if name == "nominal" else caution.at(f"At {name}"))
-    return list(found.values())
+    return at_points({name: doubts(line, duty, models) for name, duty in duties.items()})
 
 
 def plot_grade(rating: Rating, ax: "Axes | None" = None) -> "Axes":

@@ -84,7 +84,10 @@ def test_in_the_laboratory_it_has_hybrids_cut_size():
     design, duty = plants(diameters=(0.03, 0.3))
     duty = with_loading(replace(duty, gas=Gas(1.2, 1.81e-5)), None)
     rated = rate_designs(design, duty, Models.named(["consensus", "hybrid"], ["casal"]))
-    assert rated["cut_size:consensus"] == pytest.approx(rated["cut_size:hybrid"], rel=0.02)
+    # They part only near 0.15 m, where consensus rounds off a kink in one of hybrid's members.
+    misses = np.abs(rated["cut_size:consensus"] / rated["cut_size:hybrid"] - 1)
+    assert np.median(misses) < 0.002
+    assert misses.max() < 0.05
 
 
 def test_in_the_plant_it_follows_the_two_methods():

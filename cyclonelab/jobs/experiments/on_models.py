@@ -25,7 +25,7 @@ from cyclonelab.present.display import with_unit
 from cyclonelab.present.section import Section
 from doe.aliasing import aliases
 from doe.goals import Goal
-from physics.caution import Caution
+from physics.caution import Caution, distinct
 from physics.doubts import doubts
 
 _SCREENING = ("plackett-burman", "definitive-screening")
@@ -119,7 +119,9 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
     )
     runs = runs.join(rated.drop(columns=list(runs), errors="ignore"))
 
-    warnings = case.cautions + doubts(design, duty, case.models)
+    warnings = distinct(case.cautions + case.gas_cautions(duty.gas)) + doubts(
+        design, duty, case.models
+    )
     if not possible.all():
         runs["problem"] = problems
         warnings.insert(0, _impossible(problems))

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -109,3 +110,9 @@ def test_a_bad_model_file_is_refused(cli, shipped, content, words):
     outcome = cli("rate", shipped("problem1", models={"efficiency": "rig.json"}))
     assert outcome.status == 2
     assert words in outcome.err
+
+
+@pytest.mark.parametrize("efficiencies", [[0.9, 0.7, 0.5], [0.006, 0.007, 0.008]])
+def test_an_absurd_fit_is_called_so(shipped, efficiencies):
+    table = pd.DataFrame({"inlet_velocity_m_s": [10, 15, 20], "efficiency": efficiencies})
+    assert "absurd-fit" in [c.code for c in cyclonelab.calibrate(shipped("boiler"), table).cautions]
