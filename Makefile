@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+LOWEST := build/lowest
 
-.PHONY: run test lint notebooks benchmarks
+.PHONY: run test lint lowest notebooks benchmarks
 
 run: $(INSTALLED)
 	$(BIN)/cyclonelab optimize studies/cases/boiler.toml --out results/boiler
@@ -15,6 +16,16 @@ lint: $(INSTALLED)-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Each main command, on the lowest versions that pyproject.toml allows.
+lowest: $(LOWEST)/installed
+	PATH="$(abspath $(LOWEST))/bin:$$PATH" .ci/commands
+
+$(LOWEST)/installed: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --prefer-binary -c $(LOWEST)/floors.txt -e .
+	touch $@
 
 notebooks: $(INSTALLED)-notebooks
 	$(BIN)/jupyter lab notebooks

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cyclonelab.io.write import json_text
+from cyclonelab.io.write import json_text, output_warnings
 from cyclonelab.present.terminal import print_sections, printable
 
 if TYPE_CHECKING:
@@ -47,26 +47,35 @@ def option(text: str) -> Any:
     return typer.Option(help=text, show_default=False)
 
 
-def split(text: str | None) -> list[str]:
-    """Return the items of a comma-separated option; quotes protect a comma within one."""
-    items = next(csv.reader([text or ""], skipinitialspace=True), [])
+def split(given: str | list[str] | None) -> list[str]:
+    """Return the items of a comma-separated option, however often it was given.
+
+    Quotes protect a comma within an item.
+    """
+    texts = [given] if isinstance(given, str) else given or []
+    items = [item for text in texts for item in next(csv.reader([text], skipinitialspace=True), [])]
     return [item.strip() for item in items if item.strip()]
 
 
-def numbers(flag: str, text: str | None) -> list[float]:
+def numbers(flag: str, given: str | list[str] | None) -> list[float]:
     try:
-        return [float(item) for item in split(text)]
+        return [float(item) for item in split(given)]
     except ValueError:
+        text = ",".join(split(given))
         raise ValueError(
             f"{flag} {text}: give numbers separated by commas, as in 1,2.5,10"
         ) from None
 
 
-def assignment(flag: str, text: str) -> tuple[str, str]:
-    name, _, value = (part.strip() for part in text.rpartition("="))
-    if not name or not value.strip(","):
-        raise ValueError(f"{flag} {text}: write it as NAME=VALUE")
-    return name, value
+def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or not value.strip(","):
+            raise ValueError(f"{flag} {text}: write it as NAME=VALUE")
+        if values.setdefault(name, value) != value:
+            raise ValueError(f"{flag} names {name} twice; keep one of them")
+    return values
 
 
 def complain(label: str, message: object) -> None:
@@ -83,16 +92,24 @@ def deliver(
     out: Path | None = None,
     units: UnitSystem = UnitSystem.si,
     verbose: bool = False,
-) -> None:
+) -> list[Path]:
     """Save a result's files, then print it, with its warnings last where they will be seen."""
     system: Units = "us" if units is UnitSystem.us else "si"
-    written = result.save(out, system) if out else []
+    with output_warnings() as held:
+        written = result.save(out, system) if out else []
+    warnings = [*result.warnings, *map(str, held)]
     if as_json:
-        print_json(result.to_dict())
+        data = result.to_dict()
+        if held:
+            blank = {"severity": "warning", "subject": "", "figures": {}}
+            more = [{"code": w.code, "text": str(w), "remedy": w.remedy} | blank for w in held]
+            data |= {"warnings": warnings, "cautions": [*data.get("cautions", []), *more]}
+        print_json(data)
     else:
         print_sections(part for part in result.sections(system) if verbose or not part.detail)
         if written:
             print(f"Written to {out}: {', '.join(path.name for path in written)}")
     sys.stdout.flush()
-    for warning in result.warnings:
+    for warning in warnings:
         complain("Warning", warning)
+    return written

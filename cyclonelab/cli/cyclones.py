@@ -43,7 +43,7 @@ def init(file: Annotated[Path, typer.Argument(help="The file to write.")] = DEFA
 def rate(
     case: CaseFile = DEFAULT_CASE,
     sizes: Annotated[
-        str | None, typer.Option(help="Particle sizes in µm for the grade efficiency: 1,2,5.")
+        list[str] | None, typer.Option(help="Particle sizes in µm for the grade efficiency: 1,2,5.")
     ] = None,
     all_models: Annotated[
         bool, typer.Option("--all-models", help="Compare every model that fits the inlet.")
@@ -84,11 +84,13 @@ def optimize(
 ) -> None:
     """Find the designs with the highest efficiency at each pressure drop."""
     front = cyclonelab.optimize(case, runs=runs, seed=seed, sheet=sheet, decimal=decimal)
-    deliver(front, as_json, out, units, verbose)
+    written = deliver(front, as_json, out, units, verbose)
     if not as_json:
-        words = ["cyclonelab", "draw", str(case), "--front", str(out / "pareto.csv")]
+        table = next(path for path in written if path.match("pareto*.csv"))
+        page = next(path for path in written if path.match("report*.html"))
+        words = ["cyclonelab", "draw", str(case), "--front", str(table)]
         print(
-            printable(f"Next: read report.html, then {command_line([*words, '--out', 'workshop'])}")
+            printable(f"Next: read {page.name}, then {command_line([*words, '--out', 'workshop'])}")
         )
 
 

@@ -22,7 +22,7 @@ from cyclonelab.cli.common import (
     Shown,
     TableFile,
     UnitSystem,
-    assignment,
+    assignments,
     deliver,
     numbers,
     option,
@@ -50,7 +50,7 @@ def sheet(
     file: Annotated[Path, typer.Argument(help="The .csv or .xlsx file to write.")],
     case: Annotated[Path | None, option("Take the design from this case's [doe] table.")] = None,
     factor: Annotated[list[str] | None, option("NAME=low,high or all levels; repeat it.")] = None,
-    response: Annotated[str | None, option("The columns to leave empty: Y,Z.")] = None,
+    response: Annotated[list[str] | None, option("The columns to leave empty: Y,Z.")] = None,
     design: Annotated[
         str,
         typer.Option(
@@ -70,10 +70,8 @@ def sheet(
     as_json: AsJson = False,
 ) -> None:
     """Write a run sheet, in random order, to type results into."""
-    pairs = [assignment("--factor", text) for text in factor or ()]
+    pairs = assignments("--factor", factor).items()
     factors = {name: numbers(f"--factor {name}", values) for name, values in pairs}
-    if len(factors) < len(pairs):
-        raise ValueError("--factor names the same factor twice")
     plan = designs.Plan(
         design, levels, runs, resolution, generators, star, centre_points, replicates, blocks, seed
     )
@@ -85,10 +83,10 @@ def sheet(
 @app.command()
 def analyze(
     table: TableFile,
-    factors: Annotated[str, option("The columns that were set: A,B.")],
+    factors: Annotated[list[str], option("The columns that were set: A,B.")],
     response: Annotated[list[str], option("The columns that were measured: Y,Z.")],
     model: Annotated[str | None, option("linear, interaction, quadratic or factorial.")] = None,
-    terms: Annotated[str | None, option("The model by hand: A,B,A:B,A^2.")] = None,
+    terms: Annotated[list[str] | None, option("The model by hand: A,B,A:B,A^2.")] = None,
     order: Annotated[int | None, option("The most factors in one interaction.")] = None,
     block: Annotated[str | None, option("The column of blocks.")] = None,
     goal: Annotated[list[str] | None, option("Y=max, Y=min or Y=TARGET; repeat it.")] = None,
@@ -99,23 +97,30 @@ def analyze(
     as_json: AsJson = False,
 ) -> None:
     """Run ANOVA and regression on your own results."""
-    goals: dict[str, Any] = {}
-    for name, aim in (assignment("--goal", text) for text in goal or ()):
-        goals[name] = aim if aim in ("max", "min") else numbers("--goal", aim)[0]
+    goals = {name: _goal(aim) for name, aim in assignments("--goal", goal).items()}
     analysis = cyclonelab.analyze(
         table,
         split(factors),
-        [name for text in response for name in split(text)],
+        split(response),
         model,
         terms=split(terms),
         order=order,
         block=block,
         goals=goals,
-        predict=[dict(assignment("--predict", s) for s in split(text)) for text in predict or ()],
+        predict=[assignments("--predict", split(text)) for text in predict or ()],
         sheet=sheet,
         decimal=decimal,
     )
     deliver(analysis, as_json, out)
+
+
+def _goal(aim: str) -> Any:
+    if aim in ("max", "min"):
+        return aim
+    target, *more = numbers("--goal", aim)
+    if more:
+        raise ValueError(f"--goal {aim}: give one target, with a point for its decimals")
+    return target
 
 
 @app.command()

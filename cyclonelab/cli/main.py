@@ -8,9 +8,12 @@ import typer
 
 from cyclonelab.cli import cyclones, experiments, inputs, trust
 from cyclonelab.cli.common import complain
+from cyclonelab.cli.repeats import Commands
+from cyclonelab.io import reads
 from cyclonelab.io.errors import InfeasibleError
 
 app = typer.Typer(
+    cls=Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -43,6 +46,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every symbol
+    reads.forget()
     try:
         app(arguments, prog_name="cyclonelab")
     except InfeasibleError as error:

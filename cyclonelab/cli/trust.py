@@ -33,7 +33,8 @@ def calibrate(
     ] = None,
     pressure_drop: Annotated[str | None, option("The pressure drop model, likewise.")] = None,
     constants: Annotated[
-        str | None, option("The efficiency model's constants to fit: width,velocity, or factor.")
+        list[str] | None,
+        option("The efficiency model's constants to fit: width,velocity, or factor."),
     ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
@@ -58,7 +59,7 @@ def validate(
         Path | None, typer.Argument(help="Measured grade efficiencies; else the shipped fits.")
     ] = None,
     case: Beside = None,
-    models: Annotated[str | None, option("Score only these: lapple,hybrid.")] = None,
+    models: Annotated[list[str] | None, option("Score only these: lapple,hybrid.")] = None,
     retrain: Annotated[
         bool, typer.Option("--retrain", help="Train on the table's other rigs, not ours.")
     ] = False,

@@ -4,6 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+from cyclonelab.io import reads
+
 MAX_BYTES = 50_000_000
 
 _MARKS = (
@@ -24,6 +26,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
         raise ValueError(f"cannot be read ({error.strerror}); check the path") from None
     if len(content) > limit:
         raise ValueError(f"larger than the limit of {limit / 1e6:g} MB")
+    reads.note(path)
     return content
 
 

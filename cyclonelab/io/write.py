@@ -5,9 +5,13 @@ import json
 import math
 import os
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from cyclonelab.io.reads import was_read
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,8 +21,39 @@ if TYPE_CHECKING:
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    """Write every file beside its target, and only then move them all into place."""
+class OutputWarning(UserWarning):
+    """A caution that arises only as pictures are drawn or files are saved."""
+
+    def __init__(self, text: str, code: str = "", remedy: str = "") -> None:
+        super().__init__(text)
+        self.code, self.remedy = code, remedy
+
+
+def warn(code: str, finding: str, remedy: str) -> None:
+    warnings.warn(OutputWarning(f"{finding} {remedy}", code, remedy), stacklevel=2)
+
+
+@contextmanager
+def output_warnings() -> Iterator[list[OutputWarning]]:
+    """Hold back a block's output warnings; the list has each of them once when it ends."""
+    held: list[OutputWarning] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", OutputWarning)
+        yield held
+    for item in {str(item.message): item for item in caught}.values():
+        if isinstance(item.message, OutputWarning):
+            held.append(item.message)
+        else:
+            warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+
+
+def write_files(
+    folder: Path, files: Mapping[str, bytes], moves: Mapping[str, Path] | None = None
+) -> list[Path]:
+    """Write every file beside its target, and only then move them all into place.
+
+    `moves` says where to put files of the folder just before that.
+    """
     drafts = {folder / name: folder / f".{name}.{os.getpid()}.tmp" for name in files}
     for target in drafts:
         # Windows refuses to replace a file that a spreadsheet holds open; find out before we start.
@@ -26,22 +61,39 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
             target.open("ab").close()
     folder.mkdir(parents=True, exist_ok=True)
     try:
-        for draft, content in zip(drafts.values(), files.values(), strict=True):
-            with draft.open("wb") as file:
+        for (target, draft), content in zip(drafts.items(), files.values(), strict=True):
+            with _naming(target), draft.open("wb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+        for name, place in (moves or {}).items():
+            place.parent.mkdir(exist_ok=True)
+            (folder / name).rename(place)
         for target, draft in drafts.items():
-            draft.replace(target)
+            with _naming(target):
+                draft.replace(target)
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):  # lest it hide the first error
+                draft.unlink()
     return list(drafts)
+
+
+@contextmanager
+def _naming(target: Path) -> Iterator[None]:
+    """Name the user's file in an error, which would name its draft or, for a full disk, nothing."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(target)) from None
 
 
 def write_file(path: Path, content: bytes, *, overwrite: bool = True) -> Path:
     if not overwrite and path.exists():
         raise ValueError(f"{path} already exists and was left as it is; name another file")
+    # A model file of ours is there to be used, fitted again and written again.
+    if was_read(path) and b'"format": "cyclonelab-' not in path.read_bytes():
+        raise ValueError(f"{path} was read as an input and was left as it is; name another file")
     return write_files(path.parent, {path.name: content})[0]
 
 

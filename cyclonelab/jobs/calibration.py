@@ -100,6 +100,8 @@ class Calibration(Result):
         ]
         return [*sections, Section("Use", advice)]
 
+    _occasional = ("cut_size_um.png", "efficiency.png", "pressure_drop_pa.png")
+
     def _files(self, units: Units) -> dict[str, bytes]:
         files = {"calibration.json": json_text(self._content()).encode()}
         for name, fit in self.fits.items():

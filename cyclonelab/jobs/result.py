@@ -1,15 +1,18 @@
 """What every command's result can do: print itself, give its JSON, and save its files."""
 
 import os
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+from cyclonelab.io import reads
 from cyclonelab.io.columns import Units
-from cyclonelab.io.write import write_files
+from cyclonelab.io.folders import save_result
+from cyclonelab.io.write import output_warnings
 from cyclonelab.present.page import fragment
 from cyclonelab.present.section import Section
 from cyclonelab.present.terminal import as_text
@@ -20,6 +23,9 @@ from physics.caution import Caution
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(ABC):
     cautions: list[Caution] = field(default_factory=list)
+    _inputs: frozenset[Path] = field(default_factory=reads.claim)
+    # Patterns for the files that only some results of a kind have.
+    _occasional: ClassVar[tuple[str, ...]] = ()
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -48,8 +54,16 @@ class Result(ABC):
         return as_text([*shown, Section("Warnings", self.warnings)])
 
     def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:
-        """Write the result's files into a folder: all of them, or on failure none."""
-        return write_files(Path(folder), self._files(units))
+        """Write the result's files into a folder: all of them, or on failure none.
+
+        A file that was read or edited is left as it is, and the new one takes another name.
+        """
+        with output_warnings() as held:
+            files, kind = self._files(units), type(self).__name__
+            written = save_result(Path(folder), kind, files, self._inputs, self._occasional)
+        for warning in held:
+            warnings.warn(warning, stacklevel=2)
+        return written
 
     def __repr__(self) -> str:
         return self.summary()

@@ -107,6 +107,8 @@ class Analysis(Result):
         tables = {name: getattr(fitted, table) for name, fitted in self.fits.items()}
         return pd.concat(tables, names=["response"]).reset_index(level=0)
 
+    _occasional = ("*_effects.png", "*_interactions.png", "*_contour.png", "*_residuals.png")
+
     def _files(self, units: Units) -> dict[str, bytes]:
         tables = {
             f"{name}.csv": csv_bytes(self._stacked(name)) for name in ("anova", "coefficients")

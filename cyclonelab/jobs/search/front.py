@@ -189,6 +189,8 @@ class Front(Result):
             sections.append(Section(title, table=readable(self.by_count[_BRIEF], units)))
         return sections
 
+    _occasional = ("next_runs.csv", "surrogates.png")
+
     def _files(self, units: Units) -> dict[str, bytes]:
         pictures = {
             "pareto.png": plots.picture(

@@ -10,13 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from cyclonelab.present.plots.fonts import choose_fonts, drawable
+
 COLOURS = sns.color_palette("colorblind")
 INK = "#1b2733"
 
 
 def literal(text: object) -> str:
     """Return a user's text in a form that matplotlib neither reads as mathematics nor hides."""
-    escaped = str(text).replace("$", r"\$")
+    escaped = drawable(str(text)).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
@@ -53,6 +55,7 @@ def picture(
         draw(figure.subplots(*grid))
         if signed:
             figure.supxlabel(literal(signed), x=0.99, ha="right", fontsize=7, color="grey")
+        choose_fonts(figure)
         undated: dict[str, Any] = {"Date": None, "Creator": None} if form == "svg" else {}
         metadata = (undated or {"Software": None}) | {"Description": signed or None}
         figure.savefig(buffer, format=form, dpi=120, metadata=metadata)

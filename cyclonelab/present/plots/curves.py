@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis
+from cyclonelab.present.plots.fonts import with_fonts
 from physics.dust import Distribution
 from physics.registry import Models
 
@@ -32,6 +33,7 @@ def draw_dust(classes: pd.DataFrame, fits: Sequence[Distribution], ax: Axes | No
     return ax
 
 
+@with_fonts
 def draw_grade(grade: pd.DataFrame, models: Models, dust: Distribution, ax: Axes | None) -> Axes:
     """Draw each compared model's grade efficiency, any 90 % interval, and the dust."""
     ax, sizes, curves = axes_or_new(ax), grade["size_um"].to_numpy(), 100 * grade

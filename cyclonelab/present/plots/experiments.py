@@ -14,6 +14,7 @@ from scipy import stats
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import figure, heading, shown_unit
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, picture
+from cyclonelab.present.plots.fonts import with_fonts
 from doe.regression import Fit
 
 _MOST_POINTS = 3000
@@ -58,6 +59,7 @@ def _strongest_pairs(fit: Fit, numeric: bool = False) -> list[tuple[str, ...]]:
     return sorted(pairs, key=lambda pair: -share[":".join(pair)])
 
 
+@with_fonts
 def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
     """Draw the fitted mean response at each level of each factor, side by side."""
     ax, places, labels = axes_or_new(ax), list[float](), []
@@ -76,6 +78,7 @@ def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@with_fonts
 def plot_interaction(
     fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None
 ) -> Axes:
@@ -93,6 +96,7 @@ def plot_interaction(
     return ax
 
 
+@with_fonts
 def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -> Axes:
     """Draw the Pareto chart: terms by significance, or without noise by share of the variance."""
     ax, terms, limit = axes_or_new(ax), _term_rows(fit), None
@@ -113,6 +117,7 @@ def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -
     return ax
 
 
+@with_fonts
 def plot_residuals(fit: Fit, ax: Axes | None = None, *, normal: bool = False) -> Axes:
     """Draw the residuals against the fitted values, or with `normal` against normal scores."""
     ax = axes_or_new(ax)
@@ -127,6 +132,7 @@ def plot_residuals(fit: Fit, ax: Axes | None = None, *, normal: bool = False) ->
     return ax
 
 
+@with_fonts
 def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None) -> Axes:
     """Draw the fitted surface over two numeric factors, with the others at their middle."""
     if not (pairs := _strongest_pairs(fit, numeric=True)):
@@ -143,6 +149,7 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
     return ax
 
 
+@with_fonts
 def draw_trade_off(runs: pd.DataFrame, first_factor: str, ax: Axes | None, units: Units) -> Axes:
     """Draw each run's efficiency against its pressure drop, coloured by De/D."""
     ax, runs = axes_or_new(ax), _sample(runs.dropna(subset="efficiency"))

@@ -11,9 +11,11 @@ from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
 from cyclonelab.present.display import heading, shown_unit
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal
+from cyclonelab.present.plots.fonts import with_fonts
 from physics.registry import Models
 
 
+@with_fonts
 def draw_front(
     table: pd.DataFrame,
     families: pd.DataFrame,

@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from cyclonelab.present.plots.canvas import COLOURS, axes_or_new, literal, picture
+from cyclonelab.present.plots.fonts import with_fonts
 from doe.nonlinear import CurveFit
 
 
+@with_fonts
 def plot_parity(
     observed: ArrayLike, predicted: ArrayLike, ax: Axes | None = None, *, label: str = ""
 ) -> Axes:

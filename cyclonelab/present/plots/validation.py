@@ -8,6 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis, picture
+from cyclonelab.present.plots.fonts import with_fonts
 from cyclonelab.present.plots.parity import plot_parity
 
 _SHOWN = (
@@ -31,6 +32,7 @@ def draw_league(league: pd.DataFrame, by_rig: pd.DataFrame, ax: Axes | None) -> 
     return ax
 
 
+@with_fonts
 def draw_measured_curve(table: pd.DataFrame, curve: int, ax: Axes | None) -> Axes:
     """Draw one measured curve beside some models' predictions at its sizes."""
     ax = axes_or_new(ax)

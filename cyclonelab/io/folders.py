@@ -1,0 +1,197 @@
+"""Saving a result into a folder that may hold earlier results and the user's own files.
+
+A hidden manifest has the hash of each file that each kind of result wrote. A file that was read
+or edited stays where it is. One that may be ours, or is another result's, is moved aside. Only
+the unchanged files of the same kind of result are ever replaced or deleted.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Collection, Iterator, Mapping
+from itertools import count
+from pathlib import Path
+
+from cyclonelab.io import reads
+from cyclonelab.io.write import json_text, warn, write_files
+
+MANIFEST = ".cyclonelab-files"
+EARLIER = "earlier"
+_HEADER = {"format": "cyclonelab-files", "format_version": 1}
+_PICTURES = (".png", ".svg")
+
+Hashes = dict[str, str]
+
+
+def save_result(
+    folder: Path,
+    kind: str,
+    files: Mapping[str, bytes],
+    inputs: Collection[Path] = (),
+    occasional: Collection[str] = (),
+) -> list[Path]:
+    """Write a result's files, and return their paths in the same order.
+
+    `occasional` has patterns for the files that only some results of this kind have. They find
+    what is out of date in a folder with no manifest.
+    """
+    before = _Folder(folder, inputs)
+    names = {name: before.free_name(name, content) for name, content in files.items()}
+    placed = {names[name]: content for name, content in files.items()}
+    own, others = before.split(kind, placed)
+
+    left_over = [name for name in own if name not in placed]
+    stale = [name for name in left_over if not before.is_protected(name)]
+    kept = [name for name in {*left_over, *names} if name not in {*stale, *placed}]
+    aside = before.unrecorded(placed, occasional) + before.displaced(others, placed)
+    moves = {name: _unused(folder / EARLIER, name) for name in aside if name not in kept}
+
+    results = {
+        other: {name: digest for name, digest in hashes.items() if name not in {*placed, *moves}}
+        for other, hashes in others.items()
+    }
+    # No file has an empty hash, so one that was never ours goes on counting as edited.
+    results[kind] = {name: before.hashes.get(name, "") for name in sorted(kept)}
+    results[kind] |= {name: _hash(content) for name, content in placed.items()}
+    manifest = json_text(
+        _HEADER | {"results": {k: v for k, v in sorted(results.items()) if v}}
+    ).encode()
+    write_files(folder, placed | {MANIFEST: manifest}, moves)
+    for name in stale:
+        (folder / name).unlink(missing_ok=True)
+
+    _warn_of_kept(folder, sorted(kept), names)
+    if moves:
+        beside = [
+            name
+            for other, hashes in others.items()
+            if moves.keys() & hashes
+            for name in results[other]
+        ]
+        _warn_of_moved(folder, list(moves), beside)
+    return [folder / name for name in placed]
+
+
+class _Folder:
+    """A folder as it is before saving."""
+
+    def __init__(self, path: Path, inputs: Collection[Path]) -> None:
+        self.path, self.inputs = path, inputs
+        self.results = _read_manifest(path)
+        self.hashes = {name: h for hashes in self.results.values() for name, h in hashes.items()}
+
+    def is_protected(self, name: str) -> bool:
+        """Return whether a file was read for this result, or has been edited."""
+        path = self.path / name
+        if name not in self.hashes:
+            return reads.was_read(path)
+        return reads.is_among(path, self.inputs) or _hash(path.read_bytes()) != self.hashes[name]
+
+    def free_name(self, name: str, content: bytes) -> str:
+        return next(other for other in _names(name, "new") if self._is_free(other, content))
+
+    def _is_free(self, name: str, content: bytes) -> bool:
+        path = self.path / name
+        if not path.is_file() or (old := path.read_bytes()) == content:
+            return True
+        foreign = name not in self.hashes and path.suffix == ".csv" and not _alike(old, content)
+        return not (foreign or self.is_protected(name))
+
+    def split(self, kind: str, placed: Collection[str]) -> tuple[Hashes, dict[str, Hashes]]:
+        """Return the files that this result succeeds, and the results that live on beside it."""
+        own: Hashes = {}
+        others = {}
+        for other, hashes in self.results.items():
+            if other == kind or all(name in placed for name in hashes):
+                own |= hashes
+            else:
+                others[other] = hashes
+        return own, others
+
+    def unrecorded(self, placed: Mapping[str, bytes], occasional: Collection[str]) -> list[str]:
+        """Return the files that look like a result saved with no manifest."""
+        found = [n for n in placed if n not in self.hashes and (self.path / n).is_file()]
+        if not found:
+            return []
+        extras = {path.name for pattern in occasional for path in self.path.glob(pattern)}
+        return [name for name in found if (self.path / name).read_bytes() != placed[name]] + [
+            name
+            for name in sorted(extras - {*placed, *self.hashes})
+            if (self.path / name).is_file() and not self.is_protected(name)
+        ]
+
+    def displaced(self, others: Mapping[str, Hashes], placed: Collection[str]) -> list[str]:
+        """Return other results' files whose names are needed, and with a report its pictures.
+
+        Their tables stay for later commands, as do the pictures of a result that this one read.
+        """
+        names = []
+        for hashes in others.values():
+            taken = [name for name in hashes if name in placed]
+            names += taken
+            built_on = any(reads.is_among(self.path / name, self.inputs) for name in hashes)
+            if "report.html" in taken and not built_on:
+                pictures = [n for n in hashes if n.endswith(_PICTURES) and n not in taken]
+                names += [name for name in pictures if not self.is_protected(name)]
+        return names
+
+
+def _read_manifest(folder: Path) -> dict[str, Hashes]:
+    """Return the recorded files that are still there. Without a record, nothing is deleted."""
+    try:
+        data = json.loads((folder / MANIFEST).read_bytes())
+        if any(data[key] != value for key, value in _HEADER.items()):
+            return {}
+        present = {path.name for path in folder.iterdir() if path.is_file()}
+        return {
+            kind: {name: digest for name, digest in hashes.items() if name in present}
+            for kind, hashes in data["results"].items()
+        }
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def _hash(content: bytes) -> str:
+    # Version control may change the line ends, which is no edit.
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _alike(old: bytes, new: bytes) -> bool:
+    """Return whether a table could be an earlier run's: it starts alike, with nothing typed in."""
+
+    def first_heading(table: bytes) -> bytes:
+        return re.split(rb"[,\r\n]", table.removeprefix(b"\xef\xbb\xbf"), maxsplit=1)[0]
+
+    def empty_last_columns(table: bytes) -> int:
+        return min((len(row) - len(row.rstrip(b",")) for row in table.splitlines()[1:]), default=0)
+
+    typed_in = empty_last_columns(old) < empty_last_columns(new)
+    return first_heading(old) == first_heading(new) and not typed_in
+
+
+def _names(name: str, mark: str = "") -> Iterator[str]:
+    """Yield a.csv, a.new.csv, a.new2.csv and so on."""
+    yield name
+    path = Path(name)
+    for number in count(1):
+        yield f"{path.stem}.{mark}{'' if mark and number == 1 else number}{path.suffix}"
+
+
+def _unused(folder: Path, name: str) -> Path:
+    return next(folder / other for other in _names(name) if not (folder / other).exists())
+
+
+def _warn_of_kept(folder: Path, kept: list[str], names: Mapping[str, str]) -> None:
+    for name in kept:
+        text = f"{folder / name} was read or holds your own work, so it was left as it is."
+        if name in names:
+            warn("file-kept", text, f"This run's is {names[name]}; use that one.")
+        else:
+            warn("file-kept", text, "It is not from this run; move it away when done with it.")
+
+
+def _warn_of_moved(folder: Path, moved: list[str], beside: list[str]) -> None:
+    text = f"Moved to {folder / EARLIER}, as not from this run: {', '.join(moved)}."
+    if beside:
+        text += f" Still in {folder}, from another command: {', '.join(beside)}."
+    warn("files-moved", text, "Delete what you no longer need.")

@@ -1,0 +1,100 @@
+"""Nothing is lost in saving, and nothing stale is left. Expected values follow from that rule."""
+
+import errno
+import os
+from pathlib import Path
+
+import pytest
+
+import cyclonelab
+from cyclonelab.io.folders import MANIFEST, save_result
+from cyclonelab.io.write import OutputWarning, write_file
+
+DUST = "size (um),undersize (%)\n1,5\n2,15\n5,40\n10,70\n20,90\n50,100\n"
+BLANK, TYPED = b"row,x,y\r\n1,,\r\n", b"row,x,y\r\n1,5,\r\n"
+
+
+def held(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != MANIFEST)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def test_a_command_keeps_its_input(cli):
+    Path("dust.csv").write_text(DUST)
+    for _ in range(2):
+        cautions = cli("dust", "dust.csv", "--out", ".", "--json").json["cautions"]
+        assert "dust.new.csv" in cautions[-1]["remedy"]
+    assert Path("dust.csv").read_text() == DUST
+    assert sorted(held(Path())) == ["dust.csv", "dust.new.csv", "dust.png"]
+
+
+def test_python_keeps_an_input_of_ours_but_only_from_the_result_that_read_it(tmp_path):
+    (tmp_path / "in.csv").write_text(DUST)
+    save_result(tmp_path, "DustFile", {"dust.csv": DUST.encode()})
+    with pytest.warns(OutputWarning, match="left as it is"):
+        cyclonelab.dust(tmp_path / "dust.csv").save(tmp_path)
+    assert (tmp_path / "dust.csv").read_text() == DUST
+    assert cyclonelab.dust(tmp_path / "in.csv").save(tmp_path)[0].name == "dust.csv"
+    assert not (tmp_path / "dust.new.csv").exists()
+    with pytest.raises(ValueError, match="was read"):
+        write_file(tmp_path / "in.csv", b"")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_second_run_leaves_the_folder_as_a_first_would(tmp_path):
+    save_result(tmp_path / "a", "Front", {"p.csv": b"1", "old.png": b"1"})
+    for name in "ab":
+        save_result(tmp_path / name, "Front", {"p.csv": b"2"})
+    assert held(tmp_path / "a") == {"p.csv": b"2"}
+    assert (tmp_path / "a" / MANIFEST).read_bytes() == (tmp_path / "b" / MANIFEST).read_bytes()
+
+
+@pytest.mark.parametrize("recorded", [True, False])
+def test_typed_results_outlive_every_later_run(tmp_path, recorded):
+    if recorded:
+        save_result(tmp_path, "Front", {"next.csv": BLANK})
+    (tmp_path / "next.csv").write_bytes(TYPED)
+    with pytest.warns(OutputWarning, match="next.new.csv"):
+        save_result(tmp_path, "Front", {"next.csv": BLANK})
+    assert held(tmp_path) == {"next.csv": TYPED, "next.new.csv": BLANK}
+    with pytest.warns(OutputWarning, match="not from this run"):
+        save_result(tmp_path, "Front", {"p.csv": b"1"})
+    assert held(tmp_path) == {"next.csv": TYPED, "p.csv": b"1"}
+
+
+@pytest.mark.parametrize("manifest", [None, "{", "[]"])
+def test_unrecorded_results_are_moved_aside(tmp_path, manifest):
+    for name, content in {"p.csv": b"row\n1", "s.png": b"1", "mine.png": b"1"}.items():
+        (tmp_path / name).write_bytes(content)
+    if manifest:
+        (tmp_path / MANIFEST).write_text(manifest)
+    with pytest.warns(OutputWarning, match="p.csv, s.png"):
+        save_result(tmp_path, "Front", {"p.csv": b"row\n2"}, occasional=["s.png"])
+    assert held(tmp_path) == {
+        "p.csv": b"row\n2",
+        "mine.png": b"1",
+        "earlier/p.csv": b"row\n1",
+        "earlier/s.png": b"1",
+    }
+
+
+def test_another_commands_result_is_never_lost(tmp_path):
+    front = dict.fromkeys(["p.csv", "p.png", "report.html"], b"1")
+    save_result(tmp_path, "Front", front)
+    save_result(tmp_path, "Drawings", {"d.png": b"2"})
+    assert held(tmp_path) == front | {"d.png": b"2"}
+    with pytest.warns(OutputWarning, match="another command: p.csv"):
+        save_result(tmp_path, "Rating", {"report.html": b"3"})
+    assert set(held(tmp_path)) == {
+        *("p.csv", "d.png", "report.html", "earlier/p.png", "earlier/report.html")
+    }
+
+
+def test_a_full_disk_names_the_file(cli, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    status, _, err = cli("init")
+    assert (status, err) == (2, "Error: cannot use case.toml: No space left on device\n")
+    assert not held(Path())
