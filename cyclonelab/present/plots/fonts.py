@@ -6,6 +6,7 @@ from typing import ParamSpec
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -60,9 +61,8 @@ def drawable(text: str) -> str:
 
 def choose_fonts(figure: FigureBase) -> None:
     """Add to each text of a figure the fonts that its characters need."""
-    for ax in figure.axes:
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.get_ticklabels()  # they have no text until asked for
+    for axis in figure.findobj(Axis):
+        axis.get_ticklabels()  # they have no text until asked for
     for text in figure.findobj(Text):
         needed = {_family_with(c) for c in text.get_text() if not c.isascii()}
         families = list(text.get_fontfamily())
