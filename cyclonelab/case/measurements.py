@@ -82,7 +82,11 @@ def read_measurements(table: TableLike, options: ReadOptions | None = None) -> M
             raise ValueError(f"two columns hold {meaning[0]}; remove or rename {quoted(title)}")
         elif raw[title].notna().any():
             with about(f"column {quoted(title)}"):
-                values[meaning[0]] = _in_si(raw[title].astype(float), *meaning)
+                numbers, (quantity, unit) = raw[title].astype(float), meaning
+                shares = _KINDS[quantity] in (units.SHARE, units.NUMBER_ALONE)
+                if shares and title in raw.attrs.get("percent", ()):  # whatever the heading says
+                    numbers, unit = numbers / 100, ""
+                values[quantity] = _in_si(numbers, quantity, unit)
     if not set(values) & set(RESULTS):
         raise ValueError(
             "the table holds no result; name a column cut_size_um, efficiency or pressure_drop_pa, "

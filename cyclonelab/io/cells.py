@@ -7,6 +7,7 @@ from functools import cached_property
 from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell, Grid
 from cyclonelab.io.numbers import read_number
+from cyclonelab.io.workbooks import Percent, Uncalculated
 
 MISSING = {
     "",
@@ -32,10 +33,30 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING
 
 
+def require_value(cell: Cell) -> None:
+    if isinstance(cell, Uncalculated):
+        raise ValueError(
+            f"the formula {quoted(cell)} has no stored value; open the workbook in a spreadsheet "
+            "program, let it calculate, and save it"
+        )
+
+
+def _require_one_scale(cells: list[Cell], lines: list[int], name: str) -> None:
+    """Among cells formatted as per cent, a plain 0.7 may be 70 % or 0.7 %."""
+    if any(isinstance(cell, Percent) for cell in cells):
+        for cell, line in zip(cells, lines, strict=True):
+            if not isinstance(cell, str) and 0 < abs(cell) <= 1:
+                raise ValueError(
+                    f"line {line}, column {quoted(name)}: {cell:g} may be {cell:g} % or "
+                    f"{100 * cell:g} %, as other cells are formatted as per cent; format all alike"
+                )
+
+
 def _marks(cells: Iterable[Cell]) -> set[str]:
     """Return the decimal marks shown by cells that can be read in only one way."""
     found = set()
-    for text in {cell.removesuffix("%") for cell in cells if isinstance(cell, str)}:
+    typed = (cell for cell in cells if isinstance(cell, str) and not isinstance(cell, Percent))
+    for text in {cell.removesuffix("%") for cell in typed}:
         readable = [mark for mark in ".," if read_number(text, mark) is not None]
         if len(readable) == 1:
             found.add(readable[0])
@@ -56,6 +77,7 @@ class NumberReader:
 
     def column(self, cells: list[Cell], lines: list[int], name: str) -> list[float]:
         """Return a column's numbers, with NaN for an empty cell."""
+        _require_one_scale(cells, lines, name)
         marks, known = self._stated or _marks(cells), dict[Cell, float]()
         for cell, line in zip(cells, lines, strict=True):
             if cell not in known:
@@ -68,6 +90,9 @@ class NumberReader:
     def _number(self, cell: Cell, marks: set[str]) -> float:
         if not isinstance(cell, str):
             return cell
+        require_value(cell)
+        if isinstance(cell, Percent):
+            return float(cell.removesuffix("%"))
         if is_missing(cell):
             return math.nan
         readings = {

@@ -3,21 +3,26 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from cyclonelab.io.numbers import read_number
-from cyclonelab.io.text import MAX_BYTES, decode
+from cyclonelab.io.text import decode
+from cyclonelab.io.workbooks import Percent, Uncalculated, read_sheets
 from cyclonelab.io.write import FORMULA_STARTS
 
 Cell: TypeAlias = str | float  # an empty cell is ""
 
 MAX_ROWS = 5_100_000
-_MAX_CELLS = 25_000_000
 _SAMPLE = 400  # lines from which the delimiter is judged
 _DELIMITERS = ("\t", ";", ",", "|")
+
+
+class Spaced(str):
+    """Text whose inner spaces were tidied; `typed` is how the file has it."""
+
+    __slots__ = ("typed",)
+    typed: str
 
 
 class Row(NamedTuple):
@@ -41,7 +46,10 @@ def read_grids(content: bytes, most_rows: int = MAX_ROWS) -> list[Grid]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("an old or password-protected workbook; save it as .xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
-        grids = _sheets(content, most_rows)
+        grids = [
+            Grid([row for line in sorted(rows) for row in _row(line, rows[line])], name)
+            for name, rows in read_sheets(content, most_rows).items()
+        ]
     else:
         text = decode(content)
         if text.count("\n") > most_rows:
@@ -53,7 +61,8 @@ def read_grids(content: bytes, most_rows: int = MAX_ROWS) -> list[Grid]:
 
 
 def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    """Return whether a cell holds a number, or a formula that stands in for one."""
+    if not isinstance(cell, str) or isinstance(cell, Uncalculated):
         return True
     text = cell.removesuffix("%")
     return read_number(text, ".") is not None or read_number(text, ",") is not None
@@ -62,7 +71,17 @@ def is_number(cell: Cell) -> bool:
 def _tidy(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    text = "" if value is None else " ".join(str(value).split())
+    if isinstance(value, Percent | Uncalculated):
+        return value
+    typed = "" if value is None else _unwrapped(str(value).strip())
+    if (text := " ".join(typed.split())) == typed:
+        return text
+    spaced = Spaced(text)
+    spaced.typed = typed
+    return spaced
+
+
+def _unwrapped(text: str) -> str:
     text = text.strip("\u200b\u200e\u200f\ufeff")
     if text[:1] == "'" and (text[1:].startswith(FORMULA_STARTS) or is_number(text[1:])):
         return text[1:]  # a spreadsheet's mark for text, which we write too
@@ -75,32 +94,6 @@ def _row(line: int, values: Any) -> Iterator[Row]:
         cells.pop()
     if cells:
         yield Row(line, cells)
-
-
-def _sheets(content: bytes, most_rows: int) -> list[Grid]:
-    from openpyxl import load_workbook
-
-    grids, cells = [], 0
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unpacked > MAX_BYTES:
-            raise OverflowError(f"larger than the limit of {MAX_BYTES / 1e6:g} MB once unpacked")
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # some programs record a wrong or huge extent
-                grids.append(Grid([], sheet.title))
-                for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                    if (cells := cells + len(values) + 10) > _MAX_CELLS:
-                        raise OverflowError(f"spans more than the limit of {_MAX_CELLS:,} cells")
-                    grids[-1].rows.extend(_row(line, values))
-                    if len(grids[-1].rows) > most_rows:
-                        raise OverflowError(f"has more than the limit of {most_rows:,} rows")
-    except OverflowError as error:
-        raise ValueError(str(error)) from None
-    except Exception:  # a damaged archive can fail anywhere in zipfile, zlib or the XML parser
-        raise ValueError("not a readable .xlsx workbook; save it again as .xlsx or CSV") from None
-    return grids
 
 
 def _delimited(text: str) -> Grid:
