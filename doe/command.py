@@ -6,7 +6,8 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -14,6 +15,9 @@ from pathlib import Path
 from typing import Any
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+RUN_FILES = ("inputs.json", "outputs.json", "stdout.txt", "stderr.txt")
+_GLANCE = 0.2  # s between looks at whether to stop
+_GRACE = 2  # s in which a program may end its own processes, as mpirun does
 _TAIL = 100_000  # bytes of a log in which the results or the error are sought
 
 
@@ -37,7 +41,10 @@ class Command:
     def __str__(self) -> str:
         return " ".join(self.arguments)
 
-    def run(self, inputs: Mapping[str, Any], folder: Path) -> Any:
+    def run(
+        self, inputs: Mapping[str, Any], folder: Path, stop: Callable[[], bool] = lambda: False
+    ) -> Any:
+        """Return one run's outputs. The program is ended early once `stop()` is true."""
         folder = _new_folder(folder)
         (folder / "inputs.json").write_text(json.dumps(inputs, indent=1, default=str), "utf-8")
         words = [
@@ -53,9 +60,7 @@ class Command:
                 start_new_session=True,
             )
         try:
-            status = process.wait(self.timeout)
-        except subprocess.TimeoutExpired:
-            raise TimeoutError(f"stopped after {self.timeout:g} s") from None
+            status = self._wait(process, stop)
         finally:
             _stop(process)
         if status:
@@ -68,6 +73,15 @@ class Command:
             if line.startswith("{") and line.endswith("}"):
                 return json.loads(line)
         raise RuntimeError("it wrote no outputs.json and printed no JSON object")
+
+    def _wait(self, process: "subprocess.Popen[bytes]", stop: Callable[[], bool]) -> int:
+        deadline = time.monotonic() + self.timeout
+        while (left := deadline - time.monotonic()) > 0:
+            with suppress(subprocess.TimeoutExpired):
+                return process.wait(min(left, _GLANCE))
+            if stop():
+                raise InterruptedError("stopped on request")
+        raise TimeoutError(f"stopped after {self.timeout:g} s")
 
 
 def _new_folder(folder: Path) -> Path:
@@ -94,6 +108,9 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
             ["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False
         )
     else:
-        with suppress(ProcessLookupError):
+        with suppress(ProcessLookupError, subprocess.TimeoutExpired):
+            os.killpg(process.pid, signal.SIGTERM)
+            process.wait(_GRACE)
+        with suppress(ProcessLookupError, PermissionError):  # macOS, when none is left
             os.killpg(process.pid, signal.SIGKILL)
     process.wait()

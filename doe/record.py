@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 FORMAT, VERSION = "cyclonelab-run-record", 1
-Entry = dict[str, Any]  # run, simulator, inputs, outputs, error, seconds
+Entry = dict[str, Any]  # run, simulator, inputs, outputs, error, seconds and, if known, digests
 
 
 def fingerprint(runs: dict[int, dict[str, Any]]) -> str:

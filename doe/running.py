@@ -4,7 +4,14 @@ import math
 import os
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import closing
 from functools import partial
 from itertools import islice
@@ -16,12 +23,14 @@ import pandas as pd
 from loky import ProcessPoolExecutor, cpu_count
 
 from doe.command import Command
+from doe.identity import Simulator, digests, is_named, name_of
+from doe.interruption import Stop, deferred_signals
 from doe.record import Entry, fingerprint, open_record
 
-Simulator: TypeAlias = Command | Callable[[dict[str, Any]], Any]
 _Job: TypeAlias = Callable[[], Entry]
 _Outcomes: TypeAlias = Generator[tuple[int, Entry], None, None]
 _WAITING = 2000  # runs handed to someone else's executor at one time
+_GLANCE = 0.2  # s between looks at whether to stop
 _IDLE = 10  # s; a worker whose parent was killed leaves after this
 
 
@@ -40,6 +49,8 @@ def run_design(
     A function takes a run's inputs as a dictionary and returns one of numbers. Runs go to the
     `executor`, or else to local processes. Each is recorded in `folder` as it ends, and calling
     again does only those that are missing. `progress(items, total=n)` may wrap them, as tqdm does.
+    A folder that another simulator finished is refused; `attrs["changed"]` names this one's files
+    that differ from when a run was recorded.
     """
     numbers = list(runs["run"] if "run" in runs else range(1, len(runs) + 1))
     if not all(isinstance(n, Real) and n % 1 == 0 for n in numbers) or len(set(numbers)) < len(
@@ -49,44 +60,64 @@ def run_design(
     if "error" in runs:
         raise ValueError("the column error is kept for failures; rename it")
     inputs = dict(zip(map(int, numbers), runs.to_dict("records"), strict=True))
-    folder, name = Path(folder).absolute(), getattr(simulator, "__qualname__", str(simulator))
-    with open_record(folder, fingerprint(inputs)) as record:
+    folder, name, sources = Path(folder).absolute(), name_of(simulator), digests(simulator)
+    with open_record(folder, fingerprint(inputs)) as record, deferred_signals(folder) as stop:
         done = {
             run for run, entry in record.entries.items() if not (retry_failed and entry["error"])
         }
         jobs: dict[int, _Job] = {
-            run: partial(_attempt, simulator, row, folder / f"run-{run:04d}")
+            run: partial(_attempt, simulator, row, folder / f"run-{run:04d}", stop)
             for run, row in inputs.items()
             if run not in done
         }
-        outcomes = (
-            _on_executor(executor, jobs)
-            if executor
-            else _on_processes(jobs, workers or cpu_count())
-        )
+        names = {entry["simulator"] for entry in record.entries.values()}
+        others = sorted(other for other in names if not is_named(simulator, other))
+        if others and len(others) == len(names) and not jobs:
+            raise ValueError(
+                f"{folder} was finished by another simulator ({others[0]}), and was left as it "
+                "is; choose another folder, or retry the runs that failed"
+            )
+        if executor:
+            outcomes = _on_executor(executor, jobs, stop, _WAITING)
+        else:
+            local = _on_threads if isinstance(simulator, Command) else _on_processes
+            outcomes = local(jobs, workers or cpu_count(), stop)
         with closing(outcomes):
             for run, outcome in progress(outcomes, total=len(jobs)) if progress else outcomes:
-                record.add({"run": run, "simulator": name, "inputs": inputs[run], **outcome})
+                if not (stop.requested and outcome["error"]):  # or the stop may be its cause
+                    entry = {"run": run, "simulator": name, "inputs": inputs[run], **outcome}
+                    record.add(entry | {"digests": sources})
     entries = [record.entries[run] for run in inputs]
     outputs = pd.DataFrame([entry["outputs"] for entry in entries], index=runs.index)
     outputs = outputs.rename(columns={name: f"{name}_output" for name in runs})
     table = runs.join(outputs).assign(error=[entry["error"] for entry in entries])
     table.attrs = {
         "resumed": len(done),
-        "simulators": sorted({entry["simulator"] for entry in entries}),
+        "simulators": sorted(
+            {entry["simulator"] if entry["simulator"] in others else name for entry in entries}
+        ),
+        "changed": _changed(entries, digests(simulator)),
     }
     return table
+
+
+def _changed(entries: list[Entry], sources: dict[str, str]) -> list[str]:
+    return [
+        name
+        for name, digest in sources.items()
+        if any(entry.get("digests", {}).get(name, digest) != digest for entry in entries)
+    ]
 
 
 def _failure(error: BaseException) -> Entry:
     return {"outputs": {}, "error": f"{type(error).__name__}: {error}".strip()[:500]}
 
 
-def _attempt(simulator: Simulator, inputs: dict[str, Any], folder: Path) -> Entry:
+def _attempt(simulator: Simulator, inputs: dict[str, Any], folder: Path, stop: Stop) -> Entry:
     start = time.monotonic()
     try:
         result = (
-            simulator.run(inputs, folder)
+            simulator.run(inputs, folder, stop)
             if isinstance(simulator, Command)
             else simulator(dict(inputs))
         )
@@ -105,26 +136,37 @@ def _lost(future: "Future[Entry]") -> bool:
 
 
 def _finished(
-    executor: Executor, jobs: Iterator[tuple[int, _Job]], at_once: int
+    executor: Executor, jobs: Iterator[tuple[int, _Job]], at_once: int, stop: Stop, patient: bool
 ) -> Generator[tuple[int, "Future[Entry]"], None, None]:
-    """Yield each run as it ends. Once the executor breaks, no further run is started."""
+    """Yield each run as it ends. Once the executor breaks, no further run is started.
+
+    Nor is one after a stop; those under way are then awaited only if `patient`.
+    """
     running: dict[Future[Entry], int] = {}
     broken = False
     try:
         while True:
-            for run, job in islice(jobs, 0 if broken else at_once - len(running)):
+            for run, job in islice(jobs, 0 if broken or stop.requested else at_once - len(running)):
                 try:
                     running[executor.submit(job)] = run
                 except BrokenExecutor as error:
                     refused: Future[Entry] = Future()
                     refused.set_exception(error)
                     running[refused] = run
+            if stop.requested:
+                running = {
+                    future: run
+                    for future, run in running.items()
+                    if future.done() or (patient and not future.cancel())
+                }
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, _GLANCE, FIRST_COMPLETED).done:
                 broken = broken or _lost(future)
                 yield running.pop(future), future
     finally:
+        if running:
+            stop.request()
         for future in running:
             future.cancel()
 
@@ -134,32 +176,39 @@ def _outcome(future: "Future[Entry]") -> Entry:
     return _failure(error) if error else future.result()
 
 
-def _on_executor(executor: Executor, jobs: dict[int, _Job]) -> _Outcomes:
+def _on_executor(executor: Executor, jobs: dict[int, _Job], stop: Stop, at_once: int) -> _Outcomes:
     lost = 0
-    for run, future in _finished(executor, iter(jobs.items()), _WAITING):
-        if _lost(future):
-            lost += 1
-        else:
-            yield run, _outcome(future)
-    if lost:
+    with closing(_finished(executor, iter(jobs.items()), at_once, stop, patient=True)) as ended:
+        for run, future in ended:
+            if _lost(future):
+                lost += 1
+            else:
+                yield run, _outcome(future)
+    if lost and not stop.requested:
         raise ConnectionError(
             "the executor stopped; finished runs are recorded, so start again to resume"
         )
 
 
-def _on_processes(jobs: dict[int, _Job], workers: int) -> _Outcomes:
+def _on_threads(jobs: dict[int, _Job], workers: int, stop: Stop) -> _Outcomes:
+    """A command is a process already, and a thread can see it to its end whatever the signal."""
+    with ThreadPoolExecutor(workers) as pool:
+        yield from _on_executor(pool, jobs, stop, workers)
+
+
+def _on_processes(jobs: dict[int, _Job], workers: int, stop: Stop) -> _Outcomes:
     """A crash takes the whole pool with it, so the runs that were under way are tried singly."""
     waiting, left = iter(jobs.items()), len(jobs)
-    while left:
-        suspects = []
-        with (
-            ProcessPoolExecutor(workers, timeout=_IDLE) as pool,
-            closing(_finished(pool, waiting, workers)) as ended,
-        ):
-            for run, future in ended:
-                left -= 1
-                if workers > 1 and isinstance(future.exception(), BrokenExecutor):
-                    suspects.append(run)
-                else:
-                    yield run, _outcome(future)
-        yield from _on_processes({run: jobs[run] for run in suspects}, 1)
+    while left and not stop.requested:
+        suspects, pool = [], ProcessPoolExecutor(workers, timeout=_IDLE)
+        try:
+            with closing(_finished(pool, waiting, workers, stop, patient=False)) as ended:
+                for run, future in ended:
+                    left -= 1
+                    if workers > 1 and isinstance(future.exception(), BrokenExecutor):
+                        suspects.append(run)
+                    else:
+                        yield run, _outcome(future)
+        finally:
+            pool.shutdown(kill_workers=stop.requested)
+        yield from _on_processes({run: jobs[run] for run in suspects}, 1, stop)

@@ -1,6 +1,7 @@
 """Commands for designed experiments."""
 
 import os
+import re
 import shlex
 from pathlib import Path
 from typing import Annotated, Any
@@ -162,6 +163,13 @@ def simulate(
 def _words(command: str) -> list[str]:
     """Split a command as a shell would; on Windows a backslash is part of a path."""
     with about("--command"):
-        if os.name == "nt":
-            return [word.strip('"') for word in shlex.split(command, posix=False)]
-        return shlex.split(command)
+        return _windows_words(command) if os.name == "nt" else shlex.split(command)
+
+
+def _windows_words(command: str) -> list[str]:
+    """Double quotes may open anywhere in a word, and within them two stand for one."""
+    if command.count('"') % 2:
+        raise ValueError("a quotation mark is never closed")
+    in_quotes = r'"((?:[^"]|"")*)"'
+    words = [found[0] for found in re.finditer(rf'(?:{in_quotes}|[^\s"])+', command)]
+    return [re.sub(in_quotes, lambda part: part[1].replace('""', '"'), word) for word in words]

@@ -22,9 +22,10 @@ from cyclonelab.jobs.experiments.sheets import sheet as run_sheet
 from cyclonelab.jobs.result import Result
 from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
-from doe.command import PLACEHOLDER, Command
+from doe.command import PLACEHOLDER, RUN_FILES, Command
 from doe.designs import Plan
-from doe.running import Simulator, run_design
+from doe.identity import Simulator
+from doe.running import run_design
 from physics.caution import Caution
 
 
@@ -107,6 +108,16 @@ def simulate(
                 "Give each simulator its own folder.",
             )
         )
+    if changed := table.attrs["changed"]:
+        warnings.append(
+            Caution(
+                "changed-simulator",
+                f"{', '.join(changed)} changed after runs were started, so their results may be "
+                "those of another simulator, or of another run. For fresh results choose another "
+                "folder; if each run writes such a file, first remove it from here.",
+                "Choose another folder, if the change affects the results.",
+            )
+        )
     return Simulation(runs=table, resumed=table.attrs["resumed"], cautions=warnings)
 
 
@@ -127,7 +138,7 @@ def _simulator(
         command = [sys.executable, "-m", "doe.call", file, name]
     # Each run starts in its own folder, so files named here must be found from there.
     words = [
-        str(Path(word).absolute()) if _is_file(word) else word
+        str(Path(word).absolute()) if _is_shared_file(word) else word
         for word in Command(command).arguments
     ]
     return Command(words, timeout)
@@ -142,7 +153,10 @@ def _require_inputs(command: Sequence[str], names: list[str]) -> None:
             raise unknown("input in the command", name, names)
 
 
-def _is_file(word: str) -> bool:
+def _is_shared_file(word: str) -> bool:
+    """Return whether a word names a file here, other than those that each run has of its own."""
+    if os.path.normpath(word).lower() in RUN_FILES:
+        return False
     return len(word) < 250 and Path(word).is_file()  # a longer word can be an error as a name
 
 
@@ -154,7 +168,9 @@ def _runs(
     ):
         runs, notes = run_sheet(case=design, plan=Plan(seed=seed)).runs, list[Caution]()
     else:
-        runs, notes = read_table(design, [], ["run"], options=options, everything=True)
+        runs, notes = read_table(
+            design, [], ["run"], options=options, everything=True, verbatim=True
+        )
     if "problem" in runs:
         impossible = runs["problem"].fillna("") != ""
         notes.append(
