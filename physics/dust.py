@@ -246,4 +246,9 @@ class Dust:
 
         PM10 and PM2.5 are defined on that aerodynamic size. Slip and shape are neglected.
         """
-        return aerodynamic_size * (1000 / self.density) ** 0.5
+        return aerodynamic_size * size_per_aerodynamic(self.density)
+
+
+def size_per_aerodynamic(density: float) -> float:
+    """Return a sphere's diameter over its aerodynamic one, by Stokes's law without slip."""
+    return float((1000 / density) ** 0.5)

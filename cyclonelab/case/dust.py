@@ -7,10 +7,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from cyclonelab.io.dusts.options import MAX_CLASSES, ROUNDING, FileOptions
-from cyclonelab.io.dusts.reading import Reading, read_dust
+from cyclonelab.io.dusts.reading import Reading, aerodynamic_note, read_dust
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import DustDensity, Loading, Number, ParticleSize, Share
-from physics.dust import Binned, Distribution, LogNormal, RosinRammler
+from physics.dust import Binned, Distribution, LogNormal, RosinRammler, size_per_aerodynamic
 
 _FORMS = (
     ("edges_um", "mass_percent"),
@@ -39,7 +39,8 @@ class DustTable(FileOptions):
             given = ", ".join(key for form in forms for key in self.given(*form)) or "none"
             choices = "; ".join(" with ".join(form) for form in _FORMS)
             raise ValueError(f"give the sizes in one of these ways: {choices}. Found: {given}")
-        if self.file is None and (strays := self.given(*FileOptions.model_fields)):
+        of_files = [key for key in FileOptions.model_fields if key != "aerodynamic"]
+        if self.file is None and (strays := self.given(*of_files)):
             raise ValueError(f"{strays[0]} says how to read a file; give file, or remove it")
         if self.edges_um is not None and self.mass_percent is not None:
             _check_classes(self.edges_um, self.mass_percent)
@@ -47,10 +48,13 @@ class DustTable(FileOptions):
 
     def read(self, folder: Path) -> Reading[Distribution]:
         """Return the distribution and, from a file, how it was read and any warnings."""
+        if self.file is None and self.aerodynamic:
+            real = _resized(self._typed_in(), size_per_aerodynamic(self.density))
+            return Reading(real, [aerodynamic_note(self.density)], [])
         if self.file is None:
             return Reading(self._typed_in(), [], [])
         with about("[dust] file"):
-            reading = read_dust(folder / self.file.replace("\\", "/"), self)
+            reading = read_dust(folder / self.file.replace("\\", "/"), self, self.density)
         return reading._replace(notes=[f"{Path(self.file).name}: {' '.join(reading.notes)}"])
 
     def _typed_in(self) -> Distribution:
@@ -70,6 +74,12 @@ class DustTable(FileOptions):
         if self.loading and self.loading.reference:
             notes.append(f"The loading is converted from {self.loading.reference.name}.")
         return notes
+
+
+def _resized(dust: Distribution, factor: float) -> Distribution:
+    if isinstance(dust, Binned):  # its `edges` are read without its scale
+        return Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
+    return dust.scaled(factor)
 
 
 def _check_classes(edges: list[float], percents: list[float]) -> None:

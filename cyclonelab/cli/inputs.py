@@ -18,18 +18,31 @@ def dust(
     sheet: Sheet = None,
     decimal: Decimal = None,
     unit: Annotated[str | None, option("Of the sizes: um, mm, nm or m.")] = None,
-    form: Annotated[str | None, option("shares, undersize or oversize.")] = None,
+    form: Annotated[str | None, option("shares, undersize, oversize or density.")] = None,
     sizes: Annotated[str | None, option("Beside shares: upper, lower or midpoint.")] = None,
-    basis: Annotated[str | None, option("mass, volume or number.")] = None,
+    basis: Annotated[str | None, option("mass, volume, surface, length or number.")] = None,
     top_size: Annotated[str | None, option('Where an open top class ends: "200 um".')] = None,
+    aerodynamic: Annotated[
+        bool | None, option("Whether the sizes are aerodynamic; by default, as the file says.")
+    ] = None,
+    density: Annotated[
+        str | None, option('Of the particles, to convert aerodynamic sizes: "2700 kg/m3".')
+    ] = None,
     out: OptionalFolder = None,
     as_json: AsJson = False,
 ) -> None:
     """Show how a size distribution is read, and fit it."""
     reading = {"unit": unit, "form": form, "sizes": sizes, "basis": basis, "top_size": top_size}
-    deliver(
-        cyclonelab.dust(file, sample=sample, sheet=sheet, decimal=decimal, **reading), as_json, out
+    result = cyclonelab.dust(
+        file,
+        sample=sample,
+        sheet=sheet,
+        decimal=decimal,
+        aerodynamic=aerodynamic,
+        density=density,
+        **reading,
     )
+    deliver(result, as_json, out)
 
 
 @app.command()

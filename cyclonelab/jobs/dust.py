@@ -13,8 +13,8 @@ from scipy.optimize import least_squares
 
 from cyclonelab.io.columns import Units
 from cyclonelab.io.dusts.options import FileOptions
-from cyclonelab.io.dusts.reading import read_dust
-from cyclonelab.io.fields import describe
+from cyclonelab.io.dusts.reading import STILL_AERODYNAMIC, read_dust
+from cyclonelab.io.fields import DustDensity, describe
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ROWS = 25
+
+
+class _Options(FileOptions):
+    density: DustDensity | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -111,6 +115,7 @@ class DustFile(Result):
         table = figures(self.classes).set_axis(
             ["From (µm)", "To (µm)", "Mass (%)", "Undersize (%)"], axis=1
         )
+        fits += ["Add aerodynamic = true."] * bool(fits and STILL_AERODYNAMIC in self.cautions)
         return [
             Section(
                 "Size distribution",
@@ -122,8 +127,10 @@ class DustFile(Result):
         ]
 
     def _files(self, units: Units) -> dict[str, bytes]:
+        # Without this column, a case would take the sizes in our own file for real ones.
+        kind = {"diameter": "aerodynamic"} if STILL_AERODYNAMIC in self.cautions else {}
         return {
-            "dust.csv": csv_bytes(self.classes),
+            "dust.csv": csv_bytes(self.classes.assign(**kind)),
             "dust.png": plots.picture(lambda ax: plot_dust(self, ax), size=(7.5, 4.6)),
         }
 
@@ -139,16 +146,25 @@ def dust(
     sizes: str | None = None,
     basis: str | None = None,
     top_size: str | float | None = None,
+    aerodynamic: bool | None = None,
+    density: str | float | None = None,
 ) -> DustFile:
-    """Read a size distribution. Each option overrides a guess, as the same key of [dust] does."""
+    """Read a size distribution. Each option overrides a guess, as the same key of [dust] does.
+
+    `density` is the particles', and converts aerodynamic sizes.
+    """
     given = {
         name: value for name, value in locals().items() if name != "file" and value is not None
     }
     try:
-        options = FileOptions.model_validate(given)
+        options = _Options.model_validate(given)
     except ValidationError as invalid:
         raise ValueError(describe(invalid)) from None
-    distribution, notes, cautions = read_dust(Path(file), options)
+    if aerodynamic and density is None:
+        raise ValueError('aerodynamic sizes need the particles\' density: --density "2700 kg/m3"')
+    distribution, notes, cautions = read_dust(Path(file), options, options.density)
+    if density is not None and not any("aerodynamic;" in note for note in notes):
+        notes.append("The density is not used, as the sizes are not said to be aerodynamic.")
     return DustFile(distribution=distribution, notes=notes, cautions=cautions)
 
 

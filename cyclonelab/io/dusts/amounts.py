@@ -8,6 +8,7 @@ from cyclonelab.io.dusts import labels
 from cyclonelab.io.dusts.layout import Strip
 from cyclonelab.io.dusts.options import ROUNDING, FileOptions, stated
 from cyclonelab.io.dusts.sizes import Sizes
+from cyclonelab.io.dusts.vocabulary import CUT_OFF, Meaning
 from cyclonelab.io.errors import quoted
 from physics.arrays import Array
 
@@ -16,6 +17,8 @@ _NAMES = {
     "undersize": "cumulative undersize",
     "oversize": "cumulative oversize",
 }
+_PART = labels.words(r"%|per ?cent|pct|fraction|share|/ ?n\b")
+_OVERRULED = ("maybe", "shares")
 _NEARLY_ALL = 0.8  # without a heading to say so, a cumulative column must reach this
 
 
@@ -33,14 +36,16 @@ class Classes(NamedTuple):
 
 
 def read_amounts(
-    strip: Strip, values: Array, sizes: Sizes, options: FileOptions, counted: bool
+    strip: Strip, values: Array, sizes: Sizes, options: FileOptions, meaning: Meaning
 ) -> Classes:
     """Return the classes of one column, whose `values` are in the file's order."""
     values, lines = values[sizes.order], np.array(strip.lines)[sizes.order]
+    given = values[~np.isnan(values)]
+    counted = meaning.basis == "number" and not _PART.search(strip.heading) and not _runs_up(given)
     weighed = counted or bool(labels.GRAMS.search(strip.title))
     spare = np.zeros(len(values), bool)
     spare[[0, -1]] = not sizes.means  # edges have one row more than their classes
-    if weighed:  # then no sum would show that a value is missing
+    if weighed and "lower" not in sizes.title.lower():  # no sum would show that a value is missing
         spare &= sizes.lower == 0
     if (faulty := (np.isnan(values) & ~spare) | (values < 0)).any():
         raise ValueError(
@@ -49,19 +54,58 @@ def read_amounts(
         )
     if not np.nansum(values) > 0:
         raise NotAmountsError(f"{quoted(strip.title)} holds only zeros")
-    form = options.form or _form(strip.title, values[~np.isnan(values)], sizes, weighed)
+    per = _per(strip.title, given, sizes, options, meaning)
+    form = options.form if options.form != "density" else "shares"
+    said = _said(strip.heading, meaning)
+    form = form or ("shares" if per else _form(strip.title, said, given, sizes, weighed, counted))
     if form == "shares":
-        edges, shares, notes = _from_shares(
-            values, sizes, options.sizes or _meaning(strip.title, values, sizes)
-        )
+        where = options.sizes or _where(strip.title, values, sizes, meaning)
+        edges, shares, notes = _from_shares(values, sizes, where, bool(per))
+        shares = shares * _widths(edges, per) if per else shares
     else:
         edges, shares, notes = _from_cumulative(values, sizes, form, weighed)
-    return Classes(
-        edges,
-        shares / shares.sum(),
-        form,
-        [f"{quoted(strip.title)} is read as {_NAMES[form]}.", *notes],
+    if not 0 < shares.sum() < np.inf:
+        raise NotAmountsError(f"{quoted(strip.title)} holds no amounts that can be added up")
+    name = {"log": "a density per log size", "size": "a density per size"}.get(per, _NAMES[form])
+    notes = [f"{quoted(strip.heading)} is read as {name}.", *notes]
+    return Classes(edges, shares / shares.sum(), form, notes)
+
+
+def _runs_up(values: Array) -> bool:
+    """Return whether values run steadily between next to nothing and exactly 1 or 100."""
+    if len(values) < 3 or not 0 < values.max() <= 100 + ROUNDING:
+        return False
+    steps, whole = np.diff(values), _whole(values)
+    steady = (steps >= 0).all() or ((steps <= 0).all() and values[-1] < whole / 100)
+    return bool(steady and abs(values.max() / whole - 1) <= ROUNDING / 100)
+
+
+def _per(title: str, values: Array, sizes: Sizes, options: FileOptions, meaning: Meaning) -> str:
+    """Return what the amounts are a density in: "log" size, "size", or nothing."""
+    if options.form in ("undersize", "oversize") or (meaning.per, options.form) == _OVERRULED:
+        return ""
+    if meaning.per == "maybe" and not options.form and _adds_up(values):
+        steps = np.diff(np.log(sizes.upper[(sizes.upper > 0) & np.isfinite(sizes.upper)]))
+        if len(steps) and np.ptp(steps) > steps.mean() / 2:
+            raise ValueError(
+                f"{quoted(title)} could be class shares or, as Cilas writes it, a density per log "
+                f"size. Use the cumulative column, or say which with "
+                f"{stated('form', 'shares', 'density')}"
+            )
+        return ""  # on equal steps, they are the same
+    return (
+        "size" if meaning.per == "size" else "log" * bool(meaning.per or options.form == "density")
     )
+
+
+def _widths(edges: Array, per: str) -> Array:
+    """Return the classes' widths, of which an open one is taken to be as wide as its neighbour."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        widths = np.diff(np.log(edges) if per == "log" else edges)
+    closed = np.flatnonzero(np.isfinite(widths))
+    if not len(closed):
+        raise ValueError("a density needs classes that have both edges")
+    return np.asarray(widths[np.arange(len(widths)).clip(closed[0], closed[-1])])
 
 
 def _whole(values: Array) -> float:
@@ -72,7 +116,9 @@ def _adds_up(values: Array) -> bool:
     return any(abs(values.sum() / whole - 1) <= ROUNDING / 100 for whole in (1, 100))
 
 
-def _form(title: str, values: Array, sizes: Sizes, weighed: bool) -> str:
+def _form(
+    title: str, said: list[str], values: Array, sizes: Sizes, weighed: bool, counted: bool
+) -> str:
     steps, top = np.diff(values), values.max() / _whole(values)
     bounded = weighed or top <= 1 + ROUNDING / 100
     panned = sizes.means == "lower" and sizes.lower[0] == 0 and "%" not in title
@@ -82,8 +128,9 @@ def _form(title: str, values: Array, sizes: Sizes, weighed: bool) -> str:
         "oversize": bounded and (steps <= 0).all() and steps.any(),
     }
     fitting = [form for form, fits in possible.items() if fits]
-    said = _said(title)
     how = stated("form", *_NAMES)
+    if said == ["shares"] and not fitting:
+        said = []
     if said and not set(said) & set(fitting):
         looks = " or ".join(_NAMES[form] for form in fitting) or "neither that nor any other form"
         raise ValueError(
@@ -94,7 +141,8 @@ def _form(title: str, values: Array, sizes: Sizes, weighed: bool) -> str:
     least = 0.99 if sizes.are_classes else _NEARLY_ALL  # classes leave no end unsaid
     complete = [form for form in fitting if form == "shares" or top >= least]
     named = sizes.are_classes or labels.AMOUNT.search(title) or labels.RETAINED.search(title)
-    if "shares" in fitting and (weighed or (named and complete == ["shares"])):
+    doubted = counted and "undersize" in fitting and len(values) > 5  # counts fall off at the top
+    if "shares" in fitting and not doubted and (weighed or (named and complete == ["shares"])):
         return "shares"
     if len(fitting) == 2 and panned and not weighed and abs(top - 1) <= ROUNDING / 100:
         return fitting[-1]
@@ -105,13 +153,16 @@ def _form(title: str, values: Array, sizes: Sizes, weighed: bool) -> str:
         raise ValueError(f"{quoted(title)} could be {readings}. Say which with {how}")
     raise NotAmountsError(
         f"{quoted(title)} adds up to {values.sum():g}, not 100, and is not cumulative. Correct it "
-        f"or, if it holds masses, give {stated('form', 'shares')}"
+        f"or say what it holds, with {stated('form', 'shares', 'density')}: shares for the mass or "
+        "count in each class, density for an amount per log size. Counts also need --basis number"
     )
 
 
-def _said(title: str) -> list[str]:
+def _said(title: str, meaning: Meaning) -> list[str]:
     """Return the forms that a heading allows; none if it does not say."""
-    cumulative = labels.CUMULATIVE.search(title)
+    if meaning.form == "oversize":
+        return ["oversize"]
+    cumulative = labels.CUMULATIVE.search(title) or meaning.form == "cumulative"
     under, over = labels.UNDERSIZE.search(title), labels.OVERSIZE.search(title)
     if labels.RETAINED.search(title):
         return ["oversize"] if cumulative else ["shares", "oversize"]
@@ -119,25 +170,43 @@ def _said(title: str) -> list[str]:
         return ["undersize"] * bool(under) + ["oversize"] * bool(over)
     if cumulative:
         return ["undersize", "oversize"]
-    return ["shares"] if labels.SHARES.search(title) else []
+    return ["shares"] if meaning.form or labels.SHARES.search(title) else []
 
 
-def _meaning(title: str, values: Array, sizes: Sizes) -> str:
+def _where(title: str, values: Array, sizes: Sizes, meaning: Meaning) -> str:
     """Return whether a share belongs to the class below its size, above it, or around it."""
-    if sizes.means:
+    if sizes.means and not (meaning.sizes == "midpoint" and sizes.lower[0] > 0):
         return sizes.means
     if np.isnan(values[[0, -1]]).any():
         return "upper" if np.isnan(values[0]) else "lower"
     if labels.MIDDLE.search(sizes.title):
         return "midpoint"
+    if labels.UPPER.search(sizes.title):
+        return "upper"
     from_zero = sizes.lower[0] == 0 and values[0] > 0
-    return "lower" if from_zero or labels.LOWER.search(f"{sizes.title} {title}") else "upper"
+    if from_zero or labels.LOWER.search(f"{sizes.title} {title}"):
+        return "lower"
+    return meaning.sizes or ("lower" if CUT_OFF.search(sizes.title) else "upper")
 
 
-def _from_shares(values: Array, sizes: Sizes, meaning: str) -> tuple[Array, Array, list[str]]:
+def _around(points: Array, density: bool) -> Array:
+    """Return the edges around midpoints, which instruments space evenly in log size."""
+    if not np.isfinite(points).all() or len(points) < 2:
+        raise ValueError("the sizes cannot be midpoints, as a class is open")
+    even_in_log = points[0] > 0 and np.ptp(steps := np.diff(np.log(points))) < steps.mean() / 5
+    in_log = points[0] > 0 and (even_in_log or density) and np.ptp(np.diff(points)) > 1e-12
+    at = np.log(points) if in_log else points
+    between = (at[1:] + at[:-1]) / 2
+    edges = np.r_[2 * at[0] - between[0], between, 2 * at[-1] - between[-1]]
+    return np.asarray(np.exp(edges) if in_log else edges.clip(0))
+
+
+def _from_shares(
+    values: Array, sizes: Sizes, meaning: str, density: bool
+) -> tuple[Array, Array, list[str]]:
     shares, points = np.nan_to_num(values), sizes.upper
     total = f"The amounts add up to {shares.sum():g}, and are scaled to the whole."
-    notes = [] if np.isclose(shares.sum(), [1, 100]).any() else [total]
+    notes = [] if density or np.isclose(shares.sum(), [1, 100]).any() else [total]
     if sizes.are_classes:
         edges = np.unique(np.round([sizes.lower, sizes.upper], 15))
         spread = np.zeros(len(edges) - 1)
@@ -145,8 +214,7 @@ def _from_shares(values: Array, sizes: Sizes, meaning: str) -> tuple[Array, Arra
         gaps = ["The classes leave gaps, which are taken as empty."] * (len(spread) > len(shares))
         return edges, spread, notes + gaps
     if meaning == "midpoint":
-        between = (points[1:] + points[:-1]) / 2
-        edges = np.r_[max(2 * points[0] - between[0], 0), between, 2 * points[-1] - between[-1]]
+        edges = _around(points, density)
         return edges, shares, [*notes, "Each size is taken as the middle of its class."]
     edges = np.r_[0, points] if meaning == "upper" else np.r_[points, np.inf]
     if meaning == "upper" and points[0] == 0 and shares[0] > 0:

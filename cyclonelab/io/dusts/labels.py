@@ -1,10 +1,13 @@
-"""What the words and signs of a dust table say. Numbers decide; words only settle a doubt."""
+"""What the words and signs of a dust table say."""
 
 import re
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from cyclonelab.io.grids import Cell, is_number
-from cyclonelab.io.numbers import plain_signs
+from cyclonelab.io.numbers import plain_signs, read_number
+from cyclonelab.io.tables import text_of
 
 UNITS = {"um": 1e-6, "mm": 1e-3, "nm": 1e-9, "cm": 1e-2, "in": 0.0254, "m": 1.0}
 _UNIT_WORDS = {
@@ -17,35 +20,47 @@ _UNIT_WORDS = {
 }
 
 
-def _words(pattern: str) -> re.Pattern[str]:
+def words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE)
 
 
-SIZE = _words(
+SIZE = words(
     r"size|diam|sieve|apert|opening|edge|^dp?\b|gr[öo]+(ß|ss)e|durchmesser|sieb|taille|tama[ñn]o"
+    r"|cut.?(off|point)|\becd\b"
 )
-MESH = _words(r"mesh|\bno\b|#")
-LOWER = _words(
-    r"lower|\bfrom\b|\bmin\b|sieve|apert|retain|sieb|r[üu]e?ckstand|refus|retenido|tami[sz]"
+MESH = words(
+    r"mesh|tyler|(sieve|screen)\W*(no\b|nr\b|num|#)|^\W*(astm|u\.?s\b|b\.?s\.?s?\b)"
+    r".*(sieve|screen|no\b|standard|std|e.?11)|^(astm|bss)$"
 )
-MIDDLE = _words(r"mid|mean|average|cent(er|re)")
-UNDERSIZE = _words(
+SERIAL = words(r"\bno\b(?!\.? of)|#(?! ?/)")
+UPPER = words(r"upper|\bmax\b")
+LOWER = words(
+    r"lower|\bfrom\b|\bmin\b|sieve|screen|mesh|apert|retain|sieb|r[üu]e?ckstand|refus|retenido|tami[sz]"
+)
+MIDDLE = words(r"mid|mean|average|cent(er|re)")
+UNDERSIZE = words(
     r"(?<![a-z])(less|under(size)?|passing|finer|below|smaller|pasa)(?![a-z])|[<≤](?![a-z/]+>)|durchgang|passant"
 )
-OVERSIZE = _words(r"(?<![a-z])((over(size)?|greater|coarser|above|larger)(?![a-z])|[>≥])")
-RETAINED = _words(r"retain|r[üu]e?ckstand|refus|retenido")
-CUMULATIVE = _words(r"[ck]umul|(?<![a-z])cum(?![a-z])|summe")
-SHARES = _words(r"in class|channel|interval|differential|individual|frequency|between")
-AMOUNT = _words(r"mass|weight|wt|vol|share|fraction|anteil|masa")
-GRAMS = _words(r"[(\[_ /](m?g|kg|grams?|gr)[)\]]?$")
-BY_NUMBER = _words(r"(?<![a-z])(number|counts?|anzahl|nombre)(?![a-z])")
-STATISTIC = _words(r"^[dx]\W*\d|mean|median|mode|span")
-_PAN = _words(
+OVERSIZE = words(r"(?<![a-z])((over(size)?|greater|coarser|above|larger)(?![a-z])|[>≥])")
+RETAINED = words(r"retain|r[üu]e?ckstand|refus|retenido")
+CUMULATIVE = words(r"[ck]umul|(?<![a-z])cum(?![a-z])|summe")
+SHARES = words(r"in class|channel|interval|differential|individual|frequency|between")
+AMOUNT = words(r"mass|weight|wt|vol|share|fraction|anteil|masa")
+GRAMS = words(
+    r"[(\[_ /]([mµμunk]?g|mcg|(micro|milli|kilo)?gram(me)?s?|gr|lbs?|oz)"
+    r"( ?/ ?[ns]?(m\^?[3³]|l))?[)\]]?$"
+)
+IN_GRAMS = re.compile(r"([\d.,]+) ?g")
+_PER = words(r"/ ?d(log|ln|lg|[dx])|[1#] ?/|m(\^?-|⁻)")
+STATISTIC = words(r"^[dx][vn]?\W*(v\W*)?\d|mean|median|mode|span")
+_PAN = words(
     r"(the |bottom )?(pan|receiver|bottom|fines|(sieb)?boden|pfanne|fond[o]?|fundo|bandeja|поддон)"
+    r"|((back.?up|after|final|end|absolute)[ -]?)?filter( stage)?|back.?up"
 )
 
 _NUMBER = r"\d[\d.,]*(?:e[+-]?\d+)?|[.,]\d+"
 _ONE = rf"({_NUMBER}) ?(?:{'|'.join(_UNIT_WORDS.values())})?"
+_SIEVE_NUMBER = words(r"(?:no\.? ?|# ?)(\d{1,3})|(\d{1,3}) ?(?:mesh|#)")
 _FORMS = {
     "range": rf">? ?{_ONE} ?(?:-|–|—|to|bis|à|a|\.\.\.?|…|~) ?<?=? ?{_ONE}",
     "sieved": rf"- ?{_ONE} ?/? ?\+ ?{_ONE}",
@@ -87,6 +102,8 @@ def size_label(cell: Cell) -> Label | None:
         return None
     if _PAN.fullmatch(text):
         return Label("pan")
+    if sieve := _SIEVE_NUMBER.fullmatch(text):
+        return Label("one", (sieve[1] or sieve[2],), "mesh")
     for kind, form in _FORMS.items():
         if parts := re.fullmatch(form, text):
             numbers = tuple(part for part in parts.groups() if part)
@@ -97,3 +114,38 @@ def size_label(cell: Cell) -> Label | None:
                 return None
             return Label("range" if kind == "sieved" else kind, numbers, unit_in(text))  # type: ignore[arg-type]
     return Label("one", (cell,)) if is_number(cell) and not text.endswith("%") else None
+
+
+def is_token(cell: Cell) -> bool:
+    return cell != "" and (
+        is_number(cell) or bool(size_label(cell) or IN_GRAMS.fullmatch(str(cell)))
+    )
+
+
+def _steps(cells: list[Cell], decimal: str = ".") -> np.ndarray:
+    """Return the steps between sizes, good enough to tell their order."""
+    values = []
+    for label in filter(None, map(size_label, cells)):
+        texts = [text_of(number) for number in label.numbers]
+        ends = [read_number(t, decimal) or read_number(t, ",.".strip(decimal)) or 0 for t in texts]
+        size = np.mean(ends or [0]) * UNITS.get(label.unit or "um", 1e-6)
+        values.append(size * {"below": 0.999, "above": 1.001}.get(label.kind, 1))
+    return np.diff(values)
+
+
+def in_order(cells: list[Cell]) -> bool:
+    return any(
+        len(set(np.sign(_steps(cells, decimal)))) == 1 and _steps(cells).any() for decimal in ".,"
+    )
+
+
+def is_rising(cells: list[Cell]) -> bool:
+    return bool(np.sign(_steps(cells)).sum() > 0)
+
+
+def is_size_title(title: str) -> bool:
+    amounts = (UNDERSIZE, OVERSIZE, CUMULATIVE, GRAMS, RETAINED, _PER)
+    if "%" in title or any(pattern.search(title) for pattern in amounts):
+        return False
+    named = SIZE.search(title) or MESH.search(title)
+    return bool(unit_in(title) or (named and not AMOUNT.search(title)))

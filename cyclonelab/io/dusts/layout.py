@@ -9,14 +9,15 @@ import numpy as np
 
 from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.dusts import labels
-from cyclonelab.io.dusts.labels import size_label
+from cyclonelab.io.dusts.headings import heading_rows, pairs, regrouped, remarks_of
+from cyclonelab.io.dusts.labels import in_order, is_rising, is_size_title, is_token, size_label
+from cyclonelab.io.dusts.reports import reports_in
+from cyclonelab.io.dusts.vocabulary import meaning_of, own_name
 from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell, Grid, Row, is_number
-from cyclonelab.io.numbers import read_number
 from cyclonelab.io.tables import TOTAL, first_text, is_remark, text_of
 
 _WIDE = 8  # this many sizes in a row settle that the table runs across
-_IN_GRAMS = re.compile(r"([\d.,]+) ?g")
 
 
 class Strip(NamedTuple):
@@ -25,6 +26,13 @@ class Strip(NamedTuple):
     title: str
     cells: list[Cell]
     lines: list[int]
+    names: tuple[str, ...] = ()  # by which it can be chosen, besides its title
+    remarks: tuple[str, ...] = ()  # the lines around the table that concern it
+    beside: str = ""  # words of its heading that stand apart from the title
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} {self.beside}".strip()
 
     def numbers(self, reader: NumberReader) -> np.ndarray:
         return np.array(reader.column(self.cells, self.lines, self.title))
@@ -35,57 +43,24 @@ class Layout:
     sizes: Strip
     others: list[Strip]
     notes: list[str] = field(default_factory=list)
-    by_number: bool = False
+    name: str = ""
 
 
-def find_layout(grid: Grid, reader: NumberReader) -> Layout:
-    across, sure = _across(grid)
-    layout = across if across and sure else _down(grid, reader) or across
-    if layout is None:
-        raise ValueError(
-            "found no size distribution. It needs a column of sizes in rising or falling order, "
-            "and beside it a column of shares, masses or cumulative values"
-        )
-    # Instruments state their basis in a cell of its own.
-    settings = (
-        row.cells
-        for row in grid.rows[:300]
-        if any(map(_is_token, row.cells)) or len(row.cells) == 2
-    )
-    layout.by_number = any(
-        str(cell).lower() == "number"
-        and (layout is across or re.search("bas[ei]|type", str(cells[0]), re.IGNORECASE))
-        for cells in settings
-        for cell in cells[1:]
-    )
-    return layout
-
-
-def _is_token(cell: Cell) -> bool:
-    return cell != "" and (
-        is_number(cell) or bool(size_label(cell) or _IN_GRAMS.fullmatch(str(cell)))
-    )
-
-
-def _steps(cells: list[Cell], decimal: str = ".") -> np.ndarray:
-    """Return the steps between sizes, good enough to tell their order."""
-    values = []
-    for label in filter(None, map(size_label, cells)):
-        texts = [text_of(number) for number in label.numbers]
-        ends = [read_number(t, decimal) or read_number(t, ",.".strip(decimal)) or 0 for t in texts]
-        size = np.mean(ends or [0]) * labels.UNITS[label.unit or "um"]
-        values.append(size * {"below": 0.999, "above": 1.001}.get(label.kind, 1))
-    return np.diff(values)
-
-
-def _in_order(cells: list[Cell]) -> bool:
-    return any(
-        len(set(np.sign(_steps(cells, decimal)))) == 1 and _steps(cells).any() for decimal in ".,"
-    )
-
-
-def is_rising(cells: list[Cell]) -> bool:
-    return bool(np.sign(_steps(cells)).sum() > 0)
+def find_layouts(grid: Grid, reader: NumberReader) -> list[Layout]:
+    """Return the table of each report on a page."""
+    layouts = []
+    for name, rows in reports_in(grid.rows):
+        report = grid._replace(rows=rows)
+        across, sure = _across(report)
+        layout = across if across and sure else _down(report, reader) or across
+        if layout is None:
+            raise ValueError(
+                "found no size distribution. It needs a column of sizes in rising or falling "
+                "order, and beside it a column of shares, masses or cumulative values"
+            )
+        layout.name = name
+        layouts.append(layout)
+    return layouts
 
 
 def _is_counter(cells: list[Cell]) -> bool:
@@ -100,18 +75,37 @@ def _across(grid: Grid) -> tuple[Layout | None, bool]:
         return None, False
     row, columns = grid.rows[index], _longest_run(grid.rows[index])
     cells = [row.cell(column) for column in columns]
-    if not _in_order(cells) or _is_counter(cells):
+    if not in_order(cells) or _is_counter(cells):
         return None, False
     above = [text_of(other.cell(columns[0])) for other in grid.rows[max(index - 1, 0) : index]]
     title = " ".join([*above, text_of(row.cell(columns[0] - 1)) if columns[0] else ""]).strip()
+    samples = [
+        sample
+        for sample in grid.rows[index + 1 :]
+        if 2 * sum(is_number(sample.cell(column)) for column in columns) > len(columns)
+    ]
+    end = samples[-1].line if samples else 0
+    around = [*grid.rows[:index], *(r for r in grid.rows[index + 1 :] if r.line > end)]
+    remarks = (*remarks_of(around), title[:400])
+    # A sample's own settings stand under names in the row of the sizes, or in the one above.
+    keys = row if any(row.cells[: max(columns[0] - 1, 0)]) or not index else grid.rows[index - 1]
     others = []
-    for sample in grid.rows[index + 1 :]:
-        values = [sample.cell(column) for column in columns]
-        if 2 * sum(map(is_number, values)) > len(values):
-            name = text_of(sample.cell(0)) if columns[0] else ""
-            others.append(Strip(name or f"line {sample.line}", values, [sample.line] * len(values)))
-    note = f"The sizes run across line {row.line}."
-    layout = Layout(Strip(title, cells, [row.line] * len(cells)), others, [note])
+    for sample in samples:
+        lead = [text_of(cell) for cell in sample.cells[: columns[0]]]
+        kinds = [text for text in lead[1:] if not own_name(text) and any(meaning_of(text))]
+        own = pairs(keys, Row(0, sample.cells[: columns[0]]))
+        others.append(
+            Strip(
+                "".join(lead[:1]) or f"line {sample.line}",
+                [sample.cell(column) for column in columns],
+                [sample.line] * len(columns),
+                tuple(text for text in lead[1:] if text and not is_number(text)),
+                (*own, *remarks),
+                " ".join(kinds),
+            )
+        )
+    sizes = Strip(title, cells, [row.line] * len(cells), remarks=remarks)
+    layout = Layout(sizes, others, [f"The sizes run across line {row.line}."])
     sure = len(cells) >= _WIDE or (columns[0] > 0 and len(cells) > len(others) + 1)
     return layout if others else None, sure
 
@@ -123,16 +117,20 @@ def _longest_run(row: Row) -> list[int]:
 
 def _down(grid: Grid, reader: NumberReader) -> Layout | None:
     rows = [row for row in grid.rows if not is_remark(row)]
-    runs = groupby(range(len(rows)), lambda index: sum(map(_is_token, rows[index].cells)) > 1)
+    runs = groupby(range(len(rows)), lambda index: sum(map(is_token, rows[index].cells)) > 1)
     core = max((list(run) for full, run in runs if full), key=len, default=[])
     if len(core) < 2:
         return None
     width = max(len(rows[index].cells) for index in core)
     columns = [
-        c for c in range(width) if 2 * sum(_is_token(rows[i].cell(c)) for i in core) >= len(core)
+        c for c in range(width) if 2 * sum(is_token(rows[i].cell(c)) for i in core) >= len(core)
     ]
     start = _first_row(rows, core[0], columns)
-    headers = _header_rows(rows[:start], columns)
+    above, first = rows[:start], rows[min(start, len(rows) - 1)]
+    if grid.delimiter == " " and above:
+        above[-1] = regrouped(above[-1], width)
+    before = grid.rows[: grid.rows.index(first)]
+    headers = heading_rows(above, list(filter(is_remark, before)), columns)
     titles = {
         c: " ".join(filter(None, (text_of(row.cell(c)).strip("-") for row in headers)))
         for c in columns
@@ -142,28 +140,50 @@ def _down(grid: Grid, reader: NumberReader) -> Layout | None:
     if size is None:
         return None
     values = [c for c in columns if c != size]
+    body = [_with_pan(row, size) for row in body]
+    if not any(size_label(row.cell(size)) for row in body):
+        return None
     body, notes = _without_footer(body, size, values, reader)
+    values = [c for c in values if not any(_is_pan(row.cell(c)) for row in body)]
+    used = {row.line for row in (*headers, *body)}
+    around = [row for row in grid.rows if row.line not in used]
+    worded = [text_of(cell) for cell in first.cells if not is_token(cell)]
+    over = above[-len(headers) - 1 :][:1] if len(above) > len(headers) else []
     if grid.delimiter in (",", " ") and headers:
-        _require_whole_rows(body, len(headers[0].cells))
+        _require_whole_rows(body, max(len(row.cells) for row in headers))
 
     def strip(column: int) -> Strip:
         title = titles[column] or f"column {column + 1}"
         cells = [row.cell(column) for row in body]
-        if all(masses := [_IN_GRAMS.fullmatch(str(cell)) for cell in cells]):
+        if all(masses := [labels.IN_GRAMS.fullmatch(str(cell)) for cell in cells]):
             title, cells = f"{title} (g)", [mass[1] for mass in masses if mass]
-        return Strip(title, cells, [row.line for row in body])
+        names = tuple(filter(None, (text_of(row.cell(column)) for row in (*over, *headers))))
+        remarks = (*remarks_of(around, column), *worded)
+        return Strip(title, cells, [row.line for row in body], names, remarks)
 
     others = [strip(column) for column in values]
-    return Layout(
-        strip(size), [s for s in others if len(others) == 1 or not _is_counter(s.cells)], notes
-    )
+    others = [s for s in others if len(others) == 1 or not _is_counter(s.cells)]
+    stages = [str(c) for row in headers for c in row.cells if str(c).lower().startswith("stage")]
+    return Layout(strip(size)._replace(beside="Stage" * bool(stages)), others, notes)
+
+
+def _is_pan(cell: Cell) -> bool:
+    return (label := size_label(cell)) is not None and label.kind == "pan"
+
+
+def _with_pan(row: Row, size: int) -> Row:
+    """Move the word for the pan from the column of sieve or stage numbers to that of sizes."""
+    named = any(_is_pan(cell) or cell == "F" for cell in row.cells[:size])
+    if named and is_missing(row.cell(size)):
+        return Row(row.line, [*row.cells[:size], "pan", *row.cells[size + 1 :]])
+    return row
 
 
 def _first_row(rows: list[Row], start: int, columns: list[int]) -> int:
     """Return where the data begin, so that a faulty early row is reported and not skipped."""
 
     def tokens(index: int) -> list[bool]:
-        return [_is_token(rows[index].cell(column)) for column in columns]
+        return [is_token(rows[index].cell(column)) for column in columns]
 
     def is_header(index: int) -> bool:
         return (
@@ -186,20 +206,6 @@ def _first_row(rows: list[Row], start: int, columns: list[int]) -> int:
     return start + named
 
 
-def _header_rows(above: list[Row], columns: list[int]) -> list[Row]:
-    """Return the header, with the row of units below it if there is one."""
-    if not above or sum(above[-1].cell(column) != "" for column in columns) < 1:
-        return []
-    short = all(
-        len(text_of(cell).strip("()[] ")) < 4
-        or (labels.unit_in(f"({cell})") and len(text_of(cell)) < 10)
-        for cell in above[-1].cells
-    )
-    if short and len(above) > 1 and all(above[-2].cell(column) != "" for column in columns):
-        return above[-2:]
-    return above[-1:] if len(above[-1].cells) > 1 else []
-
-
 def _size_column(columns: dict[int, list[Cell]], titles: dict[int, str]) -> int | None:
     def merit(column: int) -> tuple[bool, ...]:
         title, cells = titles[column], columns[column]
@@ -213,17 +219,8 @@ def _size_column(columns: dict[int, list[Cell]], titles: dict[int, str]) -> int 
         )
 
     # A column that says it holds sizes keeps that role when one is out of order, to be named later.
-    ordered = [c for c, cells in columns.items() if _in_order(cells) or is_size_title(titles[c])]
+    ordered = [c for c, cells in columns.items() if in_order(cells) or is_size_title(titles[c])]
     return max(ordered, key=merit) if ordered and len(columns) > 1 else None
-
-
-def is_size_title(title: str) -> bool:
-    amounts = (labels.UNDERSIZE, labels.OVERSIZE, labels.CUMULATIVE, labels.GRAMS, labels.RETAINED)
-    if "%" in title or any(words.search(title) for words in amounts):
-        return False
-    return bool(
-        labels.unit_in(title) or (labels.SIZE.search(title) and not labels.AMOUNT.search(title))
-    )
 
 
 def _without_footer(

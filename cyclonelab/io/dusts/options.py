@@ -7,6 +7,7 @@ from cyclonelab.io.fields import ParticleSize, Table, one_of
 
 MAX_CLASSES = 10_000
 ROUNDING = 1.0 + 1e-9  # by how many per cent rounded shares may miss 100
+POWERS = {"surface": 1, "length": 2, "number": 3}  # of the size, which turn each basis into mass
 
 
 class FileOptions(Table):
@@ -16,12 +17,15 @@ class FileOptions(Table):
     sheet: str | None = None
     decimal: str | None = None
     unit: Annotated[str, one_of("unit", (*UNITS, "µm"))] | None = None
-    form: Annotated[str, one_of("form", ("shares", "undersize", "oversize"))] | None = None
+    form: Annotated[str, one_of("form", ("shares", "undersize", "oversize", "density"))] | None = (
+        None
+    )
     sizes: Annotated[str, one_of("meaning of the sizes", ("upper", "lower", "midpoint"))] | None = (
         None
     )
-    basis: Annotated[str, one_of("basis", ("mass", "volume", "number"))] | None = None
+    basis: Annotated[str, one_of("basis", ("mass", "volume", *POWERS))] | None = None
     top_size: ParticleSize | None = None
+    aerodynamic: bool | None = None
 
 
 def stated(key: str, *values: str) -> str:

@@ -1,23 +1,30 @@
 """From a file to one size distribution by mass, and an account of how it was read."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from cyclonelab.io.cells import NumberReader
-from cyclonelab.io.dusts import labels
+from cyclonelab.io.dusts import percentiles
 from cyclonelab.io.dusts.amounts import Classes, NotAmountsError, read_amounts
-from cyclonelab.io.dusts.layout import Layout, Strip, find_layout
-from cyclonelab.io.dusts.options import MAX_CLASSES, FileOptions, stated
-from cyclonelab.io.dusts.sizes import read_sizes
-from cyclonelab.io.errors import about, choose, quoted
+from cyclonelab.io.dusts.layout import Layout, Strip, find_layouts
+from cyclonelab.io.dusts.options import MAX_CLASSES, POWERS, FileOptions, stated
+from cyclonelab.io.dusts.samples import Sample, chosen, most_direct, samples_in, which_sample
+from cyclonelab.io.dusts.sizes import Sizes, gather_sizes, read_sizes
+from cyclonelab.io.dusts.vocabulary import Meaning, meaning_of, says_aerodynamic
+from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.tables import sheets_of, which_sheet
 from physics.caution import Caution
-from physics.dust import Binned, Distribution
+from physics.dust import Binned, Distribution, size_per_aerodynamic
 
 _MOST_ROWS = 3 * MAX_CLASSES  # room for headers and empty lines
-_MOST_COLUMNS = 200  # compared with each other; beyond that, the user must choose
+STILL_AERODYNAMIC = Caution(
+    "aerodynamic-sizes",
+    "The sizes are aerodynamic, and are shown so.",
+    "Give --density to convert them. A case converts the file with its dust's density.",
+)
 
 
 _Sizes = TypeVar("_Sizes", bound=Distribution, covariant=True)
@@ -29,67 +36,93 @@ class Reading(NamedTuple, Generic[_Sizes]):
     cautions: list[Caution]
 
 
-def read_dust(path: Path, options: FileOptions) -> Reading[Binned]:
-    with about(path.name):
-        layout, reader = _one_layout(path, options)
-        sizes = read_sizes(layout, reader, options)
-
-        def counted(strip: Strip) -> bool:
-            said = layout.by_number or bool(labels.BY_NUMBER.search(strip.title))
-            return options.basis == "number" if options.basis else said
-
-        strips, read = _offered(layout.others, options.sample), dict[int, Classes | ValueError]()
+def read_dust(path: Path, options: FileOptions, density: float | None = None) -> Reading[Binned]:
+    """Read a file. Aerodynamic sizes become real ones if the particles' density is known."""
+    with about(path.name), np.errstate(over="ignore", invalid="ignore"):
+        layouts, reader = _layouts(path, options)
+        samples = samples_in(layouts)
+        found, clash = chosen(samples, options.sample)
+        layout = found[0].layout
+        sizes = read_sizes(layout.sizes, reader, options)
+        strips = most_direct([strip for sample in found for strip in sample.strips], options.basis)
+        read = dict[int, Classes | ValueError]()
         for index, strip in enumerate(strips):
-            tally = counted(strip) and "%" not in strip.title and not layout.by_number
             try:
-                read[index] = read_amounts(strip, strip.numbers(reader), sizes, options, tally)
+                read[index] = _classes(strip, reader, sizes, options)
             except ValueError as error:
                 read[index] = error
-        chosen, classes, ignored = _one_sample(strips, read)
-        distribution, notes = _finished(classes, counted(chosen), options.top_size)
-    return Reading(distribution, [*layout.notes, sizes.note, *classes.notes, *notes], ignored)
+        strip, classes, ignored = _one_sample(strips, read, samples)
+        dust, notes, doubts = _checked(strip, classes, reader, sizes, options)
+    notes, cautions = [*layout.notes, sizes.note, *notes], [*clash, *ignored, *doubts]
+    aerodynamic = options.aerodynamic
+    if aerodynamic is None:
+        aerodynamic = says_aerodynamic(layout.sizes.heading, strip.remarks)
+    if aerodynamic and density:
+        factor = size_per_aerodynamic(density)
+        dust = Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
+        notes.append(aerodynamic_note(density))
+    return Reading(dust, notes, cautions + [STILL_AERODYNAMIC] * (aerodynamic and not density))
 
 
-def _one_layout(path: Path, options: FileOptions) -> tuple[Layout, NumberReader]:
+def aerodynamic_note(density: float) -> str:
+    return (
+        f"The sizes are aerodynamic; at {density:g} kg/m³ the particles are "
+        f"{size_per_aerodynamic(density):.3g} times as large, without slip."
+    )
+
+
+def _layouts(path: Path, options: FileOptions) -> tuple[list[Layout], NumberReader]:
     grids, found, errors = sheets_of(path, options.sheet, _MOST_ROWS), [], []
     for grid in grids:
         reader = NumberReader(grid, options.decimal)
         try:
-            found.append((grid, find_layout(grid, reader), reader))
+            found.append((grid, find_layouts(grid, reader), reader))
         except ValueError as error:
             errors.append(error)
     if len(found) != 1:
         raise which_sheet([grid for grid, *_ in found]) if found else errors[0]
-    grid, layout, reader = found[0]
-    layout.notes[:0] = [f"From the sheet {quoted(grid.sheet)}."] * (len(grids) > 1)
-    return layout, reader
+    grid, layouts, reader = found[0]
+    for layout in layouts:
+        layout.notes[:0] = [f"From the sheet {quoted(grid.sheet)}."] * (len(grids) > 1)
+        gather_sizes(layout)
+    return layouts, reader
 
 
-def _which_sample(strips: list[Strip]) -> ValueError:
-    names = "; ".join(f"{n} {quoted(strip.title)}" for n, strip in enumerate(strips[:40], start=1))
-    return ValueError(
-        f"it holds several samples: {names}. Choose with {stated('sample', 'NAME', 'NUMBER')}"
-    )
+def _meaning(strip: Strip, options: FileOptions) -> Meaning:
+    meaning = meaning_of(strip.heading, strip.remarks)
+    return meaning._replace(basis=options.basis or meaning.basis)
 
 
-def _offered(strips: list[Strip], sample: str | int | None) -> list[Strip]:
-    titles = [strip.title for strip in strips]
-    if not strips:
-        raise ValueError("it has sizes, but no column of amounts beside them")
-    if sample is None:
-        if len(strips) > _MOST_COLUMNS:
-            raise _which_sample(strips)
-        return strips
-    if sample not in titles and str(sample).isdecimal() and 1 <= int(sample) <= len(strips):
-        return [strips[int(sample) - 1]]
-    name = choose("sample", str(sample), dict.fromkeys(titles))
-    if titles.count(name) > 1:
-        raise _which_sample(strips)
-    return [strips[titles.index(name)]]
+def _classes(strip: Strip, reader: NumberReader, sizes: Sizes, options: FileOptions) -> Classes:
+    return read_amounts(strip, strip.numbers(reader), sizes, options, _meaning(strip, options))
+
+
+def _checked(
+    strip: Strip, classes: Classes, reader: NumberReader, sizes: Sizes, options: FileOptions
+) -> tuple[Binned, list[str], list[Caution]]:
+    """Return the dust by mass, with its edges where the file's own percentiles put them."""
+    basis, own = _meaning(strip, options).basis, percentiles.stated_in(strip.remarks, sizes.unit)
+
+    def nearest(trial: Classes) -> Binned:  # the percentiles may be by mass, or as the table is
+        both = (_finished(trial, by, options.top_size)[0] for by in (basis, None))
+        return min(both, key=lambda dust: percentiles.miss(dust, own))
+
+    if own and classes.form == "shares" and not (options.sizes or sizes.means):
+        for where in ("upper", "lower", "midpoint"):
+            with suppress(ValueError):  # then the sizes cannot be that
+                trial = _classes(strip, reader, sizes, options.model_copy(update={"sizes": where}))
+                misses = [percentiles.miss(nearest(item), own) for item in (trial, classes)]
+                if percentiles.agrees(nearest(trial), own) and 2 * misses[0] + 0.005 < misses[1]:
+                    classes = trial
+    dust, notes = _finished(classes, basis, options.top_size)
+    notes = [*classes.notes, *notes]
+    if own and not percentiles.agrees(nearest(classes), own):
+        return dust, notes, [percentiles.disagreement(nearest(classes), own)]
+    return dust, notes + ["This agrees with the percentiles that the file states."] * bool(own), []
 
 
 def _one_sample(
-    strips: list[Strip], read: dict[int, Classes | ValueError]
+    strips: list[Strip], read: dict[int, Classes | ValueError], samples: list[Sample]
 ) -> tuple[Strip, Classes, list[Caution]]:
     """Return the one sample that the columns hold; shares and their running sum are one."""
     good = {index: item for index, item in read.items() if isinstance(item, Classes)}
@@ -101,7 +134,7 @@ def _one_sample(
         raise ValueError(f"{faults[0]}. Or choose another column, with {stated('sample', 'NAME')}")
     best = max(good, key=lambda index: good[index].form != "shares")  # it needs no assumption
     if not all(_same(good[best], other) for other in good.values()):
-        raise _which_sample(strips)
+        raise which_sample(samples)
     ignored = [
         Caution(
             "ignored-column",
@@ -130,8 +163,10 @@ def _same(first: Classes, second: Classes) -> bool:
     )
 
 
-def _finished(classes: Classes, counted: bool, top_size: float | None) -> tuple[Binned, list[str]]:
-    """Drop the empty ends, close an open class, and turn numbers of particles into mass."""
+def _finished(
+    classes: Classes, basis: str | None, top_size: float | None
+) -> tuple[Binned, list[str]]:
+    """Drop the empty ends, close an open class, and turn any other basis into mass."""
     filled = np.flatnonzero(classes.shares > 1e-12)
     edges, shares = (
         classes.edges[filled[0] : filled[-1] + 2].copy(),
@@ -139,6 +174,8 @@ def _finished(classes: Classes, counted: bool, top_size: float | None) -> tuple[
     )
     notes = []
     if np.isinf(edges[-1]):
+        if not edges[-2] > 0:
+            raise ValueError("all of the dust lies in one class that has no edges")
         edges[-1] = top_size or 2 * edges[-2]
         if edges[-1] <= edges[-2]:
             raise ValueError(f"top_size must lie above the last edge, {1e6 * edges[-2]:g} µm")
@@ -149,9 +186,9 @@ def _finished(classes: Classes, counted: bool, top_size: float | None) -> tuple[
         )
     if edges[0] == 0:
         notes.append(f"The finest class, below {1e6 * edges[1]:g} µm, is taken to start at zero.")
-    if counted:
-        shares = shares * (edges[1:] + edges[:-1]) ** 3
+    if basis in POWERS:
+        shares = shares * ((edges[1:] + edges[:-1]) / edges[-1]) ** POWERS[basis]
         notes.append(
-            "The amounts are by number, and are converted to mass at each class's midpoint."
+            f"The amounts are by {basis}, and are converted to mass at each class's midpoint."
         )
     return Binned(tuple(edges.tolist()), tuple((shares / shares.sum()).tolist())), notes

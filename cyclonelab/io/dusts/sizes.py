@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from cyclonelab.io.cells import NumberReader, is_missing
-from cyclonelab.io.dusts import labels
-from cyclonelab.io.dusts.labels import UNITS, Label, size_label, unit_in
-from cyclonelab.io.dusts.layout import Layout, Strip, is_rising, is_size_title
+from cyclonelab.io.dusts import labels, meshes
+from cyclonelab.io.dusts.labels import UNITS, Label, is_rising, is_size_title, size_label, unit_in
+from cyclonelab.io.dusts.layout import Layout, Strip
 from cyclonelab.io.dusts.options import MAX_CLASSES, FileOptions, stated
+from cyclonelab.io.dusts.vocabulary import unit_said
 from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell
 from physics.arrays import Array
@@ -30,25 +31,29 @@ class Sizes:
     means: str | None
     title: str
     note: str
+    unit: float  # in metres
 
     @property
     def are_classes(self) -> bool:
         return self.means == "classes"
 
 
-def read_sizes(layout: Layout, reader: NumberReader, options: FileOptions) -> Sizes:
-    """Read the size column, and take any further column of sizes out of the layout's others."""
-    strip = layout.sizes
-    if len(strip.cells) > MAX_CLASSES + 1:
-        raise ValueError(f"has {len(strip.cells):,} size classes; the limit is {MAX_CLASSES:,}")
+def gather_sizes(layout: Layout) -> None:
+    """Take any further column of sizes out of the layout's others."""
     if partner := _partner(layout):
         layout.others.remove(partner)
-        strip = _joined(strip, partner)
-    layout.others = [
-        other
-        for other in layout.others
-        if not (is_size_title(other.title) or labels.MESH.search(other.title))
-    ] or layout.others
+        layout.sizes = _joined(layout.sizes, partner)
+
+    def is_amount(title: str) -> bool:
+        numbered = labels.MESH.search(title) or labels.SERIAL.search(title)
+        return not (is_size_title(title) or (numbered and "%" not in title))
+
+    layout.others = [other for other in layout.others if is_amount(other.title)] or layout.others
+
+
+def read_sizes(strip: Strip, reader: NumberReader, options: FileOptions) -> Sizes:
+    if len(strip.cells) > MAX_CLASSES + 1:
+        raise ValueError(f"has {len(strip.cells):,} size classes; the limit is {MAX_CLASSES:,}")
     found = [size_label(cell) for cell in strip.cells]
     if None in found:
         row = found.index(None)
@@ -59,17 +64,45 @@ def read_sizes(layout: Layout, reader: NumberReader, options: FileOptions) -> Si
     written = [label for label in found if label]
     ends = [[(label.numbers or (0.0,))[end] for label in written] for end in (0, -1)]
     both = Strip(strip.title, ends[0] + ends[1], strip.lines * 2).numbers(reader).reshape(2, -1)
-    scale, note = _scale(strip.title, written, both.max(), options)
-    lower, upper = np.sort(both * scale, axis=0)
+    if series := _sieve_series(strip.title, written, both, options):
+        metres, unit = meshes.openings(both, series), 1e-6
+        note, title = f"The sizes are sieve numbers, taken as {series}.", f"{strip.heading} sieve"
+    else:
+        scale, note = _scale(strip, written, both.max(), options)
+        metres, unit, title = both * scale, scale[0], strip.heading
+    lower, upper = np.sort(metres, axis=0)
+    kinds = np.array([label.kind for label in written])
+    # A Camsizer ends its open top class at a metre or more.
+    endless = (kinds == "range") & (upper >= _PLAUSIBLE[1]) & (upper > 20 * lower) & (lower > 0)
+    upper, kinds = np.where(endless, lower, upper), np.where(endless, "above", kinds)
     if not (_PLAUSIBLE[0] < upper.max() < _PLAUSIBLE[1]):
         raise ValueError(
-            f"the largest size would be {upper.max():g} m; check the unit, or give "
-            f"{stated('unit', 'um')}"
+            f"the largest size would be {upper.max():g} m; correct it, or check the unit and give "
+            f"the true one with {stated('unit', 'nm', 'um', 'mm', 'm')}"
         )
-    kinds = np.array([label.kind for label in written])
     lower, upper, means = _edges(lower, upper, kinds)
     order = _order(lower, upper, strip.lines)
-    return Sizes(lower[order], upper[order], order, means, strip.title, note)
+    return Sizes(lower[order], upper[order], order, means, title, note, unit)
+
+
+def _sieve_series(
+    title: str, written: list[Label], numbers: Array, options: FileOptions
+) -> str | None:
+    """Return the series of sieves, if the sizes are their numbers and not their openings."""
+    units = {label.unit for label in written if label.unit}
+    if "mesh" not in units and (units or options.unit or unit_in(title)):
+        return None
+    series = meshes.series_of(numbers, title) if units <= {"mesh"} else None
+    if units or labels.MESH.search(title):
+        if series is None:
+            raise ValueError(
+                f"{quoted(title)} holds mesh numbers that are not all of one known series; write "
+                "the sieves' openings instead, with µm or mm in the heading"
+            )
+        return series
+    # A stack is listed from the coarsest sieve down to the pan.
+    rises_to_pan = written[-1].kind == "pan" and (np.diff(numbers[0, :-1]) > 0).all()
+    return series if rises_to_pan else None
 
 
 def _partner(layout: Layout) -> Strip | None:
@@ -91,23 +124,20 @@ def _joined(first: Strip, second: Strip) -> Strip:
         sign = "<" if (row == 0) == rising else ">"
         at_an_end = len(given) == 1 and row in (0, len(first.cells) - 1)
         cells.append(f"{sign}{given[0]}" if at_an_end else f"{pair[0]} to {pair[1]}")
-    return Strip(f"{first.title} {second.title}", cells, first.lines)
+    return first._replace(title=f"{first.title} {second.title}", cells=cells)
 
 
 def _scale(
-    title: str, written: list[Label], largest: float, options: FileOptions
+    strip: Strip, written: list[Label], largest: float, options: FileOptions
 ) -> tuple[Array, str]:
-    unit = options.unit.replace("µ", "u") if options.unit else unit_in(title)
+    unit = options.unit.replace("µ", "u") if options.unit else unit_in(strip.title)
     beside = {label.unit for label in written if label.unit}
+    unit = unit or (None if beside else unit_said(strip.remarks))
     note = f"Sizes are in {unit}."
     if not unit and len(beside) == 1:
         unit, note = min(beside), f"Sizes are in {min(beside)}."
     elif not unit and beside and all(label.unit or not label.numbers for label in written):
         unit, note = "um", "Each size has its own unit."
-    elif not unit and labels.MESH.search(title):
-        raise ValueError(
-            f"{quoted(title)} holds mesh numbers; give the sieves' openings in µm or mm"
-        )
     elif not unit and (largest < 5 or beside):
         raise ValueError(
             f"the sizes, up to {largest:g}, name no unit and may be µm, mm or m; put it in the "

@@ -115,7 +115,7 @@ def test_the_open_class_is_stated_and_can_be_set(read):
         (CLEAN.replace("20,35", "10,35"), "repeat or overlap"),
         (CLEAN.replace("11.5", "11,5"), "line 3 has 3 cells"),
         ("d,%\n0.045,20\n0.09,50\n0.5,30", "may be µm, mm or m"),
-        ("Mesh,%\n100,20\n200,50\n325,30", "mesh numbers"),
+        ("Mesh,%\n100,20\n210,50\n325,30", "mesh numbers"),
         ("size (m),%\n2,20\n5,50\n10,30", "check the unit"),
         ("d;%\n1,250;20\n2,500;50\n5,000;30", "ambiguous"),
         (SPELLINGS["sieves"].replace("50,10", "50,"), "line 2.*empty"),
