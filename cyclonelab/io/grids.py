@@ -127,6 +127,11 @@ def _words(line: str) -> list[str]:
     ]
 
 
+def _is_whole(cell: str) -> bool:
+    """Return whether a cell is a number, or a class such as `2,5-5`."""
+    return is_number(cell) or all(map(is_number, cell.split("-", 1)))
+
+
 def _delimiter(text: str) -> str:
     """Return the delimiter that cuts the most whole numbers out of the file's last lines."""
     lines = [line[:20_000] for line in text.rsplit("\n", _SAMPLE)[-_SAMPLE:]]
@@ -143,7 +148,7 @@ def _delimiter(text: str) -> str:
         rows = [row for row in cells(delimiter) if len(row) > 1]
         found = [cell for row in rows for cell in row if re.search(r"\d", cell)]
         return (
-            sum(1 if is_number(cell) else -0.25 for cell in found)
+            sum(1 if _is_whole(cell) else -0.25 for cell in found)
             if 2 * len(rows) > len(lines)
             else -1e9
         )

@@ -238,5 +238,5 @@ def _from_cumulative(
     inner = (points > 0) & np.isfinite(points)
     first = sizes.lower[0] if sizes.are_classes and form == "undersize" else 0
     last = sizes.upper[-1] if sizes.are_classes and form == "oversize" else np.inf
-    notes = ["The amounts are fractions of one."] * (whole == 1)
+    notes = ["The amounts are fractions of one."] * bool(whole == 1)
     return np.r_[first, points[inner], last], np.diff(np.r_[0, under[inner], 1]), notes

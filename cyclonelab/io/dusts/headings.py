@@ -14,14 +14,16 @@ _MOST_REMARKS = 300
 
 def heading_rows(above: list[Row], comments: list[Row], columns: list[int]) -> list[Row]:
     """Return the rows of the heading, from those above the numbers or else from the comments."""
-    if folded := _folded(above, columns):
+    folded = _folded(above, columns)
+    if any(is_size_title(text_of(cell)) for row in folded for cell in row.cells):
         return folded
+    comments = [row for row in comments if not folded or row.line > folded[-1].line]
     bare = [row for row in map(_uncommented, comments) if not any(map(is_number, row.cells))]
     for end in range(len(bare), max(len(bare) - _MOST_FOLDS, 0), -1):
         rows = [*bare[: end - 1], regrouped(bare[end - 1], len(columns))]
         if len(rows[-1].cells) > 1 and any(is_size_title(text_of(c)) for c in rows[-1].cells):
             return _folded(rows, columns)
-    return []
+    return folded
 
 
 def _uncommented(row: Row) -> Row:

@@ -55,7 +55,7 @@ _PER = words(r"/ ?d(log|ln|lg|[dx])|[1#] ?/|m(\^?-|⁻)")
 STATISTIC = words(r"^[dx][vn]?\W*(v\W*)?\d|mean|median|mode|span")
 _PAN = words(
     r"(the |bottom )?(pan|receiver|bottom|fines|(sieb)?boden|pfanne|fond[o]?|fundo|bandeja|поддон)"
-    r"|((back.?up|after|final|end|absolute)[ -]?)?filter( stage)?|back.?up"
+    r"|((back.?up|after|final|end|absolute)[ -]?)?filter( stage)?|back.?up|moc"
 )
 
 _NUMBER = r"\d[\d.,]*(?:e[+-]?\d+)?|[.,]\d+"

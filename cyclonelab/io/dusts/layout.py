@@ -17,6 +17,7 @@ from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell, Grid, Row, is_number
 from cyclonelab.io.tables import TOTAL, first_text, is_remark, text_of
 
+_STAGE = labels.words(r"(impactor )?stage( no\.?| number| #)?")
 _WIDE = 8  # this many sizes in a row settle that the table runs across
 
 
@@ -163,7 +164,7 @@ def _down(grid: Grid, reader: NumberReader) -> Layout | None:
 
     others = [strip(column) for column in values]
     others = [s for s in others if len(others) == 1 or not _is_counter(s.cells)]
-    stages = [str(c) for row in headers for c in row.cells if str(c).lower().startswith("stage")]
+    stages = [c for row in headers for c in row.cells if _STAGE.fullmatch(text_of(c))]
     return Layout(strip(size)._replace(beside="Stage" * bool(stages)), others, notes)
 
 

@@ -64,7 +64,7 @@ def _unrolled(above: list[Row], heading: Row, row: Row, start: int) -> Report:
 def _block_starts(heading: Row) -> list[int]:
     titles = _size_titles(heading)
     starts = [c for c in titles if heading.cells[c] == heading.cells[titles[0]]]
-    apart = len(starts) > 1 and all(b - a > 1 for a, b in pairwise(starts))
+    apart = len(starts) > 1 and all(b - a > 1 for a, b in pairwise([*starts, len(heading.cells)]))
     return starts if apart and not any(heading.cells[: starts[0]]) else []
 
 
@@ -132,11 +132,20 @@ def _stacked(rows: list[Row]) -> list[Report]:
     tables = []  # the heading's index, the index past the numbers, and the sizes
     runs = groupby(range(len(rows)), lambda i: sum(map(is_token, rows[i].cells)) > 1)
     for run in (list(run) for full, run in runs if full):
-        for top in range(run[0] - 1, max(run[0] - 3, -1), -1):
-            if len(run) > 2 and len(rows[top].cells) > 1 and (titles := _size_titles(rows[top])):
-                tables.append((top, run[-1] + 1, [rows[i].cell(titles[0]) for i in run]))
-                break
-    tables = [table for table in tables if in_order(table[2])]
+        near = [i for i in (run[0] - 1, run[0] - 2) if i >= 0 and len(rows[i].cells) > 1]
+        if len(run) > 2 and near and not any(map(is_number, rows[near[0]].cells)):
+            top = next((i for i in near if _size_titles(rows[i])), near[0])
+            size = [*_size_titles(rows[top]), 0][0]
+            tables.append((top, run[-1] + 1, [rows[i].cell(size) for i in run]))
+    if tables:  # a report may also hold a short table of percentiles
+        main, _, most = max(tables, key=lambda table: len(table[2]))
+        tables = [
+            (top, end, sizes)
+            for top, end, sizes in tables
+            if in_order(sizes)
+            and (rows[top].cells == rows[main].cells or 2 * len(sizes) > len(most))
+            and _size_titles(rows[top])[:1] == _size_titles(rows[main])[:1]
+        ]
     if len(tables) < 2 or _continue([sizes for *_, sizes in tables]):
         return []
     preamble = tables[0][0]

@@ -15,6 +15,7 @@ from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell
 from physics.arrays import Array
 
+_ENDLESS = labels.words("inf|∞|>")
 _PLAUSIBLE = (1e-10, 0.2)  # m
 
 
@@ -118,9 +119,7 @@ def _joined(first: Strip, second: Strip) -> Strip:
     """Write two columns of edges as one column of classes; an empty edge is an open end."""
     rising, cells = is_rising(first.cells), list[Cell]()
     for row, pair in enumerate(zip(first.cells, second.cells, strict=True)):
-        given = [
-            cell for cell in pair if not is_missing(cell) and str(cell).lower() not in ("inf", "∞")
-        ]
+        given = [cell for cell in pair if not is_missing(cell) and not _ENDLESS.match(str(cell))]
         sign = "<" if (row == 0) == rising else ">"
         at_an_end = len(given) == 1 and row in (0, len(first.cells) - 1)
         cells.append(f"{sign}{given[0]}" if at_an_end else f"{pair[0]} to {pair[1]}")

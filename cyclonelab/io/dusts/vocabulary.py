@@ -21,9 +21,12 @@ def _word(pattern: str) -> str:
 
 
 _SERIAL = "".join(rf"(?<!{noun}.)" for noun in ("lot", "sample", "batch", "run", "test", "record"))
-_COUNT = rf"{_SERIAL}number|counts?|anzahl\w*|nombre|n[úu]mero|no\.? of particles"
+_COUNT = rf"{_SERIAL}number|counts?|anzahl\w*|nombre|n[úu]mero|num|(no\.?|%) of particles"
 _PER_VOLUME = r"(#|1|particles?|p) ?/ ?(c?m\^?[3³]|cc|m?l\b|lit|ft)|(?<!g )c?m(\^?-3|⁻³)"
-_AREA = r"(surface|area)\W*(%|$|fraction|share|dist|dens|under|over|in\b)"
+_AREA = (  # not a sample from the "loading area"
+    r"surf(ace|\.)?.?area|by (surface|area)|oberfl|\bsurface\W*(%|fraction|share|dist|dens)|"
+    r"^\W*((diff|cum)\w*\W*)?(surface|area)\W*($|%|fraction|share|dist|dens|under|over|in\b)"
+)
 
 # Of the lines that match, the first to give a field decides it. Q and q are as in ISO 9276.
 _HEADINGS = [
@@ -39,13 +42,14 @@ _HEADINGS = [
         (r"(volume|number|surface|area|mass) density", Meaning(per="log", sizes="midpoint")),
         (r"(volume|number|surface|area) in\W*$", Meaning(form="shares", sizes="lower")),  # Malvern
         (_word(r"diff"), Meaning(form="shares")),  # Coulter
-        (_word(r"[qp]_?0(?!\d)|[dδ∆]n"), Meaning("number")),
-        (_word(r"q_?1(?!\d)") + r"|^length\W*$", Meaning("length")),
-        (_word(r"q_?2(?!\d)|[dδ∆][sa](?= ?/)"), Meaning("surface")),
+        (r"[(\[_ ][mµμunk]?g(?![a-z])", Meaning("mass")),
+        (_word(r"(?-i:[Qqp])_?0(?!\d)|[dδ∆]n(?! ?\d)|n ?/ ?n"), Meaning("number")),
+        (_word(r"q_?1(?= ?[(\[%/])") + r"|^length\W*$", Meaning("length")),
+        (_word(r"q_?2(?= ?[(\[%/])|[dδ∆][sa](?= ?/)"), Meaning("surface")),
         (_word(r"[qp]_?3(?!\d)|[dδ∆][mv](?= ?/)"), Meaning("mass")),
         (_word(_COUNT), Meaning("number")),
-        (rf"surface.area|by (surface|area)|oberfl|\b{_AREA}", Meaning("surface")),
-        (_word(r"mass[ae]?|weight|wt|vol(umen?)?|[mµμunk]?g"), Meaning("mass")),
+        (_AREA, Meaning("surface")),
+        (_word(r"mass[ae]?|weight|wt|vol(umen?)?"), Meaning("mass")),
         (rf"{_PER_VOLUME}|^(?-i:N)\W*$|^particles\W*$", Meaning("number")),
     )
 ]
@@ -60,8 +64,16 @@ _SETTINGS = [  # of the lines around a table; a named setting outranks a phrase
         rf"\b{_BASIS}s?(?: area)?[ -](?:weighted|based|basis|(?:size )?distribution|fraction|"
         r"per ?cent|%|per (?:class|channel|lit))(?! (?:mean|median))"
     ),
+    words(r"\bparticle (count)s\b"),
+    words(r"\bunits?[ :=|(]+(particles|#) ?/"),
 ]
-_BASES = {"count": "number", "area": "surface", "volume": "mass"}
+_BASES = {
+    "particles": "number",
+    "#": "number",
+    "count": "number",
+    "area": "surface",
+    "volume": "mass",
+}
 _RUNNING = words(r"(calculation|mode|type|data|format) ?[:=|][ :=|]*(counts? )?cumul")
 _PER_LOG = words(r"\bd[nwmvs] ?/ ?d ?(log|ln)")
 _SIZE_UNIT = words(r"\b(sizes?|diameters?)( are)?( in| units?\W+)(.{1,14})")
@@ -82,7 +94,7 @@ _COMMON = words(
     _word(
         r"[qp]_?[0-3]?|d[nmvsw]?|d?(log|ln)\w*|diff\w*|cum\w*|(under|over)(size)?|passing|retained|"
         r"volume|vol|mass|weight|wt|number|counts?|surface|area|length|density|fraction|share|in|"
-        r"by|per ?cent|pct|frequency|[mµμun]?[gm]|cm|n"
+        r"by|per ?cent|pct|frequency|raw|[mµμun]?[gm]|cm|n"
     )
     + r"|[\W_]|(?<=m)[23³]|1(?= ?[-/])"
 )
@@ -101,6 +113,7 @@ def meaning_of(heading: str, remarks: Iterable[str] = ()) -> Meaning:
     for setting in _SETTINGS:
         bases = {_BASES.get(name.lower(), name.lower()) for name in setting.findall(text)}
         found += [Meaning(basis) for basis in bases if len(bases) == 1]
+    found += [Meaning(sizes="midpoint")] * ("Lower Channel Bound" in text)  # TSI
     if not any(meaning.form or meaning.per for meaning in found):
         found += [Meaning(form="cumulative")] * bool(_RUNNING.search(text))
         if (density := _PER_LOG.search(text)) and "%" not in heading:
