@@ -249,6 +249,6 @@ class Dust:
         return aerodynamic_size * size_per_aerodynamic(self.density)
 
 
-def size_per_aerodynamic(density: float) -> float:
+def size_per_aerodynamic(density: Values) -> Values:
     """Return a sphere's diameter over its aerodynamic one, by Stokes's law without slip."""
-    return float((1000 / density) ** 0.5)
+    return (1000 / density) ** 0.5

@@ -49,7 +49,7 @@ class DustTable(FileOptions):
     def read(self, folder: Path) -> Reading[Distribution]:
         """Return the distribution and, from a file, how it was read and any warnings."""
         if self.file is None and self.aerodynamic:
-            real = _resized(self._typed_in(), size_per_aerodynamic(self.density))
+            real = _resized(self._typed_in(), float(size_per_aerodynamic(self.density)))
             return Reading(real, [aerodynamic_note(self.density)], [])
         if self.file is None:
             return Reading(self._typed_in(), [], [])

@@ -6,7 +6,7 @@ from cyclonelab.io.dusts.labels import words
 from physics.arrays import Array
 
 # fmt: off
-_OPENINGS = {  # µm
+_OPENINGS: dict[str, dict[float, float]] = {  # µm
     "ASTM E11": {
         3.5: 5600, 4: 4750, 5: 4000, 6: 3350, 7: 2800, 8: 2360, 10: 2000, 12: 1700, 14: 1400,
         16: 1180, 18: 1000, 20: 850, 25: 710, 30: 600, 35: 500, 40: 425, 45: 355, 50: 300, 60: 250,

@@ -55,7 +55,7 @@ def miss(dust: Binned, stated: list[Stated]) -> float:
 
 def agrees(dust: Binned, stated: list[Stated]) -> bool:
     edges = np.array(dust.edges)
-    above = np.searchsorted(edges, [dust.percentile(share) for share, _ in stated])
+    above = np.searchsorted(edges, [float(dust.percentile(share)) for share, _ in stated])
     above = above.clip(1, len(edges) - 1)
     widths = np.log(edges[above] / np.maximum(edges[above - 1], edges[above] / 10))
     return bool((_misses(dust, stated) <= _AGREEMENT + widths / 4).all())

@@ -58,7 +58,7 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
     if aerodynamic is None:
         aerodynamic = says_aerodynamic(layout.sizes.heading, strip.remarks)
     if aerodynamic and density:
-        factor = size_per_aerodynamic(density)
+        factor = float(size_per_aerodynamic(density))
         dust = Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
         notes.append(aerodynamic_note(density))
     return Reading(dust, notes, cautions + [STILL_AERODYNAMIC] * (aerodynamic and not density))

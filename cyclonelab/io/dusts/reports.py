@@ -156,8 +156,8 @@ def _stacked(rows: list[Row]) -> list[Report]:
     tops = [rows[start:top] for start, (top, _, _) in zip(starts, tables, strict=True)]
     common = set.intersection(*({str(row.cells) for row in top} for top in tops))
     reports = []
-    for top, (start, end) in zip(tops, pairwise([*starts, len(rows)]), strict=True):
-        own = [row for row in top if str(row.cells) not in common]
+    for above, (start, end) in zip(tops, pairwise([*starts, len(rows)]), strict=True):
+        own = [row for row in above if str(row.cells) not in common]
         name = _named(own) or (_value(own[0]) if own else "")
         reports.append(Report(name, rows[start:end]))
     return reports
