@@ -59,13 +59,14 @@ def _folded(above: list[Row], columns: list[int]) -> list[Row]:
     rows = above[-1:]
     for row in above[-2 : -_MOST_FOLDS - 1 : -1]:
         filled, first = [row.cell(c) != "" for c in columns], text_of(row.cell(columns[0]))
+        last = text_of(row.cell(columns[-1]))
         units_below = len(rows) == 1 and _is_fragment(rows[0]) and all(filled)
         goes_on = (
             rows[0].line - row.line <= 1 + (above[-1].line - above[-2].line > 1)
             and any(filled)
             and not any(map(is_number, row.cells))
             and not first.endswith(":")
-            and (not first or HEADING_PART.fullmatch(first[:80]))
+            and (not first or any(HEADING_PART.fullmatch(text[:80]) for text in (first, last)))
         )
         if not (units_below or goes_on):
             break

@@ -50,7 +50,7 @@ GRAMS = words(
     r"[(\[_ /]([mµμunk]?g|mcg|(micro|milli|kilo)?gram(me)?s?|gr|lbs?|oz)"
     r"( ?/ ?[ns]?(m\^?[3³]|l))?[)\]]?$"
 )
-IN_GRAMS = re.compile(r"([\d.,]+) ?g")
+IN_GRAMS = re.compile(r"([\d.,]+) ?([mµμuk]?g)")
 _PER = words(r"/ ?d(log|ln|lg|[dx])|[1#] ?/|m(\^?-|⁻)")
 STATISTIC = words(r"^[dx][vn]?\W*(v\W*)?\d|mean|median|mode|span")
 _PAN = words(

@@ -156,7 +156,8 @@ def _down(grid: Grid, reader: NumberReader) -> Layout | None:
     def strip(column: int) -> Strip:
         title = titles[column] or f"column {column + 1}"
         cells = [row.cell(column) for row in body]
-        if all(masses := [labels.IN_GRAMS.fullmatch(str(cell)) for cell in cells]):
+        masses = [labels.IN_GRAMS.fullmatch(str(cell)) for cell in cells]
+        if all(masses) and len({mass[2] for mass in masses if mass}) == 1:
             title, cells = f"{title} (g)", [mass[1] for mass in masses if mass]
         names = tuple(filter(None, (text_of(row.cell(column)) for row in (*over, *headers))))
         remarks = (*remarks_of(around, column), *worded)
@@ -174,7 +175,7 @@ def _is_pan(cell: Cell) -> bool:
 
 def _with_pan(row: Row, size: int) -> Row:
     """Move the word for the pan from the column of sieve or stage numbers to that of sizes."""
-    named = any(_is_pan(cell) or cell == "F" for cell in row.cells[:size])
+    named = any(_is_pan(cell) or cell == "F" for cell in row.cells)
     if named and is_missing(row.cell(size)):
         return Row(row.line, [*row.cells[:size], "pan", *row.cells[size + 1 :]])
     return row
@@ -228,7 +229,8 @@ def _without_footer(
     body: list[Row], size: int, values: list[int], reader: NumberReader
 ) -> tuple[list[Row], list[str]]:
     """Drop totals and remarks below the last size. Another word under falling sizes is the pan."""
-    end = max(index for index, row in enumerate(body) if size_label(row.cell(size))) + 1
+    sized = [index for index, row in enumerate(body) if size_label(row.cell(size))]
+    end = max((i for i in sized if not TOTAL.fullmatch(first_text(body[i]))), default=0) + 1
     kept, notes = body[:end], []
     falling = not is_rising([row.cell(size) for row in kept])
     for row in body[end:]:

@@ -43,4 +43,4 @@ def series_of(numbers: Array, title: str) -> str | None:
 def openings(numbers: Array, series: str) -> Array:
     """Return the openings in metres; the number 0 stands for the pan."""
     found = [_OPENINGS[series].get(number, 0) for number in numbers.ravel()]
-    return 1e-6 * np.reshape(found, numbers.shape)
+    return np.asarray(1e-6 * np.reshape(found, numbers.shape))

@@ -44,6 +44,7 @@ def text_of(name):
     [
         ("impactor_cutoff_a.csv", {"Cut-off diameter": "ECD", "Stage": "Plate"}),
         ("impactor_filter_a.csv", {"Filter,": "Backup filter,-"}),
+        ("impactor_filter_a.csv", {",,2.4": ",,2.4\nTotal,36.86,31.7"}),
         ("mastersizer_volume_in_a.csv", {"Volume In": "Volume"}),  # d(0.5) settles the edges
         ("number_percent_a.csv", {"dN/N (%)": "% of particles", ",": ";", ".": ","}),
         ("comment_heading_a.txt", {"# ": "Operator JS\n# ", "\t": " "}),
@@ -114,6 +115,12 @@ def test_what_fuzzing_found_ends_in_a_result_or_a_message(read, text, options):
         assert read(text, **options).percentiles["d50_um"] > 0
     except ValueError as error:
         assert str(error).startswith("dust.txt: ")
+
+
+@pytest.mark.parametrize("name", ["coulter_number_a.csv", "impactor_filter_a.csv"])
+def test_the_columns_may_be_reversed(read, name):
+    lines = (",".join(line.split(",")[::-1]) for line in text_of(name).splitlines())
+    assert read("\n".join(lines)).percentiles == read(text_of(name)).percentiles
 
 
 def test_a_table_of_percentiles_is_no_second_report(read):
