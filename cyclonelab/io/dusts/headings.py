@@ -4,7 +4,7 @@ import re
 
 from cyclonelab.io.dusts import labels
 from cyclonelab.io.dusts.labels import is_size_title, is_token
-from cyclonelab.io.dusts.vocabulary import HEADING_PART
+from cyclonelab.io.dusts.vocabulary import HEADING_PART, own_name
 from cyclonelab.io.grids import Cell, Row, is_number
 from cyclonelab.io.tables import first_text, text_of
 
@@ -59,7 +59,7 @@ def _folded(above: list[Row], columns: list[int]) -> list[Row]:
     rows = above[-1:]
     for row in above[-2 : -_MOST_FOLDS - 1 : -1]:
         filled, first = [row.cell(c) != "" for c in columns], text_of(row.cell(columns[0]))
-        last = text_of(row.cell(columns[-1]))
+        last = "" if own_name(first) else text_of(row.cell(columns[-1]))  # the sizes may be last
         units_below = len(rows) == 1 and _is_fragment(rows[0]) and all(filled)
         goes_on = (
             rows[0].line - row.line <= 1 + (above[-1].line - above[-2].line > 1)

@@ -90,9 +90,10 @@ def test_aerodynamic_sizes_are_converted_once(cli, read):
     halved = [  # √(1000/4000) is a half
         read(plain, aerodynamic=True, density="4 g/cm3"),
         read(said, density=4000),
+        read(f"Size type,Aerodynamic\n{plain}", density=4000),
         cyclonelab.dust("out/dust.csv", density=4000),
     ]
-    assert [dust.percentiles["d50_um"] for dust in halved] == approx([3, 3, 3])
+    assert [dust.percentiles["d50_um"] for dust in halved] == approx([3, 3, 3, 3])
     assert read(said, aerodynamic=False, density=4000).percentiles["d50_um"] == approx(6)
     assert "--density" in cli("dust", "out/dust.csv", "--aerodynamic").err
 
