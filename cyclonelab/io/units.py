@@ -43,7 +43,7 @@ GAS_DENSITY = Kind("a density", "kg/m3", (1e-2, 200), ("g/m3", "kg/m3", "lb/ft3"
 DUST_DENSITY = Kind("a density", "kg/m3", (30, 25000), ("g/cm3", "kg/m3", "lb/ft3"))
 LOADING = Kind("a concentration", "kg/m3", (0, 2), ("g/m3", "mg/Nm3", "gr/ft3"), floor=0)
 VISCOSITY = Kind("a viscosity", "Pa s", (1e-6, 2e-4), ("cP", "uPa s", "Pa s"))
-ANGLE = Kind("an angle", "rad", (0, 7), ("deg",))
+ANGLE = Kind("an angle", "", (0, 7), ("deg",))
 FRACTION = Kind("a fraction", "", (0, 1), ("%",))
 NUMBER_ALONE = Kind("a number", "", (1e-3, 1e6), ())
 SHARE = replace(FRACTION)  # the same, but all of it is allowed
