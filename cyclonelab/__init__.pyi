@@ -12,7 +12,7 @@ from .jobs.fibers.network import FiberNetwork, fiber_network
 from .jobs.fibers.solve import Fiber, fiber, plot_field
 from .jobs.learning.training import Training, train
 from .jobs.learning.validation import Validation, plot_league, plot_measured_curve, validate
-from .jobs.rating import Rating, plot_drawing, plot_grade, rate
+from .jobs.rating import Rating, plot_drawing, plot_fan, plot_grade, rate
 from .jobs.search.front import Front, plot_front
 from .jobs.search.picking import pick
 from .jobs.search.run import optimize
@@ -62,6 +62,7 @@ __all__ = [
     "plot_drawing",
     "plot_dust",
     "plot_effects",
+    "plot_fan",
     "plot_field",
     "plot_front",
     "plot_grade",

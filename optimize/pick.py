@@ -5,13 +5,13 @@ from itertools import chain
 
 import numpy as np
 
-from optimize.constraints import Constraints
-from optimize.local import LOSS, best, solve
+from optimize.local import COST, LOSS, best, solve
 from optimize.problem import TOLERANCE
 from optimize.search import Search
 from physics.arrays import Array, Values, as_row, bisect
 from physics.families import FAMILIES
 from physics.geometry import Shape
+from physics.passage import settled
 from physics.rating import rate_designs
 from physics.stages import Line
 
@@ -27,26 +27,34 @@ def knee(efficiency: Array, pressure_drop: Array) -> int:
     return int(np.argmax(efficiency / np.ptp(efficiency) - pressure_drop / np.ptp(pressure_drop)))
 
 
-def recommend(efficiency: Array, pressure_drop: Array, limits: Constraints) -> tuple[int, str]:
+def recommend(efficiency: Array, cost: Array, search: Search) -> tuple[int, str]:
     """Return the row to recommend, and why."""
-    if limits.max_outlet_concentration:
-        return 0, "the lowest pressure drop that keeps max_outlet_concentration"
+    limits = search.constraints
+    if search.by_cost:
+        return 0, "the cheapest that meets the limits"
+    if limits.max_emission or limits.max_outlet_concentration:
+        key = "the emission limit" if limits.max_emission else "max_outlet_concentration"
+        return 0, f"the lowest pressure drop that keeps {key}"
     if limits.max_pressure_drop:
         return len(efficiency) - 1, "the most efficient within max_pressure_drop"
     if limits.min_efficiency:
         return 0, "the lowest pressure drop that reaches min_efficiency"
-    return knee(efficiency, pressure_drop), "the knee, where more pressure starts to buy little"
+    if limits.min_flow or limits.min_duct_velocity:
+        return len(efficiency) - 1, "the most efficient that leaves enough air"
+    return knee(efficiency, cost), "the knee, where more pressure starts to buy little"
 
 
 def families_for(search: Search) -> list[str]:
-    inlet = "axial" if search.space.shape.inlet_type == "axial" else "slot"
-    return [name for name, family in FAMILIES.items() if family.inlet == inlet]
+    """Return the standard families that could stand in for a line's only stage of cyclones."""
+    if len(search.space.sample.cyclone_stages) > 1:
+        return []
+    inlet = "axial" if search.space.first.shape.inlet_type == "axial" else "slot"
+    return [name for name, family in FAMILIES.items() if family.inlet == inlet and family.rival]
 
 
 def family_shape(search: Search, family: str) -> Shape:
-    return replace(
-        search.space.shape, family=family, ratios={}, lengths={}, inlet=None, scroll_angle=None
-    )
+    shape = search.space.first.shape
+    return replace(shape, family=family, ratios={}, lengths={}, inlet=None, scroll_angle=None)
 
 
 def family_at(search: Search, family: str, like: Line, pressure_drop: Values) -> Line:
@@ -75,34 +83,34 @@ def family_at_best(
     smallest = as_row(family_at(search, family, like, pressure_drop).cyclones.geometry.diameter)
     shape, diameters = family_shape(search, family), smallest * np.geomspace(1, 4, 1400)
     sizes = like.with_cyclones(geometry=shape.at(diameters))
-    low, high = search.space.ranges["diameter"]
+    low, high = search.space.first.ranges["diameter"]
     fits = (low <= diameters) & (diameters <= high)
-    limits = [
-        search.constraints.on_duty(sizes.cyclones.under(duty), search.models)
-        for duty in search.duties
-    ]
-    for _, excess in chain(search.constraints.on_height(sizes.cyclones.geometry), *limits):
+    limits = [search.on_flows(sizes, settled(sizes, duty, search.models)) for duty in search.duties]
+    for _, excess in chain(search.on_heights(sizes), *limits):
         fits &= excess <= TOLERANCE
     return like.with_cyclones(geometry=shape.at(diameters[[fits.argmax()]])), bool(fits.any())
 
 
-def best_by_count(search: Search, point: Array, pressure_drop: float) -> list[Line]:
-    """Return the best design within a pressure drop for some other numbers of cyclones.
+def best_by_count(search: Search, point: Array, cost: float) -> list[Line]:
+    """Return, for some other numbers of cyclones, the best within a pressure drop or the cheapest.
 
-    More and smaller cyclones nearly always win, so this shows what fewer would give up.
+    It shows what fewer would give up. The number is that of the last stage in which it is free.
     """
-    low, high = search.space.ranges["count"]
-    spread = np.arange(low, high + 1) if high - low < 8 else np.geomspace(low, high, 8).round()
-    names = [variable.name for variable in search.problem.variables]
-    if "count" not in names or len(names) == 1:
+    space, names = search.space, [variable.name for variable in search.problem.variables]
+    free = [index for index in space.cyclones if space.name_of(index, "count") in names]
+    if not free or len(names) == 1:
         return []
-    column, cap, designs = names.index("count"), np.log(pressure_drop) + 1e-7, []
+    part, count_name = space.cyclones[free[-1]], space.name_of(free[-1], "count")
+    low, high = part.ranges["count"]
+    spread = np.arange(low, high + 1) if high - low < 8 else np.geomspace(low, high, 8).round()
+    column, designs = names.index(count_name), []
+    goal, cap = (COST, np.inf) if search.by_cost else (LOSS, np.log(cost) + 1e-7)
     for count in np.unique(spread):
-        space = replace(search.space, ranges={**search.space.ranges, "count": (count, count)})
-        fixed, start = replace(search, space=space), point.copy()
-        if "diameter" in names:  # keep the inlet velocity
-            start[names.index("diameter")] += (point[column] - np.log(count)) / 2
+        pinned = replace(part, ranges={**part.ranges, "count": (count, count)})
+        fixed, start = replace(search, space=space.with_part(free[-1], pinned)), point.copy()
+        if (diameter := space.name_of(free[-1], "diameter")) in names:  # keep the inlet velocity
+            start[names.index(diameter)] += (point[column] - np.log(count)) / 2
         starts = [np.delete(start, column), (fixed.problem.lower + fixed.problem.upper) / 2]
-        if found := best((solve(fixed.problem, start, LOSS, cap) for start in starts), LOSS):
+        if found := best((solve(fixed.problem, start, goal, cap) for start in starts), goal):
             designs.append(fixed.design_at(found.point[None]))
     return designs

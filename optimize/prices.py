@@ -15,7 +15,14 @@ from physics.limits import BUILDABLE
 _EASED = 0.1
 _ZHU_LEE = "zhu-lee"
 # Easing these gains no efficiency, or gives a cyclone that cannot be built.
-_UNPRICED = ("min_efficiency", "max_outlet", "max_cut_size", *(limit.rule for limit in BUILDABLE))
+_UNPRICED = (
+    "[emission]",
+    "the f",
+    "min_efficiency",
+    "max_outlet",
+    "max_cut_size",
+    *(limit.rule for limit in BUILDABLE),
+)
 
 
 class Price(NamedTuple):
@@ -24,12 +31,12 @@ class Price(NamedTuple):
     efficiency_gain: float
 
 
-def prices(problem: Problem, point: Array) -> list[Price]:
-    """Return the gain from easing each limit, at the same pressure drop, the largest first."""
+def prices(problem: Problem, point: Array, by_cost: bool) -> list[Price]:
+    """Return the gain from easing each limit, at equal pressure drop or cost, largest first."""
     found = []
     for now in solutions(problem, point[None]):
         for limit, eased, wider, more_cost in _easings(problem, point):
-            better = solve(wider, point, LOSS, now.cost + more_cost + 1e-7) or now
+            better = solve(wider, point, LOSS, now.cost + more_cost * (not by_cost) + 1e-7) or now
             found.append(Price(limit, eased, max(np.exp(now.loss) - np.exp(better.loss), 0.0)))
     return sorted(found, key=lambda price: -price.efficiency_gain)
 

@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
     """The performance of a batch. Of several penetrations or pressure drops, the worst counts."""
 
     penetrations: Sequence[Values]
-    pressure_drops: Sequence[Values]
+    costs: Sequence[Values]  # pressure drops, or annual costs
     excesses: Sequence[tuple[str, Values]]  # each constraint's name and g
 
 

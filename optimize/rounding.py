@@ -9,6 +9,7 @@ import numpy as np
 from optimize.local import COST, LOSS, solve
 from optimize.problem import TOLERANCE
 from optimize.search import Search
+from optimize.space import GivenStage, Space
 from physics.arrays import Array, as_row, log_columns, take
 from physics.stages import Line
 
@@ -21,11 +22,34 @@ def round_design(
     """Return the most efficient one within the design's pressure drop, or else the nearest above.
 
     Stock sizes may lie far off, and a step is a large part of the shortest length. So those are
-    fixed first, and the other dimensions solved again around them.
+    fixed first, and the other dimensions solved again around them. Stages are rounded in turn.
     """
-    names = ("diameter", *search.space.shape.dimensions)
-    own = {name: as_row(getattr(design.cyclones.geometry, name))[0] for name in names}
-    budget = search.performance(design)[1].item()
+    for index, part in search.space.cyclones.items():
+        others = Space(tuple(map(GivenStage, design.stages)))
+        own = {
+            name: sizes
+            for name, sizes in stock.items()
+            if name in ("diameter", *part.shape.dimensions)
+        }
+        found = _round_stage(
+            replace(search, space=others.with_part(index, part)), index, design, step, own
+        )
+        if found is None:
+            return None
+        design = found
+    return design
+
+
+def _round_stage(
+    search: Search,
+    index: int,
+    design: Line,
+    step: float | None,
+    stock: Mapping[str, Sequence[float]],
+) -> Line | None:
+    names = ("diameter", *search.space.first.shape.dimensions)
+    own = {name: as_row(getattr(design.cyclone_stages[index].geometry, name))[0] for name in names}
+    budget = search.objectives(design)[1].item()
     if step and (free := [name for name in names if name not in stock and _is_free(search, name)]):
         shortest = min(free, key=lambda name: own[name])
         stock = {**stock, shortest: _multiples(search, shortest, own[shortest], step)}
@@ -39,7 +63,7 @@ def round_design(
     rows = []
     for sizes in product(*map(sorted, either_side)):
         pinned = dict(zip(stock, sizes, strict=True))
-        centre = _solved_around(search, design, own, pinned, budget)
+        centre = _solved_around(search, index, design, own, pinned, budget)
         options = [
             [pinned[n]] if n in pinned else _multiples(search, n, centre[n], step) for n in names
         ]
@@ -48,8 +72,8 @@ def round_design(
 
     def designs(chosen: Array) -> Line:
         values = dict(zip(names, chosen.T, strict=True))
-        shape = search.space.shape.changed({}, {n: values[n] for n in names[1:]})
-        return design.with_cyclones(geometry=shape.at(values["diameter"]))
+        shape = search.space.first.shape.changed({}, {n: values[n] for n in names[1:]})
+        return design.with_stage(index, geometry=shape.at(values["diameter"]))
 
     with np.errstate(all="ignore"):
         lengths = lengths[_within_ranges(search, names, lengths)]
@@ -60,7 +84,7 @@ def round_design(
             lengths = lengths[np.max(excesses, axis=0) <= TOLERANCE]
     if not len(lengths):
         return None
-    efficiency, pressure_drop = search.performance(designs(lengths))
+    efficiency, pressure_drop = search.objectives(designs(lengths))
     moved = np.abs(np.log(lengths) - log_columns(own.values())).sum(axis=1)
     loss = np.log(np.maximum(1 - efficiency, 1e-300)).round(9)
     best = np.lexsort((moved, loss, np.maximum(pressure_drop, budget).round(6)))[0]
@@ -68,13 +92,13 @@ def round_design(
 
 
 def _is_free(search: Search, name: str) -> bool:
-    low, high = search.space.ranges.get(name, (0, 0))
+    low, high = search.space.first.ranges.get(name, (0, 0))
     return low < high
 
 
 def _multiples(search: Search, name: str, length: float, step: float | None) -> list[float]:
     """Return the lengths to try; one that the search did not vary only moves to its nearest."""
-    if not step or (search.space.retrofit and not _is_free(search, name)):
+    if not step or (search.space.first.retrofit and not _is_free(search, name)):
         return [length]
     nearby = np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) + round(length / step)
     nearest = sorted(nearby[nearby > 0], key=lambda steps: abs(steps * step - length))
@@ -87,36 +111,41 @@ def _within_ranges(search: Search, names: Sequence[str], lengths: Array) -> np.n
     kept = np.ones(len(lengths), bool)
     for name, values in zip(names, lengths.T, strict=True):
         if _is_free(search, name):
-            low, high = search.space.ranges[name]
+            low, high = search.space.first.ranges[name]
             values = values if name == "diameter" else values / lengths[:, 0]
             kept &= (low * (1 - 1e-7) <= values) & (values <= high * (1 + 1e-7))
     return kept
 
 
 def _solved_around(
-    search: Search, design: Line, own: dict[str, float], pinned: dict[str, float], budget: float
+    search: Search,
+    index: int,
+    design: Line,
+    own: dict[str, float],
+    pinned: dict[str, float],
+    budget: float,
 ) -> dict[str, float]:
     """Return the best lengths with some pinned, or the design's own if the solver finds none."""
     if not pinned:
         return own
-    ranges = {n: span for n, span in search.space.ranges.items() if n in own and n not in pinned}
-    ranges["count"] = (as_row(design.cyclones.count)[0],) * 2
+    ranges = {
+        n: span for n, span in search.space.first.ranges.items() if n in own and n not in pinned
+    }
+    ranges["count"] = (as_row(design.cyclone_stages[index].count)[0],) * 2
     lengths = {name: size for name, size in pinned.items() if name != "diameter"}
     if "diameter" in pinned:
         ranges["diameter"] = (pinned["diameter"],) * 2
     else:  # a pinned length keeps its ratio's range by way of the diameter
         spans = [
-            np.divide(size, search.space.ranges[n])[::-1]
+            np.divide(size, search.space.first.ranges[n])[::-1]
             for n, size in lengths.items()
             if _is_free(search, n)
         ]
         lows, highs = np.array([ranges["diameter"], *spans]).T
         ranges["diameter"] = (lows.max(), max(highs.min(), lows.max()))
-    space = replace(
-        search.space,
-        shape=search.space.shape.changed({}, lengths),
-        ranges=ranges,
-        filter=design.filter,
+    part = search.space.first
+    space = search.space.with_part(
+        index, replace(part, shape=part.shape.changed({}, lengths), ranges=ranges)
     )
     fixed = replace(search, space=space)
     if not space.variables:
@@ -132,4 +161,4 @@ def _solved_around(
             fixed.problem, start, COST
         )
         found = fixed.design_at(solution.point[None]) if solution else design
-    return {name: as_row(getattr(found.cyclones.geometry, name))[0] for name in own}
+    return {name: as_row(getattr(found.cyclone_stages[index].geometry, name))[0] for name in own}

@@ -1,15 +1,17 @@
 """What a search may vary, and the design that a choice of values stands for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from optimize.problem import Variable
 from physics.arrays import Values
 from physics.families import ANY_DIMENSIONS
-from physics.filter import Filter
 from physics.geometry import Shape
-from physics.stages import Cyclones, Line
+from physics.stages import Cyclones, Line, Stage, staged
 
 Range = tuple[float, float]
 
@@ -37,39 +39,101 @@ def default_diameters(flow: float, counts: Range, velocities: Range) -> Range:
     )
 
 
-@dataclass(frozen=True)
-class Space:
-    """Ranges for `diameter`, `count`, any ratios and any of the filter's fields.
+def _variables(ranges: Mapping[str, Range], preferred: Mapping[str, float]) -> list[Variable]:
+    return [
+        Variable(
+            name,
+            *span,
+            whole=name == "count",
+            preferred=preferred.get(name),
+            unit=" D" if name in ANY_DIMENSIONS else _UNITS.get(name, ""),
+        )
+        for name, span in ranges.items()
+        if span[0] < span[1]
+    ]
 
-    `shape`, which needs a family, and `filter` give the rest. A range with equal ends fixes its
-    quantity.
+
+@dataclass(frozen=True)
+class CycloneSpace:
+    """Ranges for `diameter`, `count` and any ratios; `shape`, which needs a family, gives the rest.
+
+    A range with equal ends fixes its quantity.
     """
 
     shape: Shape
     ranges: Mapping[str, Range]
-    filter: Filter | None = None
+    inlet_velocity: Range = DEFAULT_VELOCITY
     retrofit: bool = False  # whatever has no range is already built
+    waived: tuple[str, ...] = ()  # the rules that it already breaks
+
+    @property
+    def variables(self) -> list[Variable]:
+        low, high = self.ranges["diameter"]
+        standard = replace(self.shape, ratios={}, lengths={}).at((low * high) ** 0.5)
+        return _variables(
+            self.ranges, {name: float(standard.ratio(name)) for name in ANY_DIMENSIONS}
+        )
+
+    def stage(self, values: Mapping[str, Values]) -> Cyclones:
+        ratios = {name: values[name] for name in ANY_DIMENSIONS if name in values}
+        return Cyclones(self.shape.changed(ratios, {}).at(values["diameter"]), values["count"])
+
+
+@dataclass(frozen=True)
+class GivenStage:
+    """A stage as it is, but for any ranges of a filter's fields."""
+
+    given: Stage
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+
+    @property
+    def variables(self) -> list[Variable]:
+        return _variables(self.ranges, {})
+
+    def stage(self, values: Mapping[str, Any]) -> Stage:
+        return replace(self.given, **values) if values else self.given
+
+
+@dataclass(frozen=True)
+class Space:
+    """A part for each stage. In a `numbered` line, each variable's name starts with its stage's."""
+
+    parts: tuple[CycloneSpace | GivenStage, ...]
+    numbered: bool = False
+
+    def name_of(self, index: int, name: str) -> str:
+        return staged(index, name) if self.numbered else name
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        low, high = self.ranges["diameter"]
-        standard = replace(self.shape, ratios={}, lengths={}).at((low * high) ** 0.5)
         return tuple(
-            Variable(
-                name,
-                *span,
-                whole=name == "count",
-                preferred=float(standard.ratio(name)) if name in ANY_DIMENSIONS else None,
-                unit=" D" if name in ANY_DIMENSIONS else _UNITS.get(name, ""),
-            )
-            for name, span in self.ranges.items()
-            if span[0] < span[1]
+            replace(variable, name=self.name_of(index, variable.name))
+            for index, part in enumerate(self.parts)
+            for variable in part.variables
         )
 
+    @cached_property
+    def cyclones(self) -> dict[int, CycloneSpace]:
+        """Return the stages of cyclones that are searched, by their index."""
+        return {i: part for i, part in enumerate(self.parts) if isinstance(part, CycloneSpace)}
+
+    @property
+    def first(self) -> CycloneSpace:
+        return next(iter(self.cyclones.values()))
+
+    @cached_property
+    def sample(self) -> Line:
+        with np.errstate(all="ignore"):
+            return self.design({})
+
+    def with_part(self, index: int, part: CycloneSpace | GivenStage) -> "Space":
+        return replace(self, parts=(*self.parts[:index], part, *self.parts[index + 1 :]))
+
     def design(self, free: Mapping[str, Values]) -> Line:
-        values = {name: low for name, (low, _) in self.ranges.items()} | dict(free)
-        ratios = {name: values[name] for name in ANY_DIMENSIONS if name in values}
-        mat = {part.name: values[part.name] for part in fields(Filter) if part.name in values}
-        geometry = self.shape.changed(ratios, {}).at(values["diameter"])
-        behind = [replace(self.filter, **mat)] if self.filter else []
-        return Line((Cyclones(geometry, values["count"]), *behind))
+        stages = (
+            part.stage(
+                {n: free.get(self.name_of(index, n), low) for n, (low, _) in part.ranges.items()}
+            )
+            for index, part in enumerate(self.parts)
+        )
+        return Line(tuple(stages), self.numbered)

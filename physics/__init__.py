@@ -10,19 +10,21 @@ from physics.geometry import Geometry, Shape
 from physics.operation import Duty
 from physics.rating import grade_efficiency, rate_designs
 from physics.registry import Models
-from physics.stages import Design
+from physics.stages import Cyclones, Design, Line
 
 __all__ = [
     "DIMENSIONS",
     "FAMILIES",
     "Binned",
     "Caution",
+    "Cyclones",
     "Design",
     "Dust",
     "Duty",
     "Filter",
     "Gas",
     "Geometry",
+    "Line",
     "LogNormal",
     "Models",
     "RosinRammler",

@@ -34,7 +34,7 @@ def _is_records(item: object) -> TypeGuard[tuple[Any, ...]]:
 def batch_size(*items: Any) -> int:
     """Return the number of designs in nested dataclasses of arrays."""
     for item in items:
-        size = item.size if isinstance(item, np.ndarray) else 1
+        size = item.shape[-1] if isinstance(item, np.ndarray) and item.ndim else 1
         if is_dataclass(item):
             size = batch_size(*(getattr(item, part.name) for part in fields(item)))
         elif _is_records(item):
@@ -46,8 +46,8 @@ def batch_size(*items: Any) -> int:
 
 def take(item: T, rows: slice | NDArray[Any]) -> T:
     """Return some designs of a batch; a value that all designs share stays as it is."""
-    if isinstance(item, np.ndarray) and item.size > 1:
-        return cast(T, item[rows])
+    if isinstance(item, np.ndarray) and batch_size(item) > 1:
+        return cast(T, item[..., rows])
     if _is_records(item):
         return cast(T, tuple(take(part, rows) for part in item))
     if is_dataclass(item) and not isinstance(item, type):

@@ -13,9 +13,9 @@ from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE
 from physics.filter import Filtration
 from physics.limits import SALTATION_LIMIT, SOUND
 from physics.operation import Duty, Operation
-from physics.passage import Passage
+from physics.passage import Passage, settled
 from physics.registry import CONDITIONS, Model, Models
-from physics.stages import Cyclones, Design, Line
+from physics.stages import Cyclones, Design, Line, as_line
 
 _COMPRESSIBLE_SPEED = 0.3  # Mach number, roughly: an isothermal speed of sound is used
 
@@ -35,12 +35,12 @@ _BEYOND = {
 
 def cautions(design: Design | Line, duty: Duty, models: Models) -> list[str]:
     """Return a sentence for each reason to doubt the rating of any design in a batch."""
-    return [caution.text for caution in doubts(Line(design.stages), duty, models)]
+    return [caution.text for caution in doubts(as_line(design), duty, models)]
 
 
 def doubts(line: Line, duty: Duty, models: Models) -> list[Caution]:
     count, found = batch_size(line, duty), []
-    for affected, caution in _troubles(Passage(line, duty, models)):
+    for affected, caution in _troubles(Passage(line, settled(line, duty, models), models)):
         if hits := int(np.broadcast_to(affected, count).sum()):
             ending = f" ({hits} of {count} designs)." if count > 1 else "."
             found.append(replace(caution, text=f"{caution.text}{ending} {caution.remedy}"))
@@ -48,14 +48,23 @@ def doubts(line: Line, duty: Duty, models: Models) -> list[Caution]:
 
 
 def _troubles(passage: Passage) -> Troubles:
-    for index, stage in enumerate(passage.line.stages):
-        if isinstance(stage, Cyclones):
-            operation = passage.operation(index, passage.chosen[0])
-            yield from _flow_troubles(operation)
-            for model in passage.models.every:
-                yield from _model_troubles(model, operation)
-        else:
-            yield from _filter_troubles(stage.under(passage.duty), passage.dust)
+    for index in passage.indices:
+        for affected, caution in _stage_troubles(passage, index):
+            if passage.line.numbered and len(passage.indices) > 1:
+                caution = replace(caution, subject=f"stage {index + 1} {caution.subject}".strip())
+                caution = caution.at(f"Stage {index + 1}")
+            yield affected, caution
+
+
+def _stage_troubles(passage: Passage, index: int) -> Troubles:
+    stage = passage.line.stages[index]
+    if not isinstance(stage, Cyclones):
+        yield from _filter_troubles(stage.under(passage.duty), passage.dust)
+        return
+    operation = passage.operation(index, passage.chosen[0])
+    yield from _flow_troubles(operation)
+    for model in passage.models.every:
+        yield from _model_troubles(model.at_stage(index), operation)
 
 
 def _outside(values: Values, low: float, high: float) -> np.ndarray:

@@ -38,6 +38,9 @@ class Family:
 
     proportions: tuple[float, ...]
     inlet: Inlet = "slot"
+    doubt: str = ""  # which of its ratios are unchecked
+    design_velocity: float | None = None  # m/s at the inlet, in standard air
+    rival: bool = True  # whether a search is held against it
 
     def lengths(self, diameter: Values, wall: Values) -> dict[str, Values]:
         return {n: ratio * diameter for n, ratio in zip(DIMENSIONS, self.proportions, strict=True)}
@@ -53,6 +56,9 @@ class CellFamily:
     barrel_over_finder: float  # h/S
     dust_outlet: float  # B/D
     inlet: ClassVar[Inlet] = "axial"
+    doubt: ClassVar[str] = ""
+    design_velocity: ClassVar[float | None] = None
+    rival: ClassVar[bool] = True
 
     def lengths(self, diameter: Values, wall: Values) -> dict[str, Values]:
         circumference, width = inlet_ring(diameter, self.finder * diameter, wall)
@@ -74,6 +80,26 @@ FAMILIES: dict[str, Family | CellFamily] = {
     "swift-ht": Family((0.8, 0.35, 0.75, 0.85, 1.7, 3.7, 0.4), "scroll"),
     "lapple": Family((0.5, 0.25, 0.5, 0.625, 2.0, 4.0, 0.25)),
     "peterson-whitby": Family((0.583, 0.208, 0.5, 0.583, 1.333, 3.17, 0.5)),
+    # Texas A&M's. The first two velocities are Wang and others' (2002).
+    "1d3d": Family(
+        (0.5, 0.25, 0.5, 0.625, 1.0, 4.0, 0.25),
+        "slot",
+        "S is recalled and unchecked, and the other ratios are second-hand",
+        16.3,
+        rival=False,
+    ),
+    "2d2d": Family((0.5, 0.25, 0.5, 0.625, 2.0, 4.0, 0.25), design_velocity=15.2, rival=False),
+    "1d2d": Family(
+        (0.5, 0.25, 0.625, 0.625, 1.0, 3.0, 0.5),
+        "slot",
+        "De, S and B are recalled and unchecked, and the rest is second-hand",
+        12.2,
+        rival=False,
+    ),
+    # Lorenz's, as in the program pychemqt.
+    "lorenz-1": Family((0.533, 0.133, 0.333, 0.733, 0.693, 2.58, 0.333), rival=False),
+    "lorenz-2": Family((0.533, 0.133, 0.233, 0.733, 0.693, 2.58, 0.333), rival=False),
+    "lorenz-3": Family((0.4, 0.1, 0.233, 0.733, 0.693, 2.58, 0.333), rival=False),
     "mr-deduster-1": CellFamily(0.5, 13.62, 1.67, 3, 0.375),
     "mr-deduster-2": CellFamily(0.75, 7.27, 1.67, 1.71, 0.375),
     "mr-deduster-3": CellFamily(0.4, 12.58, 1.79, 2.8, 0.4),

@@ -12,6 +12,7 @@ from physics.arrays import Values
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 GRAVITY = 9.80665  # m/s²
 ATMOSPHERE = 101325.0  # Pa
+_CRITICAL_AIR = 132.5, 37.86e5, 0.0335  # K, Pa and the acentric factor
 
 
 @dataclass(frozen=True)
@@ -133,3 +134,23 @@ def _viscosity(mole_fractions: Mapping[str, float], temperature: float) -> float
     pure = [_pure_viscosity(name, temperature) for name in mole_fractions]
     masses = [SPECIES[name].molar_mass for name in mole_fractions]
     return float(Wilke(list(mole_fractions.values()), pure, masses))
+
+
+def compressibility(
+    mole_fractions: Mapping[str, float], temperature: float, pressure: float
+) -> float:
+    """Return an estimate of Z, by Peng and Robinson's equation and Kay's mixing rule."""
+    from chemicals.acentric import omega
+    from chemicals.critical import Pc, Tc
+
+    def critical(name: str) -> tuple[float, float, float]:
+        cas = SPECIES[name].cas
+        return _CRITICAL_AIR if name == "air" else (Tc(cas), Pc(cas), omega(cas))
+
+    mixed = np.array(list(mole_fractions.values())) @ [critical(name) for name in mole_fractions]
+    reduced, loaded, acentric = temperature / mixed[0], pressure / mixed[1], mixed[2]
+    kappa = 0.37464 + 1.54226 * acentric - 0.26992 * acentric**2
+    a = 0.45724 * (1 + kappa * (1 - reduced**0.5)) ** 2 * loaded / reduced**2
+    b = 0.0778 * loaded / reduced
+    roots = np.roots([1, b - 1, a - 3 * b**2 - 2 * b, b**3 + b**2 - a * b])
+    return float(roots[np.abs(roots.imag) < 1e-9].real.max())

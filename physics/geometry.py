@@ -19,6 +19,10 @@ from physics.families import (
 STEEL_ROUGHNESS = 4.6e-5  # m, commercial steel
 SQUARE_OVER_BORE = float(np.sqrt(np.pi)) / 2  # a round inlet is rated as the square of its area
 WRAP_ANGLES = {"scroll": 1.5 * np.pi, "half-scroll": np.pi}
+# No model sees these two lengths, so they are our own choice.
+FINDER_STUB = 0.5  # of the finder's diameter, above the roof
+DUCT_LENGTH = 0.75  # of the diameter, from the inlet's mouth to the axis
+
 VANE_CONSTRICTIONS = {"straight": 0.85, "curved": 0.95, "twisted": 1.05}
 
 

@@ -6,19 +6,45 @@ from functools import cached_property
 import numpy as np
 
 from physics.arrays import Array, Values
+from physics.cost import Prices
+from physics.ducts import Duct
 from physics.dust import Dust, Passed
+from physics.emission import Basis
+from physics.fan import Fan
 from physics.gas import GRAVITY, Gas
 from physics.geometry import Geometry
 
 
 @dataclass(frozen=True)
 class Duty:
-    """The gas, its dust, and the total flow in actual m³/s."""
+    """The gas, its dust, and the total flow in actual m³/s; and the plant around the line.
+
+    Where a fan drives the flow, `flow` is only a first guess until the duty is `settled`.
+    """
 
     gas: Gas
     dust: Dust
     flow: Values
     fan_efficiency: float = 1.0
+    ducts: tuple[Duct, ...] = ()
+    fan: Fan | None = None
+    permit: Basis | None = None
+    prices: Prices | None = None
+    fixed_feed: bool = False  # the dust's mass flow is given, so its loading follows the gas's flow
+
+    @property
+    def is_driven(self) -> bool:
+        return bool(self.fan and self.fan.drives)
+
+    def at_flow(self, flow: Values) -> "Duty":
+        """Return the duty at a flow that no fan then changes."""
+        dust, fan = self.dust, self.fan and replace(self.fan, drives=False)
+        if self.fixed_feed and dust.loading is not None:
+            dust = replace(dust, loading=dust.loading * self.flow / flow)
+        return replace(self, flow=flow, dust=dust, fan=fan)
+
+    def duct_pressure_drop(self) -> Values:
+        return sum((duct.pressure_drop(self.flow, self.gas) for duct in self.ducts), 0.0)
 
     def behind(self, passing: Array) -> "Duty":
         """Return the duty that is left once only a share of each size class has passed."""

@@ -1,13 +1,14 @@
 """A duty's passage through a line: what each stage sees, lets by, and costs in pressure."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import reduce, wraps
 from operator import add, mul
 from typing import TypeAlias, TypeVar, TypeVarTuple
 
 import numpy as np
 
-from physics.arrays import Array, Values
+from physics.arrays import Array, Values, as_row
 from physics.grade import GradeCurve, grade_interval
 from physics.operation import Duty, Operation
 from physics.registry import EfficiencyModel, Models, PressureDropModel
@@ -16,6 +17,7 @@ from physics.stages import Cyclones, Line
 # A filter has one theory, so a line without cyclones is rated by no model.
 ByModel: TypeAlias = EfficiencyModel | None
 ALL = slice(None)
+_ROUNDS = 4  # a fixed number keeps the flow smooth in the design
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -70,7 +72,7 @@ class Passage:
         if not isinstance(stage, Cyclones):
             return GradeCurve(stage.under(self.duty).penetration)  # when clean, it feels no dust
         assert model
-        return model(self.operation(index, model))
+        return model.at_stage(index)(self.operation(index, model))
 
     @_once
     def _through(self, index: int, model: ByModel) -> Array:
@@ -78,8 +80,13 @@ class Passage:
 
     def passing(self, model: ByModel, part: slice = ALL) -> Array:
         """Return the penetration of each size class."""
-        each = [self._through(i, self._model_of(i, model)) for i in self.indices[part]]
-        return reduce(mul, each) if each else np.ones_like(self.dust.sizes)
+        indices = self.indices[part]
+        return self._passing(model, indices) if indices else np.ones_like(self.dust.sizes)
+
+    @_once
+    def _passing(self, model: ByModel, indices: range) -> Array:
+        last = self._through(indices[-1], self._model_of(indices[-1], model))
+        return self._passing(model, indices[:-1]) * last if len(indices) > 1 else last
 
     def curves(self, model: ByModel) -> list[GradeCurve]:
         return [self.curve(index, self._model_of(index, model)) for index in self.indices]
@@ -120,7 +127,7 @@ class Passage:
         if not isinstance(stage, Cyclones):
             return stage.under(self.duty).pressure_drop
         assert model
-        operation = self.operation(index, self.chosen[0])
+        operation, model = self.operation(index, self.chosen[0]), model.at_stage(index)
         drop = model(operation) * operation.velocity_head
         return drop * np.exp(reach * model.error(operation)) if reach and model.error else drop
 
@@ -129,3 +136,47 @@ class Passage:
     ) -> Values:
         """Return the pressure drop; a `reach` of -1 or 1 gives the ends of its interval."""
         return reduce(add, (self._resistance(index, model, reach) for index in self.indices[part]))
+
+    def worst_pressure_drop(self, part: slice = ALL) -> Values:
+        models = self.models.pressure_drop or (None,)
+        return reduce(np.maximum, (self.pressure_drop(model, part) for model in models))
+
+    @_once
+    def duct_pressure_drop(self) -> Values:
+        return self.duty.duct_pressure_drop()
+
+    def system_pressure_drop(self) -> Values:
+        return self.worst_pressure_drop() + self.duct_pressure_drop()
+
+    def by_worst(self, figure: Callable[[ByModel], Values]) -> Values:
+        """Return a figure by whichever chosen model lets most dust through the whole line."""
+        if len(self.chosen) == 1:
+            return figure(self.chosen[0])
+        passing = np.broadcast_arrays(*(self.dust.mean(self.passing(m)) for m in self.chosen))
+        worst = np.argmax(passing, axis=0)
+        return sum(np.where(worst == i, figure(model), 0) for i, model in enumerate(self.chosen))
+
+
+def passage_of(line: Line, duty: Duty, models: Models) -> Passage:
+    """Return the passage at the fan's operating point, with sizes fine enough for any filter."""
+    if line.filter:
+        duty = replace(duty, dust=replace(duty.dust, distribution=duty.dust.distribution.refined()))
+    return Passage(line, settled(line, duty, models), models)
+
+
+def settled(line: Line, duty: Duty, models: Models) -> Duty:
+    """Return the duty at the flow that its fan drives through each design, if a fan does.
+
+    Each round fits a Q² + b Q to the resistance at the last flow, and meets the curve with that.
+    """
+    if not (duty.fan and duty.fan.drives):
+        return duty
+    flow = as_row(duty.flow)
+    for _ in range(_ROUNDS):
+        low, high = (
+            Passage(line, duty.at_flow(at), models).system_pressure_drop() / at
+            for at in (flow, 1.001 * flow)
+        )
+        square = np.maximum((high - low) / (0.001 * flow), 1e-6 * low / flow)
+        flow = duty.fan.meets(square, low - square * flow, duty.gas.density)
+    return duty.at_flow(flow * duty.fan.share)

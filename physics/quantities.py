@@ -3,16 +3,19 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial, reduce
 from itertools import product
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
 from physics.arrays import Values
 from physics.filter import Filter, Filtration
+from physics.grade import GradeCurve
+from physics.line_quantities import Recipes, fan_power, plant_recipes, stage_recipes
+from physics.operation import Duty
 from physics.passage import ALL, ByModel, Passage
 from physics.registry import Models, PressureDropModel
-from physics.stages import Cyclones
-
-Recipes = dict[str, Callable[[Passage], Values]]
+from physics.stages import Cyclones, Line
 
 _CYCLONES, _FILTER = slice(-1), slice(-1, None)  # of a line that ends in a filter
 
@@ -34,15 +37,19 @@ def _efficiency_by(p: Passage, model: ByModel, part: slice = ALL) -> Values:
 
 
 def _cut_size_by(p: Passage, model: ByModel) -> Values:
-    return p.curve(0, model).cut_size
+    return _cut_size(p, p.curves(model))
+
+
+def _cut_size(p: Passage, curves: list[GradeCurve]) -> Values:
+    """Return the size of which the vortices together catch half."""
+    own = [curves[index] for index in p.line.cyclone_stages]
+    if len(own) == 1:
+        return own[0].cut_size
+    return GradeCurve(lambda d: reduce(mul, (c.vortex_penetration(d) for c in own))).cut_size
 
 
 def _penetration(p: Passage, part: slice = ALL) -> Values:
     return _largest(_penetration_by(p, model, part) for model in p.chosen)
-
-
-def _pressure_drop(p: Passage, part: slice = ALL) -> Values:
-    return _largest(p.pressure_drop(model, part) for model in p.models.pressure_drop or (None,))
 
 
 def _concentration(p: Passage, share: Values) -> Values:
@@ -57,7 +64,7 @@ def _outlet_below(p: Passage, aerodynamic_size: float, part: slice = ALL) -> Val
 
 
 def _cut_size_end(p: Passage, model: ByModel, end: int) -> Values:
-    sizes = (curves[0].cut_size for curves in p.alternatives(model, "extremes"))
+    sizes = (_cut_size(p, curves) for curves in p.alternatives(model, "extremes"))
     return reduce((np.minimum, np.maximum)[end], sizes)
 
 
@@ -75,13 +82,13 @@ def _filtration(p: Passage) -> Filtration:
 
 
 _OF_CYCLONES: Recipes = {
-    "inlet_velocity": lambda p: p.operation(0, None).inlet_velocity,
+    "inlet_velocity": lambda p: p.line.cyclones.under(p.duty).inlet_velocity,
     "cut_size": lambda p: _largest(_cut_size_by(p, model) for model in p.chosen),
 }
 _OF_LINE: Recipes = {
     "efficiency": lambda p: _caught(_penetration(p)),
-    "pressure_drop": _pressure_drop,
-    "fan_power": lambda p: p.duty.flow * _pressure_drop(p) / p.duty.fan_efficiency,
+    "pressure_drop": Passage.worst_pressure_drop,
+    "fan_power": fan_power,
 }
 _AT_OUTLET: Recipes = {
     "outlet_concentration": lambda p: _concentration(p, _penetration(p)),
@@ -90,7 +97,7 @@ _AT_OUTLET: Recipes = {
 }
 _BEFORE_FILTER: Recipes = {
     "cyclone_efficiency": lambda p: _caught(_penetration(p, _CYCLONES)),
-    "cyclone_pressure_drop": lambda p: _pressure_drop(p) - _pressure_drop(p, _FILTER),
+    "cyclone_pressure_drop": lambda p: p.worst_pressure_drop() - p.worst_pressure_drop(_FILTER),
 }
 _AT_FILTER: Recipes = {
     "cyclone_outlet_concentration": lambda p: _concentration(p, _penetration(p, _CYCLONES)),
@@ -101,7 +108,7 @@ _OF_FILTER: Recipes = {
     "filter_efficiency": lambda p: _caught(
         _penetration(p) / np.maximum(_penetration(p, _CYCLONES), 1e-300)
     ),
-    "filter_pressure_drop": lambda p: _pressure_drop(p, _FILTER),
+    "filter_pressure_drop": lambda p: p.worst_pressure_drop(_FILTER),
     "most_penetrating_size": lambda p: _filtration(p).most_penetrating_size,
     "peak_penetration": lambda p: _filtration(p).penetration(_filtration(p).most_penetrating_size),
 }
@@ -113,12 +120,30 @@ _ON_FILTER: Recipes = {  # kg caught on each m² in a second
 }
 
 
+class Layout(NamedTuple):
+    """What decides which quantities apply."""
+
+    kinds: tuple[type, ...]
+    numbered: bool
+    loaded: bool
+    extras: tuple[str, ...]  # which of the plant's parts the duty has
+
+    @classmethod
+    def of(cls, line: Line, duty: Duty) -> "Layout":
+        extras = tuple(name for name in ("ducts", "fan", "permit", "prices") if getattr(duty, name))
+        return cls(
+            tuple(map(type, line.stages)), line.numbered, duty.dust.loading is not None, extras
+        )
+
+
 @lru_cache(maxsize=32)
-def recipes_for(
-    kinds: tuple[type, ...], models: Models, compared: Models | None, loaded: bool
-) -> Recipes:
-    """Return how to get each quantity that applies to a line with these kinds of stage."""
-    cyclones, filtered = Cyclones in kinds, Filter in kinds
+def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Recipes:
+    """Return how to get each quantity that applies."""
+    kinds, numbered, loaded, extras = layout
+    cyclones, filtered = (
+        Cyclones in kinds,
+        Filter in kinds and kinds.index(Filter) == len(kinds) - 1,
+    )
     groups = [
         (_OF_CYCLONES, cyclones),
         (_OF_LINE, True),
@@ -129,6 +154,9 @@ def recipes_for(
         (_ON_FILTER, filtered and loaded),
     ]
     recipes = {name: how for group, applies in groups if applies for name, how in group.items()}
+    recipes |= plant_recipes(extras, loaded)
+    if numbered:
+        recipes |= stage_recipes(kinds, loaded)
     if not cyclones:
         return recipes
     every = models | compared if compared else models

@@ -1,16 +1,15 @@
 """The one function that rates designs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from physics.arrays import Array, batch_size, take
 from physics.operation import Duty
-from physics.passage import Passage
-from physics.quantities import recipes_for
+from physics.passage import passage_of
+from physics.quantities import Layout, recipes_for
 from physics.registry import EfficiencyModel, Models
-from physics.stages import Design, Line
+from physics.stages import Design, Line, as_line
 
 _CELLS_PER_CHUNK = 2**17  # sizes × designs rated at once: bounds memory and stays in the cache
 
@@ -34,18 +33,18 @@ def rate_designs(
     >>> rate_designs(design, duty, Models.named(["lapple"], ["shepherd-lapple"]))["pressure_drop"]
     array([1600.,  100.])
     """
-    line = Line(design.stages)
-    kinds = tuple(map(type, line.stages))
-    recipes = recipes_for(kinds, models, compared, duty.dust.loading is not None)
-    if line.filter:
-        duty = replace(duty, dust=replace(duty.dust, distribution=duty.dust.distribution.refined()))
+    line = as_line(design)
+    recipes = recipes_for(Layout.of(line, duty), models, compared)
+    classes = len(
+        (duty.dust.distribution.refined() if line.filter else duty.dust.distribution).shares
+    )
     count = batch_size(line, duty)
     results = {name: np.empty(count) for name in quantities or recipes}
-    step = max(_CELLS_PER_CHUNK // len(duty.dust.distribution.shares), 1)
+    step = max(_CELLS_PER_CHUNK // classes, 1)
     for start in range(0, count, step):
         rows = slice(start, start + step)
         batch = (line, duty) if count <= step else (take(line, rows), take(duty, rows))
-        passage = Passage(*batch, models)
+        passage = passage_of(*batch, models)
         for name, values in results.items():
             values[rows] = recipes[name](passage)
     return results

@@ -1,10 +1,11 @@
 """The record of every model: its source, how far it is checked, and where it holds."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from importlib import import_module
+from itertools import product
 from pkgutil import iter_modules
 from statistics import NormalDist
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
@@ -79,11 +80,15 @@ class Model(Generic[Prediction]):
     needs_vanes: bool = False  # to rate an axial cell, in place of its turns
     error: Callable[[Operation], Values] | None = None  # of an Euler number's logarithm, at 90 %
     best: "Model[Prediction] | None" = None  # the best estimate, of which this is a cautious bound
+    per_stage: "tuple[Model[Prediction] | None, ...]" = ()  # where the stages have their own
 
     @property
     def key(self) -> str:
         """Return the name as it appears in columns."""
         return self.name.replace("-", "_")
+
+    def at_stage(self, index: int) -> "Model[Prediction]":
+        return (self.per_stage[index] if self.per_stage else None) or self
 
     def __call__(self, operation: Operation) -> Prediction:
         return self.function(operation, **self.constants)
@@ -103,6 +108,10 @@ class Model(Generic[Prediction]):
         """Return the one-sided bound of a model that has an interval, and any other as it is."""
         if not self.has_interval:
             return self
+        name = f"{self.name}-cautious"
+        if self.per_stage:
+            each = tuple(model and model.cautious(confidence) for model in self.per_stage)
+            return replace(self, name=name, per_stage=each, has_interval=False, best=self)
         reach = NormalDist().inv_cdf(confidence) / NormalDist().inv_cdf(0.95)
 
         def bound(operation: Operation, **constants: float) -> Any:
@@ -111,7 +120,6 @@ class Model(Generic[Prediction]):
                 return best * np.exp(reach * self.error(operation))
             return best.uncertainty.cautious(reach)
 
-        name = f"{self.name}-cautious"
         return replace(self, name=name, function=bound, has_interval=False, best=self)
 
 
@@ -241,3 +249,20 @@ class Models:
             union(*self.efficiency, *other.efficiency),
             union(*self.pressure_drop, *other.pressure_drop),
         )
+
+
+def by_stage(each: Sequence[Models | None]) -> Models:
+    """Return models for a line whose stages have their own; of lists, every combination."""
+
+    def combined(kind: str) -> tuple[Model[Any], ...]:
+        choices = product(*(getattr(models, kind) if models else [None] for models in each))
+        found = []
+        for number, choice in enumerate(choices, start=1):
+            members = [model for model in choice if model]
+            name = "by-stage" + f"-{number}" * (number > 1)
+            interval = any(model.has_interval for model in members)
+            mixed = replace(members[0], name=name, per_stage=choice, has_interval=interval)
+            found.append(members[0] if len(set(members)) == 1 else mixed)
+        return tuple(found)
+
+    return Models(combined("efficiency"), combined("pressure_drop"))

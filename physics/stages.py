@@ -1,5 +1,6 @@
 """What is built: stages that the gas passes one after another."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -32,11 +33,31 @@ class Cyclones:
 Stage: TypeAlias = Cyclones | Filter
 
 
+def staged(index: int, name: str) -> str:
+    """Return the name of one stage's own quantity."""
+    return f"stage_{index + 1}_{name}"
+
+
+def unstaged(name: str) -> tuple[int | None, str]:
+    """Return the index of the stage that a name is of, if any, and the rest of the name.
+
+    >>> unstaged("stage_2_diameter"), unstaged("flow")
+    ((1, 'diameter'), (None, 'flow'))
+    """
+    parts = re.fullmatch(r"stage_([1-9]\d?)_(.+)", name)
+    return (int(parts[1]) - 1, parts[2]) if parts else (None, name)
+
+
 @dataclass(frozen=True)
 class Line:
     """Stages in the order of the flow. Each is rated on the dust that the one before lets by."""
 
     stages: tuple[Stage, ...]
+    numbered: bool = False  # whether each stage has columns of its own
+
+    @property
+    def cyclone_stages(self) -> dict[int, Cyclones]:
+        return {i: stage for i, stage in enumerate(self.stages) if isinstance(stage, Cyclones)}
 
     @property
     def has_cyclones(self) -> bool:
@@ -54,14 +75,21 @@ class Line:
     def filter(self) -> Filter | None:
         return next((stage for stage in self.stages if isinstance(stage, Filter)), None)
 
+    def with_stage(self, index: int, **changes: Any) -> "Line":
+        stages = (replace(s, **changes) if i == index else s for i, s in enumerate(self.stages))
+        return replace(self, stages=tuple(stages))
+
     def with_cyclones(self, **changes: Any) -> "Line":
         """Return the line with another `geometry` or `count` in its first stage of cyclones."""
-        first = self.cyclones
-        return Line(tuple(replace(s, **changes) if s is first else s for s in self.stages))
+        return self.with_stage(min(self.cyclone_stages), **changes)
 
     def described(self, flow: Values) -> dict[str, Values]:
-        """Return what is built, and the flow through it."""
-        return {n: value for stage in self.stages for n, value in stage.described(flow).items()}
+        """Return what is built and its flow. Plain names are of the first stage of each kind."""
+        values = self.cyclones.described(flow) if self.has_cyclones else {}
+        values |= self.filter.described(flow) if self.filter else {}
+        for index, stage in enumerate(self.stages if self.numbered else ()):
+            values |= {staged(index, n): v for n, v in stage.described(flow).items() if n != "flow"}
+        return values
 
 
 @dataclass(frozen=True)
@@ -85,6 +113,10 @@ class Design:
         return cls(line.cyclones.geometry, line.cyclones.count, line.filter)
 
     @property
+    def line(self) -> Line:
+        return Line(self.stages)
+
+    @property
     def stages(self) -> tuple[Stage, ...]:
         cyclones = Cyclones(self.geometry, self.count) if self.has_cyclones else None
         return tuple(stage for stage in (cyclones, self.filter) if stage)
@@ -97,4 +129,8 @@ class Design:
         return self.filter.under(duty) if self.filter else None
 
     def under(self, duty: Duty) -> Operation:
-        return Line(self.stages).cyclones.under(duty)
+        return self.line.cyclones.under(duty)
+
+
+def as_line(design: Design | Line) -> Line:
+    return design.line if isinstance(design, Design) else design

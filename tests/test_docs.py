@@ -54,7 +54,7 @@ def test_every_command_and_public_name_is_in_the_manual(cli):
     for name in [*commands, *cyclonelab.__all__, *doe.__all__, *physics.__all__]:
         assert re.search(rf"`(\w+\.)?{name}\b", PAGES["commands.md"]), name
     for table in Tables.model_fields:
-        assert f"`[{table}" in PAGES["case.md"]
+        assert re.search(rf"`\[+{table}", PAGES["case.md"])
 
 
 def test_links_lead_somewhere():

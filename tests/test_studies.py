@@ -11,6 +11,8 @@ EXPECTED = {
     "multicyclone": "The pick is shape 2 at 105 mm",
     "validation": "not the measured points",
     "fiber": "marching 0.19547 topus 0.19548",
+    "permit": "The cheaper line has one stage",
+    "wood_shop": "the most efficient that leaves enough air",
     "sizing": "643 Pa",
     "factorial": "12.19",
     "search_lapple": "iozia-leith 51.7 %",

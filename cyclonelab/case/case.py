@@ -10,15 +10,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import tomli_w
 from pydantic import ValidationError
 
-from cyclonelab.case.built import built_tables
 from cyclonelab.case.cyclone import require_buildable
 from cyclonelab.case.doe import DoeTable
 from cyclonelab.case.duty import DataSheet
+from cyclonelab.case.emission import EmissionTable, Permit
+from cyclonelab.case.limits import Stated, stated_limits
 from cyclonelab.case.plant import RoundingTable, half_widths
-from cyclonelab.case.settings import OF_CYCLONES, OF_FILTER, settings_of
+from cyclonelab.case.search import search_for
+from cyclonelab.case.settings import settings_of
+from cyclonelab.case.size import SizeTable
+from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables import Tables
 from cyclonelab.io.dusts.reading import Reading
 from cyclonelab.io.errors import about
@@ -34,8 +39,9 @@ from physics.families import Inlet
 from physics.gas import Gas
 from physics.geometry import Shape
 from physics.operation import Duty
-from physics.registry import Models
-from physics.stages import Design, Line, Stage
+from physics.passage import settled
+from physics.registry import Models, by_stage
+from physics.stages import Design, Line
 
 _MAX_BYTES = 2_000_000
 
@@ -56,13 +62,18 @@ class Case:
     def __repr__(self) -> str:
         return f"<Case {self.name}>"
 
-    def replace(self, **tables: Mapping[str, Any] | None) -> "Case":
-        """Return a copy with some keys changed; None removes a key or a whole table."""
+    def replace(self, **tables: Mapping[str, Any] | list[Any] | None) -> "Case":
+        """Return a copy with some keys changed; None removes a key or a whole table.
+
+        A list, as for `stages` or `ducts`, replaces the whole list.
+        """
         data = copy.deepcopy(self.data)
         for name, changes in tables.items():
-            merged = {**data.pop(name, {}), **(changes or {})}
+            old = data.pop(name, {})
             if changes is not None:
-                data[name] = {key: value for key, value in merged.items() if value is not None}
+                data[name] = (
+                    copy.deepcopy(changes) if isinstance(changes, list) else _merged(old, changes)
+                )
         return replace(_validate(data, self.name, self._folder), _fitted=self._fitted)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
@@ -73,103 +84,135 @@ class Case:
         def moved(name: Any) -> Any:
             if isinstance(name, list):
                 return [moved(item) for item in name]
-            if not (file := self._folder / name).is_file():
+            if not isinstance(name, str) or not (file := self._folder / name).is_file():
                 return name
             same_drive = file.drive == folder.absolute().drive
             return Path(os.path.relpath(file, folder) if same_drive else file).as_posix()
 
         data = json.loads(json_text(self.data))  # plain numbers and lists
-        for table, key in (("dust", "file"), ("models", "efficiency"), ("models", "pressure_drop")):
-            if key in data.get(table, {}):
-                data[table][key] = moved(data[table][key])
+        stages = data.get("stages", [])
+        naming = [data.get("models", {}), *stages, *(stage.get("models", {}) for stage in stages)]
+        for table in (data["dust"], data.get("fan", {}), *naming):
+            for key in {"file", "efficiency", "pressure_drop"} & set(table):
+                table[key] = moved(table[key])
         return tomli_w.dumps(data).encode()
+
+    def with_stages(self, changes: Mapping[int, Mapping[str, Any]]) -> "Case":
+        """Return the case with some keys changed in some stages, which count from zero."""
+        if not self.stages.numbered:
+            names = {i: "cyclone" if i in self.stages.cyclones else "filter" for i in changes}
+            return self.replace(**{names[index]: keys for index, keys in changes.items()})
+        each = enumerate(self.data["stages"])
+        return self.replace(
+            stages=[_merged(table, changes.get(index, {})) for index, table in each]
+        )
 
     def with_design(self, row: Mapping[str, Any]) -> "Case":
         """Return the case with the dimensions of a row of results as its own."""
-        return self.replace(**built_tables(self.shape, row))
+        return self.with_stages(self.stages.built_as(row))
 
     def with_models(self, models: Models) -> "Case":
         return replace(self, _fitted=models)
 
     def with_cyclones(self) -> "Case":
         """A search needs no [cyclone] table, and yet always has cyclones."""
-        return self if self.has_cyclones else self.replace(cyclone={})
+        return self if self.has_cyclones or self.stages.numbered else self.replace(cyclone={})
 
     @cached_property
     def _sizes(self) -> Reading[Distribution]:
         return self._tables.dust.read(self._folder)
 
     @cached_property
+    def _permit(self) -> Permit | None:
+        table, outlet = self._tables.emission, self._tables.optimize.max_outlet_concentration
+        if table is None and outlet and outlet.reference:  # its basis then gives the column
+            table = EmissionTable(dry=outlet.reference.dry)
+        with about("[emission]"):
+            return table.permit(self._tables.gas.mole_fractions) if table else None
+
+    @cached_property
     def _sheet(self) -> DataSheet:
         tables = self._tables
-        return DataSheet(tables.gas, tables.dust, tables.fan, self._sizes.distribution)
+        plant = {
+            "fan_efficiency": tables.fan.efficiency,
+            "ducts": tuple(table.duct() for table in tables.ducts),
+            "fan": tables.fan.fan(self._folder),
+            "permit": self._permit and self._permit.basis,
+            "prices": tables.cost.prices() if tables.cost else None,
+        }
+        return DataSheet(tables.gas, tables.dust, self._sizes.distribution, plant)
 
     @cached_property
     def duty(self) -> Duty:
-        """Return the gas, dust and flow in SI units."""
-        return self._sheet.duty({})
+        """Return the gas, dust and flow in SI units; with a fan, at the operating point."""
+        duty = self.duties["nominal"]
+        if not (duty.is_driven and self.is_sized):
+            return duty
+        return duty.at_flow(np.ravel(settled(self.line, duty, self.models).flow)[0])
 
     @cached_property
     def duties(self) -> dict[str, Duty]:
-        """Return the case's own duty, and that of each operating point."""
+        """Return the case's own duty, and each operating point's, before a fan settles them."""
         points = self._tables.operating_points
         if "nominal" in points:
             raise ValueError('[operating_points] "nominal" is the case itself; choose another name')
-        return {"nominal": self.duty} | {n: self._sheet.duty_at(p) for n, p in points.items()}
+        others = {name: self._sheet.duty_at(point) for name, point in points.items()}
+        return {"nominal": self._sheet.duty({})} | others
+
+    @cached_property
+    def stages(self) -> Stages:
+        return self._tables.line()
 
     @property
     def has_cyclones(self) -> bool:
-        return "cyclone" in self.data or not self.has_filter
+        return bool(self.stages.cyclones)
 
     @property
     def has_filter(self) -> bool:
-        return self._tables.filter is not None
+        return bool(self.stages.filters)
 
-    @cached_property
+    @property
     def shape(self) -> Shape:
-        return self._tables.cyclone.shape()
+        """Return the shape of the first stage of cyclones."""
+        return next(iter(self.stages.shapes.values()), Shape())
 
     @property
-    def stated_count(self) -> int | None:
-        return self._tables.cyclone.count
-
-    @property
-    def stated_diameter(self) -> float | None:
-        return self._tables.cyclone.diameter
+    def is_sized(self) -> bool:
+        return all(table.diameter for table in self.stages.cyclones.values())
 
     @cached_property
     def line(self) -> Line:
         """Return the case's own stages."""
-        line = self.vary({})[0]
-        if line.has_cyclones:
-            require_buildable(line.cyclones.geometry)
+        line = self.stages.vary({}, self.duties["nominal"])[0]
+        for index, stage in line.cyclone_stages.items():
+            with self.stages.about(index):
+                require_buildable(stage.geometry)
         return line
 
     @cached_property
     def design(self) -> Design:
-        """Return the case's own cyclones, and its filter."""
+        """Return the case's first cyclones, and its first filter; `line` has every stage."""
         return Design.of(self.line)
 
     def vary(self, settings: Mapping[str, Values]) -> tuple[Line, Duty]:
-        """Return a batch of lines and duties around the case's. An inlet velocity sets the flow."""
-        duty, stages = self._sheet.duty(settings), list[Stage]()
-        if self.has_cyclones:
-            stages.append(cyclones := self._tables.cyclone.stage(settings))
-            if "inlet_velocity" in settings:
-                flow = settings["inlet_velocity"] * cyclones.geometry.inlet_area * cyclones.count
-                duty = replace(duty, flow=flow)
-        elif strays := [name for name in settings if name in OF_CYCLONES]:
-            raise ValueError(f"{strays[0]} can vary only in a case with a [cyclone] table")
-        if self._tables.filter:
-            stages.append(self._tables.filter.stage(settings, duty.flow))
-        elif set(settings) & set(OF_FILTER):
-            raise ValueError("the filter can vary only in a case with a [filter] table")
-        return Line(tuple(stages)), duty
+        """Return a batch of lines and duties around the case's."""
+        line, duty = self.stages.vary(settings, self._sheet.duty(settings))
+        return line, settled(line, duty, self.models)
 
     @cached_property
     def models(self) -> Models:
-        chosen = self._tables.models.models(self.shape, self._folder)
-        return self._fitted or chosen if self.has_cyclones else Models((), ())
+        table, each = self._tables.models, dict[int, Models]()
+        made: dict[str, Models] = {}  # stages alike share their models, and so their columns
+        for index, shape in self.stages.shapes.items():
+            with self.stages.about(index):
+                own = self.stages.cyclones[index].models
+                best = (own.over(table) if own else table).best(shape, self._folder)
+            each[index] = made.setdefault(repr([(m.name, m.constants) for m in best.every]), best)
+        if not each:
+            return Models((), ())
+        if len(made) > 1:
+            best = by_stage([each.get(index) for index in range(len(self.stages.tables))])
+        return self._fitted or table.headline(best if len(made) > 1 else each[min(each)])
 
     def beside(self, others: Callable[[Inlet, bool], Models]) -> Models:
         """Return the chosen models, and some others that fit the inlet."""
@@ -178,8 +221,12 @@ class Case:
         own |= own.best.each(
             lambda m: replace(m, name="consensus") if m.name.startswith("consensus") else m
         )
+        if not self.has_cyclones:
+            return own
         fitting = others(self.shape.inlet_type, bool(self.shape.vanes))
-        return own | fitting if self.has_cyclones else own
+        for shape in self.stages.shapes.values():
+            fitting = fitting.for_inlet(shape.inlet_type, bool(shape.vanes))
+        return own | fitting
 
     @cached_property
     def compared_models(self) -> Models:
@@ -197,42 +244,33 @@ class Case:
         return self._tables.models.confidence
 
     @property
-    def limits(self) -> dict[str, tuple[str, float]]:
-        """Return the quantity and the value of each limit on the performance, by its key."""
-        table = self._tables.optimize
-        if not self.duty.dust.loading:  # only a search needs that limit
-            table = table.model_copy(update={"max_outlet_concentration": None})
-        stated = table.limits(self.duty)
-        keys = ("min_efficiency", "max_cut_size", "max_outlet_concentration", "max_pressure_drop")
-        return {key: (key[4:], limit) for key in keys if (limit := getattr(stated, key))}
+    def limits(self) -> dict[str, Stated]:
+        duty, permit = self.duties["nominal"], self._permit
+        limits = self._tables.optimize.limits(duty, permit and permit.limit)
+        if not duty.dust.loading:  # only a search needs these
+            limits = replace(limits, max_outlet_concentration=None, max_emission=None)
+        return stated_limits(limits, self.data, permit.words if permit else "")
 
     @property
     def notes(self) -> list[str]:
         tables = self._tables
-        return tables.gas.notes() + self._sizes.notes + tables.dust.notes() + tables.cyclone.notes()
+        notes = tables.gas.notes() + self._sizes.notes + tables.dust.notes()
+        notes += [note for table in self.stages.cyclones.values() for note in table.notes()]
+        return list(dict.fromkeys(notes + (tables.cost.notes() if tables.cost else [])))
 
     @property
     def cautions(self) -> list[Caution]:
         each = {name: self.gas_cautions(duty.gas) for name, duty in self.duties.items()}
-        return at_points(each) + self._sizes.cautions
+        costs = self._tables.cost.cautions() if self._tables.cost else []
+        return at_points(each) + self._sizes.cautions + costs
 
     def gas_cautions(self, gas: Gas) -> list[Caution]:
         return self._tables.gas.cautions(gas)
 
     @cached_property
     def search(self) -> Search:
-        table, mat, flow = self._tables.optimize, self._tables.filter, float(self.duty.flow)
-        space = table.space(
-            self.shape, self.stated_count or 1, flow, mat.stage({}, flow) if mat else None
-        )
-        labels = tuple("" if name == "nominal" else f" at {name}" for name in self.duties)
-        duties = tuple(self.duties.values())
-        search = Search(space, duties, self.models, table.limits(self.duty), labels)
-        if not table.change:
-            return search
-        with about("[optimize] change needs the cyclone as built"):
-            built = self.line.cyclones
-        return table.retrofit(search, built)
+        limit = self._permit.limit if self._permit else None
+        return search_for(self._tables.optimize, self.stages, self.duties, self.models, limit)
 
     @property
     def search_effort(self) -> Effort:
@@ -241,7 +279,8 @@ class Case:
 
     @property
     def leaves_size_open(self) -> bool:
-        tables = self._tables.cyclone, self._tables.optimize
+        stages = self.stages.cyclones.values()
+        tables = self._tables.optimize, *stages, *(stage.optimize for stage in stages)
         return not any(table.given("count", "diameter") for table in tables)
 
     @property
@@ -249,10 +288,12 @@ class Case:
         return self._tables.optimize.ratios is not None
 
     @property
-    def sizing_facts(self) -> dict[str, float]:
-        known = dict(self._tables.size) | {"diameter": self.stated_diameter}
-        known["flow"] = float(self.duty.flow) if self._tables.gas.flow else None
-        return {name: value for name, value in known.items() if value is not None}
+    def size_targets(self) -> SizeTable:
+        return self._tables.size
+
+    @property
+    def states_flow(self) -> bool:
+        return self._tables.gas.flow is not None
 
     @property
     def unit_duty(self) -> Duty:
@@ -263,7 +304,7 @@ class Case:
     def tolerances(self) -> dict[str, float]:
         """Return how far each toleranced quantity may stray either way."""
         own = settings_of(self.line, self.duty)
-        return half_widths(self._tables.tolerances, own, self.shape.dimensions)
+        return half_widths(self._tables.tolerances, own, self.stages.lengths)
 
     @property
     def rounding(self) -> RoundingTable:
@@ -272,6 +313,10 @@ class Case:
     @property
     def experiment(self) -> DoeTable:
         return self._tables.doe
+
+
+def _merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in {**table, **changes}.items() if value is not None}
 
 
 CaseLike: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]

@@ -127,6 +127,10 @@ class CycloneTable(Table):
         return Cyclones(shape.at(diameter), settings.get("count", self.count or 1))
 
     def notes(self) -> list[str]:
+        doubt = FAMILIES[self.family].doubt if self.family else ""
+        return self._inlet_notes() + [f"Of the family {self.family}, {doubt}."] * bool(doubt)
+
+    def _inlet_notes(self) -> list[str]:
         inlet = self.shape().inlet_type
         if inlet == "axial" and "finder_wall" not in self.model_fields_set:
             return ["No finder_wall is given, so the vortex finder is taken to have no thickness."]

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 import doe
-from cyclonelab.case.settings import SETTINGS
+from cyclonelab.case.settings import SETTINGS, with_stages
 from cyclonelab.io import units
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.fields import Count, Fraction, OneOrMore, Ratio, Table, keyed_by, one_of
 from physics.arrays import Values
 from physics.families import ANY_DIMENSIONS
-from physics.stages import Line
+from physics.stages import Line, unstaged
 
 _PAPER_FACTORS = ("inlet_height", "inlet_width", "finder_diameter")
 _ROUND_FACTORS = ("inlet_diameter", "finder_diameter", "total_height")
@@ -25,12 +25,14 @@ def _names_as_table(factors: Any) -> Any:
     """Read a list of names as those factors at the default spread, with dimensions as ratios."""
     if not isinstance(factors, list) or not all(isinstance(name, str) for name in factors):
         return factors
-    return {f"{name}_ratio" if name in ANY_DIMENSIONS else name: None for name in factors}
+    return {
+        f"{name}_ratio" if unstaged(name)[1] in ANY_DIMENSIONS else name: None for name in factors
+    }
 
 
 class DoeTable(Table):
     factors: Annotated[
-        dict[str, Any], keyed_by("factor", SETTINGS), BeforeValidator(_names_as_table)
+        dict[str, Any], keyed_by("factor", with_stages(SETTINGS)), BeforeValidator(_names_as_table)
     ] = {}
     ratios: Annotated[dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS)] = {}
     spread: Fraction = 0.05
@@ -81,7 +83,7 @@ class DoeTable(Table):
 
     def _values(self, name: str, value: Any, own: Mapping[str, Values]) -> list[float]:
         if isinstance(value, list):
-            values = [units.parse_quantity(item, SETTINGS[name]) for item in value]
+            values = [units.parse_quantity(item, SETTINGS[unstaged(name)[1]]) for item in value]
         elif value is not None and not str(value).strip().endswith("%"):
             raise ValueError('give [low, high], a list of levels, or a spread such as "10 %"')
         elif name not in own:
@@ -89,7 +91,7 @@ class DoeTable(Table):
         else:
             spread = self.spread if value is None else units.parse_quantity(value, units.FRACTION)
             values = [float(own[name]) * (1 - spread), float(own[name]) * (1 + spread)]
-        if name == "count" and any(count != round(count) for count in values):
+        if name.endswith("count") and any(count != round(count) for count in values):
             raise ValueError("give whole numbers, as in count = [1, 3]")
         if name == "gsd" and min(values, default=2) <= 1:
             raise ValueError("must stay above 1")

@@ -1,5 +1,6 @@
 """The [dust] table."""
 
+import math
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Self
@@ -10,14 +11,18 @@ from cyclonelab.io.dusts.options import MAX_CLASSES, ROUNDING, FileOptions
 from cyclonelab.io.dusts.reading import Reading, aerodynamic_note, read_dust
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import DustDensity, Loading, Number, ParticleSize, Share
+from physics.caution import Caution
 from physics.dust import Binned, Distribution, LogNormal, RosinRammler, size_per_aerodynamic
 
 _FORMS = (
     ("edges_um", "mass_percent"),
     ("median", "gsd"),
     ("rosin_rammler_size", "rosin_rammler_exponent"),
+    ("d10", "d50", "d90"),
     ("file",),
 )
+_NINETIETH = 1.2815515655  # the normal score of 90 %
+_WORST_MISS = 0.15  # of d10 and d90, by the log-normal
 
 
 class DustTable(FileOptions):
@@ -30,6 +35,9 @@ class DustTable(FileOptions):
     gsd: Annotated[Number, Field(gt=1, le=20)] | None = None
     rosin_rammler_size: ParticleSize | None = None
     rosin_rammler_exponent: Annotated[Number, Field(ge=0.3, le=20)] | None = None
+    d10: ParticleSize | None = None
+    d50: ParticleSize | None = None
+    d90: ParticleSize | None = None
     file: str | None = None
 
     @model_validator(mode="after")
@@ -42,6 +50,10 @@ class DustTable(FileOptions):
         of_files = [key for key in FileOptions.model_fields if key != "aerodynamic"]
         if self.file is None and (strays := self.given(*of_files)):
             raise ValueError(f"{strays[0]} says how to read a file; give file, or remove it")
+        if self.d10 and self.d50 and self.d90 and not self.d10 < self.d50 < self.d90:
+            raise ValueError(
+                "d10, d50 and d90 are the sizes below which that share lies, so must rise"
+            )
         if self.edges_um is not None and self.mass_percent is not None:
             _check_classes(self.edges_um, self.mass_percent)
         return self
@@ -50,14 +62,29 @@ class DustTable(FileOptions):
         """Return the distribution and, from a file, how it was read and any warnings."""
         if self.file is None and self.aerodynamic:
             real = _resized(self._typed_in(), float(size_per_aerodynamic(self.density)))
-            return Reading(real, [aerodynamic_note(self.density)], [])
+            return Reading(real, [aerodynamic_note(self.density)], self._misfit())
         if self.file is None:
-            return Reading(self._typed_in(), [], [])
+            return Reading(self._typed_in(), [], self._misfit())
         with about("[dust] file"):
             reading = read_dust(folder / self.file.replace("\\", "/"), self, self.density)
         return reading._replace(notes=[f"{Path(self.file).name}: {' '.join(reading.notes)}"])
 
+    def _misfit(self) -> list[Caution]:
+        if not (self.d10 and self.d50 and self.d90):
+            return []
+        low, high = (float(self._typed_in().percentile(share)) for share in (0.1, 0.9))
+        if abs(math.log(low / self.d10)) <= _WORST_MISS:
+            return []
+        remedy = "Give the size classes, or a dust file."
+        text = (
+            f"d10, d50 and d90 fit no log-normal: the one used has a d10 of {1e6 * low:.3g} µm and "
+            f"a d90 of {1e6 * high:.3g} µm, and the fines decide the outlet. {remedy}"
+        )
+        return [Caution("not-log-normal", text, remedy, figures={"d10_um": 1e6 * low})]
+
     def _typed_in(self) -> Distribution:
+        if self.d10 and self.d50 and self.d90:
+            return LogNormal(self.d50, (self.d90 / self.d10) ** (1 / (2 * _NINETIETH)))
         if self.median and self.gsd:
             return LogNormal(self.median, self.gsd)
         if self.rosin_rammler_size and self.rosin_rammler_exponent:

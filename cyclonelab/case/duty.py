@@ -1,12 +1,13 @@
-"""The duty that [gas], [dust] and [fan] describe, and the duties near it."""
+"""The duty that a case describes, and the duties near it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from cyclonelab.case.dust import DustTable
-from cyclonelab.case.gas import FanTable, GasTable
+from cyclonelab.case.gas import GasTable
 from cyclonelab.case.plant import OperatingPoint
 from cyclonelab.io.units import Amount
 from physics.arrays import Values
@@ -19,8 +20,8 @@ from physics.operation import Duty
 class DataSheet:
     gas: GasTable
     dust: DustTable
-    fan: FanTable
     sizes: Distribution
+    plant: Mapping[str, Any]  # the other fields of a duty
 
     def duty_of(self, gas: Gas, flow: Amount) -> Duty:
         table = self.dust
@@ -34,16 +35,21 @@ class DataSheet:
         ):
             raise ValueError("[gas] is all steam, so it has no dry volume")
         dust = Dust(table.density, self.sizes, bulk_density=table.bulk_density)
-        if table.loading:
-            dust = replace(dust, loading=table.loading.value / table.loading.expansion(gas))
-        return Duty(gas, dust, flow.value * flow.expansion(gas), self.fan.efficiency)
+        duty = Duty(gas, dust, volume_flow(flow, gas), **self.plant)
+        return _loaded(duty, table.loading) if table.loading else duty
 
-    def duty(self, settings: Mapping[str, Values]) -> Duty:
-        """A flow or loading stated at normal conditions follows a new temperature or pressure."""
-        if self.gas.flow is None:
-            raise ValueError('[gas] flow is missing; add flow = "9000 m3/h", for example')
-        gas = self.gas.gas(settings.get("temperature"), settings.get("pressure"))
-        duty, sizes = self.duty_of(gas, self.gas.flow), self.sizes
+    def duty(self, settings: Mapping[str, Values], flow: Amount | None = None) -> Duty:
+        """A flow or loading by mass or normal volume follows a new temperature or pressure."""
+        gas, sizes = self.gas.gas(settings.get("temperature"), settings.get("pressure")), self.sizes
+        if flow := flow or self.gas.flow:
+            duty = self.duty_of(gas, flow)
+        elif fan := self.plant["fan"]:
+            duty = replace(
+                self.duty_of(gas, Amount(sum(fan.span) / 2)), fan=replace(fan, drives=True)
+            )
+        else:
+            raise ValueError('[gas] flow is missing; add flow = "9000 m3/h", or a [fan] curve')
+        duty = duty.at_flow(settings["flow"]) if "flow" in settings else duty
         if "gsd" in settings:
             if not isinstance(sizes, LogNormal):
                 raise ValueError("gsd can vary only for a dust given by median and gsd")
@@ -56,17 +62,32 @@ class DataSheet:
             loading=settings.get("loading", duty.dust.loading),
             distribution=sizes,
         )
-        return replace(duty, dust=dust, flow=settings.get("flow", duty.flow))
+        return replace(duty, dust=dust, fixed_feed=duty.fixed_feed and "loading" not in settings)
 
     def duty_at(self, point: OperatingPoint) -> Duty:
         given = point.given("temperature", "median", "dust_density")
         settings = {name: getattr(point, name) for name in given}
-        duty = self.duty(settings | ({"pressure": point.pressure.value} if point.pressure else {}))
-        if isinstance(point.flow, Amount):
-            duty = replace(duty, flow=point.flow.value * point.flow.expansion(duty.gas))
-        elif point.flow:
-            duty = replace(duty, flow=duty.flow * point.flow)
-        if point.loading:
-            loading = point.loading.value / point.loading.expansion(duty.gas)
-            duty = replace(duty, dust=replace(duty.dust, loading=loading))
-        return duty
+        settings |= {"pressure": point.pressure.value} if point.pressure else {}
+        stated = point.flow if isinstance(point.flow, Amount) else None
+        duty, share = self.duty(settings, stated), 1.0 if stated else point.flow or 1.0
+        if point.fan_speed and not duty.fan:
+            raise ValueError("[operating_points] fan_speed needs a [fan] curve")
+        if duty.fan:
+            fan = replace(duty.fan, speed=point.fan_speed or duty.fan.speed)
+            duty = replace(duty, fan=replace(fan, share=share) if fan.drives else fan)
+        duty = duty if duty.is_driven else duty.at_flow(duty.flow * share)
+        return _loaded(duty, point.loading) if point.loading else duty
+
+
+def volume_flow(flow: Amount, gas: Gas) -> Values:
+    return flow.value / gas.density if flow.form else flow.value * flow.expansion(gas)
+
+
+def _loaded(duty: Duty, stated: Amount) -> Duty:
+    per_volume = {
+        "": stated.value / stated.expansion(duty.gas),
+        "mass ratio": stated.value * duty.gas.density,
+        "mass flow": stated.value / duty.flow,
+    }
+    dust = replace(duty.dust, loading=per_volume[stated.form])
+    return replace(duty, dust=dust, fixed_feed=stated.form == "mass flow")

@@ -1,4 +1,4 @@
-"""The [gas] and [fan] tables."""
+"""The [gas] table."""
 
 from typing import Annotated, Any, Self
 
@@ -7,10 +7,17 @@ from pydantic import Field, field_validator, model_validator
 
 from cyclonelab.io import units
 from cyclonelab.io.errors import choose
-from cyclonelab.io.fields import Flow, Pressure, Share, Table, Temperature, quantity
+from cyclonelab.io.fields import Flow, Number, Pressure, Share, Table, Temperature, quantity
 from physics.arrays import Values
 from physics.caution import Caution
-from physics.gas import ATMOSPHERE, SPECIES, Gas, pressure_at_altitude, viscosity_range
+from physics.gas import (
+    ATMOSPHERE,
+    SPECIES,
+    Gas,
+    compressibility,
+    pressure_at_altitude,
+    viscosity_range,
+)
 
 _NAMES = (
     {name: name for name in SPECIES}
@@ -18,7 +25,8 @@ _NAMES = (
     | {"steam": "water", "water-vapor": "water", "water-vapour": "water"}
     | {"sulphur-dioxide": "sulfur-dioxide"}
 )
-_IDEAL_GAS_LIMIT = 20e5  # Pa
+_NEARLY_IDEAL = 1.1 * ATMOSPHERE  # below this, no gas that we list is 2 % off
+_THIN_GAS = 50e5  # Pa; above this, the viscosity rises with the pressure
 
 
 class GasTable(Table):
@@ -30,6 +38,7 @@ class GasTable(Table):
     flow: Flow | None = None
     density: Annotated[float, quantity(units.GAS_DENSITY)] | None = None
     viscosity: Annotated[float, quantity(units.VISCOSITY)] | None = None
+    compressibility: Annotated[Number, Field(ge=0.1, le=3)] | None = None
 
     @field_validator("name")
     @classmethod
@@ -49,7 +58,11 @@ class GasTable(Table):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        for pair in (("name", "composition"), ("pressure", "altitude")):
+        for pair in (
+            ("name", "composition"),
+            ("pressure", "altitude"),
+            ("density", "compressibility"),
+        ):
             if len(self.given(*pair)) == 2:
                 raise ValueError(f"give {' or '.join(pair)}, not both")
         if len(self.given("density", "viscosity")) < 2:
@@ -83,13 +96,14 @@ class GasTable(Table):
         here = Gas.from_composition(fractions, temperature, pressure)
         base = Gas.from_composition(fractions, **own)
         density = self.density * (here.density / base.density) if self.density else here.density
+        density = density / self.compressibility if self.compressibility else density
         viscosity = here.viscosity
         if self.viscosity:
             viscosity = self.viscosity * (here.viscosity / base.viscosity)
         # A named gas has a known mass in each normal volume, which its stated density must keep.
-        compressibility = here.density / density if self.mole_fractions else 1.0
+        real = here.density / density if self.mole_fractions else 1.0
         moisture = fractions.get("water", 0.0)
-        return Gas(density, viscosity, temperature, pressure, compressibility, moisture)
+        return Gas(density, viscosity, temperature, pressure, real, moisture)
 
     def notes(self) -> list[str]:
         notes = []
@@ -119,11 +133,15 @@ class GasTable(Table):
                 )
                 span, remedy = {"low_k": low, "high_k": high}, "Set [gas] viscosity."
                 found.append(Caution("viscosity-range", text, remedy, figures=span, subject=name))
-        if np.max(gas.pressure) > _IDEAL_GAS_LIMIT and not (self.density and self.viscosity):
-            text = "Above 20 bar the gas may be far from ideal; set its density and viscosity."
-            found.append(Caution("real-gas", text, "Set [gas] density and viscosity."))
+        pressure, temperature = float(np.max(gas.pressure)), float(np.min(gas.temperature))
+        if pressure > _NEARLY_IDEAL and not self.given("density", "compressibility"):
+            real = compressibility(self.mole_fractions, temperature, pressure)
+            if abs(real - 1) > 0.02:
+                remedy = f"Set [gas] compressibility, about {real:.2f} by our estimate, or density."
+                text = f"An ideal gas is {100 * abs(real - 1):.0f} % off in density here. {remedy}"
+                found.append(Caution("real-gas", text, remedy, figures={"compressibility": real}))
+        if pressure > _THIN_GAS and self.viscosity is None:
+            remedy = "Set [gas] viscosity."
+            text = f"Above 50 bar the gas is more viscous than we take it to be. {remedy}"
+            found.append(Caution("dense-gas", text, remedy))
         return found
-
-
-class FanTable(Table):
-    efficiency: Annotated[float, quantity(units.SHARE)] = 0.65

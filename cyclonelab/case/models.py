@@ -17,8 +17,15 @@ class ModelsTable(Table):
     constants: dict[str, dict[str, Number]] = {}
     confidence: Fraction | None = None
 
-    def models(self, shape: Shape, folder: Path) -> Models:
-        best = self._best(shape, folder)
+    def over(self, others: "ModelsTable") -> "ModelsTable":
+        """Return a stage's own models, and the case's for whatever it does not name."""
+        if self.confidence:
+            raise ValueError("confidence is of the whole line; set it under [models]")
+        own = {key: getattr(self, key) for key in self.given("efficiency", "pressure_drop")}
+        return others.model_copy(update=own | {"constants": self.constants})
+
+    def headline(self, best: Models) -> Models:
+        """Return the best estimates, or with a confidence their cautious bounds."""
         if self.confidence is None:
             return best
         if not 0.5 <= self.confidence <= 0.999:
@@ -30,7 +37,7 @@ class ModelsTable(Table):
             )
         return best.cautious(self.confidence)
 
-    def _best(self, shape: Shape, folder: Path) -> Models:
+    def best(self, shape: Shape, folder: Path) -> Models:
         default = Models.default(shape.inlet_type, bool(shape.vanes))
         chosen = Models(
             self._named("efficiency", shape, folder) or default.efficiency,

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from cyclonelab.case.settings import SETTINGS
+from cyclonelab.case.fan import Speed
+from cyclonelab.case.settings import SETTINGS, with_stages
 from cyclonelab.io import units
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.fields import (
@@ -22,6 +23,7 @@ from cyclonelab.io.fields import (
 )
 from physics.arrays import Values
 from physics.families import ANY_DIMENSIONS
+from physics.stages import unstaged
 
 LENGTHS = ("diameter", *ANY_DIMENSIONS)
 _EXACT = ("count", "inlet_velocity", "face_velocity")  # these follow from other quantities
@@ -41,6 +43,7 @@ class OperatingPoint(Table):
     """What differs from the case. The flow may be a percentage of the case's."""
 
     flow: Any = None
+    fan_speed: Speed | None = None
     temperature: Temperature | None = None
     pressure: Pressure | None = None
     loading: Loading | None = None
@@ -53,15 +56,15 @@ class OperatingPoint(Table):
         return _per_cent(flow) or units.parse_amount(flow, units.FLOW)
 
 
-Tolerances = Annotated[dict[str, Any], keyed_by("quantity", _TOLERANCED)]
+Tolerances = Annotated[dict[str, Any], keyed_by("quantity", with_stages(_TOLERANCED))]
 
 
 def half_widths(
-    tolerances: Tolerances, own: Mapping[str, Values], dimensions: Sequence[str]
+    tolerances: Tolerances, own: Mapping[str, Values], lengths: Sequence[str]
 ) -> dict[str, float]:
     given = dict(tolerances)
     if every := given.pop("dimensions", None):
-        given = dict.fromkeys(("diameter", *dimensions), every) | given
+        given = dict.fromkeys(lengths, every) | given
     if missing := [name for name in given if name not in own]:
         raise ValueError(f"[tolerances] {missing[0]}: the case has no such value to vary around")
     return {name: _half_width(name, given[name], float(own[name])) for name in given}
@@ -70,7 +73,7 @@ def half_widths(
 def _half_width(name: str, tolerance: object, value: float) -> float:
     """Return how far a quantity may stray either way, from a percentage or an amount."""
     with about(f"[tolerances] {name} = {quoted(tolerance)}"):
-        kind = SETTINGS[name]
+        kind = SETTINGS[unstaged(name)[1]]
         if share := _per_cent(tolerance):
             width = share * value
         else:

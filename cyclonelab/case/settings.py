@@ -1,5 +1,6 @@
 """What experiments, tolerances and tables of runs may vary."""
 
+from collections.abc import Collection
 from typing import Any
 
 from cyclonelab.io import units
@@ -7,7 +8,7 @@ from physics.arrays import Values
 from physics.dust import LogNormal
 from physics.families import ANY_DIMENSIONS, DIMENSIONS
 from physics.operation import Duty
-from physics.stages import Line
+from physics.stages import Cyclones, Line, staged
 
 # What may vary, and how its values are read.
 OF_CYCLONES: dict[str, units.Kind] = {
@@ -40,16 +41,28 @@ OF_FILTER = {
     "face_velocity": "face_velocity",
     "filter_area": "area",
 }
+MOST_STAGES = 9
+
+
+def with_stages(names: Collection[str]) -> list[str]:
+    """Return some names, and those of them that belong to a stage for each stage by its number."""
+    own = [name for name in names if name in OF_CYCLONES or name in OF_FILTER]
+    return [*names, *(staged(index, name) for index in range(MOST_STAGES) for name in own)]
+
+
+def _ratios(stage: Cyclones) -> dict[str, Values]:
+    names = ANY_DIMENSIONS if stage.geometry.inlet == "round" else DIMENSIONS
+    return {f"{name}_ratio": stage.geometry.ratio(name) for name in names}
 
 
 def settings_of(line: Line, duty: Duty) -> dict[str, Values]:
     """Return the present value of everything that can vary."""
     sizes, values = duty.dust.distribution, dict[str, Any]()
     if line.has_cyclones:
-        geometry = line.cyclones.geometry
-        names = ANY_DIMENSIONS if geometry.inlet == "round" else DIMENSIONS
-        values |= {f"{name}_ratio": geometry.ratio(name) for name in names}
+        values |= _ratios(line.cyclones)
         values["inlet_velocity"] = line.cyclones.under(duty).inlet_velocity
+    for index, stage in line.cyclone_stages.items() if line.numbered else ():
+        values |= {staged(index, name): ratio for name, ratio in _ratios(stage).items()}
     values |= {
         **line.described(duty.flow),
         "temperature": duty.gas.temperature,

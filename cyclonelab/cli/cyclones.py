@@ -34,9 +34,13 @@ Step = Annotated[str | None, option('Round the dimensions to multiples of this: 
 
 
 @app.command()
-def init(file: Annotated[Path, typer.Argument(help="The file to write.")] = DEFAULT_CASE) -> None:
+def init(
+    file: Annotated[Path, typer.Argument(help="The file to write.")] = DEFAULT_CASE,
+    example: Annotated[str | None, option("wood-shop, boiler, two-stage or retrofit.")] = None,
+) -> None:
     """Write a commented starter case."""
-    print(f"Wrote {cyclonelab.init(file)}. Edit it, then run 'cyclonelab optimize' on it.")
+    path = cyclonelab.init(file, example=example)
+    print(f"Wrote {path}. Edit it, then run 'cyclonelab optimize' on it.")
 
 
 @app.command()
@@ -61,13 +65,14 @@ def rate(
 @app.command()
 def size(
     case: CaseFile = DEFAULT_CASE,
+    stage: Annotated[int | None, option("Which of the [[stages]] to size.")] = None,
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
     """Find the diameter, flow or number of cyclones that meets the case's [size] table."""
-    deliver(cyclonelab.size(case), as_json, out, units, verbose)
+    deliver(cyclonelab.size(case, stage=stage), as_json, out, units, verbose)
 
 
 @app.command()

@@ -1,14 +1,16 @@
 """The public columns: their names, units and labels."""
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from physics.arrays import Array, Values
 from physics.families import SYMBOLS
+from physics.stages import unstaged
 
+T = TypeVar("T")
 Units: TypeAlias = Literal["si", "us"]
 
 
@@ -74,6 +76,19 @@ QUANTITIES: dict[str, tuple[str, Measure]] = {
     ),
     "most_penetrating_size": ("Most penetrating size", MICRONS),
     "peak_penetration": ("Penetration at that size", PLAIN),
+    "catch": ("Catch", Measure("_kg_h", 3600, ("kg/h", 3600), ("lb/h", 7936.6414))),
+    **{f"catch_d{share}": (f"Catch d{share}", MICRONS) for share in (10, 50, 90)},
+    "duct_pressure_drop": ("Pressure drop of the ducts", PASCALS),
+    "system_pressure_drop": ("Pressure drop of the system", PASCALS),
+    "duct_velocity": ("Least duct velocity", SPEED),
+    "fan_pressure": ("The fan's pressure", PASCALS),
+    "emission": ("Emission", Measure("_mg_nm3", 1e6, ("mg/Nm³", 1e6), ("mg/Nm³", 1e6))),
+    "steel": ("Steel", Measure("_kg", 1, ("kg", 1), ("lb", 2.2046226))),
+    "capital_cost": ("Capital", PLAIN),
+    "annual_capital_cost": ("Capital, per year", PLAIN),
+    "annual_energy_cost": ("Energy, per year", PLAIN),
+    "annual_product_loss": ("Lost product, per year", PLAIN),
+    "annual_cost": ("Annual cost", PLAIN),
     "gsd": ("Geometric standard deviation", PLAIN),
 }
 
@@ -85,24 +100,24 @@ def column(quantity: str) -> str:
     ('pressure_drop_pa', 'pressure_drop_pa_shepherd_lapple')
     """
     name, _, model = quantity.partition(":")
-    return name + QUANTITIES[name][1].suffix + (f"_{model}" if model else "")
+    return name + QUANTITIES[unstaged(name)[1]][1].suffix + (f"_{model}" if model else "")
 
 
 def column_scale(quantity: str) -> float:
     """Return the factor from SI to the unit of a quantity's column."""
-    return QUANTITIES[quantity][1].scale
+    return QUANTITIES[unstaged(quantity)[1]][1].scale
 
 
 def public_name(name: str) -> str:
     """Return a quantity's column; any other name stays as it is."""
-    return column(name) if name in QUANTITIES else name
+    return column(name) if unstaged(name)[1] in QUANTITIES else name
 
 
 def as_columns(values: Mapping[str, Values], rows: int) -> pd.DataFrame:
     """Return SI quantities under their public names and in those names' units."""
     table = {}
     for quantity, value in values.items():
-        if (name := quantity.partition(":")[0]) in QUANTITIES:
+        if (name := unstaged(quantity.partition(":")[0])[1]) in QUANTITIES:
             scaled = np.broadcast_to(value * column_scale(name), rows)
             table[column(quantity)] = scaled.round().astype(int) if name == "count" else scaled
     return pd.DataFrame(table)
@@ -110,8 +125,14 @@ def as_columns(values: Mapping[str, Values], rows: int) -> pd.DataFrame:
 
 def from_columns(table: pd.DataFrame) -> dict[str, Array]:
     """Return a table's public columns as SI quantities."""
+    prefixes = dict.fromkeys(title.removesuffix(unstaged(title)[1]) for title in map(str, table))
+    names = (prefix + name for prefix in prefixes for name in QUANTITIES)
     return {
-        name: table[column(name)].to_numpy(float) / measure.scale
-        for name, (_, measure) in QUANTITIES.items()
-        if column(name) in table
+        n: table[column(n)].to_numpy(float) / column_scale(n) for n in names if column(n) in table
     }
+
+
+def of_stage(row: Mapping[str, T], index: int) -> dict[str, T]:
+    """Return one stage's own entries, under their plain names."""
+    split = ((unstaged(name), value) for name, value in row.items())
+    return {name: value for (stage, name), value in split if stage == index}

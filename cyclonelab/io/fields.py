@@ -100,6 +100,7 @@ Flow = Annotated[units.Amount, amount(units.FLOW)]
 Pressure = Annotated[units.Amount, amount(units.PRESSURE)]
 Loading = Annotated[units.Amount, amount(units.LOADING)]
 
+_LISTED = ("stages", "ducts")
 _PLAIN_WORDS: dict[str, Callable[[Any], str]] = {
     "missing": lambda _: "is missing; add it",
     "value_error": lambda error: str(error["ctx"]["error"]),
@@ -107,6 +108,11 @@ _PLAIN_WORDS: dict[str, Callable[[Any], str]] = {
     "dict_type": lambda _: "should be a table of keys",
     "int_type": lambda _: "should be a whole number, without quotes",
     "float_type": lambda _: "should be a plain number, without quotes or a unit",
+    "list_type": lambda error: (
+        f"write it as [[{error['loc'][0]}]], with double brackets"
+        if len(error["loc"]) == 1
+        else "should be a list"
+    ),
     "too_short": lambda _: "should not be empty",
 }
 
@@ -114,7 +120,9 @@ _PLAIN_WORDS: dict[str, Callable[[Any], str]] = {
 def describe(invalid: ValidationError) -> str:
     """Return the first fault as `[table] key = value: remedy`."""
     error = invalid.errors()[0]
-    path = [part for part in error["loc"] if isinstance(part, str)]
+    path = [part for part in error["loc"] if isinstance(part, str) and not part.startswith("kind ")]
+    if len(error["loc"]) > 1 and isinstance(place := error["loc"][1], int) and path[0] in _LISTED:
+        path[0] += f" {place + 1}"
     wording = _PLAIN_WORDS.get(error["type"])
     reason = wording(error) if wording else error["msg"].removeprefix("Input ")
     if not path:

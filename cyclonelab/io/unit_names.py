@@ -107,6 +107,7 @@ _WORDS: dict[Dimensions, dict[str, float]] = {
         "mmhg": _MERCURY / 1000,
         "inhg": _MERCURY * 0.0254,
     },
+    (2, 1, -2, 0): {"kwh": 3.6e6, "mwh": 3.6e9},
     (-1, 1, -1, 0): {"pas": 1, "cp cps mpas": 1e-3, "upas μpas": 1e-6},
 }
 _UNITS = {

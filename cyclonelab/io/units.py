@@ -12,6 +12,10 @@ from physics.arrays import Values
 from physics.gas import ATMOSPHERE, Gas
 
 MAX_LENGTH = 100  # characters in a quantity
+_OTHER_FORMS = {
+    "a volume flow": {"mass flow": "kg/s"},
+    "a concentration": {"mass flow": "kg/s", "mass ratio": "kg/kg"},
+}
 _DRAUGHT = 3e4  # Pa
 
 
@@ -43,8 +47,13 @@ GAS_DENSITY = Kind("a density", "kg/m3", (1e-2, 200), ("g/m3", "kg/m3", "lb/ft3"
 DUST_DENSITY = Kind("a density", "kg/m3", (30, 25000), ("g/cm3", "kg/m3", "lb/ft3"))
 LOADING = Kind("a concentration", "kg/m3", (0, 2), ("g/m3", "mg/Nm3", "gr/ft3"), floor=0)
 VISCOSITY = Kind("a viscosity", "Pa s", (1e-6, 2e-4), ("cP", "uPa s", "Pa s"))
+COEFFICIENT = Kind("a number", "", (0, 1e4), ("%",), floor=0)
+FAN_PRESSURE = replace(PRESSURE_DROP, plausible=(0, 1e5), floor=0)
+FAN_FLOW = replace(FLOW, plausible=(0, 500), floor=0)
+DUCT_LENGTH = replace(LENGTH, plausible=(0, 2000), usual_units=("m", "ft"), floor=0)
 ANGLE = Kind("an angle", "", (0, 7), ("deg",))
 FRACTION = Kind("a fraction", "", (0, 1), ("%",))
+PART = replace(FRACTION, floor=0)  # the same, but none of it is allowed
 NUMBER_ALONE = Kind("a number", "", (1e-3, 1e6), ())
 SHARE = replace(FRACTION)  # the same, but all of it is allowed
 
@@ -55,6 +64,7 @@ class Amount(NamedTuple):
     value: float
     reference: Reference | None = None
     gauge: bool = False
+    form: str = ""  # of a flow or loading that is not by volume: one of `_OTHER_FORMS`
 
     def expansion(self, gas: Gas) -> Values:
         """Return the actual volume of a unit of the volume that this amount is stated in."""
@@ -71,6 +81,8 @@ def parse_quantity(value: object, kind: Kind) -> float:
     (423.15, 1.5)
     """
     amount = parse_amount(value, kind)
+    if amount.form:
+        raise ValueError(f"give {kind.name} here, not a {amount.form}")
     if amount.reference:
         raise ValueError("give this at actual conditions, not at normal or standard ones")
     return amount.value
@@ -90,7 +102,9 @@ def parse_amount(value: object, kind: Kind) -> Amount:
     low, high = kind.plausible
     if not unit and not low <= number <= high:
         raise ValueError(_missing_unit(number, kind))
-    if (kind is FRACTION and amount.value >= 1) or (kind is SHARE and amount.value > 1):
+    if (kind in (FRACTION, PART) and kind is not SHARE and amount.value >= 1) or (
+        kind is SHARE and amount.value > 1
+    ):
         raise ValueError("must be below 100 %")
     if amount.value > high * 1e3 or amount.value < min(2 * low, low / 1e3):
         raise ValueError(f"is {amount.value:.3g} {kind.si_unit}, beyond any model; check the unit")
@@ -142,11 +156,17 @@ def convert(number: float, unit: str, kind: Kind) -> Amount:
     except UnknownUnitError:
         raise ValueError(f"unknown unit {quoted(unit)}; {remedy}") from None
     wanted = read_unit(kind.si_unit).dimensions if kind.si_unit else NO_DIMENSIONS
-    if kind in (PRESSURE, PRESSURE_DROP):
+    if kind in (PRESSURE, PRESSURE_DROP, FAN_PRESSURE):
         read = read.as_force()
-    misplaced = (read.gauge and kind not in (PRESSURE, PRESSURE_DROP)) or (
+    misplaced = (read.gauge and kind not in (PRESSURE, PRESSURE_DROP, FAN_PRESSURE)) or (
         read.reference and kind not in (FLOW, LOADING, GAS_DENSITY)
     )
+    for form, other in _OTHER_FORMS.get(kind.name, {}).items():
+        # A bare "%" could be by mass or by volume, and "m3/m3" is no ratio of masses.
+        if read.dimensions == read_unit(other).dimensions and (
+            read.dimensions[1] or _per_mass(unit)
+        ):
+            return Amount(number * read.factor, form=form)
     if misplaced or read.dimensions != wanted:
         raise ValueError(f"{quoted(unit)} is not a unit of this key; {remedy}")
     value, gauge = number * read.factor + read.offset, bool(read.gauge) and kind is PRESSURE
@@ -158,6 +178,40 @@ def convert(number: float, unit: str, kind: Kind) -> Amount:
     if kind is LOADING and unit.startswith("Mg"):
         raise ValueError('"Mg" is a million grams; write mg, or kg')
     return Amount(value + gauge * ATMOSPHERE, read.reference, gauge)
+
+
+def _per_mass(unit: str) -> bool:
+    *above, below = re.split(r"/| per ", unit)
+    return bool(above) and read_unit(below).dimensions == read_unit("kg").dimensions
+
+
+def parse_price(value: object, per: str) -> float:
+    """Return a price per SI unit. A bare number is per `per`, and any currency sign is dropped.
+
+    >>> parse_price("300 EUR/t", "kg"), parse_price("$0.36 per kWh", "kWh"), parse_price(4, "kg")
+    (0.3, 1e-07, 4.0)
+    """
+    parts = re.fullmatch(
+        rf"[^\d.,/-]{{0,4}}({NUMBER})\s*([^\d/]*?)\s*(?:(?:/|\bper )(.+))?", str(value)[:MAX_LENGTH]
+    )
+    if isinstance(value, bool) or not parts or not 0 <= (number := parse_number(parts[1])) < 1e12:
+        raise ValueError(
+            f'give a price, such as "2 /{per}"' if per else "give a price, such as 500"
+        )
+    if (
+        re.fullmatch(r"c|ct|cents?|p|pence|¢|[km]\W?|k[a-z]{3}", parts[2].lower())
+        and parts[2] != "KRW"
+    ):
+        raise ValueError("give every price in whole units of one currency")
+    if not per:
+        return number
+    try:
+        unit = read_unit(parts[3] or per)
+    except UnknownUnitError:
+        unit = None
+    if unit is None or unit.dimensions != read_unit(per).dimensions:
+        raise ValueError(f"give a price per {per}, or per another unit of that kind")
+    return number / unit.factor
 
 
 def _missing_unit(number: float, kind: Kind) -> str:

@@ -130,8 +130,10 @@ def calibrate(
     `constants` chooses among an efficiency model's own and "factor".
     """
     case, measured = load_case(case), read_measurements(table, ReadOptions(sheet, decimal))
-    if case.has_filter:
-        raise ValueError("calibrate fits the cyclones alone; remove [filter] from the case")
+    if case.has_filter or len(case.stages.tables) > 1:
+        raise ValueError(
+            "calibrate fits one stage of cyclones; remove [filter] or the other stages"
+        )
     wanted = {"efficiency": efficiency, "pressure_drop": pressure_drop}
     columns = {"efficiency": ("cut_size", "efficiency"), "pressure_drop": ("pressure_drop",)}
     fits, adjustments, warnings = {}, {}, list(measured.cautions)

@@ -11,11 +11,11 @@ from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import design as parts
-from cyclonelab.present import plots
 from cyclonelab.present.display import signature, with_unit
-from cyclonelab.present.patterns import DUCT_LENGTH, FINDER_STUB, Plate, dxf_bytes, plates
+from cyclonelab.present.patterns import Plate, dxf_bytes, plates
 from cyclonelab.present.section import Section
 from physics.caution import Caution
+from physics.geometry import DUCT_LENGTH, FINDER_STUB
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -24,10 +24,14 @@ class Drawings(Result):
 
     rating: Rating
     thickness_m: float
-    _plates: list[Plate]
+    _plates: dict[int, list[Plate]]  # by stage
 
     def to_dict(self) -> dict[str, Any]:
-        cut = {plate.name: plate.quantity for plate in self._plates}
+        cut = {
+            parts.file_of(plate.name, index, self._plates): plate.quantity
+            for index, each in self._plates.items()
+            for plate in each
+        }
         return self.rating.values | {
             "thickness_m": self.thickness_m,
             "plates": cut,
@@ -35,8 +39,9 @@ class Drawings(Result):
         }
 
     def sections(self, units: Units) -> list[Section]:
+        names = dict.fromkeys(plate.name for each in self._plates.values() for plate in each)
         sentences = [
-            f"{', '.join(plate.name for plate in self._plates).capitalize()}; in millimetres.",
+            f"{', '.join(names).capitalize()}; in millimetres.",
             "Rolled plates are developed for a sheet of "
             f"{with_unit('diameter_m', self.thickness_m, units)}.",
             "There is no allowance for seams or flanges.",
@@ -44,20 +49,19 @@ class Drawings(Result):
             f"{DUCT_LENGTH:g} D from the axis.",
         ]
         return [
-            parts.dimensions_section(self.rating.values, units),
-            Section("Flat patterns", sentences if self._plates else []),
+            *parts.dimensions_sections(self.rating.values, units),
+            Section("Flat patterns", sentences if names else []),
         ]
 
     def _files(self, units: Units) -> dict[str, bytes]:
         signed = signature(provenance("draw", self.rating.case))
-        files = {
-            f"drawing.{form}": plots.drawing_bytes(
-                self.rating.values, self.rating.case.shape.inlet_type, units, form, signed
-            )
-            for form in ("svg", "png")
-        }
+        files = self.rating.drawings(units, "svg", signed) | self.rating.drawings(
+            units, "png", signed
+        )
         # Written even if empty, lest an earlier design's patterns stay beside this drawing.
-        return files | {"patterns.dxf": dxf_bytes(self._plates)}
+        for index, each in self._plates.items():
+            files[parts.file_of("patterns.dxf", index, self._plates)] = dxf_bytes(each)
+        return files
 
 
 def draw(design: Rating | CaseLike, *, thickness: str | float = 0.0) -> Drawings:
@@ -67,19 +71,18 @@ def draw(design: Rating | CaseLike, *, thickness: str | float = 0.0) -> Drawings
         raise ValueError("the case has no [cyclone] to draw")
     with about(f"thickness = {quoted(thickness)}"):
         sheet = typed.parse_quantity(thickness, typed.THICKNESS)
-    geometry, warnings = rating.case.line.cyclones.geometry, list(rating.cautions)
-    if geometry.finder_diameter + 2 * sheet >= geometry.diameter:
-        raise ValueError(
-            f"thickness = {quoted(thickness)}: the finder's wall would fill the barrel"
-        )
-    try:
-        cut = plates(geometry, sheet)
-    except ValueError as error:
-        cut = []
-        warnings.insert(
-            0,
-            Caution(
-                "no-patterns", f"patterns.dxf is empty, since {error}.", "Develop them by hand."
-            ),
-        )
+    cut, warnings = dict[int, list[Plate]](), list(rating.cautions)
+    for index, stage in (stages := rating.case.line.cyclone_stages).items():
+        if stage.geometry.finder_diameter + 2 * sheet >= stage.geometry.diameter:
+            raise ValueError(
+                f"thickness = {quoted(thickness)}: the finder's wall would fill the barrel"
+            )
+        try:
+            cut[index] = plates(stage.geometry, sheet)
+        except ValueError as error:
+            cut[index], name = [], parts.file_of("patterns.dxf", index, stages)
+            warnings.insert(
+                0,
+                Caution("no-patterns", f"{name} is empty, since {error}.", "Develop them by hand."),
+            )
     return Drawings(rating=rating, thickness_m=sheet, cautions=warnings, _plates=cut)

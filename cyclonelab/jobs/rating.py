@@ -12,18 +12,20 @@ from numpy.typing import ArrayLike
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.limits import check_limits
+from cyclonelab.jobs.limits import check_fan, check_limits
 from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.result import Result
-from cyclonelab.jobs.tables import grade_table, rating_table
+from cyclonelab.jobs.tables import grade_table, rating_table, stream_table
 from cyclonelab.jobs.tolerances import Scatter, scatter
 from cyclonelab.present import design as parts
+from cyclonelab.present import line as series
 from cyclonelab.present import plots, trust
 from cyclonelab.present.display import readable
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section, as_details
 from physics.arrays import Array
 from physics.caution import Caution, at_points
+from physics.crossing import two_curves
 from physics.doubts import doubts
 from physics.operation import Duty
 from physics.registry import Models
@@ -42,6 +44,7 @@ class Rating(Result):
     compared_models: Models
     _sizes_um: Sequence[float] = ()
     _all_models: bool = False
+    _occasional = ("streams.csv", "fan.png", "stage_*_drawing.svg")
     _command: str = "rate"
     _origin: Case | None = None  # what the user asked, if `case` was made from it
 
@@ -95,6 +98,11 @@ class Rating(Result):
         return scatter(self.case.with_design(self.values))
 
     @cached_property
+    def streams(self) -> pd.DataFrame:
+        """Return each catch and the outlet, by size class and as shares of the feed."""
+        return stream_table(self.case.line, self.duty, self.case.models)
+
+    @cached_property
     def limits(self) -> list[dict[str, Any]]:
         """Return whether the best estimate, and the cautious figure, meet each limit."""
         return check_limits(self.case, self.case.limits)
@@ -129,9 +137,17 @@ class Rating(Result):
         ]
         return Section(title, sentences, trust.performance(values, models, units))
 
+    def line_sections(self, units: Units) -> list[Section]:
+        return [
+            series.series_section(self.values, units),
+            series.fan_section(self.values, self.case.duties["nominal"].is_driven, units),
+            series.cost_section(self.values, units),
+        ]
+
     def plant_sections(self, units: Units) -> list[Section]:
         """Return what the case's own tables ask for."""
-        sections = [parts.stages_section(self.values, units)]
+        mat = parts.stages_section(self.values, units)
+        sections = [*self.line_sections(units), replace(mat, detail=self.case.line.numbered)]
         if len(self.case.duties) > 1:
             sections.append(parts.points_section(self.operating_points, units))
         return sections + ([self.scatter.section(units)] if self.scatter else [])
@@ -140,7 +156,7 @@ class Rating(Result):
         return [
             trust.further_section(self.values, units),
             trust.trust_section(self.values, self.case.models),
-            parts.dimensions_section(self.values, units),
+            *parts.dimensions_sections(self.values, units),
         ]
 
     def sections(self, units: Units) -> list[Section]:
@@ -160,11 +176,20 @@ class Rating(Result):
 
     def pictures(self, units: Units) -> dict[str, bytes]:
         pictures = {"grade.png": plots.picture(lambda ax: plot_grade(self, ax), size=(8, 4.4))}
-        if self.case.line.has_cyclones:
-            pictures["drawing.svg"] = plots.drawing_bytes(
-                self.values, self.case.shape.inlet_type, units, "svg"
+        if self.duty.fan:
+            pictures["fan.png"] = plots.picture(
+                lambda ax: plot_fan(self, ax, units=units), size=(7, 4.4)
             )
-        return pictures
+        return pictures | self.drawings(units, "svg")
+
+    def drawings(self, units: Units, form: str, signed: str = "") -> dict[str, bytes]:
+        rows, shapes = parts.cyclone_rows(self.values), self.case.stages.shapes
+        return {
+            parts.file_of(f"drawing.{form}", index, rows): plots.drawing_bytes(
+                row, shapes[index].inlet_type, units, form, signed
+            )
+            for index, row in rows.items()
+        }
 
     def _files(self, units: Units) -> dict[str, bytes]:
         record, pictures = (
@@ -173,6 +198,7 @@ class Rating(Result):
         )
         return {
             "rating.csv": csv_bytes(pd.DataFrame([self.values])),
+            **({"streams.csv": csv_bytes(self.streams)} if self.case.line.numbered else {}),
             **pictures,
             "report.html": report("Rating", self.sections(units), self.warnings, pictures, record),
             "run.json": json_text(record | self._warned).encode(),
@@ -187,10 +213,13 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
     """
     case = load_case(case)
     compared = case.shown_models | case.beside(Models.fitting) if all_models else case.shown_models
+    weak_fan = check_fan(case)
     return Rating(
         case=case,
         values=rating_table(case.line, case.duty, case.models, compared).to_dict("records")[0],
-        cautions=case.cautions + cautions_at_each_point(case.line, case.duties, case.models),
+        cautions=weak_fan
+        + case.cautions
+        + cautions_at_each_point(case.line, case.duties, case.models),
         compared_models=compared,
         _all_models=all_models,
         _sizes_um=_particle_sizes(sizes_um).tolist(),
@@ -218,3 +247,13 @@ def plot_grade(rating: Rating, ax: "Axes | None" = None) -> "Axes":
 def plot_drawing(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
     """Draw a rated design in elevation and plan."""
     return plots.draw_cyclone(rating.values, rating.case.line.cyclones.geometry.inlet, ax, units)
+
+
+def plot_fan(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
+    """Draw the fan's curve against the system's."""
+    if not rating.duty.fan:
+        raise ValueError("the case has no [fan] curve to draw")
+    curves = two_curves(rating.case.line, rating.duty, rating.case.models)
+    return plots.draw_fan(
+        curves, (rating["flow_m3_s"], rating["system_pressure_drop_pa"]), ax, units
+    )

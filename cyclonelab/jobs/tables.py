@@ -1,15 +1,18 @@
 """Ratings as tables, under the public column names."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from cyclonelab.io.columns import as_columns
 from physics.arrays import Array, batch_size
+from physics.line_quantities import caught_by
 from physics.operation import Duty
-from physics.passage import ALL, Passage
+from physics.passage import ALL, Passage, passage_of, settled
 from physics.rating import rate_designs
 from physics.registry import Models
-from physics.stages import Line
+from physics.stages import Line, staged
 
 
 def _is_sound(values: Array) -> bool:
@@ -21,6 +24,7 @@ def rating_table(
 ) -> pd.DataFrame:
     """Return one row for each design: its dimensions and its rating."""
     with np.errstate(all="ignore"):
+        duty = settled(design, duty, models)
         rated = rate_designs(design, duty, models, compared=compared)
     if broken := [name for name, values in rated.items() if not _is_sound(values)]:
         raise ValueError(
@@ -47,10 +51,21 @@ def grade_table(
         if model.has_interval:
             curves[f"{name}_low"], curves[f"{name}_high"] = passage.grade_interval(model, sizes)
     if design.filter:
-        if design.has_cyclones:
+        if design.has_cyclones and design.filter is design.stages[-1]:
             curves["cyclone_efficiency"] = 1 - worst(slice(-1))
             curves["filter_efficiency"] = 1 - worst(slice(-1, None))
         curves["overall_penetration"] = worst()
     return pd.DataFrame(
         {"size_um": sizes_um} | {name: values.ravel() for name, values in curves.items()}
     )
+
+
+def stream_table(design: Line, duty: Duty, models: Models) -> pd.DataFrame:
+    """Return where each size class of one design's feed ends up, as shares of the feed's mass."""
+    passage = passage_of(design, duty, models)
+    feed = passage.dust.shares
+    streams = {"size_um": 1e6 * passage.dust.sizes.ravel(), "feed": feed}
+    for index in passage.indices:
+        caught = passage.by_worst(partial(caught_by, passage, index=index))
+        streams[staged(index, "catch")] = feed * np.ravel(caught)
+    return pd.DataFrame(streams | {"outlet": feed * np.ravel(passage.by_worst(passage.passing))})

@@ -1,6 +1,6 @@
 """How much a design's performance strays within its tolerances, and which inputs drive that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -64,9 +64,7 @@ def scatter(case: Case) -> Scatter:
         share = settings.pop("flow", 1.0) / centres.get("flow", 1.0)
         design, duty = case.vary(settings)
         with np.errstate(all="ignore"):
-            rated = rate_designs(
-                design, replace(duty, flow=duty.flow * share), case.models, _OUTPUTS
-            )
+            rated = rate_designs(design, duty.at_flow(duty.flow * share), case.models, _OUTPUTS)
         sampled.append(
             np.array([np.broadcast_to(values, steps.shape[1]) for values in rated.values()])
         )

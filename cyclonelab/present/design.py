@@ -1,6 +1,7 @@
 """The parts of a summary that describe one rated design."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,12 +15,14 @@ from cyclonelab.present.display import (
     shown_unit,
     with_unit,
 )
+from cyclonelab.present.line import stage_rows
 from cyclonelab.present.section import Section
 from cyclonelab.present.trust import estimate
 from physics.families import CELL_DIMENSIONS, DIMENSIONS, ROUND_DIMENSIONS
 from physics.filter import CORRELATIONS
 from physics.operation import Duty
 from physics.registry import Model, Models
+from physics.stages import staged
 
 _STAGES = (
     "cyclone_efficiency",
@@ -40,7 +43,11 @@ _STAGES = (
 
 
 def named(group: tuple[Model[Any], ...]) -> str:
-    names = ", ".join((model.best or model).name for model in group)
+    def name(model: Model[Any]) -> str:
+        each = ((stage.best or stage).name for stage in model.per_stage if stage)
+        return " then ".join(each) or (model.best or model).name
+
+    names = ", ".join(map(name, group))
     return f"the worst of {names}" if len(group) > 1 else names
 
 
@@ -56,18 +63,15 @@ def basis(models: Models) -> str:
 
 def headline(values: Mapping[str, Any], units: Units, models: Models) -> str:
     """Return a design in one line."""
-    shown = {name: with_unit(name, value, units) for name, value in values.items()}
-    shown |= {
-        name: estimate(name, values, models, units) for name in ("efficiency", "pressure_drop_pa")
-    }
     stages = []
-    if count := values.get("count"):
-        stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {shown['diameter_m']}")
-    if "packing" in values:
-        stages.append(f"{shown['filter_area_m2']} of filter")
-    return (
-        f"{', then '.join(stages)}: {shown['efficiency']} efficiency at {shown['pressure_drop_pa']}"
-    )
+    for row in stage_rows(values).values() or [values]:
+        if count := row.get("count"):
+            size = with_unit("diameter_m", row["diameter_m"], units)
+            stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {size}")
+        if "packing" in row:
+            stages.append(f"{with_unit('filter_area_m2', row['filter_area_m2'], units)} of filter")
+    caught, drop = (estimate(n, values, models, units) for n in ("efficiency", "pressure_drop_pa"))
+    return f"{', then '.join(stages)}: {caught} efficiency at {drop}"
 
 
 def stages_section(values: Mapping[str, Any], units: Units) -> Section:
@@ -83,7 +87,7 @@ def stages_section(values: Mapping[str, Any], units: Units) -> Section:
         "its own rating.",
     ]
     return Section(
-        "Stages",
+        "The filter",
         sentences[: 3 if "count" in values else 2],
         listing(values, map(column, _STAGES), units),
     )
@@ -95,12 +99,38 @@ def _lengths(values: Mapping[str, Any]) -> list[str]:
     return [column(name) for name in ("diameter", *lengths)]
 
 
+def cyclone_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
+    """Return the columns of each stage of cyclones, by its index."""
+    return {
+        i: row for i, row in (stage_rows(values) or {0: dict(values)}).items() if "count" in row
+    }
+
+
 def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
-    if "count" not in values:
-        return []
-    unit, scale = shown_unit("diameter_m", units)
-    sizes = (f"{label_of(n).split()[-1]} {figure(values[n] * scale, 3)}" for n in _lengths(values))
-    return [f"In {unit}: {', '.join(sizes)}."]
+    (unit, scale), rows, lines = shown_unit("diameter_m", units), cyclone_rows(values), []
+    for index, row in rows.items():
+        sizes = (f"{label_of(n).split()[-1]} {figure(row[n] * scale, 3)}" for n in _lengths(row))
+        opening = f"Stage {index + 1}, in" if len(rows) > 1 else "In"
+        lines.append(f"{opening} {unit}: {', '.join(sizes)}.")
+    return lines
+
+
+def file_of(name: str, index: int, indices: Iterable[int]) -> str:
+    """Return the name of a stage's file; those of the first cyclones keep the plain name."""
+    return name if index == min(indices) else staged(index, name)
+
+
+def dimensions_sections(values: Mapping[str, Any], units: Units) -> list[Section]:
+    rows = cyclone_rows(values)
+    return [
+        replace(
+            dimensions_section(
+                row, units, "Dimensions" + f" of stage {index + 1}" * (len(rows) > 1)
+            ),
+            pictures=[file_of("drawing.svg", index, rows)],
+        )
+        for index, row in rows.items()
+    ]
 
 
 def dimensions_section(

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column
+from physics.stages import unstaged
 
 
 def figure(value: Any, digits: int = 4) -> str:
@@ -37,6 +38,10 @@ def percent(share: float) -> str:
 @cache
 def _meaning(name: str) -> tuple[str, Measure]:
     """Return a column's label and measure; a column of one model takes its quantity's."""
+    index, rest = unstaged(name)
+    if index is not None:
+        label, measure = _meaning(rest)
+        return f"Stage {index + 1}, {label[0].lower()}{label[1:]}", measure
     known = {column(quantity): meaning for quantity, meaning in QUANTITIES.items()}
     stem = max((key for key in known if f"{name}_".startswith(f"{key}_")), key=len, default=None)
     if stem is None:

@@ -4,11 +4,7 @@ import io
 import math
 from typing import NamedTuple
 
-from physics.geometry import Geometry
-
-# No model sees these two lengths, so they are our own choice.
-FINDER_STUB = 0.5  # of the finder's diameter, above the roof
-DUCT_LENGTH = 0.75  # of the diameter, from the inlet's mouth to the axis
+from physics.geometry import DUCT_LENGTH, FINDER_STUB, Geometry
 
 # x, y and DXF's bulge: the tangent of a quarter of the angle of the arc to the next corner.
 Corner = tuple[float, float, float]

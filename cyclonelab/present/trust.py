@@ -6,15 +6,26 @@ from typing import Any
 import pandas as pd
 
 from cyclonelab.io.columns import Units, column
-from cyclonelab.present.display import label_of, listing, rough, shown_unit, with_unit
+from cyclonelab.present.display import figure, label_of, listing, rough, shown_unit, with_unit
 from cyclonelab.present.section import Section
 from physics.registry import Model, Models
 
 Row = Mapping[str, Any]
 
-_FIRST = ("efficiency", "cut_size", "pressure_drop", "outlet_concentration", "fan_power")
+_FIRST = (
+    "efficiency",
+    "cut_size",
+    "pressure_drop",
+    "outlet_concentration",
+    "emission",
+    "fan_power",
+)
 _FURTHER = ("outlet_pm10", "outlet_pm2_5", "flow", "inlet_velocity")
-_FOLLOWS = {column("outlet_concentration"): "efficiency", "fan_power_w": "pressure_drop_pa"}
+_FOLLOWS = {
+    column("outlet_concentration"): "efficiency",
+    column("emission"): "efficiency",
+    "fan_power_w": "pressure_drop_pa",
+}
 
 
 def _sole(name: str, models: Models) -> Model[Any] | None:
@@ -34,7 +45,8 @@ def _interval(name: str, values: Row, models: Models) -> list[float]:
         return [best, *ends]
 
     def share(value: float) -> float:
-        return 1 - value + 1e-300 if source == "efficiency" else value
+        ducts = float(values.get("duct_pressure_drop_pa", 0))
+        return 1 - value + 1e-300 if source == "efficiency" else value + ducts
 
     headline = (models.efficiency if source == "efficiency" else models.pressure_drop)[0]
     scale = values[name] / share(values[f"{source}_{headline.key}"])
@@ -107,14 +119,36 @@ def trust_section(values: Row, models: Models) -> Section:
 
 def limit_sentences(limits: list[dict[str, Any]], units: Units) -> list[str]:
     """Say of each limit whether the best estimate meets it, and the cautious figure."""
-    sentences = []
-    for limit in limits:
-        name = limit["column"]
-        verdict = "meets it" if limit["best_meets"] else "misses it"
-        said = f"the design {verdict}"
-        if limit["cautious"] is not None:
-            figure = f"{rough(name, limit['cautious'], units)} {shown_unit(name, units)[0]}"
-            wary = "meets it too" if limit["cautious_meets"] else "does not"
-            said = f"the best estimate {verdict}; the cautious figure, {figure}, {wary}"
-        sentences.append(f"{limit['limit']} = {with_unit(name, limit['value'], units)}: {said}.")
-    return sentences
+    return [_limit_sentence(limit, units) for limit in limits]
+
+
+def _limit_sentence(limit: Row, units: Units) -> str:
+    name = limit["column"]
+
+    def shown(value: float) -> str:
+        if "stated" in limit:
+            return figure(float(f"{value / limit['value'] * limit['stated']:.2g}"))
+        return f"{rough(name, value, units)} {shown_unit(name, units)[0]}"
+
+    stated, said = (
+        with_unit(name, limit["value"], units),
+        "meets it" if limit["best_meets"] else "misses it",
+    )
+    if "stated" in limit:
+        stated, margin = f"{limit['stated']:g} {limit['unit']}", abs(100 * limit["margin"])
+        said += f" at {shown(limit['best'])}, " + (
+            f"with a margin of {margin:.0f} %" if limit["best_meets"] else f"{margin:.0f} % over"
+        )
+    if limit["cautious"] is None:
+        return f"{limit['limit']} = {stated}: the design {said}."
+    wary = (
+        "meets it too"
+        if limit["cautious_meets"]
+        else "does not"
+        if limit["best_meets"]
+        else "misses it too"
+    )
+    return (
+        f"{limit['limit']} = {stated}: the best estimate {said}; the cautious figure, "
+        f"{shown(limit['cautious'])}, {wary}."
+    )

@@ -33,6 +33,8 @@ _GOALS: dict[str, Goal] = {
     "efficiency": "max",
     "pressure_drop": "min",
     "fan_power": "min",
+    "annual_cost": "min",
+    "emission": "min",
     "outlet": "min",
     "overall_penetration": "min",
     "filter_dust_load": "min",
@@ -178,6 +180,8 @@ def _held(case: Case, factors: list[str], run: Mapping[str, Any]) -> str:
     if case.experiment.hold == "inlet_velocity":
         speed = with_unit(velocity, run[velocity])
         return f"The inlet velocity is held at {speed}, so the flow varies."
+    if case.duties["nominal"].is_driven:
+        return "The fan sets each run's flow."
     stated = case.data["gas"]["flow"]
     amount = stated if isinstance(stated, str) else f"{stated:g} m3/s"
     return f"The flow is held at {amount}, so the inlet velocity varies."

@@ -31,14 +31,15 @@ def planned_runs(case: Case, seed: int) -> tuple[pd.DataFrame, list[str]]:
     ]
 
     def feasible(candidates: pd.DataFrame) -> np.ndarray:
-        line = batch_for(case, candidates)[0]
-        sound = not line.has_cyclones or buildable(line.cyclones.geometry, (*BUILDABLE, *SOUND))
-        return np.full(len(candidates), sound)
+        sound = np.ones(len(candidates), bool)
+        for stage in batch_for(case, candidates)[0].cyclone_stages.values():
+            sound &= buildable(stage.geometry, (*BUILDABLE, *SOUND))
+        return sound
 
     with about("[doe]"):
         runs = make_design(factors, table.plan(seed), feasible)
-    if "count" in runs:
-        runs["count"] = runs["count"].round().astype(int)
+    for name in runs.filter(regex="count$"):
+        runs[name] = runs[name].round().astype(int)
     return runs, [factor.name for factor in factors]
 
 

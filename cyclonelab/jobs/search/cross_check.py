@@ -25,16 +25,20 @@ _MARGIN = 0.005  # of efficiency: a smaller excess of disagreement is not worth 
 
 
 def _by_consensus(search: Search) -> bool:
-    return all(model.name.startswith("consensus") for model in search.models.efficiency)
+    each = (m.at_stage(index) for m in search.models.efficiency for index in search.space.cyclones)
+    return all(model.name.startswith("consensus") for model in each)
 
 
 def _checking(
     search: Search, others: Callable[[Inlet, bool], Models] = Models.standard
 ) -> list[str]:
     """Return the quantities to compare: the cyclones' own, for a filter would hide a spread."""
-    shape = search.space.shape
-    quantity = "cyclone_efficiency" if search.space.filter else "efficiency"
-    return [f"{quantity}:{m.key}" for m in others(shape.inlet_type, bool(shape.vanes)).efficiency]
+    line = search.space.sample
+    quantity = "cyclone_efficiency" if line.filter is line.stages[-1] else "efficiency"
+    models = others(line.cyclones.geometry.inlet, bool(line.cyclones.geometry.vanes))
+    for stage in line.cyclone_stages.values():
+        models = models.for_inlet(stage.geometry.inlet, bool(stage.geometry.vanes))
+    return [f"{quantity}:{model.key}" for model in models.efficiency]
 
 
 def checking_columns(search: Search) -> list[str]:
@@ -52,12 +56,14 @@ def searched_table(search: Search, design: Line, compared: Models) -> pd.DataFra
 
 def with_spreads(search: Search, designs: Line, front: pd.DataFrame) -> pd.DataFrame:
     """Add the models' spread on each design, and their widest on a family at its pressure drop."""
-    standard = Models.standard(search.space.shape.inlet_type)
+    if not families_for(search):
+        return front
+    standard = Models.standard(search.space.first.shape.inlet_type)
     names, pressure_drops = _checking(search), front["pressure_drop_pa"].to_numpy()
 
     def spread_on(family: str) -> Array:
         design = family_at(search, family, designs, pressure_drops)
-        rated = rate_designs(design, search.duties[0], standard, names)
+        rated = rate_designs(design, search.duties[0], search.models, names, standard)
         return np.asarray(np.ptp(list(rated.values()), axis=0))
 
     return front.assign(
@@ -76,12 +82,17 @@ def standard_families(
         table = searched_table(search, design, compared)
         table.insert(0, "family", family)
         rows.append(table.assign(fits_site=fits))
-    return pd.concat(rows, ignore_index=True)
+    return (
+        pd.concat(rows, ignore_index=True)
+        if rows
+        else pd.DataFrame(columns=["family", "fits_site"])
+    )
 
 
 def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[Caution]:
     """Return a warning if the models disagree by more than they do on the standard families."""
-    if _by_consensus(search):  # its interval already widens where the methods disagree
+    # The interval of consensus already widens where the methods disagree.
+    if _by_consensus(search) or "model_spread" not in front:
         return []
     columns = checking_columns(search)
     if len(columns) < 2:

@@ -22,12 +22,17 @@ from cyclonelab.present.display import points, readable, signature, with_unit
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section, as_details
 from optimize.search import Search
+from physics.stages import staged
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PRICES = 3  # on the first screen
 _BRIEF = ["count", "diameter_m", "total_height_m", "efficiency", "pressure_drop_pa"]
+
+
+def cost_column(search: Search) -> str:
+    return "annual_cost" if search.by_cost else "pressure_drop_pa"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -95,15 +100,17 @@ class Front(Result):
         return data
 
     def sections(self, units: Units) -> list[Section]:
-        pick, retrofit = self.recommended, self.search.space.retrofit
+        pick, retrofit = self.recommended, self.search.space.first.retrofit
         more = [f"It is row {pick['row']} of {len(self.table)}: {self._reason}."]
         if len(self.case.duties) > 1:
             more.append("The headline is of the worst operating point; all else is nominal.")
         first = [gain for gain in self.gains if is_loss(gain) and not retrofit]
         others = [gain_sentence(gain, units) for gain in self.gains if gain not in first]
         notes = [*self.case.notes, f"Made from {signature(self.record)}."]
+        line = self._pick.line_sections(units)
+        titles = {part.title for part in line}
         details = [
-            *self._pick.plant_sections(units),
+            *(part for part in self._pick.plant_sections(units) if part.title not in titles),
             *self._pick.design_sections(units),
             self._prices_section(),
             *self._alternatives(units),
@@ -113,6 +120,7 @@ class Front(Result):
         return [
             Section("A standard family wins", [gain_sentence(gain, units) for gain in first]),
             self._pick.answer("Recommended design", pick, units, *more),
+            *line,
             Section("Gain", others + self._replacement(units)),
             Section("What holds it", self._dearest_limits()),
             *self._rounded_section(units),
@@ -123,7 +131,7 @@ class Front(Result):
     def _replacement(self, units: Units) -> list[str]:
         if self.own is None:
             return []
-        if self.search.space.retrofit:
+        if self.search.space.first.retrofit:
             changed = ", ".join(variable.name for variable in self.search.space.variables)
             return [f"A retrofit of {changed}; all else stays as built."]
         old, new = (
@@ -169,13 +177,17 @@ class Front(Result):
         ]
 
     def _alternatives(self, units: Units) -> list[Section]:
+        stages = self.search.space.sample.cyclone_stages
+        sizes = [staged(index, name) for index in stages for name in _BRIEF[:2]]
+        brief = [*(sizes if len(stages) > 1 else _BRIEF[:3]), *_BRIEF[3:]]
+        brief += ["annual_cost"] * ("annual_cost" in self.table)
         rows = np.unique(np.linspace(0, len(self.table) - 1, 6).round()).astype(int)
-        sample = readable(self.table.iloc[rows][["row", *_BRIEF]], units).rename(
+        sample = readable(self.table.iloc[rows][["row", *brief]], units).rename(
             columns={"row": "Row"}
         )
         sections = [Section("Along the front", table=sample, pictures=["pareto.png"])]
         if len(self.families):
-            families = readable(self.families[["family", *_BRIEF]], units).rename(
+            families = readable(self.families[["family", *brief]], units).rename(
                 columns={"family": "Family"}
             )
             families["Fits the site"] = np.where(self.families["fits_site"], "yes", "no")
@@ -186,7 +198,8 @@ class Front(Result):
             )
         if len(self.by_count):
             title = "The best for each number of cyclones within that pressure drop"
-            sections.append(Section(title, table=readable(self.by_count[_BRIEF], units)))
+            title = "The cheapest for each number of cyclones" if self.search.by_cost else title
+            sections.append(Section(title, table=readable(self.by_count[brief], units)))
         return sections
 
     _occasional = ("next_runs.csv", "surrogates.png")
@@ -221,6 +234,7 @@ def plot_front(front: Front, ax: "Axes | None" = None, *, units: Units = "si") -
         ax,
         models=front.search.models,
         checking=checking_columns(front.search),
+        cost=cost_column(front.search),
         at_worst_point=len(front.search.duties) > 1,
         units=units,
     )

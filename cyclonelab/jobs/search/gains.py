@@ -7,21 +7,27 @@ import pandas as pd
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import points, rough, shown_unit, with_unit
+from cyclonelab.present.line import money
 from physics.caution import Caution
 
 _TIE = 0.01  # of the escaping dust: a smaller gain or loss has no sign
 
 
 def gains(
-    front: pd.DataFrame, own: pd.Series | None, families: pd.DataFrame, checking: list[str]
+    front: pd.DataFrame,
+    own: pd.Series | None,
+    families: pd.DataFrame,
+    cost: str,
+    checking: list[str],
 ) -> list[dict[str, Any]]:
     """Return a record for each rival, against the best row within the rival's pressure drop."""
     found, pick = [], front.loc[front["recommended"].idxmax()]
     if own is not None:
-        within = front[front["pressure_drop_pa"] <= own["pressure_drop_pa"] * (1 + 1e-6)]
+        within = front[front[cost] <= own[cost] * (1 + 1e-6)]
         row = within.iloc[-1] if len(within) else front.iloc[0]
-        found.append(_gain("own", row, own, checking))
-    if len(families):
+        saving = {"saving": own[cost] - pick[cost]} if cost == "annual_cost" else {}
+        found.append(_gain("own", row, own, checking) | saving)
+    if len(families) and cost != "annual_cost":
         best = families.sort_values(["fits_site", "efficiency"]).iloc[-1]
         found.append(_gain(best["family"], pick, best, checking) | {"fits_site": best["fits_site"]})
     return found
@@ -76,6 +82,9 @@ def gain_sentence(gain: dict[str, Any], units: Units) -> str:
             f"{points(gain['efficiency_gain'])} over the best standard family within that pressure "
             f"drop: {gain['over']} of {size}{site}."
         )
+    if (saving := gain.get("saving")) is not None:
+        way = "less" if saving > 0 else "more"
+        return f"It costs {money(abs(saving))} a year {way} than your own design."
     more = gain["more_pressure_drop_pa"]
     cost = f"at its own {drop}"
     if abs(more) > 0.01 * gain["pressure_drop_pa"]:
@@ -89,7 +98,7 @@ def gain_sentence(gain: dict[str, Any], units: Units) -> str:
 def doubtful_gains(found: list[dict[str, Any]]) -> list[Caution]:
     """Return a warning for each gain on whose sign the models disagree."""
     cautions, remedy = [], "Do not count on the gain without a test or a CFD run."
-    for gain in found:
+    for gain in (gain for gain in found if "saving" not in gain):
         each = np.array([gain["efficiency_gain"], *gain["gain_by_model"].values()])
         tie = _TIE * (1 - gain["efficiency"])
         if each.min() < -tie and each.max() > tie:

@@ -13,8 +13,7 @@ from cyclonelab.jobs.rating import Rating, rate
 from optimize.rounding import round_design
 from optimize.search import Search
 from physics.caution import Caution
-
-_FILTER = ("fiber_diameter", "packing", "filter_thickness", "filter_area")
+from physics.stages import unstaged
 
 
 def row_of(front: pd.DataFrame, row: int | None) -> dict[str, Any]:
@@ -33,8 +32,8 @@ def rounded(built: Case, search: Search) -> Case:
     table = built.rounding
     if not table.step and not table.stock:
         raise ValueError('[rounding] is missing; add step = "10 mm", for example')
-    if strays := set(table.stock) - {"diameter", *built.shape.dimensions}:
-        raise ValueError(f"[rounding.stock] {min(strays)} is no dimension of an axial cell")
+    if strays := set(table.stock) - {unstaged(name)[1] for name in built.stages.lengths}:
+        raise ValueError(f"[rounding.stock] {min(strays)} is no dimension of this kind of cyclone")
     design = round_design(search, built.line, table.step, table.stock)
     if design is None:
         raise InfeasibleError(
@@ -57,25 +56,18 @@ def pick(
     """
     case = load_case(case).with_cyclones()
     case = case.replace(rounding={"step": step}) if step is not None else case
-    needed = [
-        column(name)
-        for name in (
-            "diameter",
-            *case.shape.dimensions,
-            "count",
-            "flow",
-            *(_FILTER if case.has_filter else ()),
-        )
-    ]
+    needed = [column(name) for name in (*case.stages.built_quantities, "flow")]
     table, _ = read_table(front, needed, ["row", "recommended"])
     with about("the front"):
         values = row_of(table, row)
         if empty := [name for name in needed if pd.isna(values[name])]:
             raise ValueError(f"the row has no {empty[0]}")
         built = case.with_design(values)
-    case = case.replace(optimize={"count": int(values["count"])})  # it sets the default diameters
+    # The counts set the default diameters.
+    counts = {index: {"count": table.count} for index, table in built.stages.cyclones.items()}
+    case = case.with_stages(counts).replace(optimize={"count": None})
     rating = rate(rounded(built, case.search) if "rounding" in case.data else built)
-    if abs((flow := values["flow_m3_s"]) / case.duty.flow - 1) > 1e-3:
+    if abs((flow := values["flow_m3_s"]) / built.duty.flow - 1) > 1e-3 and case.states_flow:
         text = f"The front was made for {flow:.4g} m³/s, which is not this case's flow."
         rating.cautions.insert(0, Caution("other-flow", text, "Search again on this case."))
     return rating

@@ -13,7 +13,7 @@ from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import cautions_at_each_point
 from cyclonelab.jobs.search import cross_check
 from cyclonelab.jobs.search.conflict import explain
-from cyclonelab.jobs.search.front import Front
+from cyclonelab.jobs.search.front import Front, cost_column
 from cyclonelab.jobs.search.gains import doubtful_gains, gains
 from cyclonelab.jobs.search.surrogate import OwnRuns, fit_runs
 from optimize.feasibility import ConflictError, holding
@@ -60,7 +60,7 @@ def _on_models(case: Case, seed: int) -> Front:
     try:
         return _run(case, case.search, seed)
     except InfeasibleError:
-        if not case.leaves_size_open:
+        if not case.leaves_size_open or case.search.by_cost:
             raise
     case = case.replace(optimize={"count": [1, MOST_UNASKED]})
     front = _run(case, case.search, seed)
@@ -77,8 +77,8 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
     if not search.space.variables:
         raise ValueError("[optimize] fixes everything; give a range for the diameter or a ratio")
     settings, compared = case.search_effort, case.shown_models
-    own = None
-    if case.stated_diameter:
+    own, cost = None, cost_column(search)
+    if case.is_sized:
         own = cross_check.searched_table(search, case.line, compared).iloc[0]
     try:
         points = find_front(
@@ -87,7 +87,7 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
             population=settings.population,
             generations=settings.generations,
             seed=seed,
-            pressure_drops=[] if own is None else [own["pressure_drop_pa"]],
+            pressure_drops=[] if own is None else [own[cost]],
         )
     except ConflictError as conflict:
         raise InfeasibleError(explain(conflict, search)) from None
@@ -96,19 +96,22 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
     table = cross_check.with_spreads(
         search, designs, cross_check.searched_table(search, designs, case.shown_models)
     )
-    objectives = table["efficiency"].to_numpy(), table["pressure_drop_pa"].to_numpy()
-    index, reason = recommend(*objectives, search.constraints)
+    objectives = table["efficiency"].to_numpy(), table[cost].to_numpy()
+    index, reason = recommend(*objectives, search)
     table.insert(0, "row", range(1, len(table) + 1))
     table["recommended"] = (table.index == index).astype(int)
     pick = table.iloc[index]
 
-    by_count = best_by_count(search, points[index], pick["pressure_drop_pa"])
+    by_count = best_by_count(search, points[index], pick[cost])
     counts = [cross_check.searched_table(search, design, compared) for design in by_count]
     warnings = (
         runs.cautions if runs else cross_check.disagreement(search, table, pick)
     ) + case.cautions
     warnings += _cautions(case, search, designs, index)
-    if search.space.filter and not search.constraints.min_cyclone_efficiency:
+    if (
+        search.space.sample.filter is search.space.sample.stages[-1]
+        and not search.constraints.min_cyclone_efficiency
+    ):
         warnings.append(
             Caution(
                 "idle-cyclones",
@@ -130,11 +133,13 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
     chosen = take(designs, slice(index, index + 1))
     families = cross_check.standard_families(search, chosen, pick["pressure_drop_pa"], compared)
     families = families[families["fits_site"]] if runs else families
-    gained = gains(table, own, families, [] if runs else cross_check.checking_columns(search))
+    gained = gains(table, own, families, cost, [] if runs else cross_check.checking_columns(search))
     warnings += doubtful_gains(gained)
     front = Front(
         gains=gained,
-        limit_costs=[price._asdict() for price in prices(search.problem, points[index])],
+        limit_costs=[
+            price._asdict() for price in prices(search.problem, points[index], search.by_cost)
+        ],
         case=case,
         table=table,
         families=families,

@@ -21,6 +21,7 @@ from physics.caution import Caution
 from physics.families import SYMBOLS
 from physics.grade import logistic_curve
 from physics.operation import Operation
+from physics.passage import settled
 from physics.registry import CONDITIONS, Model, Models, spanned
 from physics.stages import Line
 
@@ -53,7 +54,7 @@ class OwnRuns:
 
     def confine(self, search: Search, stated: bool) -> Search:
         """Return the search within the sampled region. Ratios that were `stated` narrow it."""
-        space, geometry = search.space, self._sampled.geometry
+        space, geometry = search.space.first, self._sampled.geometry
         ranges, lengths = dict(space.ranges), dict[str, Any]()
         for name in ("diameter", *space.shape.dimensions):
             values = as_row(geometry.diameter if name == "diameter" else geometry.ratio(name))
@@ -77,11 +78,11 @@ class OwnRuns:
         limits = replace(
             search.constraints, rule_sets=(*search.constraints.rule_sets, "model-range")
         )
-        return replace(search, space=space, constraints=limits)
+        return replace(search, space=search.space.with_part(0, space), constraints=limits)
 
     def next_runs(self, designs: Line, search: Search, first: int) -> pd.DataFrame:
         """Return the recommended design, then those of the front farthest from any run."""
-        duty = search.duties[0]
+        duty = settled(designs, search.duties[0], search.models)
         known = _logs(self._sampled, self._inputs)
         front = np.broadcast_to(
             _logs(designs.cyclones.under(duty), self._inputs), (batch_size(designs), known.shape[1])
@@ -139,6 +140,8 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
 
     Both are nearly power laws, so in logarithms few runs go a long way.
     """
+    if list(case.stages.cyclones) != [0]:
+        raise ValueError("--runs are of one stage of cyclones, which must be the first and only")
     separation = next(
         (name for name in ("efficiency", "cut_size") if name in measured.values), None
     )

@@ -5,6 +5,7 @@ from .drawing import draw_cyclone as draw_cyclone
 from .drawing import drawing_bytes as drawing_bytes
 from .experiments import draw_trade_off as draw_trade_off
 from .experiments import fit_pictures as fit_pictures
+from .fan import draw_fan as draw_fan
 from .fiber import draw_field as draw_field
 from .front import draw_front as draw_front
 from .parity import draw_fit as draw_fit

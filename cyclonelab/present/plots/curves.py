@@ -51,7 +51,7 @@ def draw_grade(grade: pd.DataFrame, models: Models, dust: Distribution, ax: Axes
                 linewidth=0,
                 label="its 90 % interval",
             )
-    if "overall_penetration" in grade:
+    if "filter_efficiency" in grade or not models.efficiency:
         ax.plot(
             sizes,
             curves.get("filter_efficiency", curves["efficiency"]),

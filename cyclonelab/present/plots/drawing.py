@@ -10,9 +10,9 @@ from matplotlib.patches import Circle
 
 from cyclonelab.io.columns import Units, column
 from cyclonelab.present.display import number
-from cyclonelab.present.patterns import DUCT_LENGTH, FINDER_STUB
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, picture
 from physics.families import SYMBOLS, Inlet
+from physics.geometry import DUCT_LENGTH, FINDER_STUB
 
 Point = tuple[float, float]
 _NAMES = {"D": "diameter"} | {symbol: name for name, symbol in SYMBOLS.items()}

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
-from cyclonelab.present.display import heading, shown_unit
+from cyclonelab.present.display import heading, label_of, shown_unit
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal
 from cyclonelab.present.plots.fonts import with_fonts
 from physics.registry import Models
@@ -25,14 +25,15 @@ def draw_front(
     models: Models,
     checking: Sequence[str],
     at_worst_point: bool,
+    cost: str,
     units: Units,
 ) -> Axes:
     """Draw efficiency against pressure drop, with the `checking` columns and the families."""
     ax = axes_or_new(ax, (9, 5.6))
-    scale = shown_unit("pressure_drop_pa", units)[1]
+    scale = shown_unit(cost, units)[1]
 
     def place(rows: Any) -> tuple[Any, Any]:
-        return rows["pressure_drop_pa"] * scale, 100 * rows["efficiency"]
+        return rows[cost] * scale, 100 * rows["efficiency"]
 
     x, y = place(table)
     optimal = "optimal designs" + ", at their worst point" * at_worst_point
@@ -60,8 +61,10 @@ def draw_front(
         zorder=5,
     )
     searched = named(models.efficiency)
-    ax.set_title(literal(f"Best efficiency at each pressure drop, by {searched}"), loc="left")
-    ax.set(xlabel=heading("pressure_drop_pa", units), ylabel=heading("efficiency", units))
+    ax.set_title(
+        literal(f"Best efficiency at each {label_of(cost).lower()}, by {searched}"), loc="left"
+    )
+    ax.set(xlabel=heading(cost, units), ylabel=heading("efficiency", units))
     ax.ticklabel_format(useOffset=False)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return ax

@@ -1,0 +1,141 @@
+"""A case's stages, from [[stages]] or from [cyclone] and [filter], as a line."""
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from cyclonelab.case.built import built_keys
+from cyclonelab.case.cyclone import CycloneTable
+from cyclonelab.case.filter import FilterRanges, FilterTable
+from cyclonelab.case.models import ModelsTable
+from cyclonelab.case.optimize import StageRanges
+from cyclonelab.case.settings import OF_CYCLONES, OF_FILTER
+from cyclonelab.io.columns import of_stage
+from cyclonelab.io.errors import about, loosely
+from cyclonelab.io.fields import one_of
+from physics.arrays import Values
+from physics.geometry import Shape
+from physics.operation import Duty
+from physics.stages import Line, Stage, staged, unstaged
+
+Kind = Annotated[str, one_of("kind", ("cyclone", "filter"))]
+
+
+class CycloneStage(CycloneTable):
+    kind: Kind = "cyclone"
+    models: ModelsTable | None = None
+    optimize: StageRanges = Field(default_factory=StageRanges)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _models_in_place(cls, data: Any) -> Any:
+        """A stage may name its models directly, without a table."""
+        if not isinstance(data, dict) or not (named := {"efficiency", "pressure_drop"} & set(data)):
+            return data
+        rest = {key: value for key, value in data.items() if key not in named}
+        return rest | {"models": {**rest.get("models", {}), **{key: data[key] for key in named}}}
+
+
+class FilterStage(FilterTable):
+    kind: Kind = "filter"
+    optimize: FilterRanges = Field(default_factory=FilterRanges)
+
+
+def _kind_of(table: Any) -> str:
+    kind = table.get("kind") if isinstance(table, dict) else getattr(table, "kind", None)
+    return "kind filter" if loosely(kind) == "filter" else "kind cyclone"
+
+
+StageTable = Annotated[
+    Annotated[CycloneStage, Tag("kind cyclone")] | Annotated[FilterStage, Tag("kind filter")],
+    Discriminator(_kind_of),
+]
+
+
+@dataclass(frozen=True)
+class Stages:
+    """A plain setting, such as `diameter`, is of the first stage of its kind."""
+
+    tables: tuple[CycloneStage | FilterStage, ...]
+    numbered: bool
+
+    @cached_property
+    def cyclones(self) -> dict[int, CycloneStage]:
+        return {i: table for i, table in enumerate(self.tables) if isinstance(table, CycloneStage)}
+
+    @cached_property
+    def filters(self) -> dict[int, FilterStage]:
+        return {i: table for i, table in enumerate(self.tables) if isinstance(table, FilterStage)}
+
+    @cached_property
+    def shapes(self) -> dict[int, Shape]:
+        shapes = {}
+        for index, table in self.cyclones.items():
+            with self.about(index):
+                shapes[index] = table.shape()
+        return shapes
+
+    def about(self, index: int) -> Any:
+        """Name the stage in any error raised inside."""
+        return about(f"stage {index + 1}") if self.numbered else nullcontext()
+
+    def name_of(self, index: int, name: str) -> str:
+        return staged(index, name) if self.numbered else name
+
+    @property
+    def lengths(self) -> list[str]:
+        each = self.shapes.items()
+        return [
+            self.name_of(i, name) for i, shape in each for name in ("diameter", *shape.dimensions)
+        ]
+
+    @property
+    def built_quantities(self) -> list[str]:
+        """Return what a row of results must hold to be built."""
+        mat = ("fiber_diameter", "packing", "filter_thickness", "filter_area")
+        counts = [self.name_of(index, "count") for index in self.cyclones]
+        return [*self.lengths, *counts, *(self.name_of(i, n) for i in self.filters for n in mat)]
+
+    def built_as(self, row: Mapping[str, Any]) -> dict[int, dict[str, Any]]:
+        """Return, for each stage, the keys that state a row's dimensions."""
+        own = (of_stage(row, i) if self.numbered else row for i in range(len(self.tables)))
+        return {i: built_keys(self.shapes.get(i), values) for i, values in enumerate(own)}
+
+    def _settings_by_stage(self, settings: Mapping[str, Values]) -> list[dict[str, Values]]:
+        each: list[dict[str, Values]] = [{} for _ in self.tables]
+        for key, value in settings.items():
+            index, name = unstaged(key)
+            if name in OF_CYCLONES or name in OF_FILTER:
+                kind, fitting = (
+                    ("cyclone", self.cyclones) if name in OF_CYCLONES else ("filter", self.filters)
+                )
+                index = min(fitting, default=None) if index is None else index
+                if index is None or index not in fitting:
+                    where = f"such a {kind} stage" if self.numbered else f"a [{kind}] table"
+                    raise ValueError(f"{key} can vary only in a case with {where}")
+                each[index][name] = value
+        return each
+
+    def vary(self, settings: Mapping[str, Values], duty: Duty) -> tuple[Line, Duty]:
+        """Return a batch of lines. An inlet velocity sets the flow."""
+        each, built = self._settings_by_stage(settings), dict[int, Stage]()
+        for index, table in self.cyclones.items():
+            with self.about(index):
+                stage = built[index] = table.stage(each[index])
+            if (velocity := each[index].get("inlet_velocity")) is not None:
+                duty = duty.at_flow(velocity * stage.geometry.inlet_area * stage.count)
+        for index in self.filters:
+            built[index] = self.filter(index, each[index], duty)
+        return Line(tuple(built[index] for index in sorted(built)), self.numbered), duty
+
+    def filter(self, index: int, settings: Mapping[str, Values], duty: Duty) -> Stage:
+        table = self.filters[index]
+        if duty.is_driven and (table.face_velocity or "face_velocity" in settings):
+            raise ValueError(
+                "the fan sets the flow, so give the filter's area, not its face_velocity"
+            )
+        return table.stage(settings, duty.flow)

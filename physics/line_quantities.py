@@ -1,0 +1,134 @@
+"""The rated quantities of each stage, and of the plant around the line."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+
+import numpy as np
+
+from physics.arrays import Array, Values
+from physics.cost import STEEL_DENSITY, Prices, plate_area
+from physics.dust import Passed
+from physics.filter import Filter
+from physics.passage import ByModel, Passage
+from physics.stages import Cyclones, staged
+
+Recipes = dict[str, Callable[[Passage], Values]]
+
+
+def caught_by(p: Passage, model: ByModel, index: int) -> Array:
+    """Return the share of each class of the feed that ends in one stage's hopper."""
+    return p.passing(model, slice(index)) * (1 - p.passing(model, slice(index, index + 1)))
+
+
+def _reaching(p: Passage, model: ByModel, index: int) -> Values:
+    return p.dust.mean(p.passing(model, slice(index)))
+
+
+def _feed_rate(p: Passage) -> Values:
+    return 0.0 if p.duty.dust.loading is None else p.duty.dust.loading * p.duty.flow
+
+
+def _catch_size(p: Passage, model: ByModel, index: int, share: float) -> Values:
+    return Passed(p.dust, caught_by(p, model, index)).percentile(share)
+
+
+_OF_STAGE: dict[str, Callable[[Passage, ByModel, int], Values]] = {
+    "efficiency": lambda p, m, i: np.maximum(
+        1 - _reaching(p, m, i + 1) / np.maximum(_reaching(p, m, i), 1e-300), 0
+    ),
+    "pressure_drop": lambda p, _, i: p.worst_pressure_drop(slice(i, i + 1)),
+    **{f"catch_d{n}": partial(_catch_size, share=n / 100) for n in (10, 50, 90)},
+}
+_OF_CYCLONE_STAGE: dict[str, Callable[[Passage, ByModel, int], Values]] = {
+    "inlet_velocity": lambda p, m, i: p.line.cyclone_stages[i].under(p.duty).inlet_velocity,
+    "cut_size": lambda p, m, i: p.curve(i, m).cut_size,
+}
+_OF_LOADED_STAGE: dict[str, Callable[[Passage, ByModel, int], Values]] = {
+    "loading": lambda p, m, i: _feed_rate(p) / p.duty.flow * _reaching(p, m, i),
+    "catch": lambda p, m, i: _feed_rate(p) * p.dust.mean(caught_by(p, m, i)),
+}
+
+
+def _of_stage(p: Passage, how: Callable[[Passage, ByModel, int], Values], index: int) -> Values:
+    return p.by_worst(lambda model: how(p, model, index))
+
+
+def stage_recipes(kinds: tuple[type, ...], loaded: bool) -> Recipes:
+    recipes: Recipes = {}
+    for index, kind in enumerate(kinds):
+        own = _OF_STAGE | (_OF_CYCLONE_STAGE if kind is Cyclones else {})
+        for name, how in (own | (_OF_LOADED_STAGE if loaded else {})).items():
+            recipes[staged(index, name)] = partial(_of_stage, how=how, index=index)
+    return recipes
+
+
+def fan_power(p: Passage) -> Values:
+    return p.duty.flow * p.system_pressure_drop() / p.duty.fan_efficiency
+
+
+def _escaping(p: Passage) -> Values:
+    """Return the kg of dust that leave in a second."""
+    return _feed_rate(p) * p.by_worst(lambda model: p.dust.mean(p.passing(model)))
+
+
+def _fan_pressure(p: Passage) -> Values:
+    assert p.duty.fan
+    return p.duty.fan.pressure(p.duty.flow, p.duty.gas.density)
+
+
+def _emission(p: Passage) -> Values:
+    assert p.duty.permit
+    return _escaping(p) / p.duty.flow * p.duty.permit.factor(p.duty.gas)
+
+
+def _prices(p: Passage) -> Prices:
+    assert p.duty.prices
+    return p.duty.prices
+
+
+def _steel(p: Passage) -> Values:
+    area = sum((s.count * plate_area(s.geometry) for s in p.line.cyclone_stages.values()), 0.0)
+    return area * _prices(p).thickness * STEEL_DENSITY
+
+
+def _capital(p: Passage) -> Values:
+    prices = _prices(p)
+    parts = (
+        stage.area * prices.filter_area
+        if isinstance(stage, Filter)
+        else stage.count * prices.per_cyclone
+        for stage in p.line.stages
+    )
+    return sum(parts, _steel(p) * prices.steel)
+
+
+_YEARLY: Recipes = {
+    "annual_capital_cost": lambda p: _capital(p) * _prices(p).recovery,
+    "annual_energy_cost": lambda p: fan_power(p) * _prices(p).running * _prices(p).electricity,
+    "annual_product_loss": lambda p: _escaping(p) * _prices(p).running * _prices(p).product,
+}
+_OF_SYSTEM: Recipes = {
+    "duct_pressure_drop": Passage.duct_pressure_drop,
+    "system_pressure_drop": Passage.system_pressure_drop,
+}
+_OF_PART: dict[str, Recipes] = {
+    "ducts": _OF_SYSTEM
+    | {
+        "duct_velocity": lambda p: reduce(
+            np.minimum, (d.velocity(p.duty.flow) for d in p.duty.ducts)
+        )
+    },
+    "fan": _OF_SYSTEM | {"flow": lambda p: p.duty.flow, "fan_pressure": _fan_pressure},
+    "permit": {"emission": _emission},
+    "prices": {
+        "steel": _steel,
+        "capital_cost": _capital,
+        **_YEARLY,
+        "annual_cost": lambda p: sum(part(p) for part in _YEARLY.values()),
+    },
+}
+
+
+def plant_recipes(parts: tuple[str, ...], loaded: bool) -> Recipes:
+    applying = (part for part in parts if loaded or part != "permit")
+    return {name: how for part in applying for name, how in _OF_PART[part].items()}
