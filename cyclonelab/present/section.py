@@ -21,6 +21,7 @@ class Section:
     pictures: list[str] = field(default_factory=list)
     closing: bool = False
     detail: bool = False  # left off the first screen
+    warnings: list[str] = field(default_factory=list)  # that concern this section's figures
 
 
 def as_details(sections: Iterable[Section]) -> list[Section]:

@@ -32,7 +32,7 @@ def _show(sections: Iterable[Section], console: "Console") -> None:
         return Text(printable(text), style=style)
 
     for section in sections:
-        if not section.sentences and section.table is None:
+        if not section.sentences and section.table is None and not section.warnings:
             continue
         console.print(literal(section.title, "bold"))
         for sentence in section.sentences:
@@ -51,6 +51,8 @@ def _show(sections: Iterable[Section], console: "Console") -> None:
             for row in section.table.itertuples(index=False):
                 table.add_row(*map(literal, row))
             console.print(table)
+        for warning in section.warnings:
+            console.print(literal(f"! {warning}", "yellow"), soft_wrap=not console.is_terminal)
         console.print()
 
 
