@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cyclonelab.cli import cyclones, experiments, inputs, trust
+from cyclonelab.cli import cyclones, experiments, inputs, sheets, trust
 from cyclonelab.cli.common import complain
 from cyclonelab.cli.repeats import Commands
 from cyclonelab.io import reads
@@ -20,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(cyclones.app)
+app.add_typer(sheets.app)
 app.add_typer(experiments.app)
 app.add_typer(trust.app)
 app.add_typer(inputs.app)

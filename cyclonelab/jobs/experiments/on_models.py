@@ -22,6 +22,7 @@ from cyclonelab.present import experiments as summary
 from cyclonelab.present import plots
 from cyclonelab.present.design import basis, dimensions_section, models_section
 from cyclonelab.present.display import with_unit
+from cyclonelab.present.plans import aliasing_section
 from cyclonelab.present.section import Section
 from doe.aliasing import aliases
 from doe.goals import Goal
@@ -72,7 +73,7 @@ class Experiment(Analysis):
             ]
         if design != "factorial" or "block" in self.runs:
             block = "block" if "block" in self.runs else None
-            sections.append(summary.aliasing_section(aliases(self.runs, self.factors, block)))
+            sections.append(aliasing_section(aliases(self.runs, self.factors, block)))
         return sections
 
     @property

@@ -14,7 +14,7 @@ from cyclonelab.io.columns import Units, public_name
 from cyclonelab.io.write import csv_bytes, workbook_bytes, write_file
 from cyclonelab.jobs.experiments.planning import planned_runs, run_geometries
 from cyclonelab.jobs.result import Result
-from cyclonelab.present.experiments import aliasing_section
+from cyclonelab.present.plans import aliasing_section
 from cyclonelab.present.section import Section
 from doe.aliasing import aliases
 from doe.designs import Factor, Plan, make_design
