@@ -1,13 +1,13 @@
 """The Pareto front: NSGA-II finds the regions, and the local solver the exact designs."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from optimize.feasibility import feasible_point
-from optimize.local import COST, LOSS, Solution, best, solutions, solve
+from optimize.local import COST, LOSS, Solution, best, solutions, solve_all
 from optimize.nsga2 import evolve
 from optimize.preferred import settle_ignored
 from optimize.problem import Problem
@@ -15,6 +15,7 @@ from physics.arrays import Array
 
 _SAME_OPTIMUM = 2e-5  # in log penetration; at most 0.002 points of efficiency
 _END_SLACK = 2e-7
+_TOP_UPS = 8
 
 
 def find_front(
@@ -46,10 +47,26 @@ def _end(problem: Problem, pool: list[Solution], goal: int) -> Solution:
     """Return the best design in one objective and, among equals, in the other."""
     fallback = best(pool, goal)
     assert fallback
-    starts = [fallback.point, (problem.lower + problem.upper) / 2]
-    end = best([fallback, *(solve(problem, start, goal) for start in starts)], goal) or fallback
-    cap = (end.loss, end.cost)[goal] + _END_SLACK
-    return best([end, solve(problem, end.point, 1 - goal, cap)], 1 - goal) or end
+    starts = np.array([fallback.point, (problem.lower + problem.upper) / 2])
+    end = best([fallback, *solve_all(problem, starts, goal, np.full(2, np.inf))], goal) or fallback
+    cap = np.array([(end.loss, end.cost)[goal] + _END_SLACK])
+    return best([end, *solve_all(problem, end.point[None], 1 - goal, cap)], 1 - goal) or end
+
+
+def _best_from(
+    problem: Problem, levels: Sequence[float], starts: Sequence[Sequence[Array]]
+) -> list[Solution | None]:
+    """Return the best design within each level of cost, from that level's starts."""
+    counts = [len(each) for each in starts]
+    if not sum(counts):
+        return [None] * len(levels)
+    points = np.array([start for each in starts for start in each])
+    found = iter(solve_all(problem, points, LOSS, np.repeat(levels, counts)))
+    return [best(list(islice(found, count)), LOSS) for count in counts]
+
+
+def _along(left: Solution, right: Solution, level: float) -> Array:
+    return left.point + (level - left.cost) / (right.cost - left.cost) * (right.point - left.point)
 
 
 def _anchor_levels(low: float, high: float, wanted: Sequence[float]) -> list[float]:
@@ -66,20 +83,25 @@ def _anchor_levels(low: float, high: float, wanted: Sequence[float]) -> list[flo
 def _anchors(
     problem: Problem, pool: list[Solution], first: Solution, last: Solution, levels: list[float]
 ) -> list[Solution]:
-    """Solve at each level from the level below, from NSGA-II's best, then from the level above.
+    """Solve at each level from NSGA-II's best and from between the ends, then from its neighbours.
 
-    A better family of designs found at any one level thus spreads to its neighbours.
+    A better family of designs found at any one level thus spreads along the front.
     """
-    chain = [first]
-    for level in levels:
-        evolved = best(pool, LOSS, level)
-        starts = [chain[-1], evolved] if evolved else [chain[-1]]
-        found = [solve(problem, start.point, LOSS, level) for start in starts]
-        chain.append(best([*starts, *found], LOSS) or chain[-1])
-    chain.append(last)
-    for index, level in reversed(list(enumerate(levels, start=1))):
-        found = [chain[index], solve(problem, chain[index + 1].point, LOSS, level)]
-        chain[index] = best(found, LOSS) or chain[index]
+    known = [best([first, *pool], LOSS, level) or first for level in levels]
+    starts = [[item.point, _along(first, last, at)] for item, at in zip(known, levels, strict=True)]
+    solved = zip(known, _best_from(problem, levels, starts), strict=True)
+    chain = [first, *(best(pair, LOSS) or first for pair in solved), last]
+    changed = set(range(len(chain)))
+    while changed:
+        starts = [
+            [chain[other].point for other in (place - 1, place + 1) if other in changed]
+            for place in range(1, len(chain) - 1)
+        ]
+        changed = set()
+        for place, item in enumerate(_best_from(problem, levels, starts), start=1):
+            if item and item.loss < chain[place].loss:
+                changed |= {place} if item.loss < chain[place].loss - _SAME_OPTIMUM else set()
+                chain[place] = item
     if chain[-2].loss < last.loss - _SAME_OPTIMUM:  # the end itself was a lesser optimum
         chain.append(_end(problem, [chain[-2]], LOSS))
     return _non_dominated(chain)
@@ -95,37 +117,41 @@ def _fill(problem: Problem, anchors: list[Solution], designs: int) -> list[Solut
     steps = np.diff(_unit_square(grid, losses), axis=0)
     distance = np.append(0, np.linalg.norm(steps, axis=1).cumsum())
 
-    front = list(anchors)
+    gaps = []
     for left, right in pairwise(anchors):
         begin, end = np.interp([left.cost, right.cost], grid, distance)
         parts = max(round(designs * (end - begin) / distance[-1]), 1)
         levels = np.interp(np.linspace(begin, end, parts + 1)[1:-1], distance, grid)
-        front += [_between(problem, left, right, level) for level in levels]
-    return _top_up(problem, _non_dominated(front), designs)
+        gaps += [(left, right, level) for level in levels]
+    return _top_up(problem, _non_dominated(anchors + _between(problem, gaps)), designs)
 
 
-def _between(problem: Problem, left: Solution, right: Solution, level: float) -> Solution:
-    share = (level - left.cost) / (right.cost - left.cost)
-    start = left.point + share * (right.point - left.point)
-    found = [solve(problem, start, LOSS, level)]
+def _between(problem: Problem, gaps: list[tuple[Solution, Solution, float]]) -> list[Solution]:
+    """Return the best design at a level between each pair of neighbours."""
+    levels, middles = [level for *_, level in gaps], [_along(*gap) for gap in gaps]
+    found = _best_from(problem, levels, [[middle] for middle in middles])
     # Far from the straight line, the neighbours may belong to different optima: try both.
-    if not found[0] or np.abs(found[0].point - start).max() > 0.05:
-        found += [solve(problem, item.point, LOSS, level) for item in (left, right)]
-    return best([left, *found], LOSS) or left
+    starts = [
+        [] if item and np.abs(item.point - middle).max() <= 0.05 else [left.point, right.point]
+        for item, middle, (left, right, _) in zip(found, middles, gaps, strict=True)
+    ]
+    each = zip(gaps, found, _best_from(problem, levels, starts), strict=True)
+    return [best([gap[0], *items], LOSS) or gap[0] for gap, *items in each]
 
 
 def _top_up(problem: Problem, front: list[Solution], designs: int) -> list[Solution]:
     """Split the widest gaps until there are enough designs, or only true gaps are left."""
     tried: set[tuple[float, float]] = set()
-    while len(front) < designs and len(tried) < 2 * designs:
+    for _ in range(_TOP_UPS):
+        if not 1 < len(front) < designs:
+            break
         shape = _unit_square(*np.array([(item.cost, item.loss) for item in front]).T)
         widths = np.linalg.norm(np.diff(shape, axis=0), axis=1)
-        gaps = ((front[index], front[index + 1]) for index in np.argsort(-widths))
-        gap = next((pair for pair in gaps if (pair[0].cost, pair[1].cost) not in tried), None)
-        if gap is None:
-            break
-        tried.add((gap[0].cost, gap[1].cost))
-        front = _non_dominated([*front, _between(problem, *gap, (gap[0].cost + gap[1].cost) / 2)])
+        pairs = ((front[index], front[index + 1]) for index in np.argsort(-widths))
+        fresh = [(a, b) for a, b in pairs if (a.cost, b.cost) not in tried][: designs - len(front)]
+        tried |= {(left.cost, right.cost) for left, right in fresh}
+        gaps = [(left, right, (left.cost + right.cost) / 2) for left, right in fresh]
+        front = _non_dominated(front + _between(problem, gaps))
     return front
 
 

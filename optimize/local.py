@@ -1,64 +1,23 @@
-"""The constrained local solver: SLSQP on the epigraph form of a worst case."""
+"""The constrained local solver: from many starts at once, and with whole numbers kept whole."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
-from optimize.problem import TOLERANCE, Problem, Scores
+from optimize.problem import TOLERANCE, Problem
+from optimize.sqp import descend
 from physics.arrays import Array
 
 LOSS, COST = 0, 1
-_STEP = 1e-6
-_ITERATIONS = 30  # a smooth problem takes under ten; on a kink, more only zigzag
+_NO_CAP = 500.0  # in logarithms
 
 
 class Solution(NamedTuple):
     point: Array
     loss: float
     cost: float
-
-
-class Slopes:
-    """Values and central-difference slopes of some scores, from one batch for each point."""
-
-    def __init__(self, problem: Problem, columns: Callable[[Scores], Array]) -> None:
-        size = len(problem.variables)
-        self._problem, self._columns = problem, columns
-        self._offsets = _STEP * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-        self._known: dict[bytes, tuple[Array, Array]] = {}
-
-    def __call__(self, point: Array) -> tuple[Array, Array]:
-        key = point.tobytes()
-        if key not in self._known:
-            table = self._columns(self._problem.scores(point + self._offsets))
-            ahead, behind = table[1 : len(point) + 1], table[len(point) + 1 :]
-            self._known[key] = table[0], (ahead - behind).T / (2 * _STEP)
-        return self._known[key]
-
-
-def minimize_slack(
-    slopes: Slopes, start: Array, bounds: Array, slack: Array, weights: Array, floor: float
-) -> Any:
-    """Minimise weights @ s, where the scores must not exceed slack @ s, and s >= floor."""
-    size = len(start)
-    gradient = np.append(np.zeros(size), weights)
-    first = np.maximum(np.where(slack > 0, slopes(start)[0][:, None], -np.inf).max(axis=0), floor)
-    return minimize(
-        lambda z: gradient @ z,
-        np.append(start, first),
-        jac=lambda _: gradient.copy(),
-        method="SLSQP",
-        bounds=[*bounds, *[(floor, np.inf)] * len(weights)],
-        constraints={
-            "type": "ineq",
-            "fun": lambda z: slack @ z[size:] - slopes(z[:size])[0],
-            "jac": lambda z: np.hstack([-slopes(z[:size])[1], slack]),
-        },
-        options={"ftol": TOLERANCE / 3, "maxiter": _ITERATIONS},
-    )
 
 
 def whole_number_bounds(problem: Problem, point: Array) -> list[Array]:
@@ -72,38 +31,46 @@ def whole_number_bounds(problem: Problem, point: Array) -> list[Array]:
     return choices
 
 
-def solve(problem: Problem, start: Array, goal: int, cap: float = np.inf) -> Solution | None:
-    """Return the feasible point of least LOSS or COST near `start`, with the other one capped.
+def solve_all(problem: Problem, starts: Array, goal: int, caps: Array) -> list[Solution | None]:
+    """Return the feasible point of least LOSS or COST near each start, with the other one capped.
 
-    The worst of several models has a kink where they cross. Minimising one bound on all of
-    them (the epigraph form) gives the solver a smooth problem instead.
+    A whole number is first relaxed, and then tried on either side.
     """
-    capped = np.isfinite(cap)
+    goals, others = problem.widths[goal], problem.widths[1 - goal]
 
-    def columns(scores: Scores) -> Array:
-        other = [scores[1 - goal] - cap + TOLERANCE] if capped else []
-        return np.hstack([scores[goal], *other, scores.excesses])
+    def table(points: Array) -> Array:
+        scores = problem.scores(points)
+        return np.hstack([scores[goal], scores[1 - goal], scores.excesses])
 
-    slopes = Slopes(problem, columns)
-    bounded = np.arange(len(slopes(start)[0])) < problem.widths[goal]
-    slack = bounded[:, None].astype(float)
+    shifts = np.zeros((len(starts), sum(problem.widths)))
+    shifts[:, goals : goals + others] = TOLERANCE - np.minimum(caps, _NO_CAP)[:, None]
+    free = np.tile(np.column_stack([problem.lower, problem.upper]), (len(starts), 1, 1))
+    points, lanes = descend(table, goals, starts, free, shifts), np.arange(len(starts))
+    if problem.whole.any():
+        pinned = [whole_number_bounds(problem, point) for point in points]
+        lanes = lanes.repeat([len(choices) for choices in pinned])
+        points = descend(table, goals, points[lanes], np.concatenate(pinned), shifts[lanes])
+    found: list[Solution | None] = [None] * len(starts)
+    for lane, item in zip(lanes, _rated(problem, problem.rounded(points)), strict=True):
+        found[lane] = best([found[lane], item], goal, caps[lane])
+    return found
 
-    def descend(origin: Array, bounds: Array) -> Array:
-        origin = np.clip(origin, *bounds.T)
-        result = minimize_slack(slopes, origin, bounds, slack, np.ones(1), -np.inf)
-        return np.asarray(np.clip(result.x[:-1], *bounds.T))
 
-    points = [descend(start, np.column_stack([problem.lower, problem.upper]))]
-    if not np.allclose(points[0], problem.rounded(points[0]), rtol=0, atol=1e-9):
-        points = [descend(points[0], bounds) for bounds in whole_number_bounds(problem, points[0])]
-    return best(solutions(problem, problem.rounded(np.array(points))), goal, cap)
+def solve(problem: Problem, start: Array, goal: int, cap: float = np.inf) -> Solution | None:
+    return solve_all(problem, start[None], goal, np.array([cap]))[0]
+
+
+def _rated(problem: Problem, points: Array) -> list[Solution | None]:
+    scores = problem.scores(points)
+    rows = zip(points, scores.objectives.tolist(), scores.feasible, strict=True)
+    return [
+        Solution(point, *objectives) if feasible else None for point, objectives, feasible in rows
+    ]
 
 
 def solutions(problem: Problem, points: Array) -> list[Solution]:
     """Return the feasible ones among some points."""
-    scores = problem.scores(points)
-    rows = zip(points, scores.objectives, scores.feasible, strict=True)
-    return [Solution(point, *objectives) for point, objectives, feasible in rows if feasible]
+    return [item for item in _rated(problem, points) if item]
 
 
 def best(found: Iterable[Solution | None], goal: int, cap: float = np.inf) -> Solution | None:
