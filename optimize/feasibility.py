@@ -72,7 +72,7 @@ def feasible_point(problem: Problem, starts: Array) -> Array:
     attempts = []
     for start in starts:
         relaxed = _minimize_slack(slopes, start, free, np.eye(len(names)), weights, 0).x
-        for bounds in whole_number_bounds(problem, relaxed[: len(start)]):
+        for bounds in whole_number_bounds(problem, relaxed[: len(start)], free):
             origin = np.clip(relaxed[: len(start)], *bounds.T)
             result = _minimize_slack(slopes, origin, bounds, np.eye(len(names)), weights, 0)
             point = np.clip(result.x[: len(start)], *bounds.T)

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimize.problem import TOLERANCE, Problem
 from optimize.sqp import descend
-from physics.arrays import Array
+from physics.arrays import Array, Values
 
 LOSS, COST = 0, 1
 _NO_CAP = 500.0  # in logarithms
@@ -20,21 +20,29 @@ class Solution(NamedTuple):
     cost: float
 
 
-def whole_number_bounds(problem: Problem, point: Array) -> list[Array]:
+def whole_number_bounds(problem: Problem, point: Array, free: Array) -> list[Array]:
     """Return bounds that pin the whole-number variables on either side of a relaxed point."""
     values = np.exp(point[problem.whole]).round(6)
     choices = []
     for pinned in product(*(sorted({np.floor(value), np.ceil(value)}) for value in values)):
-        bounds = np.column_stack([problem.lower, problem.upper])
+        bounds = free.copy()
         bounds[problem.whole] = np.log(pinned)[:, None]
         choices.append(bounds)
     return choices
 
 
-def solve_all(problem: Problem, starts: Array, goal: int, caps: Array) -> list[Solution | None]:
+def solve_all(
+    problem: Problem,
+    starts: Array,
+    goal: int,
+    caps: Array,
+    bounds: Array | None = None,
+    eased: Array | None = None,
+) -> list[Solution | None]:
     """Return the feasible point of least LOSS or COST near each start, with the other one capped.
 
-    A whole number is first relaxed, and then tried on either side.
+    A whole number is first relaxed, and then tried on either side. Each start may have its own
+    `bounds`, and an amount by which each constraint is `eased`.
     """
     goals, others = problem.widths[goal], problem.widths[1 - goal]
 
@@ -44,14 +52,16 @@ def solve_all(problem: Problem, starts: Array, goal: int, caps: Array) -> list[S
 
     shifts = np.zeros((len(starts), sum(problem.widths)))
     shifts[:, goals : goals + others] = TOLERANCE - np.minimum(caps, _NO_CAP)[:, None]
-    free = np.tile(np.column_stack([problem.lower, problem.upper]), (len(starts), 1, 1))
+    shifts[:, goals + others :] = 0 if eased is None else -eased
+    free = problem.bounds(len(starts)) if bounds is None else bounds
     points, lanes = descend(table, goals, starts, free, shifts), np.arange(len(starts))
     if problem.whole.any():
-        pinned = [whole_number_bounds(problem, point) for point in points]
+        pinned = [whole_number_bounds(problem, *lane) for lane in zip(points, free, strict=True)]
         lanes = lanes.repeat([len(choices) for choices in pinned])
         points = descend(table, goals, points[lanes], np.concatenate(pinned), shifts[lanes])
     found: list[Solution | None] = [None] * len(starts)
-    for lane, item in zip(lanes, _rated(problem, problem.rounded(points)), strict=True):
+    rated = _rated(problem, problem.rounded(points), shifts[lanes, goals + others :])
+    for lane, item in zip(lanes, rated, strict=True):
         found[lane] = best([found[lane], item], goal, caps[lane])
     return found
 
@@ -60,8 +70,9 @@ def solve(problem: Problem, start: Array, goal: int, cap: float = np.inf) -> Sol
     return solve_all(problem, start[None], goal, np.array([cap]))[0]
 
 
-def _rated(problem: Problem, points: Array) -> list[Solution | None]:
+def _rated(problem: Problem, points: Array, shifts: Values = 0.0) -> list[Solution | None]:
     scores = problem.scores(points)
+    scores = scores._replace(excesses=scores.excesses + shifts)
     rows = zip(points, scores.objectives.tolist(), scores.feasible, strict=True)
     return [
         Solution(point, *objectives) if feasible else None for point, objectives, feasible in rows

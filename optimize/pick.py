@@ -5,10 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from optimize.local import COST, LOSS, best, solve
+from optimize.local import COST, LOSS, best, solve_all
 from optimize.problem import TOLERANCE
 from optimize.search import Search
-from physics.arrays import Array, Values, as_row, bisect
+from physics.arrays import Array, Values, as_row, bisect, secant
 from physics.families import FAMILIES
 from physics.geometry import Shape
 from physics.passage import settled
@@ -65,12 +65,13 @@ def family_at(search: Search, family: str, like: Line, pressure_drop: Values) ->
         design = like.with_cyclones(geometry=shape.at(diameter))
         rated = [rate_designs(design, duty, models, ["pressure_drop"]) for duty in search.duties]
         worst = np.max([row["pressure_drop"] for row in rated], axis=0)
-        return np.where(
-            design.cyclones.geometry.inlet_area > 0, pressure_drop - worst, -1
-        )  # a closed cell
+        closed = design.cyclones.geometry.inlet_area <= 0
+        return np.where(closed, -1, np.log(pressure_drop / worst))
 
     with np.errstate(all="ignore"):
-        return like.with_cyclones(geometry=shape.at(bisect(spare, 1e-2, 1e2)))
+        found = secant(spare, like.cyclones.geometry.diameter, 4.0)
+        diameter = bisect(spare, 1e-2, 1e2) if found is None else found
+        return like.with_cyclones(geometry=shape.at(diameter))
 
 
 def family_at_best(
@@ -100,17 +101,16 @@ def best_by_count(search: Search, point: Array, cost: float) -> list[Line]:
     free = [index for index in space.cyclones if space.name_of(index, "count") in names]
     if not free or len(names) == 1:
         return []
-    part, count_name = space.cyclones[free[-1]], space.name_of(free[-1], "count")
-    low, high = part.ranges["count"]
+    column = names.index(space.name_of(free[-1], "count"))
+    low, high = space.cyclones[free[-1]].ranges["count"]
     spread = np.arange(low, high + 1) if high - low < 8 else np.geomspace(low, high, 8).round()
-    column, designs = names.index(count_name), []
+    counts, problem = np.log(np.unique(spread)), search.problem
+    starts = np.tile([point, (problem.lower + problem.upper) / 2], (len(counts), 1))
+    if (diameter := space.name_of(free[-1], "diameter")) in names:  # keep the inlet velocity
+        starts[::2, names.index(diameter)] += (point[column] - counts) / 2
+    bounds = problem.bounds(len(starts))
+    bounds[:, column] = counts.repeat(2)[:, None]
     goal, cap = (COST, np.inf) if search.by_cost else (LOSS, np.log(cost) + 1e-7)
-    for count in np.unique(spread):
-        pinned = replace(part, ranges={**part.ranges, "count": (count, count)})
-        fixed, start = replace(search, space=space.with_part(free[-1], pinned)), point.copy()
-        if (diameter := space.name_of(free[-1], "diameter")) in names:  # keep the inlet velocity
-            start[names.index(diameter)] += (point[column] - np.log(count)) / 2
-        starts = [np.delete(start, column), (fixed.problem.lower + fixed.problem.upper) / 2]
-        if found := best((solve(fixed.problem, start, goal, cap) for start in starts), goal):
-            designs.append(fixed.design_at(found.point[None]))
-    return designs
+    found = solve_all(problem, starts, goal, np.full(len(starts), cap), bounds)
+    pairs = (best(found[lane : lane + 2], goal) for lane in range(0, len(found), 2))
+    return [search.design_at(item.point[None]) for item in pairs if item]

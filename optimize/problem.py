@@ -84,6 +84,9 @@ class Problem:
         """Return the number of losses, of costs and of constraints."""
         return [table.shape[1] for table in self.scores(self.lower[None])]
 
+    def bounds(self, lanes: int) -> Array:
+        return np.tile(np.column_stack([self.lower, self.upper]), (lanes, 1, 1))
+
     def values(self, points: Array) -> dict[str, Array]:
         names = (variable.name for variable in self.variables)
         return dict(zip(names, np.exp(points.T), strict=True))

@@ -14,7 +14,7 @@ from scipy.optimize import nnls
 from optimize.problem import TOLERANCE
 from physics.arrays import Array
 
-_STEP = 1e-7  # of the forward differences
+_STEP = 1e-5  # of the forward differences; a surrogate's last digits are noise
 _ITERATIONS, _LAST = 45, 5  # the last ones only restore feasibility
 _GAIN = 2e-8  # a lane is done once a step promises less
 _OBJECTIVE_SCALE = 5.0  # the objective's change gets the slight curvature of 1/5²
@@ -110,7 +110,7 @@ def _steps(lanes: _Lanes, goals: int) -> tuple[Array, Array, Array, Array]:
     room = -lanes.values
     room[:, :goals] -= room[:, :goals].min(axis=1, keepdims=True)
     near = np.flatnonzero((swing >= room).any(axis=0) | (np.arange(width) < goals))
-    scale = np.linalg.inv(np.linalg.cholesky(lanes.curvature)).transpose(0, 2, 1)
+    scale = _inverse_root(lanes.curvature)
 
     rows = np.zeros((count, len(near) + 2 * size + 1, size + 3))
     rows[:, : len(near), :size] = lanes.slopes[:, near] @ scale
@@ -130,13 +130,22 @@ def _steps(lanes: _Lanes, goals: int) -> tuple[Array, Array, Array, Array]:
         with suppress(RuntimeError):  # the lane then takes no step
             duals[lane] = nnls(system, target)[0]
     residual = (systems @ duals[..., None])[..., 0] - target
-    factor = 1 / np.maximum(-residual[:, -1:], 1e-300)
+    factor = 1 / np.maximum(-residual[:, -1:], 1e-15)
     solution = residual[:, :-1] * factor
-    steps = (scale @ solution[:, :size, None])[..., 0]
+    steps = np.clip((scale @ solution[:, :size, None])[..., 0], -limits[..., 0], limits[..., 1])
     multipliers = np.zeros((count, width))
     multipliers[:, near] = (duals * factor / lengths[..., 0])[:, : len(near)]
     promised = _standing(lanes.values + (lanes.slopes @ steps[..., None])[..., 0], goals)
     return steps, lanes.values[:, :goals].max(axis=1) - promised[:, 0], promised[:, 1], multipliers
+
+
+def _inverse_root(curvature: Array) -> Array:
+    """Return the matrix that turns a plain distance into one measured by the curvature."""
+    try:
+        return np.asarray(np.linalg.inv(np.linalg.cholesky(curvature)).transpose(0, 2, 1))
+    except np.linalg.LinAlgError:  # rounding, after an update across a kink
+        values, vectors = np.linalg.eigh(curvature)
+        return np.asarray(vectors / np.sqrt(np.maximum(values, 1e-6))[:, None])
 
 
 def _move(
@@ -156,7 +165,9 @@ def _move(
         (after * weights).sum(axis=1) < (lanes.before @ weights[..., None]).max(axis=(1, 2))
     )
 
-    change = (multipliers[:, None] @ (slopes - lanes.slopes))[:, 0]
+    # Where the constraints cannot all be met, the multipliers are the penalty's and tell nothing.
+    tempered = multipliers / np.maximum(multipliers.sum(axis=1, keepdims=True) / 100, 1)
+    change = (tempered[:, None] @ (slopes - lanes.slopes))[:, 0]
     learned = _damped_bfgs(lanes.curvature, trial - lanes.points, change)
     lanes.curvature[smooth] = learned[smooth]
     length = np.abs(steps).max(axis=1)
@@ -172,11 +183,12 @@ def _move(
 def _damped_bfgs(curvature: Array, step: Array, change: Array) -> Array:
     """Return Powell's update, which stays positive definite."""
     expected = (curvature @ step[..., None])[..., 0]
-    own = (step * expected).sum(axis=1, keepdims=True) + 1e-16
+    own = np.maximum((step * expected).sum(axis=1, keepdims=True), 1e-16)
     seen = (step * change).sum(axis=1, keepdims=True)
     share = np.where(seen < 0.2 * own, 0.8 * own / np.maximum(own - seen, 1e-300), 1)
     change = share * change + (1 - share) * expected
     gained = change / np.sqrt(np.maximum(share * seen + (1 - share) * own, 1e-16))
     lost = expected / np.sqrt(own)
     update = gained[:, :, None] * gained[:, None] - lost[:, :, None] * lost[:, None]
-    return np.asarray(curvature + update + 1e-6 * np.eye(step.shape[1]))
+    sound = np.abs(update).max(axis=(1, 2), keepdims=True) < 1e6  # and not across a jump
+    return np.asarray(curvature + np.where(sound, update, 0) + 1e-6 * np.eye(step.shape[1]))

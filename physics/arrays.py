@@ -76,3 +76,24 @@ def bisect(rising: Callable[[Array], Values], low: float, high: float) -> Array:
         lower, under = np.where(above, lower, middle), np.where(above, under, value)
         upper, over = np.where(above, middle, upper), np.where(above, value, over)
     return np.asarray(middle)
+
+
+def secant(rising: Callable[[Array], Values], guess: Values, slope: float) -> Array | None:
+    """Return where a function that is nearly straight in ln x crosses zero; None if that fails.
+
+    It takes a quarter of the steps of `bisect`, given a fair guess of the place and the slope.
+
+    >>> secant(lambda x: np.log(x**2 / 4), 1.0, 3.0).round(12).tolist()
+    [2.0]
+    """
+    place, slopes = as_row(np.log(guess)), as_row(slope)
+    with np.errstate(all="ignore"):
+        value = rising(np.exp(place))
+        for _ in range(12):
+            step = np.clip(-value / slopes, -2, 2)
+            place = place + step
+            if (np.abs(step) < 1e-10).all():
+                return np.exp(place)
+            value, before = rising(np.exp(place)), value
+            slopes = np.where(np.abs(step) > 1e-12, (value - before) / step, slopes)
+    return None

@@ -65,7 +65,8 @@ def with_measurements(model: Model[Any], factor: float, measured: Measured) -> M
         estimate: Estimate = model(operation).uncertainty.coarser(factor)
         left = measured.narrowing(operation)
         if measured.quantity == "cut_size":
-            return replace(estimate, cut_error=estimate.cut_error * left).curve()
+            errors = estimate.errors()._replace(cut_size=estimate.errors().cut_size * left)
+            return replace(estimate, errors=lambda: errors).curve()
         return replace(estimate, narrowing=left).curve()  # many curves give one efficiency
 
     return replace(model, function=moved)

@@ -206,30 +206,30 @@ class Passed(Distribution):
 
     @cached_property
     def shares(self) -> Array:
-        masses = self.feed.shares.reshape(len(self.passing), -1) * self.passing + 1e-300
+        masses = self.feed.shares[:, None] * self.passing + 1e-300
         return np.asarray(masses / masses.sum(axis=0))
 
     def mean(self, values: Array) -> Array:
         return np.asarray((self.shares * values).sum(axis=0))
 
     def undersize(self, size: Values) -> Values:
-        return _share_at(self.feed.undersize(size), self.feed.shares, self.shares)
+        part = self.feed.shares_below(size) / np.maximum(self.feed.shares[:, None], 1e-300)
+        return self.mean(part)
 
     def percentile(self, share: Values) -> Values:
-        return self.feed.percentile(_share_at(share, self.shares, self.feed.shares))
+        feed = self.feed.shares  # a line's own feed, so one value for each class
+        below = (feed[:, None] * self.passing).cumsum(axis=0)
+        wanted = share * below[-1]
+        index = np.minimum((below < wanted).sum(axis=0), len(feed) - 1)
+        columns = np.arange(below.shape[1])
+        beyond = (below[index, columns] - wanted) / (self.passing[index, columns] + 1e-300)
+        return self.feed.percentile(np.clip(feed.cumsum()[index] - beyond, 1e-12, 1 - 1e-12))
 
     def scaled(self, factor: Values) -> "Passed":
         return replace(self, feed=self.feed.scaled(factor))
 
     def refined(self) -> "Passed":
         return self  # a line's feed is refined before its first stage
-
-
-def _share_at(share: Values, first: Array, second: Array) -> Array:
-    """Return the second dust's cumulative share at the size where the first reaches a share."""
-    first, second = (shares.reshape(len(shares), -1) for shares in (first, second))
-    within = np.clip(share - (first.cumsum(axis=0) - first), 0, first)
-    return np.asarray((within / np.maximum(first, 1e-300) * second).sum(axis=0))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """A logistic grade curve behind the inlet's separation, with the errors of its three numbers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,24 +20,31 @@ _STRANDS, _ONSET = 3e-3, 3e-4  # kg/kg; the first traces of dust count for more
 _RING = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 
 
+class Errors(NamedTuple):
+    """Half the widths of 90 % intervals, in logarithms, and independent of each other."""
+
+    cut_size: Values
+    slope: Values
+    scatter: float  # how far real curves stray from any smooth one, in efficiency
+    limit: Values = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Errors are half the width of a 90 % interval, in logarithms, and independent of each other.
-
-    `cut_size` is that of clean gas, and `limit` the loading at which dust starts to drop out.
-    """
+    """`cut_size` is that of clean gas, and `limit` the loading at which dust starts to drop out."""
 
     cut_size: Values
     slope: Values
     dust: Distribution
-    cut_error: Values
-    slope_error: Values
-    scatter: float  # how far real curves stray from any smooth one, in efficiency
+    errors: Callable[[], Errors]
     loading: Values | None = None
     limit: Values = 1.0
-    limit_error: Values = 0.0
     narrowing: Values = 1.0  # of the overall efficiency's interval, once that has been measured
     mean_slope: Values | None = None  # of hybrid's curve, whose interval is taken over `extremes`
+
+    @property
+    def scatter(self) -> float:
+        return self.errors().scatter
 
     def curve(self) -> GradeCurve:
         if self.loading is None:
@@ -52,8 +61,8 @@ class Estimate:
 
     def moved(self, cut: Values, slope: Values, limit: Values = 0.0) -> GradeCurve:
         """Return the curve with each number off by some multiple of its error."""
-        moved = self.coarser(np.exp(self.cut_error * cut))
-        slope, limit = np.exp(self.slope_error * slope), np.exp(self.limit_error * limit)
+        moved = self.coarser(np.exp(self.errors().cut_size * cut))
+        slope, limit = np.exp(self.errors().slope * slope), np.exp(self.errors().limit * limit)
         return replace(moved, slope=self.slope * slope, limit=moved.limit * limit).curve()
 
     @cached_property
@@ -90,9 +99,9 @@ class Estimate:
         dropped = 0.0 if curve.carried is None else 1 - curve.carried ** (1 / DROP_OUT)
         at_inlet = dropped * self.dust.mean(passing)
         slopes = (
-            self.cut_error * (self.dust.mean(change) + at_inlet),
-            self.slope_error * -self.dust.mean(change * np.log(sizes / curve.cut_size)),
-            self.limit_error * DROP_OUT * at_inlet,
+            self.errors().cut_size * (self.dust.mean(change) + at_inlet),
+            self.errors().slope * -self.dust.mean(change * np.log(sizes / curve.cut_size)),
+            self.errors().limit * DROP_OUT * at_inlet,
         )
         length = np.sqrt(sum(slope**2 for slope in slopes)) + 1e-300
         return tuple(slope / length for slope in slopes)

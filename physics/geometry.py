@@ -88,11 +88,11 @@ class Geometry:
         """Return how far the inlet's outer wall stands outside the barrel."""
         return {"scroll": 1.0, "half-scroll": 0.5}.get(self.inlet, 0.0) * self.inlet_width
 
-    @property
+    @cached_property
     def radius(self) -> Values:
         return self.diameter / 2
 
-    @property
+    @cached_property
     def finder_radius(self) -> Values:
         return self.finder_diameter / 2
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from physics.arrays import Array, Values, bisect
+from physics.arrays import Array, Values, bisect, secant
 from physics.dust import Distribution
 
 
@@ -24,13 +24,21 @@ class GradeCurve:
     known_cut_size: Values | None = None
     carried: Values | None = None
     uncertainty: "Uncertainty | None" = None
+    rough_cut_size: Values | None = None  # where to start looking, if it is not known
 
     @cached_property
     def cut_size(self) -> Values:
         """Return the size of which the vortex catches half."""
         if self.known_cut_size is not None:
             return self.known_cut_size
-        return bisect(lambda size: 0.5 - self.vortex_penetration(size), 1e-9, 1e-1)
+
+        def odds(size: Array) -> Array:
+            return np.asarray(np.log(np.log2(1 / self.vortex_penetration(size))))
+
+        found = None if self.rough_cut_size is None else secant(odds, self.rough_cut_size, 3.0)
+        if found is None:
+            return bisect(lambda size: 0.5 - self.vortex_penetration(size), 1e-9, 1e-1)
+        return found
 
     def penetration(self, size: Array) -> Array:
         passing = self.vortex_penetration(size)
@@ -69,6 +77,8 @@ def logistic_curve(cut_size: Values, slope: Values = 2) -> GradeCurve:
     """
 
     def penetration(size: Array) -> Array:
+        if np.size(slope) == 1 and slope < 10:  # two short powers then do for a whole table
+            return np.asarray(1 / (1 + size**slope * cut_size**-slope))
         with np.errstate(over="ignore"):  # a steep curve overflows to its limit, zero
             return 1 / (1 + (size / cut_size) ** slope)
 

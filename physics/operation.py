@@ -1,7 +1,9 @@
 """What a line must handle, and one cyclone of it at work."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from physics.emission import Basis
 from physics.fan import Fan
 from physics.gas import GRAVITY, Gas
 from physics.geometry import Geometry
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Duty:
         """Return the duty that is left once only a share of each size class has passed."""
         sizes = self.dust.distribution
         loading = None if self.dust.loading is None else self.dust.loading * sizes.mean(passing)
+        if isinstance(sizes, Passed):
+            passing, sizes = sizes.passing * passing, sizes.feed
         dust = replace(self.dust, distribution=Passed(sizes, passing), loading=loading)
         return replace(self, dust=dust)
 
@@ -68,11 +74,23 @@ class Operation:
         return self.flow / self.geometry.inlet_area
 
     @cached_property
+    def _worked_out(self) -> dict[object, Any]:
+        return {}
+
+    def shared(self, work: Callable[["Operation"], T]) -> T:
+        """Return something that several models need of this cyclone, worked out only once."""
+        if work not in self._worked_out:
+            self._worked_out[work] = work(self)
+        return cast(T, self._worked_out[work])
+
+    @cached_property
     def clean(self) -> "Operation":
         """Return the same cyclone with too little dust to matter."""
+        if self.dust.loading is None:
+            return self
         return replace(self, dust=replace(self.dust, loading=None))
 
-    @property
+    @cached_property
     def finder_velocity(self) -> Values:
         return self.flow / (np.pi * self.geometry.finder_radius**2)
 

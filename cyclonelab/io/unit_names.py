@@ -128,7 +128,10 @@ _SHARES = {"%": 0.01, "percent": 0.01, "‰": 1e-3, "permille": 1e-3, "ppm": 1e-
 _AMBIGUOUS = {"ton": "t, short_ton or long_ton", "tons": "t, short_ton or long_ton", "mt": "t"}
 _COLUMN_HEIGHTS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "ft": _FOOT}
 _WATER_COLUMN = re.compile(r'(mm|cm|m|ft|inches|inch|in|i|")(?:of)?(h2o|water|w[cgs]|c[ae]|aq)')
-_GAUGE = re.compile(r"(.+?)[\s,]*\(?(g|gauge|gage|a|abs|absolute)\)?\.?", re.IGNORECASE)
+_GAUGE = re.compile(
+    r"(.+?(?:[\s,(]+|(?<=bar|psi|atm|h2o|cm2)|(?<=pa)))(g|gauge|gage|a|abs|absolute)\)?\.?",
+    re.IGNORECASE,
+)
 _DRY = re.compile(r"[\s,]+\(?(dry|wet)( gas| basis)?\)?|\((dry|wet)\)", re.IGNORECASE)
 _FACTOR = re.compile(r"""([^\W\d]+|["'])(?:\^?(-?[1-3]))?""")
 
@@ -144,7 +147,7 @@ def read_unit(text: str) -> Unit:
     text = text.replace("**", "^").replace("−", "-").strip()
     if whole := _whole(text):
         return whole
-    if (parts := _GAUGE.fullmatch(text)) and (pressure := _pressure(parts[1])):
+    if (parts := _GAUGE.fullmatch(text)) and (pressure := _pressure(parts[1].rstrip(" ,("))):
         return replace(pressure, gauge=parts[2].lower().startswith("g"))
     unit = _product(_DRY.sub("", text))
     if "dry" in text.lower():

@@ -1,7 +1,7 @@
 """The default efficiency: `hybrid` in the laboratory, and Muschelknautz's methods in the plant."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from physics.arrays import Array, Values, as_row, batch_size, take
 from physics.correlations import muschelknautz, vdi
 from physics.correlations.barth import barth_muschelknautz
 from physics.correlations.hybrid import cut_size_and_error
-from physics.estimate import DROP_OUT, Estimate
+from physics.estimate import DROP_OUT, Errors, Estimate
 from physics.families import INLETS
 from physics.gas import Gas
 from physics.grade import GradeCurve
@@ -56,21 +56,25 @@ def cleaned(operation: Operation) -> Operation:
     return replace(operation.clean, geometry=replace(geometry, wall_roughness=roughness))
 
 
-def methods(clean: Operation) -> Methods:
+def clean_vortex(operation: Operation) -> muschelknautz.Vortex:
+    clean = operation.shared(cleaned)
+    return muschelknautz.vortex(clean, vdi.wall_speed(clean), rounds=2)
+
+
+def methods(operation: Operation) -> Methods:
+    clean = operation.shared(cleaned)
     geometry = clean.geometry
     # The wider of outlet and finder ends the vortex; rounded off, as a search would stick on it.
     outlet, finder = geometry.dust_outlet_diameter / 2, geometry.finder_radius
     foot = np.minimum(outlet * (1 + (finder / outlet) ** 8) ** 0.125, geometry.radius)
     swirl = vdi.swirl(clean, vdi.FRICTION, foot)
-    return Methods(swirl, muschelknautz.vortex(clean, swirl.wall_speed, rounds=2))
+    return Methods(swirl, operation.shared(clean_vortex))
 
 
 def cut_size_ratios() -> dict[str, float]:
     """Return the two methods' cut size over the stated one, for each reference that has one."""
     return {
-        r.name: float(
-            _slipping(methods(cleaned(r.operation)).cut_size, r.operation.gas) / r.cut_size
-        )
+        r.name: float(_slipping(methods(r.operation).cut_size, r.operation.gas) / r.cut_size)
         for r in REFERENCES
         if r.cut_size
     }
@@ -101,7 +105,9 @@ def _laboratory(clean: Operation, weights: Weights, wanted: np.ndarray) -> tuple
     wanted = np.broadcast_to(wanted, batch_size(clean))
     log_size, error = np.zeros((2, len(wanted)))
     if wanted.any():
-        size, error[wanted] = cut_size_and_error(take(clean, wanted), weights)
+        size, error[wanted] = cut_size_and_error(
+            clean if wanted.all() else take(clean, wanted), weights
+        )
         log_size[wanted] = np.log(size * (size + 2.514 * _LABORATORY_AIR.mean_free_path)) / 2
     return log_size, error
 
@@ -117,42 +123,53 @@ def _distance_squared(operation: Operation, weights: Weights) -> Values:
     return total
 
 
+def _wall_over_vortex(operation: Operation) -> Values:
+    both = operation.shared(methods)
+    return both.vdi.wall_cut_size / both.cut_size
+
+
+def _errors(operation: Operation, weights: Weights, lab_error: Array) -> Errors:
+    learned, plant, inlet = weights.arrays, plant_share(operation), operation.geometry.inlet
+    both = operation.shared(methods)
+    sizes = [both.vdi.cut_size, both.vortex.curve.cut_size]
+    sizes += [barth_muschelknautz(operation.clean).cut_size] if inlet != "axial" else []
+    disagreement = np.var(np.log(np.broadcast_arrays(*sizes)), axis=0)
+    between_rigs = learned["reach"] ** 2 * learned["variance"]
+    cut_error = np.sqrt(
+        (1 - plant) * (learned["reach"] * lab_error) ** 2
+        + plant * (between_rigs + _AT_PLANT_SIZE**2 + 1.645**2 * disagreement)
+        + _PER_DISTANCE**2 * _distance_squared(operation, weights)
+        + _OTHER_INLET[inlet] ** 2
+    )
+    return Errors(
+        cut_error,
+        _SLOPE_ERRORS[0] + plant * (_SLOPE_ERRORS[1] - _SLOPE_ERRORS[0]),
+        float(learned["reach"] * learned["scatter"]),
+        np.hypot(_LIMIT_ERROR, np.log(_wall_over_vortex(operation)) / DROP_OUT),
+    )
+
+
 def consensus_curve(operation: Operation, weights: Weights) -> GradeCurve:
     """Return a logistic curve, whose ln d50 passes with the diameter from one model to the other.
 
     The ratio of that cut size to the dust's median sets how much drops out at the inlet.
     """
-    clean, learned, plant = cleaned(operation), weights.arrays, plant_share(operation)
-    both = methods(clean)
-    small, error = _laboratory(clean, weights, plant < 1)
+    clean, plant, dust = operation.shared(cleaned), plant_share(operation), operation.dust
+    log_size, lab_error = _laboratory(clean, weights, plant < 1)
     if clean.geometry.inlet != "slot":  # hybrid knows only slots
-        small = small + np.log(muschelknautz.slot_wall_speed(clean) / both.vdi.wall_speed)
-    large = np.log(both.cut_size * _correction())
-    cut_size = _slipping(np.exp(small + plant * (large - small)), operation.gas)
-
-    sizes = [both.vdi.cut_size, both.vortex.curve.cut_size]
-    sizes += [barth_muschelknautz(clean).cut_size] * (clean.geometry.inlet != "axial")
-    disagreement = np.var(np.log(np.broadcast_arrays(*sizes)), axis=0)
-    between_rigs = learned["reach"] ** 2 * learned["variance"]
-    cut_error = np.sqrt(
-        (1 - plant) * (learned["reach"] * error) ** 2
-        + plant * (between_rigs + _AT_PLANT_SIZE**2 + 1.645**2 * disagreement)
-        + _PER_DISTANCE**2 * _distance_squared(operation, weights)
-        + _OTHER_INLET[clean.geometry.inlet] ** 2
-    )
-    slope_error = _SLOPE_ERRORS[0] + plant * (_SLOPE_ERRORS[1] - _SLOPE_ERRORS[0])
-    dust, scatter = operation.dust, float(learned["reach"] * learned["scatter"])
-    estimate = Estimate(cut_size, _SLOPE, dust.distribution, cut_error, slope_error, scatter)
+        log_size = log_size + np.log(muschelknautz.slot_wall_speed(clean) / vdi.wall_speed(clean))
+    if plant.any():
+        large = np.log(operation.shared(methods).cut_size * _correction())
+        log_size = log_size + plant * (large - log_size)
+    cut_size = _slipping(np.exp(log_size), operation.gas)
+    errors = cache(partial(_errors, operation, weights, lab_error))  # a search never asks for them
     if dust.loading is None:
-        return estimate.curve()
+        return Estimate(cut_size, _SLOPE, dust.distribution, errors).curve()
     # One method sets the limit by the vortex's cut size, and the other by that at the wall.
-    at_wall = both.vdi.wall_cut_size / both.cut_size
-    fineness = cut_size * np.sqrt(at_wall) / dust.distribution.percentile(0.5)
-    return replace(
-        estimate,
-        loading=operation.mass_loading,
-        limit=_LIMIT * fineness ** (1 / DROP_OUT),
-        limit_error=np.hypot(_LIMIT_ERROR, np.log(at_wall) / DROP_OUT),
+    fineness = cut_size * np.sqrt(_wall_over_vortex(operation)) / dust.distribution.percentile(0.5)
+    limit = _LIMIT * fineness ** (1 / DROP_OUT)
+    return Estimate(
+        cut_size, _SLOPE, dust.distribution, errors, operation.mass_loading, limit
     ).curve()
 
 

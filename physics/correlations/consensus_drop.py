@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from physics.arrays import Array, Values, log_columns
-from physics.correlations import muschelknautz, vdi
+from physics.correlations import muschelknautz
 from physics.correlations.barth import barth_muschelknautz_euler
-from physics.correlations.consensus import RANGES, cleaned
+from physics.correlations.consensus import RANGES, clean_vortex, cleaned
 from physics.correlations.velocity_heads import casal, dirgo, shepherd_lapple
 from physics.families import INLETS
 from physics.operation import Operation
@@ -20,8 +20,7 @@ _AXIAL_ERROR = 0.35  # judgement: no reference is an axial cell
 
 def _members(operation: Operation) -> Array:
     """Return each member's ln Eu, along the last axis. Only Muschelknautz's knows the inlet."""
-    clean = cleaned(operation)
-    swirl = muschelknautz.vortex(clean, vdi.wall_speed(clean), rounds=2)
+    clean, swirl = operation.shared(cleaned), operation.shared(clean_vortex)
     eulers = [muschelknautz.euler_number(clean, swirl)]
     if clean.geometry.inlet == "axial":
         return log_columns([*eulers, shepherd_lapple(clean)])
@@ -58,7 +57,7 @@ def _dusty_over_clean(loading: Values) -> Values:
 def _error(operation: Operation) -> Values:
     """The references' spread is measured. What is added to it is judgement."""
     _, between_types, usual = _fitted()
-    disagreement = np.maximum(_members(operation).var(axis=-1) - usual, 0)
+    disagreement = np.maximum(operation.shared(_members).var(axis=-1) - usual, 0)
     loading = operation.mass_loading
     unmeasured = _dusty_over_clean(np.minimum(loading, DUST_LOADINGS[-1])) / _dusty_over_clean(
         loading
@@ -81,5 +80,5 @@ def _error(operation: Operation) -> Values:
     error=_error,
 )
 def consensus_euler(operation: Operation) -> Values:
-    clean = np.exp(_members(operation).mean(axis=-1)) * _fitted()[0]
+    clean = np.exp(operation.shared(_members).mean(axis=-1)) * _fitted()[0]
     return np.asarray(clean * _dusty_over_clean(operation.mass_loading))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.arrays import Array, log_columns
-from physics.estimate import Estimate
+from physics.estimate import Errors, Estimate
 from physics.grade import GradeCurve, logistic_curve
 from physics.operation import Operation
 from physics.registry import DILUTE, register, registered
@@ -47,7 +47,10 @@ def conditions(operation: Operation) -> Array:
 
 def nearness(points: Array, known: Array) -> Array:
     """Return a Gaussian kernel between conditions: one where they are equal, zero far apart."""
-    return np.asarray(np.exp(-(((points[..., None, :] - known) / _LENGTH_SCALES) ** 2).sum(-1) / 2))
+    ours, theirs = points / _LENGTH_SCALES, known / _LENGTH_SCALES
+    exponent = ours @ theirs.T - (theirs**2).sum(-1) / 2
+    exponent -= (ours**2).sum(-1, keepdims=True) / 2
+    return np.asarray(np.exp(exponent, out=exponent))
 
 
 def cut_size_and_error(operation: Operation, weights: Weights) -> tuple[Array, Array]:
@@ -79,9 +82,13 @@ def hybrid_curve(operation: Operation, weights: Weights) -> GradeCurve:
     """
     (cut_size, error), learned = cut_size_and_error(operation, weights), weights.arrays
     slope, reach = learned["slope"], learned["reach"]
-    errors = reach * error, reach * learned["slope_error"], float(reach * learned["scatter"])
+    errors = Errors(
+        reach * error, reach * learned["slope_error"], float(reach * learned["scatter"])
+    )
     flatter = slope / np.sqrt(1 + np.pi / 8 * (slope * error) ** 2)
-    estimate = Estimate(cut_size, slope, operation.dust.distribution, *errors, mean_slope=flatter)
+    estimate = Estimate(
+        cut_size, slope, operation.dust.distribution, lambda: errors, mean_slope=flatter
+    )
     return replace(logistic_curve(cut_size, flatter), uncertainty=estimate)
 
 

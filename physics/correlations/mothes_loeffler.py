@@ -53,4 +53,4 @@ def mothes_loeffler(operation: Operation, *, diffusivity: float = 0.0125) -> Gra
         root = np.sqrt(np.maximum(half_sum**2 - inwards * outwards, 0))
         return np.asarray(np.exp(-settling * entry) * np.minimum(inwards / (half_sum + root), 1))
 
-    return GradeCurve(penetration)
+    return GradeCurve(penetration, rough_cut_size=(length * at_core) ** -0.5)

@@ -30,6 +30,10 @@ def residence_volume(geometry: Geometry) -> Values:
     return np.maximum(ring + vortex / 2, 1e-3 * geometry.diameter**3)
 
 
+def _volume(operation: Operation) -> Values:
+    return residence_volume(operation.geometry)
+
+
 @register(
     "efficiency",
     "leith-licht",
@@ -41,7 +45,7 @@ def residence_volume(geometry: Geometry) -> Values:
 def leith_licht(operation: Operation) -> GradeCurve:
     """Return eta = 1 - exp(-2 [G tau Q (n + 1)/D³]^(1/(2n + 2))), G = 8 Kc (D²/(a b))²."""
     geometry, n = operation.geometry, vortex_exponent(operation)
-    factor = 8 * residence_volume(geometry) * geometry.diameter / geometry.inlet_area**2
+    factor = 8 * operation.shared(_volume) * geometry.diameter / geometry.inlet_area**2
     inertia = operation.dust.density / (18 * operation.gas.viscosity)
     group = factor * inertia * operation.flow * (n + 1) / geometry.diameter**3
     return exponential_curve(2 ** (n + 1) * group**0.5, 1 / (n + 1))
@@ -58,7 +62,7 @@ def leith_licht(operation: Operation) -> GradeCurve:
 )
 def clift(operation: Operation) -> GradeCurve:
     """Return eta = 1 - exp(-(rp/(9 mu)) (d vi/R)² t), with t = Kc D³/Q."""
-    time = residence_volume(operation.geometry) / operation.flow
+    time = operation.shared(_volume) / operation.flow
     spin = operation.inlet_velocity / operation.geometry.radius
     return exponential_curve(
         spin * (operation.dust.density * time / (9 * operation.gas.viscosity)) ** 0.5, 2

@@ -22,4 +22,7 @@ def zhao(operation: Operation) -> GradeCurve:
     geometry = operation.geometry
     inlet = np.log(geometry.inlet_area / geometry.finder_diameter**2)
     level = 7 + 1.25 * inlet + 0.61 * np.log(operation.reynolds)
-    return GradeCurve(lambda size: expit(-level - 2.09 * np.log(operation.stokes(size))))
+    rough = 1e-6 * np.sqrt(np.exp(-level / 2.09) / operation.stokes(1e-6))
+    return GradeCurve(
+        lambda size: expit(-level - 2.09 * np.log(operation.stokes(size))), rough_cut_size=rough
+    )

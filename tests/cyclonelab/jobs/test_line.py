@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from fluids.fittings import bend_rounded
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -141,6 +142,19 @@ def test_the_operating_point_with_colebrooks_friction():
     assert rating["flow_m3_s"] == approx(flow, rel=1e-6)
     assert rating["duct_pressure_drop_pa"] == approx(duct_loss(flow), rel=1e-6)
     assert rating["fan_power_w"] == approx(flow * rating["system_pressure_drop_pa"] / 0.65)
+
+
+def test_bends_lose_what_fluids_says():
+    plain, bent = (
+        cyclonelab.rate(case(cyclone=STAGES[0], ducts=[DUCT | {"bends": b}])) for b in (0, [90, 45])
+    )
+    speed = 1 / (math.pi * 0.125**2)
+    heads = sum(
+        bend_rounded(0.25, angle, Re=1.1 * speed * 0.25 / 2e-5, roughness=1e-3, bend_diameters=1.5)
+        for angle in (90, 45)
+    )
+    extra = bent["duct_pressure_drop_pa"] - plain["duct_pressure_drop_pa"]
+    assert extra == approx(heads * 1.1 / 2 * speed**2, rel=1e-5)
 
 
 def test_a_fan_curve_from_a_file_and_its_picture(cli):
