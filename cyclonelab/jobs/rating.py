@@ -23,6 +23,7 @@ from cyclonelab.present import plots, trust
 from cyclonelab.present.display import readable
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section, as_details
+from cyclonelab.present.sketch import sketch
 from physics.arrays import Array
 from physics.caution import Caution, at_points
 from physics.crossing import two_curves
@@ -183,12 +184,12 @@ class Rating(Result):
         return pictures | self.drawings(units, "svg")
 
     def drawings(self, units: Units, form: str, signed: str = "") -> dict[str, bytes]:
-        rows, shapes = parts.cyclone_rows(self.values), self.case.stages.shapes
+        stages = self.case.line.cyclone_stages
         return {
-            parts.file_of(f"drawing.{form}", index, rows): plots.drawing_bytes(
-                row, shapes[index].inlet_type, units, form, signed
+            parts.file_of(f"drawing.{form}", index, stages): plots.drawing_bytes(
+                sketch(stage, units), form, signed
             )
-            for index, row in rows.items()
+            for index, stage in stages.items()
         }
 
     def _files(self, units: Units) -> dict[str, bytes]:
@@ -246,7 +247,7 @@ def plot_grade(rating: Rating, ax: "Axes | None" = None) -> "Axes":
 
 def plot_drawing(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
     """Draw a rated design in elevation and plan."""
-    return plots.draw_cyclone(rating.values, rating.case.line.cyclones.geometry.inlet, ax, units)
+    return plots.draw_cyclone(sketch(rating.case.line.cyclones, units), ax)
 
 
 def plot_fan(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":

@@ -24,6 +24,7 @@ from cyclonelab.present.design import basis, dimensions_section, models_section
 from cyclonelab.present.display import with_unit
 from cyclonelab.present.plans import aliasing_section
 from cyclonelab.present.section import Section
+from cyclonelab.present.sketch import sketch
 from doe.aliasing import aliases
 from doe.goals import Goal
 from physics.caution import Caution, distinct
@@ -87,7 +88,7 @@ class Experiment(Analysis):
         pictures = {"trade_off.png": trade_off, **super()._pictures(units)}
         if best := self._best_design:
             pictures["drawing.svg"] = plots.drawing_bytes(
-                best, self.case.shape.inlet_type, units, "svg"
+                sketch(self.case.with_design(best).line.cyclones, units), "svg"
             )
         return pictures
 
