@@ -80,14 +80,18 @@ class Case:
         """Write the case as a new file, from which the files that it names are still found."""
         return write_file(Path(path), self._toml(Path(path).parent), overwrite=False)
 
+    def file_from(self, folder: Path) -> str:
+        """Return how a command in some folder names this case's file."""
+        file = self._folder / self.name
+        return _path_from(folder, file) if file.is_file() else "case.toml"
+
     def _toml(self, folder: Path) -> bytes:
         def moved(name: Any) -> Any:
             if isinstance(name, list):
                 return [moved(item) for item in name]
             if not isinstance(name, str) or not (file := self._folder / name).is_file():
                 return name
-            same_drive = file.drive == folder.absolute().drive
-            return Path(os.path.relpath(file, folder) if same_drive else file).as_posix()
+            return _path_from(folder, file)
 
         data = json.loads(json_text(self.data))  # plain numbers and lists
         stages = data.get("stages", [])
@@ -313,6 +317,12 @@ class Case:
     @property
     def experiment(self) -> DoeTable:
         return self._tables.doe
+
+
+def _path_from(folder: Path, file: Path) -> str:
+    same_drive = file.drive == folder.absolute().drive
+    path = Path(os.path.relpath(file, folder) if same_drive else file).as_posix()
+    return f"./{path}" if path.startswith("-") else path
 
 
 def _merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

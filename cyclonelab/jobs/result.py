@@ -42,6 +42,10 @@ class Result(ABC):
     @abstractmethod
     def _files(self, units: Units) -> dict[str, bytes]: ...
 
+    def _files_in(self, folder: Path, units: Units) -> dict[str, bytes]:
+        """Return the files for a folder, where they depend on it."""
+        return self._files(units)
+
     @property
     def _warned(self) -> dict[str, Any]:
         keys = ("code", "severity", "text", "remedy", "subject", "figures")
@@ -59,7 +63,7 @@ class Result(ABC):
         A file that was read or edited is left as it is, and the new one takes another name.
         """
         with output_warnings() as held:
-            files, kind = self._files(units), type(self).__name__
+            files, kind = self._files_in(Path(folder), units), type(self).__name__
             written = save_result(Path(folder), kind, files, self._inputs, self._occasional)
         for warning in held:
             warnings.warn(warning, stacklevel=2)

@@ -61,8 +61,7 @@ def basis(models: Models) -> str:
     )
 
 
-def headline(values: Mapping[str, Any], units: Units, models: Models) -> str:
-    """Return a design in one line."""
+def built(values: Mapping[str, Any], units: Units) -> str:
     stages = []
     for row in stage_rows(values).values() or [values]:
         if count := row.get("count"):
@@ -70,8 +69,13 @@ def headline(values: Mapping[str, Any], units: Units, models: Models) -> str:
             stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {size}")
         if "packing" in row:
             stages.append(f"{with_unit('filter_area_m2', row['filter_area_m2'], units)} of filter")
+    return ", then ".join(stages)
+
+
+def headline(values: Mapping[str, Any], units: Units, models: Models) -> str:
+    """Return a design in one line."""
     caught, drop = (estimate(n, values, models, units) for n in ("efficiency", "pressure_drop_pa"))
-    return f"{', then '.join(stages)}: {caught} efficiency at {drop}"
+    return f"{built(values, units)}: {caught} efficiency at {drop}"
 
 
 def stages_section(values: Mapping[str, Any], units: Units) -> Section:
@@ -93,7 +97,7 @@ def stages_section(values: Mapping[str, Any], units: Units) -> Section:
     )
 
 
-def _lengths(values: Mapping[str, Any]) -> list[str]:
+def lengths_of(values: Mapping[str, Any]) -> list[str]:
     lengths = ROUND_DIMENSIONS if "inlet_diameter_m" in values else DIMENSIONS
     lengths = (*CELL_DIMENSIONS, "finder_wall") if "turns" in values else lengths
     return [column(name) for name in ("diameter", *lengths)]
@@ -109,7 +113,7 @@ def cyclone_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
 def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
     (unit, scale), rows, lines = shown_unit("diameter_m", units), cyclone_rows(values), []
     for index, row in rows.items():
-        sizes = (f"{label_of(n).split()[-1]} {figure(row[n] * scale, 3)}" for n in _lengths(row))
+        sizes = (f"{label_of(n).split()[-1]} {figure(row[n] * scale, 3)}" for n in lengths_of(row))
         opening = f"Stage {index + 1}, in" if len(rows) > 1 else "In"
         lines.append(f"{opening} {unit}: {', '.join(sizes)}.")
     return lines
@@ -138,7 +142,7 @@ def dimensions_section(
 ) -> Section:
     if "count" not in values:
         return Section(title)
-    names = _lengths(values)
+    names = lengths_of(values)
     table = listing(values, names, units)
     table["  "] = [f"{values[name] / values['diameter_m']:.3f} D" for name in names]
     turns = (

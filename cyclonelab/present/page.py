@@ -1,8 +1,13 @@
 """Summaries as HTML: a report that stands alone, and a fragment for Jupyter."""
 
 import base64
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -28,11 +33,29 @@ def _templates() -> Any:
 
 def _inputs(tables: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, str]]:
     for key, value in tables.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+            yield from _inputs({f"{key} {n}": item for n, item in enumerate(value, start=1)}, path)
+        elif isinstance(value, Mapping):
             yield from _inputs(value, f"{path}.{key}" if path else key)
         else:
             shown = ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
             yield f"[{path}] {key}", shown
+
+
+@cache
+def _scripts() -> dict[str, str]:
+    """Return our script, plotly's packed to half its size, and a policy that admits only those."""
+    plotly = find_spec("plotly")  # its script is all that we need, so it is not imported
+    assert plotly
+    assert plotly.origin
+    theirs = Path(plotly.origin).with_name("package_data").joinpath("plotly.min.js").read_bytes()
+    ours = files(__package__).joinpath("templates/explorer.js").read_text("utf-8")
+    digests = (base64.b64encode(sha256(text).digest()).decode() for text in (theirs, ours.encode()))
+    return {
+        "ours": ours,
+        "plotly": base64.b64encode(zlib.compress(theirs, 1)).decode(),
+        "policy": " ".join(f"'sha256-{digest}'" for digest in digests),
+    }
 
 
 def fragment(sections: Sequence[Section], warnings: Sequence[str]) -> str:
@@ -46,8 +69,12 @@ def report(
     warnings: Sequence[str],
     pictures: Mapping[str, bytes],
     record: dict[str, Any] | None = None,
+    explorer: dict[str, Any] | None = None,
 ) -> bytes:
-    """Return one page with its pictures inside it. A run's `record` adds every input."""
+    """Return one page with its pictures inside it. A run's `record` adds every input.
+
+    With the `explorer`'s data it opens on the front, and only then has it any script.
+    """
     if record:
         inputs = pd.DataFrame(_inputs(record["case"]), columns=["Key", "Value"])
         sections = [*sections, Section("Inputs", table=inputs, closing=True)]
@@ -59,6 +86,12 @@ def report(
     signed = signature(record) if record else "cyclonelab"
     return str(
         page.render(
-            title=title, signed=signed, sections=sections, warnings=warnings, pictures=sources
+            title=title,
+            signed=signed,
+            sections=sections,
+            warnings=warnings,
+            pictures=sources,
+            explorer=explorer,
+            scripts=_scripts() if explorer else None,
         )
     ).encode()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,17 +13,18 @@ from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.jobs.result import Result
-from cyclonelab.jobs.search import picking
+from cyclonelab.jobs.search import exploring, picking
 from cyclonelab.jobs.search.cross_check import checking_columns
 from cyclonelab.jobs.search.gains import gain_sentence, is_loss
 from cyclonelab.jobs.search.surrogate import OwnRuns
 from cyclonelab.present import design as parts
-from cyclonelab.present import plots
+from cyclonelab.present import explorer, plots
 from cyclonelab.present.display import points, readable, signature, with_unit
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section, as_details
 from optimize.search import Search
-from physics.stages import staged
+from physics.arrays import take
+from physics.stages import Line, staged
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,6 +56,7 @@ class Front(Result):
     next_runs: pd.DataFrame | None = None
     record: dict[str, Any]
     own: pd.Series | None
+    _designs: Line
     _reason: str
     search: Search
     _runs: OwnRuns | None
@@ -185,7 +188,7 @@ class Front(Result):
         sample = readable(self.table.iloc[rows][["row", *brief]], units).rename(
             columns={"row": "Row"}
         )
-        sections = [Section("Along the front", table=sample, pictures=["pareto.png"])]
+        sections = [Section("Along the front", table=sample)]
         if len(self.families):
             families = readable(self.families[["family", *brief]], units).rename(
                 columns={"family": "Family"}
@@ -204,7 +207,25 @@ class Front(Result):
 
     _occasional = ("next_runs.csv", "surrogates.png")
 
+    def _explorer(self, case_file: str, units: Units) -> dict[str, Any]:
+        rows = exploring.shown_rows(self.table, len(self._designs.cyclone_stages))
+        table, designs, cost = (
+            self.table.iloc[rows],
+            take(self._designs, rows),
+            cost_column(self.search),
+        )
+        return {
+            "designs": exploring.cards(self.case, table, designs, cost, case_file, units),
+            "recommended": int(table["recommended"].argmax()),
+            "front": explorer.front_plot(table, self.families, self.own, cost, units),
+            "dimensions": explorer.dimension_plot(table, units),
+            "grade": exploring.grades(self.case, table, designs),
+        }
+
     def _files(self, units: Units) -> dict[str, bytes]:
+        return self._files_in(Path(), units)
+
+    def _files_in(self, folder: Path, units: Units) -> dict[str, bytes]:
         pictures = {
             "pareto.png": plots.picture(
                 lambda ax: plot_front(self, ax, units=units), signed=signature(self.record)
@@ -219,7 +240,12 @@ class Front(Result):
             **{name: csv_bytes(table) for name, table in tables.items()},
             **pictures,
             "report.html": report(
-                "Cyclone design", self.sections(units), self.warnings, shown, self.record
+                "Cyclone design",
+                self.sections(units),
+                self.warnings,
+                shown,
+                self.record,
+                self._explorer(self.case.file_from(folder), units),
             ),
             "run.json": json_text(self.record | self._warned).encode(),
         }

@@ -149,6 +149,7 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
         record=provenance("optimize", case, seed=seed),
         cautions=warnings,
         own=own,
+        _designs=designs,
         _reason=reason,
         search=search,
         _runs=runs,

@@ -36,7 +36,8 @@ def draw_cyclone(marks: list[Mark], ax: Axes | None) -> Axes:
         if isinstance(mark, Words):
             place: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation": 90 * mark.upright}
             ax.text(
-                *mark.at,
+                mark.at[0],
+                mark.at[1],
                 mark.text,
                 fontsize=9,
                 rotation_mode="anchor",
