@@ -1,14 +1,8 @@
 """Our search beside stock pymoo and pygmo, on the boiler case with Lapple and Shepherd-Lapple."""
 
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
-
 import numpy as np
 import pygmo
 import stock
-import tomli_w
 from scipy.optimize import minimize
 from timing import CASES, seconds
 
@@ -74,28 +68,11 @@ searches = {
     "pygmo, 100 × 300": with_pygmo,
     "ours": ours,
 }
-times = {name: seconds(search) for name, search in searches.items()}
+times = {name: seconds(search, 5) for name, search in searches.items()}
 for name, search in searches.items():
     short = 100 * np.array([best_within(cost) + loss for loss, cost in search()])
     print(
-        f"{name}: {times[name]:.2f} s, {times[name] / next(iter(times.values())):.3f} of stock; "
+        f"{name}: {times[name]:.2f} s, {times[name] / times['pygmo, 100 × 300']:.2f} of pygmo; "
         f"short of the exact front by {short.mean():.4f} points on average, "
         f"{short.max():.4f} at most"
     )
-
-
-def command(*arguments: object) -> float:
-    return seconds(
-        lambda: subprocess.run(
-            [sys.executable, *map(str, arguments)], capture_output=True, check=True
-        )
-    )
-
-
-script = command(stock.__file__)
-print(f"A bare stock script, 100 × 1000: {script:.1f} s")
-with tempfile.TemporaryDirectory() as folder:
-    for name, each in {"the same models": case, "the worst of three": boiler}.items():
-        Path(folder, "case.toml").write_text(tomli_w.dumps(each.data), "utf-8")
-        whole = command("-m", "cyclonelab", "optimize", Path(folder, "case.toml"), "--out", folder)
-        print(f"The whole command, {name}: {whole:.1f} s, {whole / script:.2f} of that script")

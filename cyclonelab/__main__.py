@@ -1,4 +1,4 @@
-from cyclonelab.cli.main import main
+from cyclonelab.cli.main import run
 
 if __name__ == "__main__":
-    main()
+    run()

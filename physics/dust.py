@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
 
 from physics.arrays import Array, Values, as_row
+from physics.special import normal_score, normal_share
 
 _FINEST = 1e-8  # m; a class from zero is split down to this size
 _SUBCLASS = 1.08  # the ratio of a refined class's edges
@@ -160,10 +160,10 @@ class LogNormal(_Smooth):
         return self.median * self.gsd**self._scores
 
     def undersize(self, size: Values) -> Values:
-        return np.asarray(ndtr(np.log(size / self.median) / np.log(self.gsd)))
+        return np.asarray(normal_share(np.log(size / self.median) / np.log(self.gsd)))
 
     def percentile(self, share: Values) -> Values:
-        return np.asarray(self.median * self.gsd ** ndtri(share))
+        return np.asarray(self.median * self.gsd ** normal_score(share))
 
     def scaled(self, factor: Values) -> "LogNormal":
         return replace(self, median=self.median * factor)
@@ -178,10 +178,10 @@ class RosinRammler(_Smooth):
 
     @cached_property
     def sizes(self) -> Array:
+        below, above = normal_share(self._scores), normal_share(-self._scores)
+        depth = np.where(below < 0.5, -np.log1p(-below), -np.log(above))
         # The fine tail falls so slowly that its last sizes would be smaller than a molecule.
-        return np.asarray(
-            np.maximum(self.size * (-log_ndtr(-self._scores)) ** (1 / self.exponent), 1e-10)
-        )
+        return np.asarray(np.maximum(self.size * depth ** (1 / self.exponent), 1e-10))
 
     def undersize(self, size: Values) -> Values:
         return np.asarray(-np.expm1(-((size / self.size) ** self.exponent)))

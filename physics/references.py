@@ -57,6 +57,7 @@ REFERENCES = (
     _stairmand("stairmand-he", 320),
     _stairmand("stairmand-ht", 46),
 )
+STUDENT_95 = 2.01505  # t for as many degrees of freedom as six references leave
 
 # The three NIIOGAZ types' pressure drop with dust, over that in clean gas.
 DUST_LOADINGS = np.array([10, 20, 40, 80, 120, 150]) / 1200  # kg/kg, from g/m³

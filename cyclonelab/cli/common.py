@@ -106,7 +106,7 @@ def deliver(
             data |= {"warnings": warnings, "cautions": [*data.get("cautions", []), *more]}
         print_json(data)
     else:
-        print_sections(part for part in result.sections(system) if verbose or not part.detail)
+        print_sections(result.sections(system) if verbose else result.first_screen(system))
         if written:
             print(f"Written to {out}: {', '.join(path.name for path in written)}")
     sys.stdout.flush()

@@ -1,5 +1,6 @@
 """The `cyclonelab` command and its exit status: 0 done, 2 bad input, 3 no feasible design."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -61,3 +62,12 @@ def main(arguments: list[str] | None = None) -> None:
             "Error", f"cannot use {error.filename}: {error.strerror}" if error.filename else error
         )
         sys.exit(2)
+
+
+def run() -> None:
+    """Run as a program, whose collector need not walk the libraries as they load, nor at exit."""
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

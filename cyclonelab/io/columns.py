@@ -1,11 +1,13 @@
 """The public columns: their names, units and labels."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-import pandas as pd
 
+from cyclonelab.io.frames import pd
 from physics.arrays import Array, Values
 from physics.families import SYMBOLS
 from physics.stages import unstaged
@@ -114,13 +116,17 @@ def public_name(name: str) -> str:
 
 
 def as_columns(values: Mapping[str, Values], rows: int) -> pd.DataFrame:
+    return pd.DataFrame(as_arrays(values, rows))
+
+
+def as_arrays(values: Mapping[str, Values], rows: int) -> dict[str, Array]:
     """Return SI quantities under their public names and in those names' units."""
     table = {}
     for quantity, value in values.items():
         if (name := unstaged(quantity.partition(":")[0])[1]) in QUANTITIES:
             scaled = np.broadcast_to(value * column_scale(name), rows)
             table[column(quantity)] = scaled.round().astype(int) if name == "count" else scaled
-    return pd.DataFrame(table)
+    return table
 
 
 def from_columns(table: pd.DataFrame) -> dict[str, Array]:

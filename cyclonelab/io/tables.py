@@ -1,23 +1,24 @@
 """Named columns from a table file, wherever its header is."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
-
-import pandas as pd
+from typing import TypeAlias, Union
 
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
 from cyclonelab.io.design_points import legend, short_names
 from cyclonelab.io.errors import about, choose, quoted, unknown
+from cyclonelab.io.frames import pd
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Row, Spaced, is_number, read_grids
 from cyclonelab.io.text import read_bytes
 from physics.caution import Caution
 
-TableLike: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+TableLike: TypeAlias = Union["pd.DataFrame", str, os.PathLike[str]]
 
 TOTAL = re.compile(
     r"(grand )?(totals?|totale|totaal|sum|summe|suma|soma|somme|gesamt|mean|average"

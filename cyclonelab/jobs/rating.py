@@ -1,21 +1,23 @@
 """`rate`: the performance of the case's own design."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units
+from cyclonelab.io.frames import pd
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.limits import check_fan, check_limits
 from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.result import Result
-from cyclonelab.jobs.tables import grade_table, rating_table, stream_table
+from cyclonelab.jobs.tables import grade_table, rating_columns, rating_table, stream_table
 from cyclonelab.jobs.tolerances import Scatter, scatter
 from cyclonelab.present import design as parts
 from cyclonelab.present import line as series
@@ -160,6 +162,12 @@ class Rating(Result):
             *parts.dimensions_sections(self.values, units),
         ]
 
+    def first_screen(self, units: Units) -> list[Section]:
+        if self._all_models or len(self._sizes_um):
+            return super().first_screen(units)
+        sections = [self.answer("Performance", self.values, units), *self.plant_sections(units)]
+        return [section for section in sections if not section.detail]
+
     def sections(self, units: Units) -> list[Section]:
         models = parts.models_section(self.values, self.compared_models, units)
         sections = [
@@ -215,9 +223,10 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
     case = load_case(case)
     compared = case.shown_models | case.beside(Models.fitting) if all_models else case.shown_models
     weak_fan = check_fan(case)
+    columns = rating_columns(case.line, case.duty, case.models, compared)
     return Rating(
         case=case,
-        values=rating_table(case.line, case.duty, case.models, compared).to_dict("records")[0],
+        values={name: values.item() for name, values in columns.items()},
         cautions=weak_fan
         + case.cautions
         + cautions_at_each_point(case.line, case.duties, case.models),
@@ -238,19 +247,19 @@ def cautions_at_each_point(line: Line, duties: dict[str, Duty], models: Models) 
     return at_points({name: doubts(line, duty, models) for name, duty in duties.items()})
 
 
-def plot_grade(rating: Rating, ax: "Axes | None" = None) -> "Axes":
+def plot_grade(rating: Rating, ax: Axes | None = None) -> Axes:
     """Draw each compared model's grade efficiency, any 90 % interval, and the dust."""
     cut = rating.values.get("cut_size_um", 0.5)
     grade = rating.grade(np.geomspace(0.02 if rating.case.has_filter else cut / 20, 12 * cut, 160))
     return plots.draw_grade(grade, rating.compared_models, rating.duty.dust.distribution, ax)
 
 
-def plot_drawing(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
+def plot_drawing(rating: Rating, ax: Axes | None = None, *, units: Units = "si") -> Axes:
     """Draw a rated design in elevation and plan."""
     return plots.draw_cyclone(sketch(rating.case.line.cyclones, units), ax)
 
 
-def plot_fan(rating: Rating, ax: "Axes | None" = None, *, units: Units = "si") -> "Axes":
+def plot_fan(rating: Rating, ax: Axes | None = None, *, units: Units = "si") -> Axes:
     """Draw the fan's curve against the system's."""
     if not rating.duty.fan:
         raise ValueError("the case has no [fan] curve to draw")

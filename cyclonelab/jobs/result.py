@@ -52,9 +52,12 @@ class Result(ABC):
         cautions = [{key: getattr(caution, key) for key in keys} for caution in self.cautions]
         return {"warnings": self.warnings, "cautions": cautions}
 
+    def first_screen(self, units: Units) -> list[Section]:
+        return [section for section in self.sections(units) if not section.detail]
+
     def summary(self, units: Units = "si", verbose: bool = False) -> str:
         """Return what the command prints, warnings included."""
-        shown = [section for section in self.sections(units) if verbose or not section.detail]
+        shown = self.sections(units) if verbose else self.first_screen(units)
         return as_text([*shown, Section("Warnings", self.warnings)])
 
     def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:

@@ -1,11 +1,13 @@
 """Ratings as tables, under the public column names."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from cyclonelab.io.columns import as_columns
+from cyclonelab.io.columns import as_arrays
+from cyclonelab.io.frames import pd
 from physics.arrays import Array, batch_size
 from physics.line_quantities import caught_by
 from physics.operation import Duty
@@ -23,6 +25,12 @@ def rating_table(
     design: Line, duty: Duty, models: Models, compared: Models | None = None
 ) -> pd.DataFrame:
     """Return one row for each design: its dimensions and its rating."""
+    return pd.DataFrame(rating_columns(design, duty, models, compared))
+
+
+def rating_columns(
+    design: Line, duty: Duty, models: Models, compared: Models | None
+) -> dict[str, Array]:
     with np.errstate(all="ignore"):
         duty = settled(design, duty, models)
         rated = rate_designs(design, duty, models, compared=compared)
@@ -32,7 +40,7 @@ def rating_table(
             "case; check the "
             "flow, the dimensions, their units and any model constants"
         )
-    return as_columns(design.described(duty.flow) | rated, batch_size(design, duty))
+    return as_arrays(design.described(duty.flow) | rated, batch_size(design, duty))
 
 
 def grade_table(

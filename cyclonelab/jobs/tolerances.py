@@ -1,14 +1,16 @@
 """How much a design's performance strays within its tolerances, and which inputs drive that."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cyclonelab.case.case import Case
 from cyclonelab.case.settings import settings_of
 from cyclonelab.io.columns import Units, column
+from cyclonelab.io.frames import pd
 from cyclonelab.present.display import with_unit
 from cyclonelab.present.section import Section
 from physics.arrays import Array

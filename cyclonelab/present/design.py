@@ -1,12 +1,13 @@
 """The parts of a summary that describe one rated design."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from cyclonelab.io.columns import Units, column
+from cyclonelab.io.frames import pd
 from cyclonelab.present.display import (
     figure,
     label_of,
@@ -16,7 +17,7 @@ from cyclonelab.present.display import (
     with_unit,
 )
 from cyclonelab.present.line import stage_rows
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Cells, Section
 from cyclonelab.present.trust import estimate
 from physics.families import CELL_DIMENSIONS, DIMENSIONS, ROUND_DIMENSIONS
 from physics.filter import CORRELATIONS
@@ -143,8 +144,9 @@ def dimensions_section(
     if "count" not in values:
         return Section(title)
     names = lengths_of(values)
-    table = listing(values, names, units)
-    table["  "] = [f"{values[name] / values['diameter_m']:.3f} D" for name in names]
+    ratios = (f"{values[name] / values['diameter_m']:.3f} D" for name in names)
+    rows = zip(listing(values, names, units).rows, ratios, strict=True)
+    table = Cells([""] * 3, [(*row, ratio) for row, ratio in rows])
     turns = (
         [f"An axial cell, whose vortex is given {values['turns']:.3g} turns."]
         if "turns" in values

@@ -1,13 +1,15 @@
 """Numbers for people: labelled, rounded, and in SI or US units."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-import pandas as pd
-
 from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column
+from cyclonelab.io.frames import pd
+from cyclonelab.present.section import Cells
 from physics.stages import unstaged
 
 
@@ -65,7 +67,7 @@ def heading(name: str, units: Units) -> str:
 
 def number(name: str, value: Any, units: Units) -> str:
     measure = _meaning(name)[1]
-    if pd.isna(value):
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if measure is PLAIN:
         return figure(value)
@@ -105,10 +107,10 @@ def label_of(name: str) -> str:
     return _meaning(name)[0]
 
 
-def listing(values: Mapping[str, Any], names: Iterable[str], units: Units) -> pd.DataFrame:
+def listing(values: Mapping[str, Any], names: Iterable[str], units: Units) -> Cells:
     """Return some of a design's values, one to a line."""
     rows = [(_meaning(n)[0], with_unit(n, values[n], units)) for n in names if n in values]
-    return pd.DataFrame(rows, columns=["", " "])
+    return Cells(["", ""], rows)
 
 
 def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from cyclonelab.present import design as parts
 from cyclonelab.present import line as series
 from cyclonelab.present import trust
 from cyclonelab.present.display import heading, label_of, shown_unit, with_unit
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Cells, Section
 from cyclonelab.present.sketch import sketch
 from cyclonelab.present.svg import svg
 from physics.registry import Models
@@ -24,10 +24,9 @@ def _rounded(values: Any) -> list[float]:
     return [float(f"{value:.6g}") for value in np.ravel(values)]
 
 
-def _cells(table: pd.DataFrame | None) -> dict[str, Any]:
-    assert table is not None
-    heads = [str(name).strip() for name in table.columns]
-    return {"heads": heads if any(heads) else [], "rows": table.astype(str).to_numpy().tolist()}
+def _cells(table: Cells) -> dict[str, Any]:
+    rows = [list(map(str, row)) for row in table.rows]
+    return {"heads": table.columns if any(table.columns) else [], "rows": rows}
 
 
 def _glance(row: Row, cost: str, units: Units) -> str:
@@ -54,7 +53,7 @@ def design_card(
         "drawings": [svg(sketch(stage, units))._asdict() for stage in line.cyclone_stages.values()],
         "tables": [
             _cells(trust.performance(row, models, units)),
-            *(_cells(section.table) for section in sections if section.table is not None),
+            *(_cells(cells) for section in sections if (cells := section.cells)),
         ],
         "warnings": warnings,
     }

@@ -1,13 +1,13 @@
 """The parts of a summary that describe stages in series, the fan and the cost."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from cyclonelab.io.columns import Units, column, of_stage
 from cyclonelab.present.display import figure, heading, rough, with_unit
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Cells, Section
 from physics.stages import unstaged
 
 Row = Mapping[str, Any]
@@ -30,7 +30,9 @@ def series_section(values: Row, units: Units) -> Section:
         if any(name in row for row in rows.values()):
             cells = (rough(name, row[name], units) if name in row else "" for row in rows.values())
             table[heading(name, units)] = list(cells)
-    return Section("Stage by stage", table=pd.DataFrame(table))
+    return Section(
+        "Stage by stage", table=Cells(list(table), list(zip(*table.values(), strict=True)))
+    )
 
 
 def fan_section(values: Row, driven: bool, units: Units) -> Section:

@@ -1,5 +1,7 @@
 """Summaries as HTML: a report that stands alone, and a fragment for Jupyter."""
 
+from __future__ import annotations
+
 import base64
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,8 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
+from cyclonelab.io.frames import pd
 from cyclonelab.present.display import signature
 from cyclonelab.present.section import Section
 

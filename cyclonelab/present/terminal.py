@@ -37,18 +37,16 @@ def _show(sections: Iterable[Section], console: "Console") -> None:
         console.print(literal(section.title, "bold"))
         for sentence in section.sentences:
             console.print(literal(sentence), soft_wrap=not console.is_terminal)
-        if section.table is not None:
-            headings = [str(name) for name in section.table.columns]
+        if cells := section.cells:
+            headings = cells.columns
             titled = any(heading.strip() for heading in headings)
             table = Table(box=box.SIMPLE_HEAD if titled else None, show_header=titled)
             table.show_edge = False
             for position, heading in enumerate(headings):
-                wordy = (
-                    position == 0 or section.table.iloc[:, position].map(str).map(len).max() > 24
-                )
+                wordy = position == 0 or any(len(str(row[position])) > 24 for row in cells.rows)
                 stacked = literal(heading.replace(" (", "\n(").replace(", ", ",\n"))
                 table.add_column(stacked, justify="left" if wordy else "right", overflow="fold")
-            for row in section.table.itertuples(index=False):
+            for row in cells.rows:
                 table.add_row(*map(literal, row))
             console.print(table)
         for warning in section.warnings:

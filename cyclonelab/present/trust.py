@@ -1,13 +1,13 @@
 """A design's figures with their intervals, what stands behind those, and whether limits are met."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from cyclonelab.io.columns import Units, column
 from cyclonelab.present.display import figure, label_of, listing, rough, shown_unit, with_unit
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Cells, Section
 from physics.registry import Model, Models
 
 Row = Mapping[str, Any]
@@ -66,7 +66,7 @@ def estimate(name: str, values: Row, models: Models, units: Units) -> str:
     return f"{digits} {shown_unit(name, units)[0]}"
 
 
-def performance(values: Row, models: Models, units: Units) -> pd.DataFrame:
+def performance(values: Row, models: Models, units: Units) -> Cells:
     names = [column(name) for name in _FIRST if column(name) in values]
     intervals = {name: _interval(name, values, models) for name in names}
     if not any(intervals.values()):
@@ -77,9 +77,7 @@ def performance(values: Row, models: Models, units: Units) -> pd.DataFrame:
         unit, own = shown_unit(name, units)[0], estimate(name, values, models, units)
         best, span = (f"{texts[0]} {unit}", f"{texts[1]} to {texts[2]}") if texts else (own, "")
         rows.append([label_of(name), *[own] * cautious, best, span])
-    return pd.DataFrame(
-        rows, columns=["", *["Cautious"] * cautious, "Best estimate", "90 % interval"]
-    )
+    return Cells(["", *["Cautious"] * cautious, "Best estimate", "90 % interval"], rows)
 
 
 def further_section(values: Row, units: Units) -> Section:

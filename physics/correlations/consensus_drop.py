@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from scipy.special import stdtrit
 
 from physics.arrays import Array, Values, log_columns
 from physics.correlations import muschelknautz
@@ -12,7 +11,7 @@ from physics.correlations.consensus import RANGES, clean_vortex, cleaned
 from physics.correlations.velocity_heads import casal, dirgo, shepherd_lapple
 from physics.families import INLETS
 from physics.operation import Operation
-from physics.references import DUST_LOADINGS, DUSTY_OVER_CLEAN, REFERENCES
+from physics.references import DUST_LOADINGS, DUSTY_OVER_CLEAN, REFERENCES, STUDENT_95
 from physics.registry import register
 
 _AXIAL_ERROR = 0.35  # judgement: no reference is an axial cell
@@ -37,7 +36,7 @@ def euler_ratios() -> dict[str, float]:
 def _fitted() -> tuple[float, float, float]:
     """Return the correction, its 90 % error on a new type, and the members' usual variance."""
     misses, count = np.log(list(euler_ratios().values())), len(REFERENCES)
-    error = stdtrit(count - 1, 0.95) * misses.std(ddof=1) * np.sqrt(1 + 1 / count)
+    error = STUDENT_95 * misses.std(ddof=1) * np.sqrt(1 + 1 / count)
     usual = np.mean([_members(item.operation).var() for item in REFERENCES])
     return float(np.exp(-misses.mean())), float(error), float(usual)
 

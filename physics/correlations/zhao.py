@@ -1,11 +1,11 @@
 """Zhao's logistic regression on measured curves."""
 
 import numpy as np
-from scipy.special import expit
 
 from physics.grade import GradeCurve
 from physics.operation import Operation
 from physics.registry import DILUTE, STANDARD_SHAPES, USUAL_VELOCITY, register
+from physics.special import logistic
 
 
 @register(
@@ -24,5 +24,5 @@ def zhao(operation: Operation) -> GradeCurve:
     level = 7 + 1.25 * inlet + 0.61 * np.log(operation.reynolds)
     rough = 1e-6 * np.sqrt(np.exp(-level / 2.09) / operation.stokes(1e-6))
     return GradeCurve(
-        lambda size: expit(-level - 2.09 * np.log(operation.stokes(size))), rough_cut_size=rough
+        lambda size: logistic(-level - 2.09 * np.log(operation.stokes(size))), rough_cut_size=rough
     )

@@ -11,15 +11,15 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from physics.arrays import Array
+from physics.special import logistic
 
 WEIGHTS_FORMAT, WEIGHTS_VERSION = "cyclonelab-weights", 1
 _ROWS_AT_ONCE = 2048  # bounds the memory of a kernel matrix
 _ACTIVATIONS: dict[str, Callable[[Array], Array]] = {
     "relu": lambda x: np.maximum(x, 0),
-    "logistic": expit,
+    "logistic": logistic,
     "tanh": np.tanh,
 }
 

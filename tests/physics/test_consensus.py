@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from physics import Design, Dust, Duty, Gas, Geometry, LogNormal, Models, Shape, rate_designs
 from physics.arrays import take
 from physics.geometry import Vanes
 from physics.limits import BUILDABLE, SOUND, buildable
+from physics.references import REFERENCES, STUDENT_95
 
 DEFAULT = Models.default()
 SPANS = [(0.3, 0.8), (0.12, 0.35), (0.25, 0.75), (0.5, 1.5), (1, 2.5), (3, 5), (0.2, 0.5)]
@@ -121,3 +123,7 @@ def test_flatter_vanes_separate_better_and_cost_more():
     rated = rate_designs(Design(geometry), duty, Models.default("axial", vanes=True))
     assert np.diff(rated["efficiency"]) < 0
     assert np.diff(rated["pressure_drop"]) < 0
+
+
+def test_students_t_is_that_of_the_references():
+    assert pytest.approx(stats.t.ppf(0.95, len(REFERENCES) - 1), abs=1e-5) == STUDENT_95

@@ -4,7 +4,6 @@ import io
 from collections.abc import Callable
 from typing import Any
 
-import seaborn as sns
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +11,19 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from cyclonelab.present.plots.fonts import choose_fonts, drawable
 
-COLOURS = sns.color_palette("colorblind")
+# seaborn's colour-blind palette and white grid, for plots that need not wait for it to load.
+COLOURS = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#fbafe4", "#949494"]
+COLOURS += ["#ece133", "#56b4e9"]
+_GRID: dict[Any, Any] = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": ".8",
+    "grid.color": ".8",
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+}
 INK = "#1b2733"
 
 
@@ -27,7 +38,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 5)) -> Axes:
         return ax
     import matplotlib.pyplot as plt
 
-    with sns.axes_style("whitegrid"):
+    with rc_context(_GRID):
         return plt.subplots(figsize=size, layout="constrained")[1]
 
 
@@ -50,7 +61,7 @@ def picture(
 ) -> bytes:
     """Return what `draw` puts on new axes, without touching pyplot's windows or settings."""
     buffer = io.BytesIO()
-    with sns.axes_style("whitegrid"), rc_context({"svg.hashsalt": "cyclonelab"}):
+    with rc_context(_GRID | {"svg.hashsalt": "cyclonelab"}):
         figure = Figure(figsize=size, layout="constrained")
         draw(figure.subplots(*grid))
         if signed:

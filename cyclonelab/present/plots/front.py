@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 
 from cyclonelab.io.columns import Units
@@ -43,8 +42,8 @@ def draw_front(
     for name, colour in zip(checking if len(checking) > 1 else (), COLOURS, strict=False):
         name = name.removeprefix("cyclone_")
         label = "rated by " + name.removeprefix("efficiency_").replace("_", "-")
-        sns.lineplot(x=x, y=100 * table[name], color=colour, label=label, estimator=None, ax=ax)
-    sns.scatterplot(x=x, y=y, color=INK, s=18, label=optimal, zorder=3, ax=ax)
+        ax.plot(x, 100 * table[name], color=colour, label=label)
+    ax.scatter(x, y, color=INK, s=12, label=optimal, zorder=3)
 
     for (_, family), marker in zip(families.iterrows(), "sD^vPX", strict=False):
         label = family["family"] + ("" if family["fits_site"] else " (does not fit the site)")

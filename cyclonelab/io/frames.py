@@ -1,0 +1,17 @@
+"""pandas, loaded at its first use. It takes longer to load than the whole of a plain `rate`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["pd"]
+
+
+class _Pandas:
+    def __getattr__(self, name: str) -> Any:
+        return getattr(import_module("pandas"), name)
+
+
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    pd = _Pandas()
