@@ -23,7 +23,7 @@ def find_front(
     *,
     designs: int = 60,
     population: int = 40,
-    generations: int = 20,
+    generations: int = 10,
     seed: int = 1,
     pressure_drops: Sequence[float] = (),
 ) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from optimize.problem import Problem
 from physics.arrays import Array
 
+_PROBE = 1e-4
 _TRIALS = np.linspace(0, 1, 9)[1:]
 
 
@@ -22,14 +23,19 @@ def settle_ignored(problem: Problem, points: Array) -> Array:
         if variable.preferred is None:
             continue
         step = np.log(np.clip(variable.preferred, variable.low, variable.high)) - points[:, index]
-        for _ in range(8):  # each round narrows the last free value eightfold
-            trials = np.repeat(points[None], len(_TRIALS), axis=0)
-            trials[..., index] += _TRIALS[:, None] * step
-            table = np.hstack(problem.scores(trials.reshape(-1, points.shape[1])))
-            harmless = (table.reshape(len(_TRIALS), *ceiling.shape) <= ceiling).all(axis=2)
-            taken = harmless.cumprod(axis=0).sum(axis=0)
-            points[:, index] += taken / len(_TRIALS) * step
-            step = np.where(taken == len(_TRIALS), 0, step / len(_TRIALS))
-            if not step.any():
+        tried = np.array([_PROBE])  # most variables matter at once, which a small move shows
+        for _ in range(9):  # each further round narrows the last free value eightfold
+            if not len(rows := np.flatnonzero(step)):
                 break
+            trials = np.repeat(points[None, rows], len(tried), axis=0)
+            trials[..., index] += tried[:, None] * step[rows]
+            table = np.hstack(problem.scores(trials.reshape(-1, points.shape[1])))
+            harmless = (table.reshape(len(tried), len(rows), -1) <= ceiling[rows]).all(axis=2)
+            taken = harmless.cumprod(axis=0).sum(axis=0)
+            if tried is _TRIALS:
+                points[rows, index] += taken / len(tried) * step[rows]
+                step[rows] *= (taken < len(tried)) / len(tried)
+            else:
+                step[rows] *= taken
+            tried = _TRIALS
     return points

@@ -4,7 +4,7 @@ Any number in a design or a duty may be one value or a row of values, one for ea
 Particle sizes run down a column, so that a formula broadcasts to (sizes, designs) as written.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeAlias, TypeGuard, TypeVar, cast
 
@@ -54,6 +54,19 @@ def take(item: T, rows: slice | NDArray[Any]) -> T:
         parts = {field.name: take(getattr(item, field.name), rows) for field in fields(item)}
         return cast(T, replace(item, **parts))
     return item
+
+
+def stack(items: Sequence[T]) -> T:
+    """Return single designs of one kind as a batch."""
+    first: Any = items[0]
+    if isinstance(first, np.ndarray | float | int) and not isinstance(first, bool):
+        return cast(T, np.hstack(cast(Any, items)))
+    if _is_records(first):
+        return cast(T, tuple(map(stack, zip(*cast(Any, items), strict=True))))
+    if is_dataclass(first) and not isinstance(first, type):
+        parts = {part.name: stack([getattr(i, part.name) for i in items]) for part in fields(first)}
+        return cast(T, replace(first, **parts))
+    return items[0]
 
 
 def bisect(rising: Callable[[Array], Values], low: float, high: float) -> Array:

@@ -83,7 +83,7 @@ class Operation:
             self._worked_out[work] = work(self)
         return cast(T, self._worked_out[work])
 
-    @cached_property
+    @property
     def clean(self) -> "Operation":
         """Return the same cyclone with too little dust to matter."""
         if self.dust.loading is None:

@@ -29,7 +29,7 @@ def test_examples_run(cli, page, monkeypatch):
     # The real models are loaded by now; an example's must not join them.
     monkeypatch.setattr(physics.registry, "_REGISTRY", {"efficiency": {}, "pressure_drop": {}})
     for language, file, text in BLOCK.findall(PAGES[page]):
-        if language == "toml":  # its tables replace the starter's keys
+        if language == "toml" and not file:  # its tables replace the starter's keys
             case = starter.replace(**tomllib.loads(text))
             assert cyclonelab.rate(case).summary()
             Path("case.toml").unlink()

@@ -107,7 +107,7 @@ class OptimizeTable(StageRanges):
     filter: FilterRanges = Field(default_factory=FilterRanges)
     designs: Annotated[Count, Field(ge=2, le=2000)] = 60
     population: Annotated[Count, Field(ge=8, le=10_000)] = 40
-    generations: Annotated[Count, Field(le=100_000)] = 20
+    generations: Annotated[Count, Field(le=100_000)] = 10
 
     def limits(self, duty: Duty, max_emission: float | None, retrofit: bool = False) -> Constraints:
         outlet = self.max_outlet_concentration

@@ -24,6 +24,7 @@ MEMBERS = (
     "clift",
 )
 _LENGTH_SCALES = np.array([2.0, 0.5, 0.7])  # of ln Re, ln De/D and ln(a b/D²)
+_BLOCK = 512  # designs whose kernel stays in the cache
 _FADE = np.log(10)  # the trend with Re fades over about a decade beyond the data
 
 
@@ -62,7 +63,12 @@ def cut_size_and_error(operation: Operation, weights: Weights) -> tuple[Array, A
     log_reynolds, known = here[..., 0], learned["conditions"][:, 0]
     beyond = log_reynolds - np.clip(log_reynolds, known.min(), known.max())
     offset, fading = log_reynolds - known.mean(), np.exp(-((beyond / _FADE) ** 2) / 2)
-    local = nearness(here, learned["conditions"]) @ learned["local"]
+    rows = here.reshape(-1, 3)
+    blocks = np.array_split(rows, len(rows) // _BLOCK + 1)
+    local = np.hstack(
+        [nearness(block, learned["conditions"]) @ learned["local"] for block in blocks]
+    )
+    local = local.reshape(log_reynolds.shape)
     cut_size = np.exp(members @ learned["blend"] + learned["trend"] * offset * fading + local)
 
     # The error of a new rig, that of the learned weights, and the part of the trend that faded.

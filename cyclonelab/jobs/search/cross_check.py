@@ -14,7 +14,7 @@ from cyclonelab.jobs.tables import rating_table
 from cyclonelab.present.display import percent
 from optimize.pick import families_for, family_at, family_at_best
 from optimize.search import Search
-from physics.arrays import Array
+from physics.arrays import Array, stack
 from physics.caution import Caution
 from physics.families import Inlet
 from physics.rating import rate_designs
@@ -76,17 +76,14 @@ def standard_families(
     search: Search, pick: Line, pressure_drop: float, compared: Models
 ) -> pd.DataFrame:
     """Return each family at its best size within the picked design's count and pressure drop."""
-    rows = []
-    for family in families_for(search):
-        design, fits = family_at_best(search, family, pick, pressure_drop)
-        table = searched_table(search, design, compared)
-        table.insert(0, "family", family)
-        rows.append(table.assign(fits_site=fits))
-    return (
-        pd.concat(rows, ignore_index=True)
-        if rows
-        else pd.DataFrame(columns=["family", "fits_site"])
+    if not (names := families_for(search)):
+        return pd.DataFrame(columns=["family", "fits_site"])
+    designs, fits = zip(
+        *(family_at_best(search, n, pick, pressure_drop) for n in names), strict=True
     )
+    table = searched_table(search, stack(designs), compared)
+    table.insert(0, "family", names)
+    return table.assign(fits_site=fits)
 
 
 def disagreement(search: Search, front: pd.DataFrame, pick: pd.Series) -> list[Caution]:

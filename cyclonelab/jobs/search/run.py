@@ -21,7 +21,7 @@ from optimize.front import find_front
 from optimize.pick import best_by_count, recommend
 from optimize.prices import prices
 from optimize.search import Search
-from physics.arrays import take
+from physics.arrays import stack, take
 from physics.caution import Caution
 from physics.doubts import doubts
 from physics.stages import Line
@@ -103,7 +103,11 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
     pick = table.iloc[index]
 
     by_count = best_by_count(search, points[index], pick[cost])
-    counts = [cross_check.searched_table(search, design, compared) for design in by_count]
+    counts = (
+        cross_check.searched_table(search, stack(by_count), compared)
+        if by_count
+        else pd.DataFrame()
+    )
     warnings = (
         runs.cautions if runs else cross_check.disagreement(search, table, pick)
     ) + case.cautions
@@ -144,7 +148,7 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
         table=table,
         families=families,
         next_runs=runs.next_runs(designs, search, index) if runs else None,
-        by_count=pd.concat(counts, ignore_index=True) if counts else pd.DataFrame(),
+        by_count=counts,
         holding=holding(search.problem, points[index]),
         record=provenance("optimize", case, seed=seed),
         cautions=warnings,
