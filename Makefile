@@ -31,7 +31,7 @@ notebooks: $(INSTALLED)-notebooks
 	$(BIN)/jupyter lab notebooks
 
 benchmarks: $(INSTALLED)-benchmarks
-	for name in search commands consensus line rating factorial fiber; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in search commands consensus line rating factorial designs fiber; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

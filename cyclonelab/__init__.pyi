@@ -4,6 +4,7 @@ from .jobs.calibration import Calibration, calibrate
 from .jobs.catalogue import models
 from .jobs.draw import Drawings, draw
 from .jobs.dust import DustFile, dust, plot_dust
+from .jobs.experiments.additions import augment
 from .jobs.experiments.analysis import Analysis, analyze, plot_trade_off
 from .jobs.experiments.on_models import Experiment, doe
 from .jobs.experiments.sheets import RunSheet, sheet
@@ -47,6 +48,7 @@ __all__ = [
     "Training",
     "Validation",
     "analyze",
+    "augment",
     "calibrate",
     "doe",
     "draw",

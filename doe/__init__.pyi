@@ -1,12 +1,15 @@
 from .aliasing import aliases
+from .augmenting import augment
 from .command import Command
-from .designs import Factor, Plan, make_design
+from .designs import make_design
 from .fitting import fit
 from .goals import best_settings, desirability
 from .nonlinear import CurveFit, fit_curve
+from .plan import Factor, Plan
 from .regression import Fit
 from .running import run_design
 from .selection import SurrogateChoice, choose_surrogate
+from .sensitivity import Power, power
 from .stationary import StationaryPoint
 from .surrogates import Surrogate, grid_search, train_surrogate
 
@@ -16,10 +19,12 @@ __all__ = [
     "Factor",
     "Fit",
     "Plan",
+    "Power",
     "StationaryPoint",
     "Surrogate",
     "SurrogateChoice",
     "aliases",
+    "augment",
     "best_settings",
     "choose_surrogate",
     "desirability",
@@ -27,6 +32,7 @@ __all__ = [
     "fit_curve",
     "grid_search",
     "make_design",
+    "power",
     "run_design",
     "train_surrogate",
 ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from doe.coding import Array, Coding, column_label
+from doe.coding import Array, Coding, column_label, term_of
 from doe.terms import model_terms
 
 _DEPENDENT = 1e-9  # what is left of a column, relative to its length
@@ -47,7 +47,8 @@ def aliases(runs: pd.DataFrame, factors: Sequence[str], block: str | None = None
     varied = [name for name in factors if runs[name].nunique() > 1]
     blocks = [block] if block else []
     terms = [*(((name, 1),) for name in blocks), *model_terms("interaction", varied, ())]
-    coding = Coding.of(runs[[*blocks, *varied]], blocks, terms)
+    texts = [name for name in varied if not pd.api.types.is_numeric_dtype(runs[name])]
+    coding = Coding.of(runs[[*blocks, *varied]], [*blocks, *texts], terms)
     columns = coding.columns(terms)[1:]
     matrix = coding.matrix(runs, columns)
     matrix -= matrix.mean(axis=0)
@@ -56,6 +57,6 @@ def aliases(runs: pd.DataFrame, factors: Sequence[str], block: str | None = None
     rows = [
         (column_label(columns[first]), column_label(columns[second]), correlation[first, second])
         for first, second in np.argwhere(np.abs(correlation) > 0.01)
-        if columns[second][0][0] != block
+        if term_of(columns[first]) != term_of(columns[second])
     ]
     return pd.DataFrame(rows, columns=["term", "aliased_with", "correlation"])

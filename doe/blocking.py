@@ -1,19 +1,42 @@
 """Splitting a design into blocks that disturb its effects as little as possible."""
 
 from itertools import combinations_with_replacement
+from math import gcd
 
 import numpy as np
 
 from doe.coding import Array
+from doe.confounding import Contrasts
 
 _MAX_RUNS = 1024
 _RESTARTS = 40
 
 
 def assign_blocks(
+    coded: Array, centres: int, replicates: int, blocks: int, random: np.random.Generator
+) -> np.ndarray:
+    """Return each run's block, from 0. The last `centres` runs of `coded` are centre points."""
+    groups = gcd(replicates, blocks)  # of whole replicates; each is split into `parts`
+    parts, size = blocks // groups, len(coded) - centres
+    if parts > 1:
+        # A composite design's star is a block of its own.
+        star = ((coded[:size] != 0).sum(axis=1) == 1) & (centres >= parts)
+        star &= star.sum() == 2 * coded.shape[1] and not (coded[:size][~star] == 0).any()
+        contrasts = Contrasts.of(coded[:size][~star])
+        split = contrasts.split(parts - int(star.any()), groups) if contrasts else None
+        if split and (split[1] or (groups == replicates and not star.any())):
+            labels = np.full((groups, len(coded)), parts - 1)
+            labels[:, np.flatnonzero(~star)] = split[0]
+            labels[:, size:] = np.arange(centres) % parts
+            labels += parts * np.arange(groups)[:, None]
+            return labels.repeat(replicates // groups, axis=0).ravel()
+    return balanced_blocks(coded, replicates, blocks, random)
+
+
+def balanced_blocks(
     coded: Array, replicates: int, blocks: int, random: np.random.Generator
 ) -> np.ndarray:
-    """Return each run's block, from 0, for a design that is repeated `replicates` times."""
+    """Return blocks of equal size for any design, in which each effect sums to nearly zero."""
     runs = len(coded) * replicates
     if replicates % blocks == 0:  # whole replicates confound nothing
         return np.arange(runs) // (runs // blocks)

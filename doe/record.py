@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from filelock import FileLock, Timeout
 
 FORMAT, VERSION = "cyclonelab-run-record", 1
@@ -22,6 +23,20 @@ def fingerprint(runs: dict[int, dict[str, Any]]) -> str:
 
     rows = sorted((run, sorted((n, plain(v)) for n, v in row.items())) for run, row in runs.items())
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
+
+
+def fingerprint_of(runs: pd.DataFrame) -> str:
+    numbers = runs["run"] if "run" in runs else range(1, len(runs) + 1)
+    return fingerprint(dict(zip(map(int, numbers), runs.to_dict("records"), strict=True)))
+
+
+def recorded_design(folder: str | os.PathLike[str]) -> str | None:
+    """Return the fingerprint of a folder's record. `open_record` names what is wrong with one."""
+    try:
+        with Path(folder, "record.jsonl").open("rb") as file:
+            return str(json.loads(file.readline())["design"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
 
 
 class Record:

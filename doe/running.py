@@ -23,9 +23,10 @@ import pandas as pd
 from loky import ProcessPoolExecutor, cpu_count
 
 from doe.command import Command
+from doe.first_release import as_recorded
 from doe.identity import Simulator, digests, is_named, name_of
 from doe.interruption import Stop, deferred_signals
-from doe.record import Entry, fingerprint, open_record
+from doe.record import Entry, fingerprint, open_record, recorded_design
 
 _Job: TypeAlias = Callable[[], Entry]
 _Outcomes: TypeAlias = Generator[tuple[int, Entry], None, None]
@@ -59,6 +60,8 @@ def run_design(
         raise ValueError("the column run must give each run a whole number of its own")
     if "error" in runs:
         raise ValueError("the column error is kept for failures; rename it")
+    if (earlier := as_recorded(runs, recorded_design(folder))) is not runs:
+        runs, numbers = earlier, list(earlier["run"])
     inputs = dict(zip(map(int, numbers), runs.to_dict("records"), strict=True))
     folder, name, sources = Path(folder).absolute(), name_of(simulator), digests(simulator)
     with open_record(folder, fingerprint(inputs)) as record, deferred_signals(folder) as stop:

@@ -42,18 +42,21 @@ class DoeTable(Table):
     terms: list[str] = []
     order: Count | None = None
     design: str = "factorial"
-    levels: Count = 3
+    levels: Count | None = None
     runs: Annotated[int, Field(strict=True)] | None = None
-    resolution: Count = 4
+    resolution: Count | None = None
     generators: str | None = None
     star: str = "inscribed"
     centre_points: Annotated[int, Field(strict=True)] | None = None
     replicates: Count = 1
     blocks: Count = 1
+    whole_plot: OneOrMore[str] | None = None
 
     def plan(self, seed: int) -> "doe.Plan":
         names = [part.name for part in fields(doe.Plan) if part.name != "seed"]
-        return doe.Plan(**{name: getattr(self, name) for name in names}, seed=seed)
+        options = {name: getattr(self, name) for name in names}
+        options["whole_plot"] = tuple(self.whole_plot or ())
+        return doe.Plan(**options, seed=seed)
 
     def responses_of(self, line: Line) -> list[str]:
         usual = [

@@ -1,5 +1,9 @@
 """A case's [doe] table as runs, each with its geometry."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -12,35 +16,57 @@ from cyclonelab.io.columns import (
     column,
     column_scale,
     from_columns,
+    public_name,
 )
 from cyclonelab.io.errors import about
-from doe.designs import Factor, make_design
+from doe.designs import make_design
+from doe.plan import Factor, Feasible, Plan
 from physics.arrays import Values
 from physics.limits import BUILDABLE, SOUND, buildable
 from physics.operation import Duty
 from physics.stages import Line
 
+Maker = Callable[[Sequence[Factor], Plan, Feasible], pd.DataFrame]
 
-def planned_runs(case: Case, seed: int) -> tuple[pd.DataFrame, list[str]]:
+
+def planned_runs(
+    case: Case, seed: int, make: Maker = make_design
+) -> tuple[pd.DataFrame, list[str]]:
     """Return the case's design under the public column names, and which columns are factors."""
-    table = case.experiment
-    levels = table.levels_of(settings_of(case.line, case.duty))
-    factors = [
-        Factor(column(name), [value * column_scale(name) for value in values])
+    factors = factors_of(case)
+    names = [factor.name for factor in factors]
+    with about("[doe]"):
+        plan = case.experiment.plan(seed)
+        plan = replace(plan, whole_plot=[_factor_column(name, names) for name in plan.whole_plot])
+        runs = make(factors, plan, partial(are_sound, case))
+    runs.attrs = {}  # the request alone does not give these runs: the case has a say
+    return with_whole_counts(runs), names
+
+
+def factors_of(case: Case) -> list[Factor]:
+    levels = case.experiment.levels_of(settings_of(case.line, case.duty))
+    return [
+        Factor(column(name), [x * column_scale(name) for x in values], name.endswith("count"))
         for name, values in levels.items()
     ]
 
-    def feasible(candidates: pd.DataFrame) -> np.ndarray:
-        sound = np.ones(len(candidates), bool)
-        for stage in batch_for(case, candidates)[0].cyclone_stages.values():
-            sound &= buildable(stage.geometry, (*BUILDABLE, *SOUND))
-        return sound
 
-    with about("[doe]"):
-        runs = make_design(factors, table.plan(seed), feasible)
-    for name in runs.filter(regex="count$"):
-        runs[name] = runs[name].round().astype(int)
-    return runs, [factor.name for factor in factors]
+def _factor_column(name: str, columns: list[str]) -> str:
+    """A dimension's name also stands for its ratio, as it does in a list of factors."""
+    spellings = (name, public_name(name), f"{name}_ratio")
+    return next((spelling for spelling in spellings if spelling in columns), name)
+
+
+def with_whole_counts(runs: pd.DataFrame) -> pd.DataFrame:
+    counts = runs.filter(regex="count$")
+    return runs.assign(**{name: runs[name].round().astype(int) for name in counts})
+
+
+def are_sound(case: Case, candidates: pd.DataFrame) -> np.ndarray:
+    sound = np.ones(len(candidates), bool)
+    for stage in batch_for(case, candidates)[0].cyclone_stages.values():
+        sound &= buildable(stage.geometry, (*BUILDABLE, *SOUND))
+    return sound
 
 
 def batch_for(case: Case, runs: pd.DataFrame) -> tuple[Line, Duty]:

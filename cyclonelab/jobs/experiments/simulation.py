@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial
@@ -13,18 +13,20 @@ from typing import Any
 
 import pandas as pd
 
-from cyclonelab.case.case import Case, CaseLike
+from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units
 from cyclonelab.io.errors import quoted, unknown
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.write import csv_bytes
-from cyclonelab.jobs.experiments.sheets import sheet as run_sheet
+from cyclonelab.jobs.experiments.sheets import case_runs
 from cyclonelab.jobs.result import Result
 from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
 from doe.command import PLACEHOLDER, RUN_FILES, Command
-from doe.designs import Plan
+from doe.designs import make_design
+from doe.first_release import first_design
 from doe.identity import Simulator
+from doe.record import fingerprint_of, recorded_design
 from doe.running import run_design
 from physics.caution import Caution
 
@@ -77,7 +79,7 @@ def simulate(
     seconds. `scheduler` is a Dask cluster's address. See `doe.run_design` for the rest.
     """
     simulator = _simulator(command, function, timeout)
-    runs, warnings = _runs(design, seed, ReadOptions(sheet, decimal))
+    runs, warnings = _runs(design, seed, ReadOptions(sheet, decimal), recorded_design(folder))
     _require_inputs(command, list(map(str, runs)))
     with _executor(scheduler, executor) as chosen:
         progress = partial(track, label="Running")
@@ -161,16 +163,28 @@ def _is_shared_file(word: str) -> bool:
 
 
 def _runs(
-    design: TableLike | CaseLike, seed: int, options: ReadOptions
+    design: TableLike | CaseLike, seed: int, options: ReadOptions, recorded: str | None
 ) -> tuple[pd.DataFrame, list[Caution]]:
     if isinstance(design, Case | Mapping) or (
         not isinstance(design, pd.DataFrame) and Path(design).suffix == ".toml"
     ):
-        runs, notes = run_sheet(case=design, plan=Plan(seed=seed)).runs, list[Caution]()
-    else:
-        runs, notes = read_table(
-            design, [], ["run"], options=options, everything=True, verbatim=True
-        )
+        return _planned(load_case(design), seed, recorded)
+    return _inputs(
+        *read_table(design, [], ["run"], options=options, everything=True, verbatim=True)
+    )
+
+
+def _planned(case: Case, seed: int, recorded: str | None) -> tuple[pd.DataFrame, list[Caution]]:
+    """Return the case's design, or the one that an earlier release began to record for it."""
+    for make in (make_design, first_design) if recorded else ():
+        with suppress(ValueError):
+            runs, notes = _inputs(case_runs(case, seed, make)[0], [])
+            if fingerprint_of(runs) == recorded:
+                return runs, notes
+    return _inputs(case_runs(case, seed)[0], [])
+
+
+def _inputs(runs: pd.DataFrame, notes: list[Caution]) -> tuple[pd.DataFrame, list[Caution]]:
     if "problem" in runs:
         impossible = runs["problem"].fillna("") != ""
         notes.append(
