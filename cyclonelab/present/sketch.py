@@ -140,7 +140,8 @@ def _plan(pen: _Pen, inlet: Inlet) -> None:
         "axial": "\nThe vanes are not drawn.",
     }
     unit, count = "inches" if pen.units == "us" else "mm", pen.count
-    title = f"Inside dimensions in {unit}, to scale.\nNumber of cyclones: {count}.{remarks.get(inlet, '')}"
+    title = f"Inside dimensions in {unit}, to scale.\nNumber of cyclones: {count}."
+    title += remarks.get(inlet, "")
     pen.words((x, -max(pen["H"], 3 * pen["D"]) - 2 * gap), title)
 
 
