@@ -42,7 +42,8 @@ class CurveFit:
     def rmse(self) -> float:
         """Return the residual standard deviation."""
         freedom = len(self.observed) - len(self.constants)
-        return float(np.sqrt(np.sum((self.fitted - self.observed) ** 2) / freedom))
+        squares = np.sum((self.fitted - self.observed) ** 2)
+        return float(np.sqrt(squares / freedom)) if freedom else np.nan
 
     @property
     def relative_errors(self) -> Array:

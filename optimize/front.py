@@ -15,6 +15,7 @@ from physics.arrays import Array
 
 _SAME_OPTIMUM = 2e-5  # in log penetration; at most 0.002 points of efficiency
 _END_SLACK = 2e-7
+_FOOT, _CLIFF = 1e-3, 1e-2  # no design gives up 1 % of penetration to save 0.1 % of cost
 _TOP_UPS = 8
 
 
@@ -87,6 +88,8 @@ def _anchors(
 
     A better family of designs found at any one level thus spreads along the front.
     """
+    foot = first.cost + _FOOT
+    levels = sorted([*levels, foot])
     known = [best([first, *pool], LOSS, level) or first for level in levels]
     starts = [[item.point, _along(first, last, at)] for item, at in zip(known, levels, strict=True)]
     solved = zip(known, _best_from(problem, levels, starts), strict=True)
@@ -104,6 +107,8 @@ def _anchors(
                 chain[place] = item
     if chain[-2].loss < last.loss - _SAME_OPTIMUM:  # the end itself was a lesser optimum
         chain.append(_end(problem, [chain[-2]], LOSS))
+    at_foot = 1 + levels.index(foot)
+    del chain[0 if chain[at_foot].loss < first.loss - _CLIFF else at_foot]
     return _non_dominated(chain)
 
 

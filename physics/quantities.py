@@ -45,7 +45,10 @@ def _cut_size(p: Passage, curves: list[GradeCurve]) -> Values:
     own = [curves[index] for index in p.line.cyclone_stages]
     if len(own) == 1:
         return own[0].cut_size
-    return GradeCurve(lambda d: reduce(mul, (c.vortex_penetration(d) for c in own))).cut_size
+    return GradeCurve(
+        lambda size: reduce(mul, (curve.vortex_penetration(size) for curve in own)),
+        rough_cut_size=reduce(np.minimum, (curve.cut_size for curve in own)),
+    ).cut_size
 
 
 def _penetration(p: Passage, part: slice = ALL) -> Values:

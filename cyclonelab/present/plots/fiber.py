@@ -16,7 +16,7 @@ def draw_field(field: Field, peclet: float, packing: float, ax: Axes | None) -> 
     ]
     values = np.vstack([field.concentration, field.concentration[::-1], field.concentration[:1]])
     x, y = -field.radii * np.cos(angles), field.radii * np.sin(angles)
-    filled = ax.contourf(x, y, values.clip(0, 1), np.linspace(0, 1, 11), cmap="mako")
+    filled = ax.contourf(x, y, values.clip(0, 1), np.linspace(0, 1, 11), cmap="viridis")
     ax.figure.colorbar(filled, ax=ax, label="Concentration over the upstream one")
     ax.add_patch(Circle((0, 0), 1, facecolor="0.75", edgecolor=INK))
     title = f"Pe {peclet:g}, packing {packing:g}: efficiency {field.efficiency:.4g}"

@@ -99,7 +99,8 @@ def test_a_report_stands_alone_and_keeps_users_text_as_text(cli, shipped, comman
     )
     assert cli(command, case, "--out", "out").status == 0
     page = Path("out/report.html").read_text("utf-8")
-    assert "<script" not in page
+    assert "<script>alert" not in page
+    assert ("<script" in page) == (command == "optimize")  # only the front's explorer has any
     assert "&lt;script&gt;" in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:", "#warn"}
     titles = re.findall("<h2>(.*?)</h2>", page)
