@@ -18,6 +18,7 @@ _STEP = 1e-5  # of the forward differences; a surrogate's last digits are noise
 _ITERATIONS, _LAST = 45, 5  # the last ones only restore feasibility
 _GAIN = 2e-8  # a lane is done once a step promises less
 _OBJECTIVE_SCALE = 5.0  # the objective's change gets the slight curvature of 1/5²
+_LEAST_WEIGHT = 0.1  # heavier ones refuse good steps along a curved constraint
 _PENALTY = 1e3  # on a broken constraint; above any multiplier that we meet
 
 
@@ -33,8 +34,8 @@ class _Lanes:
     slopes: Array
     curvature: Array
     reach: Array  # of the trust region
-    weight: Array  # of a violation, in the merit of a point
-    before: Array  # the objective and violation at the last two points
+    weights: Array  # of each constraint's violation, in the merit of a point
+    before: Array  # the values at the last two points
 
     def keep(self, wanted: np.ndarray) -> None:
         for part in fields(self):
@@ -69,8 +70,8 @@ def descend(
         slopes,
         curvature=np.tile(0.2 * np.eye(size), (count, 1, 1)),
         reach=np.full(count, 0.5),
-        weight=np.ones(count),
-        before=np.tile(_standing(values, goals)[:, None], (1, 2, 1)),
+        weights=np.ones_like(values[:, goals:]),
+        before=np.tile(values[:, None], (1, 2, 1)),
     )
     found, least = points.copy(), np.full(count, np.inf)
     for iteration in range(_ITERATIONS):
@@ -158,12 +159,12 @@ def _move(
     """Try each step, learn the curvature from it, and take it if it betters a recent point."""
     trial = np.clip(lanes.points + steps, lanes.bounds[..., 0], lanes.bounds[..., 1])
     values, slopes = evaluate(trial, lanes.shifts)
-    lanes.weight = np.maximum(0.5 * lanes.weight, 1 + 1.5 * multipliers[:, goals:].sum(axis=1))
-    after, weights = _standing(values, goals), np.column_stack([np.ones(len(trial)), lanes.weight])
+    lanes.weights = np.maximum(0.5 * lanes.weights, _LEAST_WEIGHT + 1.5 * multipliers[:, goals:])
+    rows = np.concatenate([values[:, None], lanes.before], axis=1)
+    broken = np.maximum(rows[..., goals:], 0) @ lanes.weights[..., None]
+    merits = rows[..., :goals].max(axis=2) + broken[..., 0]
     smooth = np.abs(slopes).max(axis=(1, 2)) < 1e6  # and not at the edge of the possible
-    taken = smooth & (
-        (after * weights).sum(axis=1) < (lanes.before @ weights[..., None]).max(axis=(1, 2))
-    )
+    taken = smooth & (merits[:, 0] < merits[:, 1:].max(axis=1))
 
     # Where the constraints cannot all be met, the multipliers are the penalty's and tell nothing.
     tempered = multipliers / np.maximum(multipliers.sum(axis=1, keepdims=True) / 100, 1)
@@ -172,7 +173,7 @@ def _move(
     lanes.curvature[smooth] = learned[smooth]
     length = np.abs(steps).max(axis=1)
     lanes.reach = np.where(taken, np.clip(3 * length, lanes.reach, 1.0), 0.3 * length)
-    lanes.before[taken] = np.stack([lanes.before[taken, 1], after[taken]], axis=1)
+    lanes.before[taken] = np.stack([lanes.before[taken, 1], values[taken]], axis=1)
     lanes.points[taken], lanes.values[taken], lanes.slopes[taken] = (
         trial[taken],
         values[taken],
