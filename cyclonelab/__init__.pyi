@@ -13,7 +13,7 @@ from .jobs.fibers.network import FiberNetwork, fiber_network
 from .jobs.fibers.solve import Fiber, fiber, plot_field
 from .jobs.learning.training import Training, train
 from .jobs.learning.validation import Validation, plot_league, plot_measured_curve, validate
-from .jobs.rating import Rating, plot_drawing, plot_fan, plot_grade, rate
+from .jobs.rating import Rating, plot_drawing, plot_fan, plot_grade, plot_solid, rate
 from .jobs.search.front import Front, plot_front
 from .jobs.search.picking import pick
 from .jobs.search.run import optimize
@@ -74,6 +74,7 @@ __all__ = [
     "plot_measured_curve",
     "plot_parity",
     "plot_residuals",
+    "plot_solid",
     "plot_trade_off",
     "rate",
     "sheet",

@@ -107,8 +107,9 @@ def deliver(
         print_json(data)
     else:
         print_sections(result.sections(system) if verbose else result.first_screen(system))
-        if written:
-            print(f"Written to {out}: {', '.join(path.name for path in written)}")
+        if out and written:
+            names = dict.fromkeys(path.relative_to(out).parts[0] for path in written)
+            print(f"Written to {out}: {', '.join(names)}")
     sys.stdout.flush()
     for warning in warnings:
         complain("Warning", warning)

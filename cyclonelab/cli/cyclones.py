@@ -125,15 +125,29 @@ def draw(
     row: Row = None,
     step: Step = None,
     thickness: Annotated[str, typer.Option(help='Of the sheet: "3 mm".')] = "0 mm",
+    seam: Annotated[str, typer.Option(help='The lap of each rolled plate: "15 mm".')] = "0 mm",
+    hopper: Annotated[str | None, option('Add a hopper, emptied this often: "8 h".')] = None,
+    openfoam: Annotated[bool, typer.Option("--openfoam", help="Add an OpenFOAM case.")] = False,
+    cells: Annotated[int | None, option("Its cells across the barrel; default 30.")] = None,
+    inputs: Annotated[Path | None, option("Draw the run of simulate in this JSON file.")] = None,
     out: Folder = DEFAULT_FOLDER,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
 ) -> None:
-    """Write a dimensioned drawing, and flat patterns as DXF."""
+    """Write a drawing, flat patterns, a cutting list, solids and a CFD case."""
     if front is None and (row is not None or step):
         raise ValueError("--row and --step need --front, the pareto.csv to pick from")
     design = cyclonelab.pick(case, front, row, step=step) if front else case
-    deliver(cyclonelab.draw(design, thickness=thickness), as_json, out, units)
+    drawings = cyclonelab.draw(
+        design,
+        thickness=thickness,
+        seam=seam,
+        hopper=hopper,
+        openfoam=openfoam,
+        cells=cells,
+        inputs=inputs,
+    )
+    deliver(drawings, as_json, out, units)
 
 
 @app.command()

@@ -2,13 +2,15 @@
 
 A hidden manifest has the hash of each file that each kind of result wrote. A file that was read
 or edited stays where it is. One that may be ours, or is another result's, is moved aside. Only
-the unchanged files of the same kind of result are ever replaced or deleted.
+the unchanged files of the same kind of result are ever replaced or deleted. A subfolder is of
+use only when whole, so nothing is deleted from one in which the user has worked.
 """
 
 import hashlib
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -41,7 +43,8 @@ def save_result(
     own, others = before.split(kind, placed)
 
     left_over = [name for name in own if name not in placed]
-    stale = [name for name in left_over if not before.is_protected(name)]
+    in_use = {top for top in set(map(_top, left_over)) if before.is_in_use(top)}
+    stale = [name for name in left_over if _top(name) not in in_use]
     kept = [name for name in {*left_over, *names} if name not in {*stale, *placed}]
     aside = before.unrecorded(placed, occasional) + before.displaced(others, placed)
     moves = {name: _unused(folder / EARLIER, name) for name in aside if name not in kept}
@@ -59,6 +62,9 @@ def save_result(
     write_files(folder, placed | {MANIFEST: manifest}, moves)
     for name in stale:
         (folder / name).unlink(missing_ok=True)
+        for parent in Path(name).parents[:-1]:
+            with suppress(OSError):  # it is not yet empty
+                (folder / parent).rmdir()
 
     _warn_of_kept(folder, sorted(kept), names)
     if moves:
@@ -86,6 +92,14 @@ class _Folder:
         if name not in self.hashes:
             return reads.was_read(path)
         return reads.is_among(path, self.inputs) or _hash(path.read_bytes()) != self.hashes[name]
+
+    def is_in_use(self, name: str) -> bool:
+        """Return whether a file is protected, or a subfolder holds anything of the user's."""
+        if not (self.path / name).is_dir():
+            return self.is_protected(name)
+        inside = (path for path in (self.path / name).rglob("*") if not path.is_dir())
+        names = (path.relative_to(self.path).as_posix() for path in inside)
+        return any(name not in self.hashes or self.is_protected(name) for name in names)
 
     def free_name(self, name: str, content: bytes) -> str:
         return next(other for other in _names(name, "new") if self._is_free(other, content))
@@ -142,13 +156,24 @@ def _read_manifest(folder: Path) -> dict[str, Hashes]:
         data = json.loads((folder / MANIFEST).read_bytes())
         if any(data[key] != value for key, value in _HEADER.items()):
             return {}
-        present = {path.name for path in folder.iterdir() if path.is_file()}
         return {
-            kind: {name: digest for name, digest in hashes.items() if name in present}
+            kind: {name: digest for name, digest in hashes.items() if _is_in(folder, name)}
             for kind, hashes in data["results"].items()
         }
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return {}
+
+
+def _is_in(folder: Path, name: str) -> bool:
+    """Return whether a file is there; a name that leads out of the folder is none of ours."""
+    path = folder / name
+    return path.is_file() and path.parent.resolve() == folder.resolve().joinpath(
+        *name.split("/")[:-1]
+    )
+
+
+def _top(name: str) -> str:
+    return name.partition("/")[0]
 
 
 def _hash(content: bytes) -> str:
@@ -174,7 +199,8 @@ def _names(name: str, mark: str = "") -> Iterator[str]:
     yield name
     path = Path(name)
     for number in count(1):
-        yield f"{path.stem}.{mark}{'' if mark and number == 1 else number}{path.suffix}"
+        other = f"{path.stem}.{mark}{'' if mark and number == 1 else number}{path.suffix}"
+        yield path.with_name(other).as_posix()
 
 
 def _unused(folder: Path, name: str) -> Path:
@@ -182,7 +208,7 @@ def _unused(folder: Path, name: str) -> Path:
 
 
 def _warn_of_kept(folder: Path, kept: list[str], names: Mapping[str, str]) -> None:
-    for name in kept:
+    for name in dict.fromkeys(name if name in names else _top(name) for name in kept):
         text = f"{folder / name} was read or holds your own work, so it was left as it is."
         if name in names:
             warn("file-kept", text, f"This run's is {names[name]}; use that one.")

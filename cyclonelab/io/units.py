@@ -51,6 +51,7 @@ COEFFICIENT = Kind("a number", "", (0, 1e4), ("%",), floor=0)
 FAN_PRESSURE = replace(PRESSURE_DROP, plausible=(0, 1e5), floor=0)
 FAN_FLOW = replace(FLOW, plausible=(0, 500), floor=0)
 DUCT_LENGTH = replace(LENGTH, plausible=(0, 2000), usual_units=("m", "ft"), floor=0)
+DURATION = Kind("a time", "s", (60, 3e5), ("h", "min", "d"))
 ANGLE = Kind("an angle", "", (0, 7), ("deg",))
 FRACTION = Kind("a fraction", "", (0, 1), ("%",))
 PART = replace(FRACTION, floor=0)  # the same, but none of it is allowed
@@ -235,3 +236,13 @@ def parse_angle(value: object) -> float:
     if unit not in ("", "°", "º", "deg", "degree", "rad", "radian") or not math.isfinite(number):
         raise ValueError('give an angle, such as "30 deg"')
     return number if unit.startswith("rad") else math.radians(number)
+
+
+def parse_hours(value: object) -> float:
+    """Return a time in hours, which is also what a bare number means.
+
+    >>> parse_hours(8), parse_hours("30 min"), parse_hours("2 days")
+    (8.0, 0.5, 48.0)
+    """
+    number, unit = split_quantity(value, DURATION)
+    return parse_quantity(f"{number!r} {unit or 'h'}", DURATION) / 3600

@@ -54,7 +54,10 @@ def write_files(
 
     `moves` says where to put files of the folder just before that.
     """
-    drafts = {folder / name: folder / f".{name}.{os.getpid()}.tmp" for name in files}
+    drafts = {
+        folder / name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.tmp")
+        for name in files
+    }
     for target in drafts:
         # Windows refuses to replace a file that a spreadsheet holds open; find out before we start.
         if target.exists():
@@ -62,12 +65,16 @@ def write_files(
     folder.mkdir(parents=True, exist_ok=True)
     try:
         for (target, draft), content in zip(drafts.items(), files.values(), strict=True):
+            draft.parent.mkdir(parents=True, exist_ok=True)
             with _naming(target), draft.open("wb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+            if content.startswith(b"#!/bin/sh"):
+                mode = draft.stat().st_mode
+                draft.chmod(mode | (mode & 0o444) >> 2)  # whoever may read a script may run it
         for name, place in (moves or {}).items():
-            place.parent.mkdir(exist_ok=True)
+            place.parent.mkdir(parents=True, exist_ok=True)
             (folder / name).rename(place)
         for target, draft in drafts.items():
             with _naming(target):

@@ -21,8 +21,9 @@ from cyclonelab.jobs.tables import grade_table, rating_columns, rating_table, st
 from cyclonelab.jobs.tolerances import Scatter, scatter
 from cyclonelab.present import design as parts
 from cyclonelab.present import line as series
-from cyclonelab.present import plots, trust
+from cyclonelab.present import plots, solids, trust
 from cyclonelab.present.display import readable
+from cyclonelab.present.outline import Outline
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section, as_details
 from cyclonelab.present.sketch import sketch
@@ -47,7 +48,7 @@ class Rating(Result):
     compared_models: Models
     _sizes_um: Sequence[float] = ()
     _all_models: bool = False
-    _occasional = ("streams.csv", "fan.png", "stage_*_drawing.svg")
+    _occasional = ("streams.csv", "fan.png", "stage_*_drawing.svg", "*solid.png")
     _command: str = "rate"
     _origin: Case | None = None  # what the user asked, if `case` was made from it
 
@@ -189,7 +190,7 @@ class Rating(Result):
             pictures["fan.png"] = plots.picture(
                 lambda ax: plot_fan(self, ax, units=units), size=(7, 4.4)
             )
-        return pictures | self.drawings(units, "svg")
+        return pictures | self.drawings(units, "svg") | solid_views(self.case.line)
 
     def drawings(self, units: Units, form: str, signed: str = "") -> dict[str, bytes]:
         stages = self.case.line.cyclone_stages
@@ -243,6 +244,15 @@ def _particle_sizes(sizes_um: ArrayLike) -> Array:
     return sizes
 
 
+def solid_views(line: Line) -> dict[str, bytes]:
+    outlines = {index: Outline(stage.geometry) for index, stage in line.cyclone_stages.items()}
+    return {
+        parts.file_of("solid.png", index, outlines): solids.view_png(outline)
+        for index, outline in outlines.items()
+        if outline.has_solids
+    }
+
+
 def cautions_at_each_point(line: Line, duties: dict[str, Duty], models: Models) -> list[Caution]:
     return at_points({name: doubts(line, duty, models) for name, duty in duties.items()})
 
@@ -257,6 +267,14 @@ def plot_grade(rating: Rating, ax: Axes | None = None) -> Axes:
 def plot_drawing(rating: Rating, ax: Axes | None = None, *, units: Units = "si") -> Axes:
     """Draw a rated design in elevation and plan."""
     return plots.draw_cyclone(sketch(rating.case.line.cyclones, units), ax)
+
+
+def plot_solid(rating: Rating, ax: Axes | None = None) -> Axes:
+    """Draw a rated design's shell, with a quarter cut away."""
+    outline = Outline(rating.case.line.cyclones.geometry)
+    if not outline.has_solids:
+        raise ValueError("an axial cell has no solid, since its vanes are not designed here")
+    return plots.draw_solid(solids.shaded(outline), ax)
 
 
 def plot_fan(rating: Rating, ax: Axes | None = None, *, units: Units = "si") -> Axes:

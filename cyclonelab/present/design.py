@@ -25,6 +25,7 @@ from physics.operation import Duty
 from physics.registry import Model, Models
 from physics.stages import staged
 
+_PICTURES = ("drawing.svg", "solid.png")
 _STAGES = (
     "cyclone_efficiency",
     "cyclone_pressure_drop",
@@ -132,7 +133,7 @@ def dimensions_sections(values: Mapping[str, Any], units: Units) -> list[Section
             dimensions_section(
                 row, units, "Dimensions" + f" of stage {index + 1}" * (len(rows) > 1)
             ),
-            pictures=[file_of("drawing.svg", index, rows)],
+            pictures=[file_of(name, index, rows) for name in _PICTURES],
         )
         for index, row in rows.items()
     ]
@@ -152,7 +153,7 @@ def dimensions_section(
         if "turns" in values
         else []
     )
-    return Section(title, turns, table, ["drawing.svg"])
+    return Section(title, turns, table, list(_PICTURES))
 
 
 def points_section(points: pd.DataFrame, units: Units) -> Section:

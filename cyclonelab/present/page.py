@@ -59,9 +59,20 @@ def _scripts() -> dict[str, str]:
     }
 
 
-def fragment(sections: Sequence[Section], warnings: Sequence[str]) -> str:
-    template = _templates().get_template("sections.html")
-    return str(template.render(sections=sections, warnings=warnings, pictures={}))
+def _sources(pictures: Mapping[str, bytes]) -> dict[str, str]:
+    return {
+        name: f"data:{_MEDIA[name[-3:]]};base64,{base64.b64encode(content).decode()}"
+        for name, content in pictures.items()
+    }
+
+
+def fragment(
+    sections: Sequence[Section],
+    warnings: Sequence[str],
+    pictures: Mapping[str, bytes] | None = None,
+) -> str:
+    template, sources = _templates().get_template("sections.html"), _sources(pictures or {})
+    return str(template.render(sections=sections, warnings=warnings, pictures=sources))
 
 
 def report(
@@ -79,10 +90,6 @@ def report(
     if record:
         inputs = pd.DataFrame(_inputs(record["case"]), columns=["Key", "Value"])
         sections = [*sections, Section("Inputs", table=inputs, closing=True)]
-    sources = {
-        name: f"data:{_MEDIA[name[-3:]]};base64,{base64.b64encode(content).decode()}"
-        for name, content in pictures.items()
-    }
     page = _templates().get_template("report.html")
     signed = signature(record) if record else "cyclonelab"
     return str(
@@ -91,7 +98,7 @@ def report(
             signed=signed,
             sections=sections,
             warnings=warnings,
-            pictures=sources,
+            pictures=_sources(pictures),
             explorer=explorer,
             scripts=_scripts() if explorer else None,
         )

@@ -1,22 +1,31 @@
-"""Flat patterns of a cyclone's plates, in metres, without allowance for seams or flanges."""
+"""Flat patterns of a cyclone's plates, in metres.
 
-import io
+Rolled plates are developed at the middle of the sheet, as seen from inside. Flat ones have the
+inside dimensions, for welding corner to corner.
+"""
+
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from physics.geometry import DUCT_LENGTH, FINDER_STUB, Geometry
+import numpy as np
+
+from cyclonelab.present.outline import Outline, Point
 
 # x, y and DXF's bulge: the tangent of a quarter of the angle of the arc to the next corner.
 Corner = tuple[float, float, float]
+_SEGMENTS = 360  # to a turn, in a curve that is no arc
 
 
 class Plate(NamedTuple):
     name: str
     loops: list[list[Corner]]  # the outline, then any hole
+    thickness: float
     quantity: int = 1
+    lap: tuple[Point, Point] | None = None  # the line at which the seam's allowance begins
 
 
-def _polygon(*points: tuple[float, float]) -> list[Corner]:
+def _polygon(*points: Point) -> list[Corner]:
     return [(x, y, 0.0) for x, y in points]
 
 
@@ -24,97 +33,141 @@ def _rectangle(width: float, height: float) -> list[Corner]:
     return _polygon((0, 0), (width, 0), (width, height), (0, height))
 
 
-def _ring(outer: float, inner: float) -> list[list[Corner]]:
-    return [[(-diameter / 2, 0, 1), (diameter / 2, 0, 1)] for diameter in (outer, inner)]
+def _circle(radius: float) -> list[Corner]:
+    return [(-radius, 0, 1), (radius, 0, 1)]
 
 
-def _cone(top: float, bottom: float, height: float) -> list[Plate]:
-    """Return a frustum between two diameters; it may also be a tube, a flat ring, or nothing."""
-    taper = (top - bottom) / 2
-    if taper < 1e-6 * top:
-        return [Plate("cone", [_rectangle(math.pi * top, height)])] * (height > 1e-6 * top)
-    if height < 1e-6 * top:
-        return [Plate("cone", _ring(top, bottom))]
-    slant = math.hypot(taper, height)
-    outer, half_angle = slant * top / (2 * taper), math.pi * taper / slant
-    inner, bulge = outer - slant, math.tan(half_angle / 2)
-    sine, cosine = math.sin(half_angle), math.cos(half_angle)
-    corners = [(outer, 1, bulge), (outer, -1, 0.0), (inner, -1, -bulge), (inner, 1, 0.0)]
-    return [Plate("cone", [[(side * r * sine, r * cosine, arc) for r, side, arc in corners]])]
+@dataclass(frozen=True)
+class _Cutter:
+    outline: Outline
+    seam: float
 
+    def flat(self, name: str, *loops: list[Corner], quantity: int = 1) -> Plate:
+        return Plate(name, list(loops), self.outline.thickness, quantity)
 
-def plates(geometry: Geometry, thickness: float = 0.0) -> list[Plate]:
-    """Return the plates of one cyclone. Rolled ones are developed at the middle of the sheet.
+    def tube(self, name: str, radius: float, height: float, sheet: float | None = None) -> Plate:
+        sheet = self.outline.thickness if sheet is None else sheet
+        girth = math.pi * (2 * radius + sheet)
+        lap = ((girth, 0.0), (girth, height)) if self.seam else None
+        return Plate(name, [_rectangle(girth + self.seam, height)], sheet, lap=lap)
 
-    Flat ones have the inside dimensions, for welding corner to corner.
-    """
-    diameter, finder = float(geometry.diameter), float(geometry.finder_diameter)
-    barrel, outlet = float(geometry.barrel_height), float(geometry.dust_outlet_diameter)
-    girth, cone = math.pi * (diameter + thickness), float(geometry.cone_height)
-    # On a cone, the middle of the sheet lies half a thickness off along the normal.
-    lean = math.cos(math.atan2((diameter - outlet) / 2, cone))
-    tube = _rectangle(
-        math.pi * (finder + thickness), float(geometry.finder_length) + FINDER_STUB * finder
-    )
-    common = [
-        *_cone(diameter + lean * thickness, outlet + lean * thickness, cone),
-        Plate("vortex finder", [tube]),
-    ]
-    if geometry.inlet == "axial":
-        return [Plate("barrel", [_rectangle(girth, barrel)]), *common]
+    def cone(self, name: str, top: float, bottom: float, height: float) -> list[Plate]:
+        """Return a frustum between two radii; it may also be a tube, a flat ring, or nothing."""
+        taper, sheet, seam = top - bottom, self.outline.thickness, self.seam
+        if taper < 2e-6 * top:
+            return [self.tube(name, top, height)] * (height > 2e-6 * top)
+        if height < 2e-6 * top:
+            return [self.flat(name, _circle(top), _circle(bottom))]
+        slant = math.hypot(taper, height)
+        # The middle of the sheet lies half a thickness off along the normal.
+        outer = (top + sheet / 2 * height / slant) * slant / taper
+        inner, half_angle = outer - slant, math.pi * taper / slant
+        # A nearly flat cone leaves no room for a lap between its two ends, so it is cut in halves.
+        pieces = 1 if math.atan2(seam, inner) < 2 * (math.pi - half_angle) else 2
+        half_angle /= pieces
+        sine, cosine, bulge = math.sin(half_angle), math.cos(half_angle), math.tan(half_angle / 2)
 
-    radius, height, width = diameter / 2, float(geometry.inlet_height), float(geometry.inlet_width)
-    if geometry.inlet == "scroll":
-        raise ValueError("the outline of a scroll inlet is not defined")
-    if height >= barrel or width > radius:
-        raise ValueError("the inlet reaches the cone or the axis")
-    angle, length = math.acos(1 - width / radius), DUCT_LENGTH * diameter
-    left, right = girth / 2, girth / 2 + angle * (diameter + thickness) / 2  # far from the seam
-    notch = (right, barrel), (right, barrel - height), (left, barrel - height), (left, barrel)
-    meets = radius * math.sin(angle)  # where the duct's inner wall reaches the barrel
-    duct = [
-        (0.0, 0.0, 0.0),
-        (width, 0.0, 0.0),
-        (width, length - meets, -math.tan(angle / 4)),
-        (0.0, length, 0.0),
-    ]
-    return [
-        Plate("barrel", [_polygon((0, 0), (girth, 0), (girth, barrel), *notch, (0, barrel))]),
-        *common,
-        Plate("roof", _ring(diameter, finder + 2 * thickness)),
-        Plate("inlet outer wall", [_rectangle(length, height)]),
-        Plate("inlet inner wall", [_rectangle(length - meets, height)]),
-        Plate("inlet top and bottom", [duct], 2),
-    ]
+        def at(radius: float, side: int, beyond: float = 0.0) -> Point:
+            return side * (radius * sine + beyond * cosine), radius * cosine - beyond * sine
 
+        loop = [(*at(outer, 1), bulge), (*at(outer, -1), 0.0), (*at(inner, -1), -bulge)]
+        strip = [at(inner, 1, seam), at(outer, 1, seam)] if seam else []
+        lap = (at(inner, 1), at(outer, 1)) if seam else None
+        return [Plate(name, [loop + _polygon(at(inner, 1), *strip)], sheet, pieces, lap)]
 
-def dxf_bytes(parts: list[Plate]) -> bytes:
-    """Return a DXF in millimetres: the plates one above another, each on a layer of its name."""
-    from ezdxf import bbox, filemanagement, units
+    def barrel(self) -> list[Plate]:
+        """Return the barrel with the inlet's opening in its middle, far from the seam."""
+        o, height = self.outline, float(self.outline.geometry.barrel_height)
+        whole, rolled = self.tube("barrel", o.radius, height), o.radius + o.thickness / 2
+        if o.geometry.inlet == "axial":
+            return [whole]
+        if o.wraps_fully:
+            return [self.tube("barrel", o.radius, o.below_inlet)] * (o.below_inlet > 0)
+        opening = rolled * (o.tongue_angle + o.sweep)
+        left, right = math.pi * rolled - opening / 2, math.pi * rolled + opening / 2
+        if o.geometry.inlet == "round":
+            _, across, rise = self._pipe_end(np.linspace(0, math.tau, _SEGMENTS, endpoint=False))
+            hole = zip(right - rolled * np.arccos(-across / o.radius), height + rise, strict=True)
+            return [whole._replace(loops=[*whole.loops, _polygon(*hole)])]
+        if not o.below_inlet:  # the opening parts it, so it has no seam
+            return [self.flat("barrel", _rectangle(math.tau * rolled - opening, height))]
+        notch = (right, height), (right, o.below_inlet), (left, o.below_inlet), (left, height)
+        [[*before, last]] = whole.loops
+        return [whole._replace(loops=[[*before, *_polygon(*notch), last]])]
 
-    drawing = filemanagement.new(units=units.MM)
-    space, level = drawing.modelspace(), 0.0
-    drawing.layers.add("labels", color=3)
-    for plate in parts:
-        gap = 30 * max(x for x, _, _ in parts[0].loops[0])  # 3 % of the barrel's girth
-        layer = drawing.layers.add(plate.name.replace(" ", "_")).dxf.name
-        loops = [
-            space.add_lwpolyline(
-                [(1000 * x, 1000 * y, bulge) for x, y, bulge in loop],
-                "xyb",
-                close=True,
-                dxfattribs={"layer": layer},
-            )
-            for loop in plate.loops
+    def _pipe_end(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the length, x and z at which a round inlet meets the barrel, around its bore."""
+        o, bore = self.outline, self.outline.inlet_width / 2
+        x = -o.radius + bore * (1 - np.cos(angles))
+        return o.duct_length - np.sqrt(o.radius**2 - x**2), x, bore * (np.sin(angles) - 1)
+
+    def pipe(self) -> Plate:
+        """Return a round inlet, with its seam on the side that faces the axis."""
+        rolled = (self.outline.inlet_width + self.outline.thickness) / 2
+        girth, lap_steps = math.tau * rolled, _SEGMENTS // 20 * bool(self.seam)
+        around = np.linspace(0, girth, _SEGMENTS + 1)
+        around = np.append(around, np.linspace(girth, girth + self.seam, lap_steps + 1)[1:])
+        lengths = self._pipe_end(around / rolled - math.pi)[0]
+        loop = _polygon((around[-1], 0), (0, 0), *zip(around, lengths, strict=True))
+        lap = ((girth, 0.0), (girth, float(lengths[0]))) if self.seam else None
+        return self.flat("inlet pipe", loop)._replace(lap=lap)
+
+    def duct(self) -> list[Plate]:
+        """Return the roof, the inlet's plates and any scroll's. Plans are as seen from above."""
+        o, finder = self.outline, _circle(self.outline.finder_radius + self.outline.finder_sheet)
+        roof = self.flat("roof", _circle(o.radius), finder)
+        if o.geometry.inlet == "round":
+            return [roof, self.pipe()]
+        length, height, opening = o.duct_length, o.inlet_height, o.tongue_angle + o.sweep
+        sides = [
+            self.flat("inlet outer wall", _rectangle(length, height)),
+            self.flat("inlet inner wall", _rectangle(length + o.tongue[1], height)),
         ]
-        extent = bbox.extents(loops)
-        for loop in loops:
-            loop.translate(-extent.extmin.x, level - extent.extmin.y, 0)
-        place = {"layer": "labels", "insert": (extent.size.x + gap, level)}
-        space.add_text(
-            f"{plate.name}: cut {plate.quantity} for each cyclone", height=gap / 2, dxfattribs=place
-        )
-        level += extent.size.y + gap
-    buffer = io.StringIO()
-    drawing.write(buffer)
-    return buffer.getvalue().encode()
+        *wall, end = o.outer_wall(_SEGMENTS)
+        mouth = (o.inner_x, -length), (o.outer_x, -length)
+
+        def plan(arc: float) -> list[Corner]:
+            """Return the inlet's outline, closed anticlockwise along the barrel by this angle."""
+            return [*_polygon(*mouth, *wall), (*end, math.tan(arc / 4)), (*o.tongue, 0.0)]
+
+        if not o.is_scroll:
+            return [roof, *sides, self.flat("inlet top and bottom", plan(opening), quantity=2)]
+        whole = _polygon(*mouth, *wall, end)
+        top = whole if o.wraps_fully else plan(opening - math.tau)
+        floor = [whole, _circle(o.radius)] if o.wraps_fully else [plan(opening)]
+        steps = np.diff([*wall, end], axis=0)
+        turn = np.ptp(np.unwrap(np.arctan2(steps[:, 1], steps[:, 0])))
+        spiral = float(np.linalg.norm(steps, axis=1).sum() + turn * o.thickness / 2)
+        return [
+            self.flat("roof", top, finder),
+            *sides,
+            self.flat("scroll wall", _rectangle(spiral, height)),
+            self.flat("scroll floor", *floor),
+        ]
+
+    def hopper(self) -> list[Plate]:
+        if not (hopper := self.outline.hopper):
+            return []
+        wide, narrow = hopper.diameter / 2, hopper.outlet / 2
+        return [
+            self.tube("hopper neck", narrow, hopper.neck_height),
+            self.flat("hopper lid", _circle(wide), _circle(narrow)),
+            self.tube("hopper drum", wide, hopper.drum_height),
+            *self.cone("hopper cone", wide, narrow, hopper.cone_height),
+        ]
+
+
+def plates(outline: Outline, seam: float = 0.0) -> list[Plate]:
+    """Return the plates of one cyclone. Each that is rolled shut has a lap `seam` wide."""
+    cutter, geometry = _Cutter(outline, seam), outline.geometry
+    if geometry.inlet != "axial" and outline.below_inlet < 0:
+        raise ValueError("the inlet reaches into the cone")
+    outlet, cone = float(geometry.dust_outlet_diameter) / 2, float(geometry.cone_height)
+    finder = float(geometry.finder_length) + outline.finder_top
+    return [
+        *cutter.barrel(),
+        *cutter.cone("cone", outline.radius, outlet, cone),
+        cutter.tube("vortex finder", outline.finder_radius, finder, outline.finder_sheet),
+        *([] if geometry.inlet == "axial" else cutter.duct()),
+        *cutter.hopper(),
+    ]

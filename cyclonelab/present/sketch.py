@@ -1,18 +1,19 @@
 """A dimensioned drawing to scale, as plain marks that any renderer can draw."""
 
+import cmath
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import number
-from physics.families import SYMBOLS, Inlet
-from physics.geometry import DUCT_LENGTH, FINDER_STUB, Geometry
+from cyclonelab.present.outline import Outline, Point
+from physics.families import SYMBOLS
+from physics.hopper import Hopper
 from physics.stages import Cyclones
 
-Point = tuple[float, float]
 _NAMES = {"D": "diameter", "Di": "inlet_diameter"} | {s: name for name, s in SYMBOLS.items()}
+_SEGMENTS = 72  # of a scroll, to a turn
 
 
 class Stroke(NamedTuple):
@@ -44,18 +45,18 @@ Mark = Stroke | Ring | Words
 class _Pen:
     """Draws in metres, with the roof's centre at the origin. `pen["De"]` is a dimension."""
 
-    geometry: Geometry
+    outline: Outline
     count: int
     units: Units
     marks: list[Mark] = field(default_factory=list)
 
     def __getitem__(self, symbol: str) -> float:
-        return float(getattr(self.geometry, _NAMES[symbol]))
+        return float(getattr(self.outline.geometry, _NAMES[symbol]))
 
     @property
     def gap(self) -> float:
         """Return the distance between dimension lines."""
-        return max(self["H"], 4 * self["D"]) / 20
+        return max(-self.outline.profile[-1][1], 4 * self["D"]) / 20
 
     def line(self, *points: Point, style: str = "outline") -> None:
         self.marks.append(Stroke(points, style))
@@ -80,74 +81,110 @@ class _Pen:
         self.line(second, ends[1], style="thin")
         self.line(*ends, style="arrow")
         middle_x, middle_y = (ends[0][0] + ends[1][0]) / 2, (ends[0][1] + ends[1][1]) / 2
-        sign = "Ø" if symbol in ("D", "De", "B", "Di") else ""
-        label = f"{symbol} {sign}{number('diameter_m', self[symbol], self.units)}"
+        sign = "Ø" if symbol in ("D", "De", "B", "Di", "Dh") else ""
+        label = f"{symbol} {sign}{number('diameter_m', math.dist(*ends), self.units)}".strip()
         lift = self.gap / 8
         at = (middle_x, middle_y + lift) if x is None else (middle_x - lift, middle_y)
-        if symbol in ("B", "b"):  # below the line, clear of their own extension lines
+        if symbol in ("B", "b", "Di", "Dh"):  # below the line, clear of their own extension lines
             at = middle_x, middle_y - 5.2 * lift
         self.marks.append(Words(at, label, "dimension", upright=x is not None))
 
 
-def _elevation(pen: _Pen, inlet: Inlet) -> None:
-    radius, finder, outlet, gap = pen["D"] / 2, pen["De"] / 2, pen["B"] / 2, pen.gap
-    top, barrel, bottom = FINDER_STUB * pen["De"], -pen["h"], -pen["H"]
+def _elevation(pen: _Pen) -> None:
+    o, gap = pen.outline, pen.gap
+    radius, finder, top, depth = o.radius, o.finder_radius, o.finder_top, -pen["S"]
+    outlet, bottom = o.profile[-1]
     for side in (-1, 1):
-        pen.line((side * radius, 0), (side * radius, barrel), (side * outlet, bottom), (0, bottom))
+        pen.line(*((side * r, z) for r, z in o.profile), (0, bottom))
         pen.line((0, top), (side * finder, top), (side * finder, 0))
-        pen.line((side * finder, 0), (side * finder, -pen["S"]), (0, -pen["S"]), style="hidden")
+        pen.line((side * finder, 0), (side * finder, depth), (0, depth), style="hidden")
     pen.line((-radius, 0), (radius, 0))
-    pen.line((-radius, barrel), (radius, barrel), style="edge")
+    for r, z in o.profile[1:-1]:
+        pen.line((-r, z), (r, z), style="edge")
     pen.line((0, top + gap / 3), (0, bottom - gap / 3), style="axis")
-    if inlet != "axial":
-        left = -radius - pen["b"] * (inlet == "scroll")
-        right, low = left + pen["b"], -pen["a"]
-        pen.line((left, 0), (right, 0), (right, low), (left, low), (left, 0), style="opening")
-        pen.dimension("a", (left, 0), (left, -pen["a"]), x=left - gap)
+    _mouth(pen)
     pen.dimension("De", (-finder, top), (finder, top), y=top + gap / 2)
     pen.dimension("D", (-radius, 0), (radius, 0), y=top + 1.5 * gap)
     pen.dimension("B", (-outlet, bottom), (outlet, bottom), y=bottom - gap)
-    for place, (symbol, edge) in enumerate(
-        {"S": finder, "h": radius, "H": outlet}.items(), start=1
-    ):
-        pen.dimension(symbol, (radius, 0), (edge, -pen[symbol]), x=radius + place * gap)
-    pen.words((0, bottom - 2.5 * gap), "Elevation", style="title")
+    right = _reach(o)
+    for place, (symbol, edge) in enumerate({"S": finder, "h": radius, "H": outlet}.items(), 1):
+        pen.dimension(symbol, (radius, 0), (edge, -pen[symbol]), x=right + place * gap)
+    if o.hopper:
+        dust_outlet, _, lid, shoulder, discharge = ((-r, z) for r, z in o.profile[2:])
+        left = lid[0] - gap
+        pen.dimension("Dh", shoulder, (-lid[0], shoulder[1]), y=bottom - 2 * gap)
+        pen.dimension("", lid, shoulder, x=left)
+        pen.dimension("", shoulder, discharge, x=left)
+        pen.dimension("Hopper", dust_outlet, discharge, x=left - gap)
+    pen.words((0, bottom - (3.5 if o.hopper else 2.5) * gap), "Elevation", style="title")
 
 
-def _plan(pen: _Pen, inlet: Inlet) -> None:
-    radius, width, gap = pen["D"] / 2, pen["b"], pen.gap
-    x, y = 2 * radius + 4.5 * gap + width * (inlet == "scroll"), -radius
-    pen.circle((x, y), pen["D"])
+def _reach(o: Outline) -> float:
+    """Return how far the barrel and any scroll stand to the right of the axis."""
+    return max(o.radius, *(x for x, _ in o.outer_wall(_SEGMENTS)))
+
+
+def _mouth(pen: _Pen) -> None:
+    """Draw the inlet in elevation, as seen along its duct."""
+    o = pen.outline
+    left, right, low = o.outer_x, o.inner_x, -o.inlet_height
+    if o.geometry.inlet == "round":
+        around = (cmath.rect(low / 2, math.tau * step / 36) for step in range(37))
+        pen.line(
+            *(((left + right) / 2 + p.real, low / 2 + p.imag) for p in around), style="opening"
+        )
+    elif o.geometry.inlet != "axial":
+        pen.line((left, 0), (right, 0), (right, low), (left, low), (left, 0), style="opening")
+        pen.dimension("a", (left, 0), (left, low), x=left - pen.gap)
+    if (reach := _reach(o)) > o.radius:
+        pen.line((o.radius, 0), (reach, 0), (reach, low), (o.radius, low))
+
+
+def _plan(pen: _Pen) -> None:
+    o, gap, inlet = pen.outline, pen.gap, pen.outline.geometry.inlet
+    radius, widest = o.radius, max(r for r, _ in o.profile)
+    wall = o.outer_wall(_SEGMENTS)
+    x = max(_reach(o) + 4.5 * gap, widest + gap) - o.outer_x
+    y = -max(radius, *(up for _, up in wall))
+    pen.circle((x, y), pen["D"], style="hidden" if o.is_scroll else "outline")
     pen.circle((x, y), pen["De"])
     pen.circle((x, y), pen["B"], style="hidden")
-    pen.line((x - radius - gap / 3, y), (x + radius + gap / 3, y), style="axis")
-    pen.line((x, y - radius - gap / 3), (x, y + radius + gap / 3), style="axis")
-    mouth = y - (radius if inlet == "axial" else DUCT_LENGTH * pen["D"])
+    pen.line((x + o.outer_x - gap / 3, y), (x + _reach(o) + gap / 3, y), style="axis")
+    pen.line((x, y - radius - gap / 3), (x, gap / 3), style="axis")
+    mouth = y - (radius if inlet == "axial" else o.duct_length)
     if inlet == "axial":
-        pen.circle((x, y), pen["D"] - 2 * width, style="edge")
+        pen.circle((x, y), pen["D"] - 2 * pen["b"], style="edge")
     else:
-        outer = x - radius - width * (inlet == "scroll")
-        meets = y - np.sqrt(max(radius**2 - (outer + width - x) ** 2, 0))
-        pen.line((outer, y), (outer, mouth), (outer + width, mouth), (outer + width, meets))
-        pen.dimension("b", (outer, mouth), (outer + width, mouth), y=mouth - gap)
-    if inlet == "scroll":
-        angles = np.linspace(np.pi, 0, 60)
-        reach = radius + width * angles / np.pi
-        pen.line(*zip(x + reach * np.cos(angles), y + reach * np.sin(angles), strict=True))
+        outer, inner = (x + o.outer_x, mouth), (x + o.inner_x, mouth)
+        casing = wall + _barrel_beside_scroll(o)
+        pen.line((inner[0], y + o.tongue[1]), inner, outer, *((x + u, y + v) for u, v in casing))
+        pen.dimension("Di" if inlet == "round" else "b", outer, inner, y=mouth - gap)
     pen.words((x, mouth - 2.5 * gap), "Plan", style="title")
-    remarks = {
-        "scroll": "\nThe scroll is only a sketch.",
-        "axial": "\nThe vanes are not drawn.",
-    }
-    unit, count = "inches" if pen.units == "us" else "mm", pen.count
-    title = f"Inside dimensions in {unit}, to scale.\nNumber of cyclones: {count}."
-    title += remarks.get(inlet, "")
-    pen.words((x, -max(pen["H"], 3 * pen["D"]) - 2 * gap), title)
+    lines = [
+        f"Inside dimensions in {'inches' if pen.units == 'us' else 'mm'}, to scale.",
+        f"Number of cyclones: {pen.count}.",
+    ]
+    if o.is_scroll:
+        start, end = (number("diameter_m", r, pen.units) for r in (-o.outer_x, radius))
+        lines += ["The scroll's radius falls evenly", f"from {start} to {end}"]
+        lines[-1] += f" over {math.degrees(float(o.geometry.wrap_angle)):.4g}°."
+    lines += ["The vanes are not drawn."] * (inlet == "axial")
+    level = -max(pen["H"], 3 * pen["D"]) - 2 * gap
+    pen.words((max(x, widest + 5.5 * gap) if o.hopper else x, level), "\n".join(lines))
 
 
-def sketch(stage: Cyclones, units: Units) -> list[Mark]:
+def _barrel_beside_scroll(o: Outline) -> list[Point]:
+    """Return the barrel in plan, from the end of a scroll round to the inlet's inner wall."""
+    if not o.is_scroll or o.wraps_fully:
+        return []
+    rest, steps = math.tau - o.tongue_angle - o.sweep, _SEGMENTS // 2
+    angles = (o.sweep + rest * step / steps for step in range(steps + 1))
+    return [(-o.radius * math.cos(angle), o.radius * math.sin(angle)) for angle in angles]
+
+
+def sketch(stage: Cyclones, units: Units, hopper: Hopper | None = None) -> list[Mark]:
     """Return one design's elevation, and beside it the plan."""
-    pen = _Pen(stage.geometry, round(float(stage.count)), units)
-    _elevation(pen, stage.geometry.inlet)
-    _plan(pen, stage.geometry.inlet)
+    pen = _Pen(Outline(stage.geometry, hopper=hopper), round(float(stage.count)), units)
+    _elevation(pen)
+    _plan(pen)
     return pen.marks

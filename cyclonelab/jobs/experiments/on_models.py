@@ -17,6 +17,7 @@ from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.experiments.analysis import Analysis, fit_responses, plot_trade_off
 from cyclonelab.jobs.experiments.planning import batch_for, planned_runs, run_geometries
 from cyclonelab.jobs.provenance import provenance
+from cyclonelab.jobs.rating import solid_views
 from cyclonelab.jobs.tables import rating_table
 from cyclonelab.present import experiments as summary
 from cyclonelab.present import plots
@@ -29,6 +30,7 @@ from doe.aliasing import aliases
 from doe.goals import Goal
 from physics.caution import Caution, distinct
 from physics.doubts import doubts
+from physics.stages import Line
 
 _SCREENING = ("plackett-burman", "definitive-screening")
 _GOALS: dict[str, Goal] = {
@@ -87,9 +89,9 @@ class Experiment(Analysis):
         trade_off = plots.picture(lambda ax: plot_trade_off(self, ax, units=units), size=(7, 4.5))
         pictures = {"trade_off.png": trade_off, **super()._pictures(units)}
         if best := self._best_design:
-            pictures["drawing.svg"] = plots.drawing_bytes(
-                sketch(self.case.with_design(best).line.cyclones, units), "svg"
-            )
+            cyclones = self.case.with_design(best).line.cyclones
+            pictures["drawing.svg"] = plots.drawing_bytes(sketch(cyclones, units), "svg")
+            pictures |= solid_views(Line((cyclones,)))
         return pictures
 
     def _record(self) -> dict[str, Any]:

@@ -2,6 +2,7 @@ from .canvas import picture as picture
 from .curves import draw_dust as draw_dust
 from .curves import draw_grade as draw_grade
 from .drawing import draw_cyclone as draw_cyclone
+from .drawing import draw_solid as draw_solid
 from .drawing import drawing_bytes as drawing_bytes
 from .experiments import draw_trade_off as draw_trade_off
 from .experiments import fit_pictures as fit_pictures

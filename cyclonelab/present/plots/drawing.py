@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
@@ -60,3 +61,10 @@ def draw_cyclone(marks: list[Mark], ax: Axes | None) -> Axes:
 
 def drawing_bytes(marks: list[Mark], form: str, signed: str = "") -> bytes:
     return picture(lambda ax: draw_cyclone(marks, ax), size=(7, 7.5), form=form, signed=signed)
+
+
+def draw_solid(pixels: np.ndarray, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax, (4, 7.5))
+    ax.imshow(pixels)
+    ax.set_axis_off()
+    return ax

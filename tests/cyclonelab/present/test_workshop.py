@@ -73,10 +73,10 @@ def test_a_cone_that_is_a_tube_or_nearly_flat(cli, shipped, ratios, expected):
     assert area(outlines()["cone"][0]) == approx(expected, rel=1e-3)
 
 
-def test_a_scroll_gets_a_drawing_and_no_patterns(cli, shipped):
+def test_an_inlet_in_the_cone_gets_a_drawing_and_no_patterns(cli, shipped):
     cli("draw", shipped("problem1"))
-    outcome = cli("draw", shipped("problem1", cyclone={"family": "swift-ht"}))
-    assert "scroll inlet is not defined" in outcome.err
+    outcome = cli("draw", shipped("problem1", cyclone={"ratios": {"barrel_height": 0.4}}))
+    assert "are empty, since the inlet reaches into the cone" in outcome.err
     assert not outlines()
 
 

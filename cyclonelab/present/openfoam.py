@@ -1,0 +1,113 @@
+"""An OpenFOAM case of one cyclone: the figures that fill in `templates/openfoam`."""
+
+import math
+import shlex
+from typing import Any
+
+import numpy as np
+
+from cyclonelab.present.outline import Outline
+from physics.operation import Operation
+
+_FIELDS = {
+    "U": "volVectorField",
+    "R": "volSymmTensorField",
+    **dict.fromkeys(("p", "k", "epsilon", "nut"), "volScalarField"),
+}
+_INTENSITY = 0.05  # of the turbulence at the inlet
+_ACROSS_PASSAGE = 1 / 8  # the least cells across any passage, over those across the barrel
+_MOST_HALVINGS = 4
+
+
+def _vector(*values: float) -> str:
+    return f"({' '.join(f'{value:.8g}' for value in values)})"
+
+
+def _block(outline: Outline, cell: float) -> dict[str, Any]:
+    """Return a box of cubes around the gas, with faces on the axis and the roof."""
+    (duct, top), wide = outline.gas_ends, max(-outline.outer_x, *(r for r, _ in outline.profile))
+    low = np.floor(np.array([-wide, -max(duct, wide), outline.profile[-1][1]]) / cell) - 1
+    high = np.ceil(np.array([wide, wide, top]) / cell) + 1
+    (x0, y0, z0), (x1, y1, z1) = low * cell, high * cell
+    square = (x0, y0), (x1, y0), (x1, y1), (x0, y1)
+    return {
+        "corners": [_vector(x, y, z) for z in (z0, z1) for x, y in square],
+        "counts": _vector(*(high - low)),
+    }
+
+
+def _narrows(outline: Outline, cell: float) -> list[dict[str, Any]]:
+    """Return a box around each passage that needs finer cells, and how often they are halved."""
+    o, (duct, top), geometry = outline, outline.gas_ends, outline.geometry
+    finder, depth = o.finder_radius, float(geometry.finder_length)
+    outlet, bottom = o.profile[2]
+
+    def column(radius: float, low: float, high: float) -> tuple[tuple[float, ...], ...]:
+        return (-radius, -radius, low), (radius, radius, high)
+
+    passages = {
+        "duct": (
+            min(o.inlet_width, o.inlet_height),
+            ((o.outer_x, -duct, -o.inlet_height), (o.inner_x, 0, 0)),
+        ),
+        "finder": (finder, column(finder, -depth, top)),
+        "annulus": (o.finder_room - o.finder_wall, column(o.radius, -depth, 0)),
+        "dustOutlet": (2 * outlet, column(2 * outlet, bottom - 2 * outlet, bottom + 4 * outlet)),
+    }
+    boxes = []
+    for name, (width, (low, high)) in passages.items():
+        level = math.ceil(math.log2(_ACROSS_PASSAGE * 2 * o.radius / width) - 1e-6)
+        if level > 0:
+            ends = {"low": _vector(*np.add(low, -cell)), "high": _vector(*np.add(high, cell))}
+            boxes.append({"name": name, "level": min(level, _MOST_HALVINGS), **ends})
+    return boxes
+
+
+def case_files(
+    outline: Outline,
+    operation: Operation,
+    cells: int,
+    name: str,
+    case_file: str,
+    options: list[str],
+) -> dict[str, bytes]:
+    """Return the case's files but its surface, with `cells` across the barrel.
+
+    Its script draws other runs from `case_file` with these `options`, as the folder `name`.
+    """
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    cell, gas = 2 * outline.radius / cells, operation.gas
+    energy = 1.5 * (_INTENSITY * float(operation.inlet_velocity)) ** 2
+    numbers = {
+        "flow": operation.flow,
+        "density": gas.density,
+        "nu": gas.viscosity / gas.density,
+        "k": energy,
+        "stress": 2 / 3 * energy,
+        "epsilon": 0.09**0.75 * energy**1.5 / (0.07 * outline.hydraulic_diameter),
+    }
+    off_faces = min(cell, outline.finder_radius) * np.array([0.137, 0.171, 0.213])
+    values = {key: f"{float(value):.8g}" for key, value in numbers.items()} | {
+        "block": _block(outline, cell),
+        "narrows": _narrows(outline, cell),
+        "inside": _vector(*off_faces),
+        "cells": cells,
+        "name": name,
+        "case_file": shlex.quote(case_file),
+        "options": shlex.join(options),
+    }
+    templates = Environment(
+        loader=PackageLoader("cyclonelab.present", "templates/openfoam"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    files = {}
+    for path in templates.list_templates():
+        folder, _, file = path.rpartition("/")
+        kind = _FIELDS.get(file, "dictionary")
+        header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {file}; }}\n\n"
+        files[path] = (header * bool(folder) + templates.get_template(path).render(values)).encode()
+    return files

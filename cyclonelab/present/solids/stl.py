@@ -1,0 +1,44 @@
+"""Solids as ASCII STL."""
+
+import numpy as np
+from manifold3d import Manifold
+
+from cyclonelab.present.outline import Outline
+from cyclonelab.present.solids.shapes import Shapes, normals, triangles
+
+_SEGMENTS = 96  # a circle then lacks 0.07 % of its area
+_DETAIL = 1e-6  # diameters; finer features would not survive a reader's single precision
+_FACET = (
+    "facet normal {:.6g} {:.6g} {:.6g}\n outer loop\n"
+    + "  vertex {:.9g} {:.9g} {:.9g}\n" * 3
+    + " endloop\nendfacet\n"
+)
+
+
+def fluid_stl(outline: Outline) -> bytes:
+    """Return the gas's volume in metres, as the solids inlet, outlet and walls."""
+    shapes = Shapes(outline, _SEGMENTS)
+    faces = _as_read(shapes.gas(), shapes.unit)
+    y, z, near = faces[..., 1], faces[..., 2], 10 * _DETAIL * shapes.unit
+    duct, top = outline.gas_ends
+    inlet = (np.abs(y + duct) < near).all(axis=1)
+    outlet = (np.abs(z - top) < near).all(axis=1)
+    patches = {"inlet": inlet, "outlet": outlet, "walls": ~(inlet | outlet)}
+    return b"".join(_solid(name, faces[chosen]) for name, chosen in patches.items())
+
+
+def body_stl(outline: Outline) -> bytes:
+    """Return the shell in millimetres."""
+    shapes = Shapes(outline, _SEGMENTS)
+    return _solid("body", _as_read(shapes.steel(), 1000 * shapes.unit))
+
+
+def _as_read(solid: Manifold, scale: float) -> np.ndarray:
+    faces = scale * triangles(solid.as_original().simplify(_DETAIL))
+    return np.asarray(faces.astype(np.float32).astype(float) + 0.0)  # adding 0 turns -0 into 0
+
+
+def _solid(name: str, faces: np.ndarray) -> bytes:
+    rows = np.column_stack([normals(faces), faces.reshape(-1, 9)]).tolist()
+    facets = "".join(_FACET.format(*row) for row in rows)
+    return f"solid {name}\n{facets}endsolid {name}\n".encode()
