@@ -94,9 +94,8 @@ class Calibration(Result):
             )
         advice = [
             f"From the table: {', '.join(self._settings) or 'no setting'}; the rest from the case.",
-            "Name the saved file under [models], for example "
-            + " and ".join(f'{kind} = "results/calibration.json"' for kind in self._adjustments)
-            + ".",
+            f"Under [models], set {' and '.join(self._adjustments)} to the path of the saved "
+            "calibration.json.",
         ]
         return [*sections, Section("Use", advice)]
 
