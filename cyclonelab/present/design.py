@@ -114,6 +114,7 @@ def cyclone_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
 
 def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
     (unit, scale), rows, lines = shown_unit("diameter_m", units), cyclone_rows(values), []
+    unit = "inches" if units == "us" else unit
     for index, row in rows.items():
         sizes = (f"{label_of(n).split()[-1]} {figure(row[n] * scale, 3)}" for n in lengths_of(row))
         opening = f"Stage {index + 1}, in" if len(rows) > 1 else "In"

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column
 from cyclonelab.io.frames import pd
 from cyclonelab.present.section import Cells
@@ -128,3 +130,9 @@ def figures(table: pd.DataFrame, digits: int = 4) -> pd.DataFrame:
 def signature(record: dict[str, Any]) -> str:
     seed = f", seed {record['seed']}" if "seed" in record else ""
     return f"{record['case_name']}{seed}, cyclonelab {record['version']}"
+
+
+def needs_log_axis(*costs: Any) -> bool:
+    """Return whether a plain axis would squeeze the cheap designs into its corner."""
+    values = np.hstack(costs)
+    return bool(0 < 15 * values.min() < values.max())

@@ -10,7 +10,7 @@ from cyclonelab.io.columns import Units
 from cyclonelab.present import design as parts
 from cyclonelab.present import line as series
 from cyclonelab.present import trust
-from cyclonelab.present.display import heading, label_of, shown_unit, with_unit
+from cyclonelab.present.display import heading, label_of, needs_log_axis, shown_unit, with_unit
 from cyclonelab.present.section import Cells, Section
 from cyclonelab.present.sketch import sketch
 from cyclonelab.present.svg import svg
@@ -21,7 +21,7 @@ Row = Mapping[str, Any]
 
 
 def _rounded(values: Any) -> list[float]:
-    return [float(f"{value:.6g}") for value in np.ravel(values)]
+    return [float(f"{value:.9g}") for value in np.ravel(values)]
 
 
 def _cells(table: Cells) -> dict[str, Any]:
@@ -75,10 +75,11 @@ def front_plot(
         "y": _rounded(100 * table["efficiency"]),
         "interval": [_rounded(100 * table[name]) for name in ends if name in table],
         "xTitle": heading(cost, units),
+        "xLog": needs_log_axis(table[cost], [] if own is None else own[cost]),
         "yTitle": heading("efficiency", units),
         "own": None if own is None else rival("your design", own),
         "families": [
-            rival(row["family"] + " (does not fit)" * (not row["fits_site"]), row)
+            rival(row["family"] + " (breaks a limit)" * (not row["fits_site"]), row)
             for row in families.to_dict("records")
         ],
     }

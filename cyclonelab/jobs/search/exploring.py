@@ -11,7 +11,7 @@ from cyclonelab.jobs.rating import cautions_at_each_point
 from cyclonelab.present import explorer
 from cyclonelab.present.terminal import command_line
 from physics.arrays import take
-from physics.passage import passage_of
+from physics.passage import passage_of, settled
 from physics.stages import Line
 
 _MOST_CARDS = 150  # keeps the page under 6 MB; a longer front is thinned
@@ -26,9 +26,11 @@ def cards(
     case: Case, table: pd.DataFrame, designs: Line, cost: str, case_file: str, units: Units
 ) -> list[dict[str, Any]]:
     found = []
+    duties = {name: settled(designs, duty, case.models) for name, duty in case.duties.items()}
     for place, row in enumerate(table.to_dict("records")):
         line, number = take(designs, np.array(place)), str(row["row"])
-        warnings = [c.text for c in cautions_at_each_point(line, case.duties, case.models)]
+        own = {name: take(duty, np.array(place)) for name, duty in duties.items()}
+        warnings = [c.text for c in cautions_at_each_point(line, own, case.models)]
         commands = [
             ["pick", case_file, "pareto.csv", "--row", number, "--save", f"row_{number}.toml"],
             ["draw", case_file, "--front", "pareto.csv", "--row", number, "--out", f"row_{number}"],

@@ -193,7 +193,7 @@ class Front(Result):
             families = readable(self.families[["family", *brief]], units).rename(
                 columns={"family": "Family"}
             )
-            families["Fits the site"] = np.where(self.families["fits_site"], "yes", "no")
+            families["Keeps the limits"] = np.where(self.families["fits_site"], "yes", "no")
             sections.append(
                 Section(
                     "Standard families at their best size within that pressure drop", table=families

@@ -53,11 +53,13 @@ def _rival(gain: dict[str, Any]) -> str:
     return "your own design" if gain["over"] == "own" else f"the standard {gain['over']}"
 
 
+def _falls_short(gain: dict[str, Any]) -> bool:
+    return bool(gain["efficiency_gain"] < -1e-3 * (1 - gain["efficiency"]))
+
+
 def is_loss(gain: dict[str, Any]) -> bool:
     """Return whether a standard family that fits the site beats the search's design."""
-    return bool(gain.get("fits_site")) and gain["efficiency_gain"] < -1e-3 * (
-        1 - gain["efficiency"]
-    )
+    return bool(gain.get("fits_site")) and _falls_short(gain)
 
 
 def gain_sentence(gain: dict[str, Any], units: Units) -> str:
@@ -77,7 +79,7 @@ def gain_sentence(gain: dict[str, Any], units: Units) -> str:
             "ease the limits below."
         )
     if gain["over"] != "own":
-        site = "" if gain["fits_site"] else ", which does not fit the site"
+        site = "" if gain["fits_site"] else ", which breaks the case's limits"
         return (
             f"{points(gain['efficiency_gain'])} over the best standard family within that pressure "
             f"drop: {gain['over']} of {size}{site}."
@@ -89,9 +91,11 @@ def gain_sentence(gain: dict[str, Any], units: Units) -> str:
     cost = f"at its own {drop}"
     if abs(more) > 0.01 * gain["pressure_drop_pa"]:
         cost = f"for {pressure(abs(more))} {'more' if more > 0 else 'less'}"
-    if gain["efficiency_gain"] < 0:
-        loss = points(gain["efficiency_gain"])
-        return f"Your own design is better: row {gain['row']} gives {loss} {cost}."
+    if _falls_short(gain):  # or else the front would hold it
+        return (
+            f"Your own design catches more, but lies outside the search's limits: row "
+            f"{gain['row']} gives {points(gain['efficiency_gain'])} {cost}."
+        )
     return f"{points(gain['efficiency_gain'])} over your own design {cost}, by row {gain['row']}."
 
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
-from cyclonelab.present.display import heading, label_of, shown_unit
-from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal
+from cyclonelab.present.display import heading, label_of, needs_log_axis, shown_unit
+from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis
 from cyclonelab.present.plots.fonts import with_fonts
 from physics.registry import Models
 
@@ -46,7 +46,7 @@ def draw_front(
     ax.scatter(x, y, color=INK, s=12, label=optimal, zorder=3)
 
     for (_, family), marker in zip(families.iterrows(), "sD^vPX", strict=False):
-        label = family["family"] + ("" if family["fits_site"] else " (does not fit the site)")
+        label = family["family"] + ("" if family["fits_site"] else " (breaks a limit)")
         ax.plot(*place(family), marker, color=COLOURS[4], mec=INK, ms=6, label=label, zorder=4)
     if own is not None:
         ax.plot(*place(own), "o", mfc="white", mec=INK, ms=9, label="your design", zorder=3)
@@ -65,5 +65,7 @@ def draw_front(
     )
     ax.set(xlabel=heading(cost, units), ylabel=heading("efficiency", units))
     ax.ticklabel_format(useOffset=False)
+    if needs_log_axis(table[cost], [] if own is None else own[cost]):
+        log_axis(ax)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return ax

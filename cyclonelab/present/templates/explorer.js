@@ -68,6 +68,11 @@ function plot(id, traces, xaxis, yaxis, more = {}) {
   return Plotly.react(byId(id), traces, layout, { displayModeBar: false, responsive: true });
 }
 
+function costAxis() {
+  const { xTitle, xLog } = data.front;
+  return { title: { text: xTitle }, ...(xLog && { type: "log", dtick: "D2", minorloglabels: "complete" }) };
+}
+
 function band(x, [low, high], name) {
   const edge = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
   const fill = { fill: "tonexty", fillcolor: "rgba(120,130,140,0.15)", name };
@@ -75,7 +80,7 @@ function band(x, [low, high], name) {
 }
 
 function plotFront() {
-  const { x, y, interval, own, families, xTitle, yTitle } = data.front;
+  const { x, y, interval, own, families, yTitle } = data.front;
   const dot = (point, marker) => ({ x: [point.x], y: [point.y], name: point.name, text: [point.text], mode: "markers", hoverinfo: "text", marker });
   const line = { color: INK, width: 1 }, square = { symbol: "square", color: COLOURS[4], size: 8, line };
   const text = data.designs.map((design) => `${design.title}<br>${design.built}<br>${design.glance}`);
@@ -86,7 +91,7 @@ function plotFront() {
     { x, y, text, name: "optimal designs", meta: "front", mode: "markers", hoverinfo: "text", marker: { color: INK, size: 6 } },
     ...onShow().map(([n, color]) => ({ ...dot({ x: x[n], y: y[n], name: data.designs[n].title }, { color, size: 14, line }), hoverinfo: "skip", showlegend: false })),
   ];
-  return plot("front", traces, { title: { text: xTitle } }, { title: { text: yTitle } });
+  return plot("front", traces, costAxis(), { title: { text: yTitle } });
 }
 
 function plotGrade() {
@@ -99,10 +104,10 @@ function plotGrade() {
 }
 
 function plotDimensions() {
-  const { x, xTitle } = data.front, { lines, yTitle } = data.dimensions;
+  const { x } = data.front, { lines, yTitle } = data.dimensions;
   const traces = lines.map(({ name, y, later }, n) => ({ x, y, name, mode: "lines", line: { color: COLOURS[n % 8], dash: later ? "dot" : "solid" } }));
   const shapes = onShow().map(([n, color]) => ({ type: "line", x0: x[n], x1: x[n], yref: "paper", y0: 0, y1: 1, line: { color, width: 1 } }));
-  plot("dimensions", traces, { title: { text: xTitle } }, { title: { text: yTitle }, type: "log", dtick: "D2", minorloglabels: "complete" }, { shapes });
+  plot("dimensions", traces, costAxis(), { title: { text: yTitle }, type: "log", dtick: "D2", minorloglabels: "complete" }, { shapes });
 }
 
 function choose(place) {
