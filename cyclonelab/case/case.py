@@ -1,9 +1,7 @@
 """A validated case, and the physical objects that it describes."""
 
 import copy
-import json
 import os
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,13 +9,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-import tomli_w
 from pydantic import ValidationError
 
 from cyclonelab.case.cyclone import require_buildable
 from cyclonelab.case.doe import DoeTable
 from cyclonelab.case.duty import DataSheet
 from cyclonelab.case.emission import EmissionTable, Permit
+from cyclonelab.case.file import path_from, read_toml, toml_bytes
 from cyclonelab.case.limits import Stated, stated_limits
 from cyclonelab.case.plant import RoundingTable, half_widths
 from cyclonelab.case.search import search_for
@@ -28,9 +26,8 @@ from cyclonelab.case.tables import Tables
 from cyclonelab.io.dusts.reading import Reading
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import describe
-from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.units import Amount
-from cyclonelab.io.write import json_text, write_file
+from cyclonelab.io.write import write_file
 from optimize.search import Effort, Search
 from physics.arrays import Values
 from physics.caution import Caution, at_points
@@ -42,8 +39,6 @@ from physics.operation import Duty
 from physics.passage import settled
 from physics.registry import Models, by_stage
 from physics.stages import Design, Line
-
-_MAX_BYTES = 2_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,28 +73,13 @@ class Case:
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Write the case as a new file, from which the files that it names are still found."""
-        return write_file(Path(path), self._toml(Path(path).parent), overwrite=False)
+        content = toml_bytes(self.data, self._folder, Path(path).parent)
+        return write_file(Path(path), content, overwrite=False)
 
     def file_from(self, folder: Path) -> str:
         """Return how a command in some folder names this case's file."""
         file = self._folder / self.name
-        return _path_from(folder, file) if file.is_file() else "case.toml"
-
-    def _toml(self, folder: Path) -> bytes:
-        def moved(name: Any) -> Any:
-            if isinstance(name, list):
-                return [moved(item) for item in name]
-            if not isinstance(name, str) or not (file := self._folder / name).is_file():
-                return name
-            return _path_from(folder, file)
-
-        data = json.loads(json_text(self.data))  # plain numbers and lists
-        stages = data.get("stages", [])
-        naming = [data.get("models", {}), *stages, *(stage.get("models", {}) for stage in stages)]
-        for table in (data["dust"], data.get("fan", {}), *naming):
-            for key in {"file", "efficiency", "pressure_drop"} & set(table):
-                table[key] = moved(table[key])
-        return tomli_w.dumps(data).encode()
+        return path_from(folder, file) if file.is_file() else "case.toml"
 
     def with_stages(self, changes: Mapping[int, Mapping[str, Any]]) -> "Case":
         """Return the case with some keys changed in some stages, which count from zero."""
@@ -319,12 +299,6 @@ class Case:
         return self._tables.doe
 
 
-def _path_from(folder: Path, file: Path) -> str:
-    same_drive = file.drive == folder.absolute().drive
-    path = Path(os.path.relpath(file, folder) if same_drive else file).as_posix()
-    return f"./{path}" if path.startswith("-") else path
-
-
 def _merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in {**table, **changes}.items() if value is not None}
 
@@ -340,15 +314,7 @@ def load_case(case: CaseLike) -> Case:
         return _validate(copy.deepcopy(dict(case)), "case", Path.cwd())
     path = Path(case)
     with about(str(path)):
-        text = decode(read_bytes(path, _MAX_BYTES)).replace("\xa0", " ")
-        try:
-            data = tomllib.loads(text)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise ValueError(
-                f"not valid TOML: {error}. Put names and quantities in straight quotes, as in "
-                'diameter = "1 m", and a Windows path in single quotes'
-            ) from None
-        return _validate(data, path.name, path.absolute().parent)
+        return _validate(read_toml(path), path.name, path.absolute().parent)
 
 
 def _validate(data: dict[str, Any], name: str, folder: Path) -> Case:
