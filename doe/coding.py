@@ -1,8 +1,8 @@
 """The model matrix: numbers coded to -1..1, categories as sum contrasts."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from math import comb, prod
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from doe.terms import MAX_COLUMNS, Term, label, lowered
+from doe.terms import CURVATURE, MAX_COLUMNS, Term, label, lowered
 
 Array = NDArray[np.float64]
 
@@ -24,6 +24,18 @@ class Scale(NamedTuple):
     half_range: float
 
 
+@dataclass(frozen=True)
+class Only:
+    """A level coded as 1 there and 0 elsewhere, in place of a contrast."""
+
+    level: Any
+
+
+def span_of(values: pd.Series) -> Scale:
+    low, high = float(values.min()), float(values.max())
+    return Scale((low + high) / 2, (high - low) / 2)
+
+
 def triangular(matrix: Array) -> Array:
     """Return R of the matrix's QR decomposition."""
     return np.asarray(np.linalg.qr(matrix, mode="r"))
@@ -33,9 +45,14 @@ def term_of(column: Column) -> Term:
     return tuple((name, power) for name, power, _ in column)
 
 
+def level_label(level: Any) -> str:
+    if isinstance(level, Only):
+        return f"={level_label(level.level)}"
+    return f"{level:.12g}" if isinstance(level, float) else str(level)
+
+
 def column_label(column: Column) -> str:
-    column = tuple((n, p, f"{x:.12g}" if isinstance(x, float) else x) for n, p, x in column)
-    return label(tuple((n if level is None else f"{n}[{level}]", p) for n, p, level in column))
+    return label(tuple((n if x is None else f"{n}[{level_label(x)}]", p) for n, p, x in column))
 
 
 @dataclass(frozen=True)
@@ -48,31 +65,42 @@ class Coding:
 
     scales: dict[str, Scale]
     levels: dict[str, list[Any]]
+    pooled: dict[str, Scale] = field(default_factory=dict)  # the factors of CURVATURE
 
     @classmethod
     def of(
-        cls, runs: pd.DataFrame, categorical: Collection[str], terms: Sequence[Term]
+        cls,
+        runs: pd.DataFrame,
+        categorical: Collection[str],
+        terms: Sequence[Term],
+        pooled: Collection[str] = (),
     ) -> "Coding":
         scales, levels, known = {}, {}, {(), *terms}
         for name in runs:
             if name in categorical:
                 levels[name] = runs[name].drop_duplicates().sort_values().tolist()
                 continue
-            low, high = float(runs[name].min()), float(runs[name].max())
+            centre, half_range = span_of(runs[name])
             # Centring would slip in the lower terms that a hand-listed model leaves out.
             centred = all(lowered(term, name) in known for term in terms)
-            scales[name] = Scale((low + high) / 2 if centred else 0.0, (high - low) / 2)
-        return cls(scales, levels)
+            scales[name] = Scale(centre if centred else 0.0, half_range)
+        return cls(scales, levels, {name: span_of(runs[name]) for name in pooled})
 
     def columns(self, terms: Sequence[Term]) -> list[Column]:
-        def choices(name: str, power: int) -> list[tuple[str, int, Any]]:
-            if name in self.levels and power > 1:
-                raise ValueError(f"{name} holds categories, which have no power {power}")
-            # The first level is the one left out, so that a two-level effect is high minus low.
-            levels = self.levels[name][1:] if name in self.levels else [None]
-            return [(name, power, level) for level in levels]
+        known = {(), *terms}
 
-        parts = [[choices(*factor) for factor in term] for term in terms]
+        def choices(term: Term, name: str, power: int) -> list[tuple[str, int, Any]]:
+            if name not in self.levels or term == CURVATURE:
+                return [(name, power, None)]
+            if power > 1:
+                raise ValueError(f"{name} holds categories, which have no power {power}")
+            # A:x without x gives each level of A its own slope; contrasts would make them cancel.
+            if lowered(term, name) not in known:
+                return [(name, power, Only(level)) for level in self.levels[name]]
+            # The first level is the one left out, so that a two-level effect is high minus low.
+            return [(name, power, level) for level in self.levels[name][1:]]
+
+        parts = [[choices(term, *factor) for factor in term] for term in terms]
         if (width := sum(prod(map(len, part)) for part in parts)) > MAX_COLUMNS:
             raise ValueError(
                 f"the model has {width} coefficients, over the limit of {MAX_COLUMNS}; lower its "
@@ -90,29 +118,56 @@ class Coding:
         return matrix
 
     def _coded(self, runs: pd.DataFrame, name: str, power: int, level: Any) -> Array:
+        if power == 0:
+            pooled = self.pooled.items()
+            squares = [((runs[n].to_numpy(float) - mid) / half) ** 2 for n, (mid, half) in pooled]
+            return np.asarray(np.mean(squares, axis=0))
         if level is None:
             centre, half_range = self.scales[name]
             return np.asarray(((runs[name].to_numpy(float) - centre) / half_range) ** power)
         if name not in runs:
-            return np.zeros(len(runs))
+            return np.full(len(runs), isinstance(level, Only) / len(self.levels[name]))
         values = runs[name].to_numpy()
+        if isinstance(level, Only):
+            return np.asarray(values == level.level, float)
         return np.asarray((values == level).astype(float) - (values == self.levels[name][0]))
 
     def to_real(self, columns: Sequence[Column]) -> dict[Column, Array]:
         """Return, for each coefficient in real units, its weights on the coded coefficients."""
         weights: dict[Column, Array] = defaultdict(lambda: np.zeros(len(columns)))
+        known = set(columns)
         for index, column in enumerate(columns):
-            for parts in product(*(self._expanded(*part) for part in column)):
-                real = tuple(part for part, _ in parts if part[1])
-                weights[real][index] += prod(weight for _, weight in parts)
+            for real, weight in _multiplied(self._expanded(*part) for part in column):
+                if real in known:
+                    weights[real][index] += weight
+                    continue
+                for contrast, share in _multiplied(self._contrasted(*part) for part in real):
+                    weights[contrast][index] += weight * share
         return dict(weights)
+
+    def _contrasted(self, name: str, power: int, level: Any) -> list[tuple[Any, float]]:
+        """Return a level's indicator as a constant and sum contrasts."""
+        if not isinstance(level, Only):
+            return [((name, power, level), 1.0)]
+        share = 1 / len(self.levels[name])
+        others = self.levels[name][1:]
+        return [(None, share), *(((name, 1, x), (x == level.level) - share) for x in others)]
 
     def _expanded(self, name: str, power: int, level: Any) -> list[tuple[Any, float]]:
         """Return ((x - centre)/half_range)^power as powers of x and their weights."""
-        if level is not None:
+        if level is not None or power == 0:
             return [((name, power, level), 1.0)]
         centre, half_range = self.scales[name]
         return [
-            ((name, k, None), comb(power, k) * (-centre) ** (power - k) / half_range**power)
+            (
+                (name, k, None) if k else None,
+                comb(power, k) * (-centre) ** (power - k) / half_range**power,
+            )
             for k in (range(power + 1) if centre else [power])
         ]
+
+
+def _multiplied(sums: Iterable[list[tuple[Any, float]]]) -> Iterator[tuple[Column, float]]:
+    """Multiply out sums of weighted parts, where the part None is the constant 1."""
+    for parts in product(*sums):
+        yield tuple(part for part, _ in parts if part), prod(weight for _, weight in parts)

@@ -1,74 +1,151 @@
 """One score over several responses: Derringer and Suich's desirability."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 
 from doe.coding import Array
+from doe.region import Region
 from doe.regression import Fit
 
-Goal: TypeAlias = Literal["max", "min"] | float
+# Limits are (worst, best), which may rise or fall, or (low, target, high).
+Goal: TypeAlias = Literal["max", "min"] | float | Sequence[float]
+
+
+class _Ramp(NamedTuple):
+    """One side of a goal: a score of 0 at `worst` and 1 at `best`."""
+
+    response: int
+    worst: float
+    best: float
+
+
+def check_goals(goals: Mapping[str, Goal], weights: Mapping[str, float]) -> None:
+    for name, goal in goals.items():
+        if isinstance(goal, str):
+            valid = goal in ("max", "min")
+        else:
+            values = np.atleast_1d(np.asarray(goal, float))
+            steps = np.diff(values)
+            ordered = (steps != 0).all() if len(values) < 3 else (steps > 0).all()
+            valid = bool(0 < len(values) <= 3 and np.isfinite(values).all() and ordered)
+        if not valid:
+            raise ValueError(
+                f"the goal for {name} must be max, min, a target, two different limits "
+                "(worst, best), or three that rise (low, target, high)"
+            )
+    for name, weight in weights.items():
+        if name not in goals:
+            raise ValueError(f"{name} has a weight but no goal; give it one")
+        if not 0 < weight < np.inf:
+            raise ValueError(f"the weight of {name} must be above zero")
+
+
+def limits_of(goal: Goal) -> list[float]:
+    """Return the numbers in a goal: none, a target, or its limits."""
+    return [] if isinstance(goal, str) else np.atleast_1d(np.asarray(goal, float)).tolist()
+
+
+def seeks_low(goal: Goal) -> bool:
+    limits = limits_of(goal)
+    return limits[1] < limits[0] if len(limits) == 2 else not limits and goal == "min"
+
+
+class Scoring:
+    """Goals as ramps. One without limits runs from the worst that was `observed`."""
+
+    def __init__(
+        self, goals: Mapping[str, Goal], observed: pd.DataFrame, weights: Mapping[str, float] | None
+    ) -> None:
+        check_goals(goals, weights or {})
+        shares = np.array([(weights or {}).get(name, 1.0) for name in goals])
+        self.weights = shares / shares.sum()
+        ramps = []
+        for index, (name, goal) in enumerate(goals.items()):
+            low, high, limits = observed[name].min(), observed[name].max(), limits_of(goal)
+            if len(limits) < 2:
+                target = limits[0] if limits else high if goal == "max" else low
+                if not low <= target <= high:
+                    raise ValueError(f"the target for {name} must lie within {low:g} to {high:g}")
+                limits = [low, target, high]
+            ramps += [_Ramp(index, end, limits[1]) for end in limits[::2] if end != limits[1]]
+        self._worst, self._best = np.reshape([ramp[1:] for ramp in ramps], (-1, 2)).T
+        self.owners = np.array([ramp.response for ramp in ramps], int)
+
+    def ramps(self, responses: Array) -> Array:
+        """Return each ramp's score, not yet cut off at 0 and 1."""
+        return np.asarray((responses[:, self.owners] - self._worst) / (self._best - self._worst))
+
+    def scores(self, responses: Array) -> Array:
+        ramps, owners = self.ramps(responses), range(len(self.weights))
+        return np.column_stack([ramps[:, self.owners == i].min(1, initial=1e6) for i in owners])
+
+    def desirability(self, responses: Array) -> Array:
+        return np.asarray(np.prod(self.scores(responses).clip(0, 1) ** self.weights, axis=1))
+
+    def merit(self, responses: Array) -> Array:
+        """Return the desirability, made to tell points apart even where it is 0 or 1."""
+        scores = self.scores(responses).clip(-1e6, 1e6)
+        beyond = (np.minimum(scores, 0) + 1e-9 * np.tanh(scores)) @ self.weights
+        return np.nan_to_num(self.desirability(responses) + beyond, nan=-np.inf)
 
 
 def desirability(
-    responses: pd.DataFrame, goals: Mapping[str, Goal], observed: pd.DataFrame | None = None
+    responses: pd.DataFrame,
+    goals: Mapping[str, Goal],
+    observed: pd.DataFrame | None = None,
+    *,
+    weights: Mapping[str, float] | None = None,
 ) -> pd.Series:
-    """Return each row's geometric mean of scores that run from 0 (worst observed) to 1 (the goal).
+    """Return each row's weighted geometric mean of scores that run from 0 to 1 (the goal).
 
     >>> desirability(pd.DataFrame({"y": [1.0, 2.0, 5.0]}), {"y": 2.0}).tolist()
     [0.0, 1.0, 0.0]
+    >>> desirability(pd.DataFrame({"y": [1.0, 2.0, 5.0]}), {"y": (0, 4)}).tolist()
+    [0.25, 0.5, 1.0]
     """
-    observed = responses if observed is None else observed
-    scores = []
-    for name, goal in goals.items():
-        low, high, values = observed[name].min(), observed[name].max(), responses[name]
-        target = high if goal == "max" else low if goal == "min" else goal
-        if not low <= target <= high:
-            raise ValueError(f"the target for {name} must lie within {low:g} to {high:g}")
-        rising = (values - low) / (target - low) if target > low else 0 * values + 1
-        falling = (high - values) / (high - target) if target < high else 0 * values + 1
-        scores.append(np.minimum(rising, falling).clip(0, 1))
-    return pd.Series(np.prod(scores, axis=0) ** (1 / len(scores)), responses.index)
+    scoring = Scoring(goals, responses if observed is None else observed, weights)
+    return pd.Series(scoring.desirability(responses[list(goals)].to_numpy(float)), responses.index)
 
 
-def best_settings(fits: Sequence[Fit], goals: Mapping[str, Goal]) -> dict[str, float]:
+def best_settings(
+    fits: Sequence[Fit], goals: Mapping[str, Goal], *, weights: Mapping[str, float] | None = None
+) -> dict[str, float]:
     """Return the most desirable settings within the factors' ranges, as the fits predict them."""
-    runs = max((fit.runs for fit in fits), key=len)
-    factors = list(dict.fromkeys(name for fit in fits for name in fit.factors))
-    free = [name for name in factors if all(name in fit.numeric_factors for fit in fits)]
-    observed = pd.DataFrame(
-        {fit.response: [fit.observed.min(), fit.observed.max()] for fit in fits}
-    )
-    low, span = runs[free].min().to_numpy(), (runs[free].max() - runs[free].min()).to_numpy()
+    check_goals(goals, weights or {})
+    region, by_name = Region(fits), {fit.response: fit for fit in fits}
+    aimed = [by_name[name] for name in goals]
 
-    def predicted(points: pd.DataFrame) -> pd.DataFrame:
-        responses = pd.DataFrame({fit.response: fit.mean(points) for fit in fits})
-        responses["desirability"] = desirability(responses, goals, observed)
-        return points.reset_index(drop=True).join(responses)
+    # A maximum scores 1 only at the fitted maximum, which may well lie above every run.
+    reach, extremes = {}, []
+    for fit, goal in zip(aimed, goals.values(), strict=True):
+        reach[fit.response] = ends = [fit.measured.min(), fit.measured.max()]
+        limits = limits_of(goal)
+        if len(limits) == 3 or (len(limits) == 1 and ends[0] <= limits[0] <= ends[1]):
+            continue
+        low = limits[0] < ends[0] if len(limits) == 1 else seeks_low(goal)
+        extremes.append(region.extreme(fit, -1 if low else 1))
+        if np.isfinite(value := fit.mean(extremes[-1])[0]):
+            ends[not low] = min(ends[0], value) if low else max(ends[1], value)
+    scoring = Scoring(goals, pd.DataFrame(reach), weights)
 
-    # Start from the best of the runs and of random points, then polish the numeric factors.
-    starts = (
-        runs[factors].sample(4000, replace=True, random_state=0).astype(dict.fromkeys(free, float))
-    )
-    scattered = low + span * np.random.default_rng(0).random((2000, len(free)))
-    starts.iloc[2000:, [factors.index(name) for name in free]] = scattered
-    start = starts.iloc[[predicted(starts)["desirability"].argmax()]]
+    def responses(points: pd.DataFrame) -> Array:
+        return np.column_stack([fit.mean(points) for fit in aimed])
 
-    def at(unit: Array) -> pd.DataFrame:
-        point = start.iloc[np.zeros(len(unit), int)].copy()
-        point[free] = low + span * unit
-        return predicted(point)
+    def merit(points: pd.DataFrame) -> Array:
+        return scoring.merit(responses(points))
 
-    def loss_and_slope(unit: Array) -> tuple[float, Array]:
-        steps = 1e-6 * np.vstack([np.zeros(len(free)), np.eye(len(free))])
-        losses = -at(unit + steps)["desirability"].to_numpy()
-        return losses[0], (losses[1:] - losses[0]) / 1e-6
-
-    unit = (start[free].to_numpy()[0] - low) / span
-    if free:
-        bounds = [(0, 1)] * len(free)
-        unit = minimize(loss_and_slope, unit, jac=True, bounds=bounds, options={"maxfun": 50}).x
-    return dict(at(unit[None]).to_dict("records")[0])
+    starts = region.best_starts(merit, extremes)
+    polished = [
+        region.balanced(
+            start, lambda x: scoring.ramps(responses(x)), scoring.owners, scoring.weights
+        )
+        for start in starts
+    ]
+    found = pd.concat([*polished, *starts, *extremes], ignore_index=True)
+    best = found.iloc[[merit(found).argmax()]]
+    predicted = {fit.response: float(fit.mean(best)[0]) for fit in fits}
+    score = float(scoring.desirability(responses(best))[0])
+    return {**best[region.factors].to_dict("records")[0], **predicted, "desirability": score}

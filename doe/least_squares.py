@@ -7,8 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import linalg, stats
+from statsmodels.regression.linear_model import OLS
 
-from doe.coding import Array, Coding, Column
+from doe.coding import Array, Coding, Column, term_of
+from doe.terms import Term
+
+
+def t_quantile(df: Array) -> Array:
+    """Return the multiple of a standard error that bounds a 95 % interval."""
+    return np.asarray(stats.t.ppf(0.975, df))
+
+
+def basis(matrix: Array) -> Array:
+    """Return orthonormal columns that span the same space, however many are dependent."""
+    left, sizes, _ = np.linalg.svd(matrix, full_matrices=False)
+    return np.asarray(left[:, sizes > 1e-9 * sizes.max(initial=0)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +31,80 @@ class LeastSquares:
     observed: Array
     triangle: Array  # R of the model matrix
     ols: Any  # statsmodels' result, for the response less its mean
+    # Columns that an empty cell leaves without data, each as weights on `columns`.
+    lost: dict[Column, Array]
+
+    @property
+    def plain(self) -> "LeastSquares":
+        """Return the fit that takes the runs as independent."""
+        return self
+
+    @property
+    def run_deviation(self) -> float:
+        """Return the standard deviation of one new run."""
+        return self.rmse
+
+    def whitened(self, values: Array) -> Array:
+        """Return a value for each run, in the form whose errors are independent."""
+        return values
+
+    def error_df(self, weights: Array) -> Array:
+        """Return the degrees of freedom in the error of each weighted sum of coefficients."""
+        return np.full(len(weights), float(self.residual_df))
+
+    def joint_df(self, weights: Array) -> float:
+        """Return the degrees of freedom of the error against which sums are tested together."""
+        return self.residual_df
+
+    @cached_property
+    def members(self) -> dict[Term, list[int]]:
+        """Return the positions of each term's columns, without the intercept."""
+        members: dict[Term, list[int]] = {}
+        for index, column in enumerate(self.columns[1:], start=1):
+            members.setdefault(term_of(column), []).append(index)
+        return members
+
+    @cached_property
+    def used(self) -> set[str]:
+        """Return the factors that some term holds."""
+        named = {name for term in self.members for name, power in term if power}
+        return named | {name for column in self.lost for name, *_ in column} | {*self.coding.pooled}
+
+    @cached_property
+    def spans(self) -> dict[Term, Array]:
+        """Return all of each term's columns, lost ones too, in the coordinates of `triangle`."""
+        spans = {term: self.triangle[:, indices] for term, indices in self.members.items()}
+        for column, weights in self.lost.items():
+            if (term := term_of(column)) in spans:
+                spans[term] = np.column_stack([spans[term], self.triangle @ weights])
+        return spans
+
+    @cached_property
+    def components(self) -> Array:
+        """Return the fitted response in the coordinates of `triangle`."""
+        return np.asarray(self.triangle @ self.ols.params)
+
+    @cached_property
+    def leverage(self) -> Array:
+        return np.asarray(np.square(self.ols.model.exog @ self.root).sum(axis=1))
+
+    def unexplained(self, values: Array) -> Array:
+        """Return the residuals that the model leaves of any response, or of each of several."""
+        matrix, values = self.ols.model.exog, self.whitened(values)
+        return np.asarray(values - matrix @ (self.root @ (self.root.T @ (matrix.T @ values))))
+
+    def rows(self, points: pd.DataFrame) -> Array:
+        """Return the model matrix at some points, with NaN where the runs cannot tell the mean."""
+        matrix = self.coding.matrix(points, self.columns)
+        if self.lost:
+            matrix[np.abs(self.unknown_part(points)).max(axis=1) > 1e-7] = np.nan
+        return matrix
+
+    def unknown_part(self, points: pd.DataFrame) -> Array:
+        """Return how far the mean at each point rests on each lost column."""
+        weights = np.reshape(list(self.lost.values()), (-1, len(self.columns))).T
+        matrix = self.coding.matrix(points, self.columns)
+        return np.asarray(self.coding.matrix(points, list(self.lost)) - matrix @ weights)
 
     @property
     def residual_df(self) -> int:
@@ -54,6 +141,10 @@ class LeastSquares:
         """Return weighted sums of the coded coefficients, with their errors and intervals."""
         estimate = weights @ self.coded
         error = self.rmse * np.linalg.norm(weights @ self.root, axis=1)
-        margin = stats.t.ppf(0.975, self.residual_df) * error
+        margin = t_quantile(self.error_df(weights)) * error
         columns = {"std_error": error, "low": estimate - margin, "high": estimate + margin}
         return pd.DataFrame({"estimate": estimate, **columns})
+
+
+def regress(matrix: Array, response: Array) -> Any:
+    return OLS(response, matrix, hasconst=True).fit(method="qr")

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from doe.coding import term_of
 from doe.least_squares import LeastSquares
-from doe.terms import degree
+from doe.surface import quadratic_form
 
 
 @dataclass(frozen=True)
 class StationaryPoint:
-    """`kind` is maximum, minimum or saddle; `inside` tells whether the runs surround it."""
+    """`kind` is maximum, minimum or saddle; `inside` tells whether the runs surround it.
+
+    `eigenvalues` are for factors whose whole range is -1 to +1.
+    """
 
     location: dict[str, float]
     value: float
@@ -21,27 +23,13 @@ class StationaryPoint:
     eigenvalues: list[float]
 
 
-def stationary_point(
-    fit: LeastSquares, runs: pd.DataFrame, block: str | None
-) -> StationaryPoint | None:
+def stationary_point(fit: LeastSquares, runs: pd.DataFrame) -> StationaryPoint | None:
     """Return None unless the model is a quadratic in numbers, curved in every direction."""
-    names, scales = list(runs), fit.coding.scales
-    terms = {
-        term_of(column): value
-        for column, value in zip(fit.columns, fit.coded, strict=True)
-        if column and column[0][0] != block
-    }
-    squared = any(power == 2 for term in terms for _, power in term)
-    if not squared or max(map(degree, terms)) > 2 or not set(names) <= set(scales):
+    scales = fit.coding.scales
+    names = [name for name in scales if name in fit.used]
+    if not (form := quadratic_form(fit, names)):
         return None
-    slope, curvature = np.zeros(len(names)), np.zeros((len(names), len(names)))
-    for term, value in terms.items():
-        axes = [names.index(name) for name, power in term for _ in range(power)]
-        if len(axes) == 1:
-            slope[axes[0]] = value
-        else:
-            curvature[axes[0], axes[1]] += value / 2
-            curvature[axes[1], axes[0]] += value / 2
+    slope, curvature = form
     eigenvalues = np.linalg.eigvalsh(curvature)
     if np.abs(eigenvalues).min() <= 1e-9 * np.ptp(fit.observed):
         return None

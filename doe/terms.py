@@ -11,6 +11,8 @@ Term: TypeAlias = tuple[tuple[str, int], ...]  # factors and their powers; () is
 
 MODELS = ("linear", "interaction", "quadratic", "factorial")
 MAX_COLUMNS = 3000
+# The squares that centre points cannot tell apart, as one term. No factor has the power 0.
+CURVATURE: Term = (("Curvature", 0),)
 
 
 def label(term: Term) -> str:
@@ -20,12 +22,23 @@ def label(term: Term) -> str:
     ('a/D:Q^2', 'Intercept')
     """
     return (
-        ":".join(name if power == 1 else f"{name}^{power}" for name, power in term) or "Intercept"
+        ":".join(name if power <= 1 else f"{name}^{power}" for name, power in term) or "Intercept"
     )
 
 
 def degree(term: Term) -> int:
     return sum(power for _, power in term)
+
+
+def precedence(term: Term) -> tuple[int, int, list[tuple[str, int]]]:
+    """Return a key that puts simple terms first, whatever order the factors were listed in."""
+    return degree(term) or 2, -len(term), sorted(term)
+
+
+def contains(term: Term, other: Term) -> bool:
+    """Return whether `other` is a lower-order part of a term, as A is of A:B and of A^2."""
+    powers = dict(term)
+    return term != other and all(powers.get(name, -1) >= power for name, power in other)
 
 
 def model_terms(
@@ -49,26 +62,34 @@ def model_terms(
     return terms
 
 
-def parse_term(text: str, factors: Sequence[str]) -> Term:
-    """Return the term that text names. Factors are matched whole, so they may hold `:` or `^`.
+def parse_terms(text: str, factors: Sequence[str]) -> list[Term]:
+    """Return the terms that text names. Factors are matched whole, so they may hold `:` or `^`.
 
-    >>> parse_term("Q : a/D^2", ["a/D", "Q"])
-    (('a/D', 2), ('Q', 1))
+    >>> [label(term) for term in parse_terms("Q * a/D^2", ["a/D", "Q"])]
+    ['Q', 'a/D^2', 'a/D^2:Q']
     """
     names = "|".join(map(re.escape, sorted(factors, key=len, reverse=True)))
-    part = rf"\s*({names})\s*(?:\^\s*([1-9]\d?))?\s*(?:[:*](?=.)|$)"
-    powers, rest = Counter[str](), text
-    while rest or not powers:
+    part = rf"\s*({names})\s*(?:\^\s*([1-9]\d?))?\s*([:*](?=.)|$)"
+    crossed, rest = [Counter[str]()], text
+    while rest or not crossed[0]:
         match = re.match(part, rest) or re.match(part, rest, re.IGNORECASE)
         if not match:
             raise ValueError(
-                f'cannot read the term "{text}"; write A, A:B or A^2 with the factors '
+                f'cannot read the term "{text}"; write A, A:B, A*B or A^2 with the factors '
                 + ", ".join(factors)
             )
         same = (name for name in factors if name.lower() == match[1].lower())
-        powers[match[1] if match[1] in factors else next(same)] += int(match[2] or 1)
+        crossed[-1][match[1] if match[1] in factors else next(same)] += int(match[2] or 1)
+        crossed += [Counter[str]()] * (match[3] == "*")
         rest = rest[match.end() :]
-    return tuple((name, powers[name]) for name in factors if name in powers)
+    if 2 ** len(crossed) > MAX_COLUMNS:
+        raise ValueError(f'"{text}" has over {MAX_COLUMNS} terms; cross fewer factors')
+    products = (
+        sum(group, Counter[str]())
+        for size in range(1, len(crossed) + 1)
+        for group in combinations(crossed, size)
+    )
+    return [tuple((n, powers[n]) for n in factors if n in powers) for powers in products]
 
 
 def lowered(term: Term, factor: str) -> Term:
