@@ -5,7 +5,8 @@ from .jobs.catalogue import models
 from .jobs.draw import Drawings, draw
 from .jobs.dust import DustFile, dust, plot_dust
 from .jobs.experiments.additions import augment
-from .jobs.experiments.analysis import Analysis, analyze, plot_trade_off
+from .jobs.experiments.analysis import Analysis, plot_trade_off
+from .jobs.experiments.measured import analyze
 from .jobs.experiments.on_models import Experiment, doe
 from .jobs.experiments.sheets import RunSheet, sheet
 from .jobs.experiments.simulation import Simulation, simulate
@@ -20,12 +21,18 @@ from .jobs.search.run import optimize
 from .jobs.sizing import Sizing, size
 from .jobs.starter import init
 from .jobs.tolerances import Scatter
+from .present.plots.diagnostics import (
+    plot_box_cox,
+    plot_half_normal,
+    plot_predicted,
+    plot_residuals,
+    plot_run_order,
+)
 from .present.plots.experiments import (
     plot_contour,
     plot_effects,
     plot_interaction,
     plot_main_effects,
-    plot_residuals,
 )
 from .present.plots.parity import plot_parity
 
@@ -60,6 +67,7 @@ __all__ = [
     "models",
     "optimize",
     "pick",
+    "plot_box_cox",
     "plot_contour",
     "plot_drawing",
     "plot_dust",
@@ -68,12 +76,15 @@ __all__ = [
     "plot_field",
     "plot_front",
     "plot_grade",
+    "plot_half_normal",
     "plot_interaction",
     "plot_league",
     "plot_main_effects",
     "plot_measured_curve",
     "plot_parity",
+    "plot_predicted",
     "plot_residuals",
+    "plot_run_order",
     "plot_solid",
     "plot_trade_off",
     "rate",

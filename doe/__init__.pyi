@@ -1,5 +1,6 @@
 from .aliasing import aliases
 from .augmenting import augment
+from .checks import model_doubts
 from .command import Command
 from .designs import make_design
 from .fitting import fit
@@ -11,9 +12,12 @@ from .running import run_design
 from .selection import SurrogateChoice, choose_surrogate
 from .sensitivity import Power, power
 from .stationary import StationaryPoint
+from .surface import Surface
 from .surrogates import Surrogate, grid_search, train_surrogate
+from .transform import BoxCox, Transform
 
 __all__ = [
+    "BoxCox",
     "Command",
     "CurveFit",
     "Factor",
@@ -21,8 +25,10 @@ __all__ = [
     "Plan",
     "Power",
     "StationaryPoint",
+    "Surface",
     "Surrogate",
     "SurrogateChoice",
+    "Transform",
     "aliases",
     "augment",
     "best_settings",
@@ -32,6 +38,7 @@ __all__ = [
     "fit_curve",
     "grid_search",
     "make_design",
+    "model_doubts",
     "power",
     "run_design",
     "train_surrogate",

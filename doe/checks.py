@@ -1,9 +1,11 @@
 """Whether a fitted model holds: each check that fails says what to do about it."""
 
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
+import pandas as pd
 
+from doe.choosing import Layout
 from doe.doubt import Doubt
 from doe.fitting import named_rows
 from doe.reduction import SIGNIFICANT
@@ -16,9 +18,50 @@ _MOST_CELLS = 5_000_000  # of the columns that are tried as overlooked terms
 
 def model_doubts(fit: Fit) -> list[Doubt]:
     """Return the checks that fail. Those that rest on noise are not made on a formula's runs."""
-    noisy = [_curvature, _lack_of_fit, _outliers, _scale, _overlooked]
+    noisy = [_curvature, _lack_of_fit, _outliers, _scale, _overlooked, _confounded]
     found = (check(fit) for check in [*([] if fit.noiseless else noisy), _collinear])
     return [Doubt(code, f"{text} {remedy}", remedy) for code, text, remedy in filter(None, found)]
+
+
+def prediction_doubts(fit: Fit, points: pd.DataFrame | None) -> list[Doubt]:
+    if points is None:
+        return []
+    predicted, found = fit.predict(points), []
+    if predicted["extrapolated"].any():
+        text = "A prediction lies outside the range of the runs."
+        found.append(Doubt("extrapolated", text, "Confirm it with a run."))
+    if predicted["estimate"].isna().any():
+        remedy = "Make a run there, or leave out the interaction."
+        text = f"A prediction of {fit.response} is not estimable from these runs. {remedy}"
+        found.append(Doubt("not-predicted", text, remedy))
+    return found
+
+
+def twins(fit: Fit) -> dict[Term, list[Term]]:
+    """Return, for the terms that matter, the unfitted two-factor interactions that equal them."""
+    layout = Layout(fit.runs[fit.factors], fit.factors, fit.numeric_factors, None)
+    if not layout.two_level or len(fit.factors) ** 2 * len(fit.runs) > _MOST_CELLS:
+        return {}
+    active = [term for term in fit.active_terms if all(power == 1 for _, power in term)]
+    pairs: list[Term] = [((a, 1), (b, 1)) for a, b in combinations(fit.factors, 2)]
+    pairs = sorted(set(pairs) - set(fit.terms), key=precedence)
+    same = np.abs(layout.directions(active).T @ layout.directions(pairs)) > 1 - 1e-8
+    found = zip(active, same, strict=True)
+    return {term: [pairs[i] for i in np.flatnonzero(row)] for term, row in found if row.any()}
+
+
+def _confounded(fit: Fit) -> Doubt | None:
+    if any(doubt.code == "aliased" for doubt in fit.doubts) or not (found := twins(fit)):
+        return None
+    chains = [
+        f"{label(term)} from {' or '.join(map(label, others[:3]))}{' or more' * (len(others) > 3)}"
+        for term, others in list(found.items())[:5]
+    ]
+    return Doubt(
+        "confounded",
+        f"For {fit.response}, these runs cannot tell {'; '.join(chains)}.",
+        "Add a fold-over, unless you can rule those interactions out.",
+    )
 
 
 def _curvature(fit: Fit) -> Doubt | None:
@@ -33,7 +76,7 @@ def _curvature(fit: Fit) -> Doubt | None:
 
 
 def _lack_of_fit(fit: Fit) -> Doubt | None:
-    if not fit.lack_of_fit_p < SIGNIFICANT:
+    if fit.misses_curvature or not fit.lack_of_fit_p < SIGNIFICANT:
         return None
     return Doubt(
         "lack-of-fit",
@@ -85,16 +128,15 @@ def _overlooked(fit: Fit) -> Doubt | None:
         return None
     terms.sort(key=precedence)
     ps = fit.p_if_added(terms)
-    if np.isnan(ps).all() or np.nanmin(ps) * np.isfinite(ps).sum() >= SIGNIFICANT:
+    tries = len({f"{p:.6e}" for p in ps[np.isfinite(ps)]})  # aliases are one try
+    if not tries or np.nanmin(ps) * tries >= SIGNIFICANT:
         return None
-    twins = [
-        label(term) for term, p in zip(terms, ps, strict=True) if p <= 1.000001 * np.nanmin(ps)
-    ]
+    best = [label(term) for term, p in zip(terms, ps, strict=True) if p <= 1.000001 * np.nanmin(ps)]
     return Doubt(
         "overlooked",
-        f"{' or '.join(twins[:4])} seems to affect {fit.response} (p = {np.nanmin(ps):.2g}), but "
+        f"{' or '.join(best[:4])} seems to affect {fit.response} (p = {np.nanmin(ps):.2g}), but "
         "is not in the model.",
-        "Add it to the terms.",
+        f"Add {best[0]} to the terms.",
     )
 
 

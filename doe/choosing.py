@@ -71,6 +71,17 @@ class Layout:
     def two_level(self) -> bool:
         return all(self.counts[name] == 2 or name in self.pooled for name in self.factors)
 
+    @property
+    def is_array(self) -> bool:
+        """Return whether each factor has a few levels, which are run about equally often."""
+        tallies = (self.settings[name].value_counts() for name in self.factors)
+        return all(len(tally) <= 5 and tally.min() > 0.65 * tally.max() for tally in tallies)
+
+    def separates(self, terms: Sequence[Term]) -> bool:
+        """Return whether no term is close to a blend of the others."""
+        matrix = self.directions(terms)
+        return bool(np.linalg.eigvalsh(matrix.T @ matrix)[0] > 0.05)
+
     def orthogonal(self, terms: Sequence[Term]) -> bool:
         """Return whether terms of one column each are uncorrelated."""
         if any(self.counts[name] > 2 for name in self.factors if name not in self.numeric):
@@ -91,7 +102,12 @@ def default_model(layout: Layout, order: int | None, saturate: bool) -> tuple[st
 
     if set(curved) - set(layout.pooled):
         terms = layout.with_curvature(model_terms("quadratic", factors, curved, order))
-        if layout.spare_df(terms) > 0:
+        spare = layout.spare_df(terms)
+        if layout.is_array and not (spare > 0 and layout.separates(terms)):
+            # An orthogonal array is made for each factor's own curve, and not for interactions.
+            terms = layout.with_curvature(model_terms("quadratic", factors, curved, 1))
+            return ("quadratic", terms) if layout.spare_df(terms) > 1 else ("linear", mains)
+        if spare > 0:
             return "quadratic", terms
     model, terms = "linear", mains
     if len(factors) ** 2 < 2 * MAX_COLUMNS - len(factors) - 2:

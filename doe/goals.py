@@ -89,7 +89,7 @@ class Scoring:
         """Return the desirability, made to tell points apart even where it is 0 or 1."""
         scores = self.scores(responses).clip(-1e6, 1e6)
         beyond = (np.minimum(scores, 0) + 1e-9 * np.tanh(scores)) @ self.weights
-        return np.nan_to_num(self.desirability(responses) + beyond, nan=-np.inf)
+        return np.asarray(np.nan_to_num(self.desirability(responses) + beyond, nan=-np.inf))
 
 
 def desirability(
@@ -108,6 +108,21 @@ def desirability(
     """
     scoring = Scoring(goals, responses if observed is None else observed, weights)
     return pd.Series(scoring.desirability(responses[list(goals)].to_numpy(float)), responses.index)
+
+
+def best_run(
+    runs: pd.DataFrame, goals: Mapping[str, Goal], weights: Mapping[str, float] | None = None
+) -> pd.Series:
+    """Return the most desirable run or, where all score 0, the one that misses by least."""
+    scored = runs.dropna(subset=list(goals))
+    if scored.empty:
+        raise ValueError(f"no run has a value for each of {', '.join(goals)}")
+    responses = scored[list(goals)]
+    targets = {n: limits for n, goal in goals.items() if len(limits := limits_of(goal)) == 1}
+    scoring = Scoring(goals, pd.concat([responses, pd.DataFrame(targets, dtype=float)]), weights)
+    values = responses.to_numpy(float)
+    scored = scored.assign(desirability=scoring.desirability(values))
+    return scored.iloc[scoring.merit(values).argmax()]
 
 
 def best_settings(

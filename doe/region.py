@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from doe.coding import Array
+from doe.reduction import SIGNIFICANT
 from doe.regression import Fit
 from doe.terms import CURVATURE
 
@@ -32,7 +33,7 @@ class Region:
         bent = {
             name
             for fit in fits
-            if CURVATURE in fit.terms and not fit.curvature_p > 0.05
+            if CURVATURE in fit.terms and not fit.curvature_p > SIGNIFICANT
             for name in fit.centre_factors
         }
         self._free = [name for name in names if name in used - categories - bent]
@@ -105,10 +106,8 @@ class Region:
         found = starts = self.best_starts(height)
         for start in starts if self._free else ():
             loss = self._sloped(lambda points: -height(points), start)
-            bounds, options = (
-                [(0, 1)] * len(self._free),
-                {"ftol": 1e-14, "gtol": 1e-8, "maxfun": 80},
-            )
+            bounds = [(0, 1)] * len(self._free)
+            options = {"ftol": 1e-14, "gtol": 1e-8, "maxfun": 80}
             unit = minimize(loss, self._unit(start), jac=True, bounds=bounds, options=options).x
             found = [*found, self._moved(start, unit[None])]
         return max(found, key=lambda point: np.nan_to_num(height(point)[0], nan=-np.inf))

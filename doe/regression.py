@@ -16,11 +16,13 @@ from doe.diagnostics import inflation, influence_table
 from doe.doubt import Doubt
 from doe.least_squares import LeastSquares, t_quantile
 from doe.lenth import lenth_table
-from doe.reduction import chances
+from doe.reduction import SIGNIFICANT, chances
 from doe.stationary import StationaryPoint, stationary_point
 from doe.surface import Surface, surface_of
-from doe.terms import CURVATURE, Term, label
+from doe.terms import CURVATURE, Term, label, precedence
 from doe.transform import BoxCox, Transform, box_cox, log_likelihood
+
+_NOTABLE_SHARE = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,6 +96,16 @@ class Fit:
         return np.asarray(plain.model.endog - plain.model.exog @ self._solved.ols.params)
 
     @property
+    def predicted(self) -> Array:
+        """Return the fitted values in the response's own units."""
+        return self.untransformed(self.fitted)
+
+    @property
+    def label(self) -> str:
+        """Return the name of what was fitted, such as ln(y)."""
+        return self.transform.label(self.response) if self.transform else self.response
+
+    @property
     def fitted(self) -> Array:
         return self.observed - self.residuals
 
@@ -125,9 +137,7 @@ class Fit:
 
     @cached_property
     def _relative_deviations(self) -> Array:
-        misses = (
-            self.measured - self.untransformed(self.fitted) if self.transform else self.residuals
-        )
+        misses = self.measured - self.predicted if self.transform else self.residuals
         return np.abs(misses / np.where(self.measured == 0, np.nan, self.measured))
 
     @property
@@ -159,6 +169,31 @@ class Fit:
         """Return the p to go by for each term but the blocks: Lenth's if there is one."""
         return chances(self._solved, self.block)
 
+    @cached_property
+    def shares(self) -> dict[Term, float]:
+        """Return each term's share of the variance, the largest first."""
+        pairs = zip(self.terms, self.anova["share"], strict=False)
+        return dict(sorted(pairs, key=lambda pair: (-round(pair[1], 10), precedence(pair[0]))))
+
+    @property
+    def is_tested(self) -> bool:
+        """Return whether the runs hold noise to test the terms against."""
+        return not self.noiseless and (self.lenth is not None or bool(np.isfinite(self.rmse)))
+
+    @cached_property
+    def active_terms(self) -> list[Term]:
+        """Return the terms that matter, the largest first: by p or, untested, by their share."""
+        shares = {term: share for term, share in self.shares.items() if term in self.p_values}
+        if self.is_tested:
+            return [term for term in shares if self.p_values[term] < SIGNIFICANT]
+        return [term for term, share in shares.items() if share >= _NOTABLE_SHARE]
+
+    @property
+    def levers(self) -> list[str]:
+        """Return the numeric factors that some active term holds."""
+        active = {name for term in self.active_terms for name, _ in term}
+        return [name for name in self.numeric_factors if name in active]
+
     def _residual_p(self, part: str) -> float:
         return next((row["p"] for row in self._residual_parts if row["term"] == part), np.nan)
 
@@ -171,6 +206,11 @@ class Fit:
         """Return the p of the centre points' test, or NaN without one."""
         return self.p_values.get(CURVATURE, self._residual_p(label(CURVATURE)))
 
+    @property
+    def misses_curvature(self) -> bool:
+        """Return whether the residuals hold a curvature, which makes sound runs look far out."""
+        return self._residual_p(label(CURVATURE)) < SIGNIFICANT
+
     def p_if_added(self, terms: Sequence[Term]) -> Array:
         """Return the p that each further term in the numeric factors would have by itself."""
         coding = Coding.of(self.runs[self.numeric_factors], (), ())
@@ -182,12 +222,13 @@ class Fit:
     @cached_property
     def influence(self) -> pd.DataFrame:
         """Return each run's `leverage`, `studentized` residual, `cooks_distance` and `outlier`."""
-        return influence_table(self._solved, self.runs.index)
+        table = influence_table(self._solved, self.runs.index)
+        return table.assign(outlier=False) if self.misses_curvature else table
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
         """Return Tukey's comparisons between the levels of each category."""
-        return tukey_table(self._solved, self.runs, self.factors)
+        return tukey_table(self._solved, self.runs, [] if self.noiseless else self.factors)
 
     @cached_property
     def box_cox(self) -> BoxCox | None:
@@ -209,17 +250,20 @@ class Fit:
     def path(self, *, descend: bool = False) -> pd.DataFrame | None:
         """Return the best settings at each coded distance from the centre, which is the index.
 
-        For a quadratic that is its ridge, as far as the runs reach; else the steepest ascent.
+        For a quadratic that is its ridge, as far as the runs reach; else the steepest ascent,
+        with the response that the slope at the centre would give.
         """
         surface = self.surface
         if surface is None or (surface.curvature is None and not surface.steepest_ascent):
             return None
         distances = np.arange(1.0, 6)
         if surface.curvature is not None:
-            distances = np.arange(0.25, surface.reach + 0.125, 0.25)
+            distances = np.arange(0.25, max(surface.reach, 1) + 0.125, 0.25)
         coded = np.array([surface.best_at(far, -1 if descend else 1) for far in distances])
         points = surface.settings(coded).set_axis(pd.Index(distances, name="distance"))
-        return points.assign(**{self.response: self.mean(points)})
+        straight = self.untransformed(surface.height + coded @ surface.slope)
+        expected = straight if surface.curvature is None else self.mean(points)
+        return points.assign(**{self.response: expected})
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
@@ -249,8 +293,7 @@ class Fit:
             for t, value in rest
             if value
         )
-        name = self.transform.label(self.response) if self.transform else self.response
-        return f"{name} = {values[0]:.{digits}g}{''.join(parts)}"
+        return f"{self.label} = {values[0]:.{digits}g}{''.join(parts)}"
 
     def predict(self, points: pd.DataFrame) -> pd.DataFrame:
         """Return the mean with its interval (`low`, `high`), and the interval for one new run.

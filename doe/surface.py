@@ -21,6 +21,7 @@ class Surface:
 
     centre: pd.Series
     unit: pd.Series
+    height: float  # at the centre, without the centre points' curvature
     slope: Array
     curvature: Array | None
     reach: float  # the coded distance of the farthest run
@@ -65,12 +66,17 @@ class Surface:
 
 
 def quadratic_form(fit: LeastSquares, names: list[str]) -> tuple[Array, Array] | None:
-    """Return b and B of b'x + x'Bx in the fit's own coding, if that is the model's form."""
+    """Return b and B of b'x + x'Bx in the fit's own coding, if that is the model's form.
+
+    Terms that hold a category are left out, as they are zero in the mean over its levels.
+    """
     slope, curvature = np.zeros(len(names)), np.zeros((len(names), len(names)))
     for term, indices in fit.members.items():
         axes = [names.index(name) for name, power in term if name in names for _ in range(power)]
-        if term == CURVATURE or (axes and (len(axes) < degree(term) or len(axes) > 2)):
+        if term == CURVATURE or len(axes) > 2:
             return None
+        if len(axes) < degree(term):
+            continue
         if len(axes) == 1:
             slope[axes[0]] = fit.coded[indices[0]]
         elif axes:
@@ -98,17 +104,19 @@ def surface_of(fit: LeastSquares, runs: pd.DataFrame) -> Surface | None:
         stretch = unit.to_numpy() / [fit.coding.scales[name].half_range for name in names]
         curvature = form[1] * np.outer(stretch, stretch)
     reach = np.linalg.norm((numbers[names] - centre) / unit, axis=1).max()
-    return Surface(centre, unit, slope, curvature, float(reach))
+    height = float((above[0] + below[0]) @ fit.coded / 2)
+    height += sum(fit.coded[index] for index in fit.members.get(CURVATURE, ()))
+    return Surface(centre, unit, height, slope, curvature, float(reach))
 
 
 def _units(offsets: pd.DataFrame) -> pd.Series:
+    """Return each factor's coded unit, from the runs' offsets from the centre."""
     half_range = offsets.abs().max()
     moved = offsets.abs() > 0.02 * half_range
     cube, star = moved.all(axis=1), moved.sum(axis=1) == 1
     corners = offsets[cube].abs()
     composite = cube.any() and star.any() and (cube | star | ~moved.any(axis=1)).all()
     if composite and (corners.max() - corners.min() < 0.02 * half_range).all():
-        return (offsets[cube].max() - offsets[cube].min()).where(
-            lambda x: x > 0, 2 * half_range
-        ) / 2
+        edges = offsets[cube].max() - offsets[cube].min()
+        return (edges / 2).where(edges > 0, half_range)
     return half_range

@@ -21,6 +21,11 @@ class BoxCox:
     low: float
     high: float
 
+    @property
+    def is_open(self) -> bool:
+        """Return whether the runs rule out no power at all."""
+        return bool(self.low == _POWERS[0] and self.high == _POWERS[-1])
+
 
 @dataclass(frozen=True)
 class Transform:

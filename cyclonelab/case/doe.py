@@ -4,13 +4,23 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 import doe
 from cyclonelab.case.settings import SETTINGS, with_stages
 from cyclonelab.io import units
 from cyclonelab.io.errors import about, quoted
-from cyclonelab.io.fields import Count, Fraction, OneOrMore, Ratio, Table, keyed_by, one_of
+from cyclonelab.io.fields import (
+    AnyNumberOf,
+    Count,
+    Fraction,
+    OneOrMore,
+    Positive,
+    Ratio,
+    Table,
+    keyed_by,
+    one_of,
+)
 from physics.arrays import Values
 from physics.families import ANY_DIMENSIONS
 from physics.stages import Line, unstaged
@@ -30,6 +40,13 @@ def _names_as_table(factors: Any) -> Any:
     }
 
 
+def _goal(goal: Any) -> Any:
+    numbers = goal if isinstance(goal, list) else [goal]
+    if goal not in ("max", "min") and not all(type(x) in (int, float) for x in numbers):
+        raise ValueError('give "max", "min", or plain numbers in the unit of the column')
+    return goal
+
+
 class DoeTable(Table):
     factors: Annotated[
         dict[str, Any], keyed_by("factor", with_stages(SETTINGS)), BeforeValidator(_names_as_table)
@@ -41,6 +58,11 @@ class DoeTable(Table):
     model: str | None = None
     terms: list[str] = []
     order: Count | None = None
+    categorical: AnyNumberOf[str] = []
+    transform: str | None = None
+    reduce: Annotated[bool, Field(strict=True)] = False
+    goals: dict[str, Annotated[Any, AfterValidator(_goal)]] = {}
+    weights: dict[str, Positive] = {}
     design: str = "factorial"
     levels: Count | None = None
     runs: Annotated[int, Field(strict=True)] | None = None

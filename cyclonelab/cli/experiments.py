@@ -22,6 +22,7 @@ from cyclonelab.cli.common import (
     Shown,
     TableFile,
     UnitSystem,
+    Verbose,
     assignments,
     deliver,
     numbers,
@@ -40,9 +41,10 @@ def doe(
     seed: Seed = 1,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Run a designed experiment on the case's models, and analyse it."""
-    deliver(cyclonelab.doe(case, seed=seed), as_json, out, units)
+    deliver(cyclonelab.doe(case, seed=seed), as_json, out, units, verbose)
 
 
 @app.command()
@@ -51,10 +53,22 @@ def analyze(
     factors: Annotated[list[str], option("The columns that were set: A,B.")],
     response: Annotated[list[str], option("The columns that were measured: Y,Z.")],
     model: Annotated[str | None, option("linear, interaction, quadratic or factorial.")] = None,
-    terms: Annotated[list[str] | None, option("The model by hand: A,B,A:B,A^2.")] = None,
+    terms: Annotated[list[str] | None, option("The model by hand: A,B,A:B,A^2, or A*B.")] = None,
     order: Annotated[int | None, option("The most factors in one interaction.")] = None,
     block: Annotated[str | None, option("The column of blocks.")] = None,
-    goal: Annotated[list[str] | None, option("Y=max, Y=min or Y=TARGET; repeat it.")] = None,
+    categorical: Annotated[
+        list[str] | None, option("Numeric factors to take as categories.")
+    ] = None,
+    whole_plot: Annotated[
+        list[str] | None, option("A split plot's hard-to-change factors.")
+    ] = None,
+    transform: Annotated[str | None, option("Of the responses: log or box-cox.")] = None,
+    reduce: Annotated[bool, typer.Option("--reduce", help="Drop terms with p over 0.05.")] = False,
+    goal: Annotated[
+        list[str] | None,
+        option("Y=max, Y=min, Y=TARGET, Y=WORST,BEST or Y=LOW,TARGET,HIGH; repeat it."),
+    ] = None,
+    weight: Annotated[list[str] | None, option("How much a goal counts: Y=2; repeat it.")] = None,
     predict: Annotated[list[str] | None, option("Settings to predict at: A=1,B=2.")] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
@@ -71,7 +85,12 @@ def analyze(
         terms=split(terms),
         order=order,
         block=block,
+        categorical=split(categorical),
+        whole_plot=split(whole_plot),
+        transform=transform,
+        reduce=reduce,
         goals=goals,
+        weights={name: _weight(x) for name, x in assignments("--weight", weight).items()},
         predict=[assignments("--predict", split(text)) for text in predict or ()],
         sheet=sheet,
         decimal=decimal,
@@ -82,10 +101,15 @@ def analyze(
 def _goal(aim: str) -> Any:
     if aim in ("max", "min"):
         return aim
-    target, *more = numbers("--goal", aim)
+    limits = numbers("--goal", aim)
+    return limits[0] if len(limits) == 1 else tuple(limits)
+
+
+def _weight(text: str) -> float:
+    weight, *more = numbers("--weight", text)
     if more:
-        raise ValueError(f"--goal {aim}: give one target, with a point for its decimals")
-    return target
+        raise ValueError(f"--weight {text}: give one number, with a point for its decimals")
+    return weight
 
 
 @app.command()

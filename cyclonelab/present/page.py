@@ -82,6 +82,7 @@ def report(
     pictures: Mapping[str, bytes],
     record: dict[str, Any] | None = None,
     explorer: dict[str, Any] | None = None,
+    subtitle: str = "cyclonelab",
 ) -> bytes:
     """Return one page with its pictures inside it. A run's `record` adds every input.
 
@@ -91,7 +92,7 @@ def report(
         inputs = pd.DataFrame(_inputs(record["case"]), columns=["Key", "Value"])
         sections = [*sections, Section("Inputs", table=inputs, closing=True)]
     page = _templates().get_template("report.html")
-    signed = signature(record) if record else "cyclonelab"
+    signed = signature(record) if record else subtitle
     return str(
         page.render(
             title=title,

@@ -120,4 +120,4 @@ def test_best_settings_find_an_optimum_between_the_runs():
     fits = [doe.fit(runs, ["A", "B"], name, "quadratic") for name in "yz"]
     best = doe.best_settings(fits, {"y": "max", "z": 12.5})
     assert (best["B"], best["desirability"]) == approx((12.5, 1), abs=1e-2)
-    assert 1 <= best["A"] <= 3  # wherever y is at least the best that was observed
+    assert best["A"] == approx(2, abs=1e-3)

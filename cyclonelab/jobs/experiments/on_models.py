@@ -14,8 +14,19 @@ from cyclonelab.io.columns import (
 )
 from cyclonelab.io.errors import InfeasibleError, about, choose
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.experiments.analysis import Analysis, fit_responses, plot_trade_off
-from cyclonelab.jobs.experiments.planning import batch_for, planned_runs, run_geometries
+from cyclonelab.jobs.experiments.analysis import (
+    Analysis,
+    check_aims,
+    fit_responses,
+    of_fitted,
+    plot_trade_off,
+)
+from cyclonelab.jobs.experiments.planning import (
+    batch_for,
+    factor_column,
+    planned_runs,
+    run_geometries,
+)
 from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import solid_views
 from cyclonelab.jobs.tables import rating_table
@@ -52,6 +63,7 @@ class Experiment(Analysis):
     case: Case
     held: str
     record: dict[str, Any]
+    _on_the_runs: tuple[str, ...] = ()  # the warnings that concern the ratings
 
     def to_dict(self) -> dict[str, Any]:
         details = {"held": self.held, "factors": self.factors, "responses": super().to_dict()}
@@ -64,20 +76,25 @@ class Experiment(Analysis):
             basis(self.case.models),
             summary.NOISELESS,
         ]
-        sections = super().sections(units)
-        sections.insert(
-            bool(self.goals), Section("The design", opening, pictures=["trade_off.png"])
+        about_runs = Section(
+            "The design", opening, pictures=["trade_off.png"], warnings=list(self._on_the_runs)
         )
+        sections = [*self._opening(), about_runs]
         if best := self._best_design:
-            at = 1 + bool(self.goals)
-            sections[at:at] = [
+            sections += [
                 dimensions_section(best, units, "The best run's dimensions"),
                 models_section(best, self.case.compared_models, units),
             ]
+        sections += self._tables()
         if design != "factorial" or "block" in self.runs:
             block = "block" if "block" in self.runs else None
             sections.append(aliasing_section(aliases(self.runs, self.factors, block)))
         return sections
+
+    def _influence(self, response: str) -> pd.DataFrame:
+        table = self[response].influence.reset_index()
+        table.insert(0, "line", self.runs.index.get_indexer(table["run"]) + 2)  # of runs.csv
+        return table
 
     @property
     def _best_design(self) -> dict[str, Any] | None:
@@ -136,20 +153,35 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         model = table.model or (
             "linear" if table.design in _SCREENING and not table.terms else None
         )
+        goals = {
+            name: aim for name in responses for stem, aim in _GOALS.items() if name.startswith(stem)
+        }
+        goals |= {_response(name, runs, factors): aim for name, aim in table.goals.items()}
+        weights = {_response(name, runs, factors): x for name, x in table.weights.items()}
+        check_aims(goals, weights, responses)
         fits, fit_warnings = fit_responses(
-            runs[possible], factors, responses, model=model, terms=table.terms, order=table.order
+            runs[possible],
+            factors,
+            responses,
+            model=model,
+            terms=table.terms,
+            order=table.order,
+            categorical=[factor_column(name, factors) for name in table.categorical],
+            transform=table.transform,
+            reduce=table.reduce,
+            noiseless=True,
         )
-    goals = {name: goal for name in fits for stem, goal in _GOALS.items() if name.startswith(stem)}
     return Experiment(
         runs=runs,
         factors=factors,
         fits=fits,
-        goals=goals,
+        goals=of_fitted(goals, fits),
+        weights=of_fitted(weights, fits),
         case=case,
         held=_held(case, factors, runs[possible].iloc[0]),
         record=provenance("doe", case, seed=seed),
         cautions=warnings + fit_warnings,
-        _noiseless=True,
+        _on_the_runs=tuple(c.text for c in warnings if c.severity == "warning"),
     )
 
 

@@ -37,7 +37,7 @@ def planned_runs(
     names = [factor.name for factor in factors]
     with about("[doe]"):
         plan = case.experiment.plan(seed)
-        plan = replace(plan, whole_plot=[_factor_column(name, names) for name in plan.whole_plot])
+        plan = replace(plan, whole_plot=[factor_column(name, names) for name in plan.whole_plot])
         runs = make(factors, plan, partial(are_sound, case))
     runs.attrs = {}  # the request alone does not give these runs: the case has a say
     return with_whole_counts(runs), names
@@ -51,7 +51,7 @@ def factors_of(case: Case) -> list[Factor]:
     ]
 
 
-def _factor_column(name: str, columns: list[str]) -> str:
+def factor_column(name: str, columns: list[str]) -> str:
     """A dimension's name also stands for its ratio, as it does in a list of factors."""
     spellings = (name, public_name(name), f"{name}_ratio")
     return next((spelling for spelling in spellings if spelling in columns), name)

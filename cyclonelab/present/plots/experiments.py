@@ -9,32 +9,45 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from scipy import stats
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import figure, heading, shown_unit
 from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, picture
+from cyclonelab.present.plots.diagnostics import (
+    effect_sizes,
+    plot_box_cox,
+    plot_half_normal,
+    plot_predicted,
+    plot_residuals,
+    plot_run_order,
+    sample,
+)
 from cyclonelab.present.plots.fonts import with_fonts
 from doe.regression import Fit
-
-_MOST_POINTS = 3000
-
-
-def _sample(table: pd.DataFrame, most: int = _MOST_POINTS) -> pd.DataFrame:
-    return table.sample(most, random_state=0) if len(table) > most else table
+from doe.terms import CURVATURE
 
 
 def _levels(fit: Fit, name: str) -> list[Any]:
     levels = fit.runs[name].drop_duplicates().sort_values().tolist()
+    if name in fit.centre_factors and CURVATURE in fit.terms:  # the bend belongs to no one factor
+        return [levels[0], levels[-1]]
     if len(levels) > 5 and name in fit.numeric_factors:
         return list(np.linspace(levels[0], levels[-1], 3))
     return list(levels)
 
 
+def _at_centre(fit: Fit) -> pd.Series:
+    """Return which runs are centre points with a term of their own."""
+    if CURVATURE not in fit.terms:
+        return pd.Series(False, fit.runs.index)
+    name = fit.centre_factors[0]
+    return ~fit.runs[name].isin(_levels(fit, name))
+
+
 def _means(fit: Fit, *names: str) -> pd.DataFrame:
     """Return the fitted response at each combination of levels, averaged over the other factors."""
     grid = pd.DataFrame(product(*(_levels(fit, name) for name in names)), columns=list(names))
-    others = _sample(fit.runs.drop(columns=[*names]), 250)
+    others = sample(fit.runs[~_at_centre(fit)].drop(columns=[*names]), 250)
     means = fit.mean(grid.merge(others, how="cross")).reshape(len(grid), -1).mean(axis=1)
     return grid.assign(**{fit.response: means})
 
@@ -43,10 +56,6 @@ def _places(fit: Fit, name: str, levels: pd.Series) -> np.ndarray:
     """Return where levels lie from 0 to 1: numbers to scale, categories evenly."""
     x = levels.to_numpy(float) if name in fit.numeric_factors else pd.factorize(levels)[0]
     return np.asarray((x - x.min()) / np.ptp(x))
-
-
-def _term_rows(fit: Fit) -> pd.DataFrame:
-    return fit.anova.iloc[: fit.anova.index[fit.anova["term"] == "Residual"][-1]]
 
 
 def _strongest_pairs(fit: Fit, numeric: bool = False) -> list[tuple[str, ...]]:
@@ -70,7 +79,17 @@ def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
         places += list(x)
         labels += [literal(figure(level)) for level in means[name]]
     crowded = 90 if len(places) > 12 else 0
-    ax.axhline(fit.observed.mean(), color="grey", linewidth=0.8, linestyle="--")
+    if (centre := _at_centre(fit)).any():
+        middles = [fit.factors.index(name) for name in fit.centre_factors]
+        heights = [fit.predicted[centre].mean()] * len(middles)
+        ax.plot(middles, heights, "s", color=COLOURS[3], label="centre points")
+        ax.legend(fontsize=8)
+    ax.axhline(
+        fit.untransformed(fit.observed.mean(keepdims=True))[0],
+        color="grey",
+        linewidth=0.8,
+        linestyle="--",
+    )
     ax.set_xticks(places, labels, fontsize=8, rotation=crowded)
     names = ax.secondary_xaxis("top")
     names.set_xticks(range(len(fit.factors)), map(literal, fit.factors), rotation=crowded / 3)
@@ -99,36 +118,17 @@ def plot_interaction(
 @with_fonts
 def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -> Axes:
     """Draw the Pareto chart: terms by significance, or without noise by share of the variance."""
-    ax, terms, limit = axes_or_new(ax), _term_rows(fit), None
-    sizes, label = 100 * terms["share"], "share of the variance (%)"
-    if not noiseless and fit.lenth is not None:
-        terms, limit = fit.lenth, fit.lenth["margin"].iloc[0]
-        sizes, label = terms["effect"].abs(), "size of effect, against Lenth's 5 % margin"
-    elif not noiseless and np.isfinite(fit.rmse):
-        # The t value with the same p, so that terms of several degrees of freedom compare.
-        sizes = pd.Series(stats.t.isf(terms["p"].clip(lower=1e-100) / 2, fit.residual_df))
-        limit, label = stats.t.isf(0.025, fit.residual_df), "standardised effect, against 5 %"
-    largest = sizes.sort_values(ascending=False).head(20)
-    names = [literal(name) for name in terms["term"][largest.index]]
-    sns.barplot(x=largest.to_numpy(), y=names, color=COLOURS[0], errorbar=None, orient="h", ax=ax)
-    if limit is not None:
+    ax, (sizes, limit, unit) = axes_or_new(ax), effect_sizes(fit, fit.is_tested and not noiseless)
+    if limit is None:
+        sizes = 100 * fit.anova.iloc[: len(fit.terms)].set_index("term")["share"]
+        unit = "share of the variance (%)"
+    else:
         ax.axvline(limit, color=COLOURS[3])
-    ax.set(xlabel=literal(f"{fit.response}: {label}"))
-    return ax
-
-
-@with_fonts
-def plot_residuals(fit: Fit, ax: Axes | None = None, *, normal: bool = False) -> Axes:
-    """Draw the residuals against the fitted values, or with `normal` against normal scores."""
-    ax = axes_or_new(ax)
-    scores = stats.norm.ppf((stats.rankdata(fit.residuals, "ordinal") - 0.5) / len(fit.runs))
-    points = _sample(pd.DataFrame({"x": scores if normal else fit.fitted, "y": fit.residuals}))
-    sns.scatterplot(points, x="x", y="y", color=COLOURS[0], ax=ax)
-    ends = np.array([points["x"].min(), points["x"].max()])
-    ax.plot(ends, ends * fit.residuals.std() * normal, color="grey", linewidth=0.8)
-    ax.set(
-        xlabel="normal score" if normal else literal(f"fitted {fit.response}"), ylabel="residual"
-    )
+        unit += ", against Lenth's 5 % margin" if fit.lenth is not None else ", against 5 %"
+    largest = sizes.sort_values(ascending=False).head(20)
+    names = [literal(name) for name in largest.index]
+    sns.barplot(x=largest.to_numpy(), y=names, color=COLOURS[0], errorbar=None, orient="h", ax=ax)
+    ax.set(xlabel=literal(f"{fit.response}: {unit}"))
     return ax
 
 
@@ -143,7 +143,7 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
     z = fit.mean(pd.DataFrame(middle | {first: x.ravel(), second: y.ravel()})).reshape(x.shape)
     filled = ax.contourf(x, y, z, levels=12, cmap="crest")
     ax.figure.colorbar(filled, ax=ax, label=literal(fit.response))
-    tried = _sample(runs[[first, second]].drop_duplicates(), 300)
+    tried = sample(runs[[first, second]].drop_duplicates(), 300)
     ax.plot(tried[first], tried[second], "o", color="white", mec=INK, ms=4, clip_on=False)
     ax.set(xlabel=literal(first), ylabel=literal(second))
     return ax
@@ -152,7 +152,7 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
 @with_fonts
 def draw_trade_off(runs: pd.DataFrame, first_factor: str, ax: Axes | None, units: Units) -> Axes:
     """Draw each run's efficiency against its pressure drop, coloured by De/D."""
-    ax, runs = axes_or_new(ax), _sample(runs.dropna(subset="efficiency"))
+    ax, runs = axes_or_new(ax), sample(runs.dropna(subset="efficiency"))
     finder = runs[first_factor].round(4)  # a filter alone has no vortex finder
     if "diameter_m" in runs:
         finder = (runs["finder_diameter_m"] / runs["diameter_m"]).round(4).rename("De/D")
@@ -173,21 +173,28 @@ def _draw_residuals(fit: Fit, axes: Any) -> None:
     plot_residuals(fit, axes[1], normal=True)
 
 
-def fit_pictures(fits: Mapping[str, Fit], noiseless: bool) -> dict[str, bytes]:
+def fit_pictures(fits: Mapping[str, Fit]) -> dict[str, bytes]:
     """Return every plot that each response's model supports, by file name."""
     pictures = {}
     for stem, fit in fits.items():
+        scattered = bool(np.isfinite(fit.rmse))
+        # A contour would share a real curvature equally among the factors, which is a guess.
+        mapped = fit.surface is not None and CURVATURE not in fit.active_terms
         panels: dict[str, tuple[Callable[..., object], int]] = {
             "main_effects": (plot_main_effects, 1),
-            "effects": (partial(plot_effects, noiseless=noiseless), 1),
+            "effects": (plot_effects, bool(fit.terms)),
+            "half_normal": (plot_half_normal, len(fit.p_values) > 2),
             "interactions": (_draw_interactions, min(len(_strongest_pairs(fit)), 3)),
-            "residuals": (_draw_residuals, 2 * bool(np.isfinite(fit.rmse))),
-            "contour": (plot_contour, min(len(_strongest_pairs(fit, numeric=True)), 1)),
+            "contour": (plot_contour, mapped and bool(_strongest_pairs(fit, numeric=True))),
+            "predicted": (plot_predicted, fit.residual_df > 0),
+            "residuals": (_draw_residuals, 2 * scattered),
+            "run_order": (plot_run_order, scattered and not fit.noiseless),
+            "box_cox": (plot_box_cox, scattered and fit.box_cox is not None),
         }
         for name, (draw, count) in panels.items():
             if count:
                 size = (7.5, 4.2) if count == 1 else (10, 3.8)
                 pictures[f"{stem}_{name}.png"] = picture(
-                    partial(draw, fit), size=size, grid=(1, count)
+                    partial(draw, fit), size=size, grid=(1, int(count))
                 )
     return pictures
