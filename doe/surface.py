@@ -1,5 +1,6 @@
 """The shape of a fitted surface: its steepest slope, its principal axes and its ridges."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +42,11 @@ class Surface:
         values, vectors = np.linalg.eigh(self.curvature)
         vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))])
         return pd.DataFrame(vectors.T, pd.Index(values, name="eigenvalue"), self.centre.index)[::-1]
+
+    def distance(self, settings: Mapping[str, float]) -> float:
+        """Return how far some settings lie from the centre, in coded units."""
+        offsets = [settings[name] - middle for name, middle in self.centre.items()]
+        return float(np.linalg.norm(offsets / self.unit))
 
     def settings(self, coded: Array) -> pd.DataFrame:
         return pd.DataFrame(coded, columns=self.centre.index) * self.unit + self.centre

@@ -15,7 +15,7 @@ from doe.reduction import SIGNIFICANT
 from doe.regression import Fit
 
 _MOST_ROWS = 40
-_SHORT_NAME = 24  # beside longer names of terms, a wide table would not fit
+_SHORT_NAME = 20  # beside longer names of terms, a wide table would not fit
 NOISELESS = (
     "A formula has no noise, so p-values on its runs mean little: the residual is only what the "
     "polynomial misses. Terms are ranked by their share of the variance instead."

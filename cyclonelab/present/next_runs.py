@@ -112,7 +112,9 @@ def _confirm(fit: Fit, settings: Mapping[str, float]) -> str:
         )
     expected = fit.predict(pd.DataFrame([settings])).iloc[0]
     sentence = f"At the best settings, expect {fit.response} = {figure(expected['estimate'])}"
-    if expected["run_low"] != expected["run_low"]:
+    if fit.surface and fit.surface.distance(settings) > 1.05 * fit.surface.reach:
+        sentence += ", though no run lay that far from the centre"
+    if pd.isna(expected["run_low"]):
         return f"{sentence}; confirm that with a run."
     low, high = figure(expected["run_low"]), figure(expected["run_high"])
     return f"{sentence}; a run to confirm that should give {low} to {high} (95 %)."
