@@ -83,7 +83,7 @@ class Scoring:
         return np.column_stack([ramps[:, self.owners == i].min(1, initial=1e6) for i in owners])
 
     def desirability(self, responses: Array) -> Array:
-        return np.asarray(np.prod(self.scores(responses).clip(0, 1) ** self.weights, axis=1))
+        return np.asarray(np.prod(self.scores(responses).clip(0, 1) ** self.weights, axis=1) + 0.0)
 
     def merit(self, responses: Array) -> Array:
         """Return the desirability, made to tell points apart even where it is 0 or 1."""

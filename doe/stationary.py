@@ -11,12 +11,16 @@ from doe.surface import quadratic_form
 
 @dataclass(frozen=True)
 class StationaryPoint:
-    """`kind` is maximum, minimum or saddle; `inside` tells whether the runs surround it."""
+    """`kind` is maximum, minimum or saddle; `inside` tells whether the runs surround it.
+
+    `eigenvalues` are for factors whose whole range is -1 to +1.
+    """
 
     location: dict[str, float]
     value: float
     kind: str
     inside: bool
+    eigenvalues: list[float]
 
 
 def stationary_point(fit: LeastSquares, runs: pd.DataFrame) -> StationaryPoint | None:
@@ -39,4 +43,4 @@ def stationary_point(fit: LeastSquares, runs: pd.DataFrame) -> StationaryPoint |
     value = (fit.coding.matrix(pd.DataFrame([location]), fit.columns) @ fit.coded)[0]
     kind = "maximum" if eigenvalues.max() < 0 else "minimum" if eigenvalues.min() > 0 else "saddle"
     inside = all(runs[name].min() <= x <= runs[name].max() for name, x in location.items())
-    return StationaryPoint(location, value, kind, inside)
+    return StationaryPoint(location, value, kind, inside, eigenvalues.tolist())

@@ -18,7 +18,8 @@ def test_lists_accumulate(cli):
         ((*SHEET, "--factor", "a=3,4"), "names a twice"),
         (("train", "t.csv", "--tune", "--no-tune"), "--tune and --no-tune"),
         ((*ANALYZE, "--goal", "y=max", "--goal", "y=min"), "names y twice"),
-        ((*ANALYZE, "--goal", "y=1,5"), "one target"),
+        ((*ANALYZE, "--goal", "y=1,5,2,5"), "must be max, min, a target"),
+        ((*ANALYZE, "--goal", "y=max", "--weight", "y=1,5"), "one number"),
         ((*ANALYZE, "--predict", "a=1,a=2"), "names a twice"),
     ],
 )

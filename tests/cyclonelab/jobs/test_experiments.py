@@ -27,7 +27,7 @@ def test_doe_writes_its_files_and_says_what_it_holds(cli, shipped):
     assert (len(runs), set(runs["flow_m3_s"])) == (27, {2.5})
     assert runs["cut_size_um"][13] == approx(cyclonelab.rate("case.toml").cut_size_um)
     kinds = "effects half_normal main_effects interactions contour predicted residuals box_cox"
-    expected = {"trade_off", *(f"pressure_drop_pa_{kind}" for kind in kinds.split())}
+    expected = {"trade_off", "solid", *(f"pressure_drop_pa_{kind}" for kind in kinds.split())}
     assert {path.stem for path in Path("out").glob("*.png")} == expected
     assert {"term", "df", "sum_sq", "share"} <= set(pd.read_csv("out/anova.csv"))
     assert "coded_estimate" in pd.read_csv("out/coefficients.csv")
