@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
+from doe.choosing import Layout, default_model
 from doe.coding import Array, Coding, term_of
 from doe.layout import hard_factors
 from doe.plan import every_combination
@@ -41,7 +42,7 @@ def power(
 ) -> Power | None:
     """Return the power to find an `effect`: the response's change from a term's low to its high.
 
-    By default the model is the richest that the runs can test. None means that they cannot
+    By default the model is `fit`'s, or the next that the runs can test. None means that they cannot
     separate its terms, or that it is too large. Columns `block` and `whole_plot` are heeded;
     whole plots are taken to vary as much as the runs within them.
     """
@@ -49,7 +50,7 @@ def power(
         raise ValueError(f"effect = {effect:g}: give a positive number of standard deviations")
     if not 0 < alpha < 1:
         raise ValueError(f"alpha = {alpha:g}: must lie between 0 and 1, as 0.05 does")
-    for name in [model] if model else ["quadratic", "interaction", "linear"]:
+    for name in [model] if model else _usual_models(runs, factors):
         tests = _tests(runs, factors, name, asked=bool(model))
         if tests and (model or name == "linear" or max(test[2] for test in tests) > 0):
             rows = [
@@ -59,6 +60,18 @@ def power(
             table = pd.DataFrame(rows, columns=["term", "error_df", "power", "detectable"])
             return Power(name, effect, alpha, table)
     return None
+
+
+def _usual_models(runs: pd.DataFrame, factors: Sequence[str]) -> list[str]:
+    """Return the model that `fit` would choose, and the poorer ones."""
+    names = ["quadratic", "interaction", "linear"]
+    varied = [name for name in factors if runs[name].nunique() > 1]
+    if len(runs) > _MOST_TERMS or not varied:  # only in a small design does the choice matter
+        return names
+    block = "block" if "block" in runs else None
+    numbers = [name for name in varied if runs[name].dtype.kind in "iuf"]
+    layout = Layout(runs[varied + ["block"] * bool(block)], varied, numbers, block)
+    return names[names.index(default_model(layout, None, saturate=False)[0]) :]
 
 
 def _tests(

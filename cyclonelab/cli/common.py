@@ -106,7 +106,11 @@ def deliver(
             data |= {"warnings": warnings, "cautions": [*data.get("cautions", []), *more]}
         print_json(data)
     else:
-        print_sections(result.sections(system) if verbose else result.first_screen(system))
+        sections = result.sections(system) if verbose else result.first_screen(system)
+        print_sections(sections)
+        if sys.stdout.isatty() and sys.stderr.isatty():  # on one screen, once is enough
+            shown = {warning for section in sections for warning in section.warnings}
+            warnings = [warning for warning in warnings if warning not in shown]
         if out and written:
             names = dict.fromkeys(path.relative_to(out).parts[0] for path in written)
             print(f"Written to {out}: {', '.join(names)}")

@@ -252,10 +252,12 @@ def _regression(fit: Fit) -> Section:
         return Section(
             title, [*sentences, "The coefficients are in the JSON and coefficients.csv."]
         )
-    sentences += [f"Real units: {fit.equation(digits=8)}", f"Coded: {fit.equation(coded=True)}"]
-    columns = ["term", "estimate", "low", "high", "coded_estimate"]
-    if fit.coefficients["term"].str.len().max() <= _SHORT_NAME:
-        columns += ["coded_low", "coded_high"]
+    sentences.append(f"Real units: {fit.equation(digits=8)}")
+    columns = ["term", "estimate", "low", "high"]
+    if fit.numeric_factors:  # categories have no coded units
+        sentences.append(f"Coded: {fit.equation(coded=True)}")
+        short = fit.coefficients["term"].str.len().max() <= _SHORT_NAME
+        columns += ["coded_estimate", *["coded_low", "coded_high"] * int(short)]
     table = fit.coefficients[columns].assign(VIF=fit.coefficients["vif"].round(2))
     table = table.dropna(axis=1, how="all").rename(columns=lambda name: name.replace("_", " "))
     interval = ["Low and high bound the 95 % interval."] * ("low" in table)

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from doe import Factor, Plan, aliases, augment, make_design, power, run_design
+from doe import Factor, Plan, aliases, augment, fit, make_design, power, run_design
 from doe.first_release import first_design
 
 
@@ -192,3 +192,11 @@ def test_a_record_of_the_first_release_keeps_its_design(tmp_path):
         assert resumed.attrs["resumed"] == 16 and (matrix(resumed) == matrix(old)).all()
         with pytest.raises(ValueError, match="different design"):
             run_design(new.assign(x0=0.5), len, tmp_path, executor=executor)
+
+
+def test_power_is_for_the_model_that_the_analysis_takes():
+    names = list("ABCD")
+    plan = Plan("plackett-burman", runs=12)
+    runs = make_design([Factor(name, (-1, 1)) for name in names], plan)
+    fitted = fit(runs.assign(y=np.arange(12) ** 2), names, "y")
+    assert power(runs, names).model == fitted.model == "linear"
