@@ -48,7 +48,7 @@ class Rating(Result):
     compared_models: Models
     _sizes_um: Sequence[float] = ()
     _all_models: bool = False
-    _occasional = ("streams.csv", "fan.png", "stage_*_drawing.svg", "*solid.png")
+    _occasional = ("streams.csv", "fan.png", "stage_*_drawing.svg")
     _command: str = "rate"
     _origin: Case | None = None  # what the user asked, if `case` was made from it
 

@@ -14,13 +14,25 @@ _FIELDS = {
     "R": "volSymmTensorField",
     **dict.fromkeys(("p", "k", "epsilon", "nut"), "volScalarField"),
 }
-_INTENSITY = 0.05  # of the turbulence at the inlet
-_ACROSS_PASSAGE = 1 / 8  # the least cells across any passage, over those across the barrel
+_WIDE_PASSAGE = 0.1  # diameters; a narrower one gets at least as many cells across as this would
+_LEAST_ACROSS = 1.9  # cells; with fewer the mesher closes a passage
+# Round dimensions would put cells' centres exactly on a surface, and the mesher then loses it.
+_NOT_ROUND = 0.9973
 _MOST_HALVINGS = 4
 
 
 def _vector(*values: float) -> str:
     return f"({' '.join(f'{value:.8g}' for value in values)})"
+
+
+def _turbulence(fluctuation: float, eddy_size: float) -> dict[str, str]:
+    """Return the fields of turbulence that is alike in all directions."""
+    stress = fluctuation**2
+    return {
+        "R": _vector(stress, 0, 0, stress, 0, stress),
+        "k": f"{1.5 * stress:.8g}",
+        "epsilon": f"{0.09**0.75 * (1.5 * stress) ** 1.5 / eddy_size:.8g}",
+    }
 
 
 def _block(outline: Outline, cell: float) -> dict[str, Any]:
@@ -54,10 +66,9 @@ def _narrows(outline: Outline, cell: float) -> list[dict[str, Any]]:
         "annulus": (o.finder_room - o.finder_wall, column(o.radius, -depth, 0)),
         "dustOutlet": (2 * outlet, column(2 * outlet, bottom - 2 * outlet, bottom + 4 * outlet)),
     }
-    boxes = []
+    boxes, wanted = [], max(_WIDE_PASSAGE * 2 * o.radius, _LEAST_ACROSS * cell)
     for name, (width, (low, high)) in passages.items():
-        level = math.ceil(math.log2(_ACROSS_PASSAGE * 2 * o.radius / width) - 1e-6)
-        if level > 0:
+        if (level := math.ceil(math.log2(wanted / width) - 1e-6)) > 0:
             ends = {"low": _vector(*np.add(low, -cell)), "high": _vector(*np.add(high, cell))}
             boxes.append({"name": name, "level": min(level, _MOST_HALVINGS), **ends})
     return boxes
@@ -77,18 +88,13 @@ def case_files(
     """
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    cell, gas = 2 * outline.radius / cells, operation.gas
-    energy = 1.5 * (_INTENSITY * float(operation.inlet_velocity)) ** 2
-    numbers = {
-        "flow": operation.flow,
-        "density": gas.density,
-        "nu": gas.viscosity / gas.density,
-        "k": energy,
-        "stress": 2 / 3 * energy,
-        "epsilon": 0.09**0.75 * energy**1.5 / (0.07 * outline.hydraulic_diameter),
-    }
+    cell, gas = _NOT_ROUND * 2 * outline.radius / cells, operation.gas
+    speed = float(operation.inlet_velocity)
+    numbers = {"flow": operation.flow, "density": gas.density, "nu": gas.viscosity / gas.density}
     off_faces = min(cell, outline.finder_radius) * np.array([0.137, 0.171, 0.213])
     values = {key: f"{float(value):.8g}" for key, value in numbers.items()} | {
+        "inflow": _turbulence(0.05 * speed, 0.07 * outline.hydraulic_diameter),
+        "start": _turbulence(0.2 * speed, 0.1 * 2 * outline.radius),
         "block": _block(outline, cell),
         "narrows": _narrows(outline, cell),
         "inside": _vector(*off_faces),

@@ -160,14 +160,16 @@ def _plan(pen: _Pen) -> None:
         pen.line((inner[0], y + o.tongue[1]), inner, outer, *((x + u, y + v) for u, v in casing))
         pen.dimension("Di" if inlet == "round" else "b", outer, inner, y=mouth - gap)
     pen.words((x, mouth - 2.5 * gap), "Plan", style="title")
+    if o.is_scroll:
+        start, end = (number("diameter_m", r, pen.units) for r in (-o.outer_x, radius))
+        angle = math.degrees(float(o.geometry.wrap_angle))
+        pen.words(
+            (x, mouth - 5.2 * gap), f"Scroll radius\n{start} to {end},\neven over {angle:.4g}°"
+        )
     lines = [
         f"Inside dimensions in {'inches' if pen.units == 'us' else 'mm'}, to scale.",
         f"Number of cyclones: {pen.count}.",
     ]
-    if o.is_scroll:
-        start, end = (number("diameter_m", r, pen.units) for r in (-o.outer_x, radius))
-        lines += ["The scroll's radius falls evenly", f"from {start} to {end}"]
-        lines[-1] += f" over {math.degrees(float(o.geometry.wrap_angle)):.4g}°."
     lines += ["The vanes are not drawn."] * (inlet == "axial")
     level = -max(pen["H"], 3 * pen["D"]) - 2 * gap
     pen.words((max(x, widest + 5.5 * gap) if o.hopper else x, level), "\n".join(lines))

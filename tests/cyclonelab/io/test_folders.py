@@ -98,3 +98,20 @@ def test_a_full_disk_names_the_file(cli, monkeypatch):
     status, _, err = cli("init")
     assert (status, err) == (2, "Error: cannot use case.toml: No space left on device\n")
     assert not held(Path())
+
+
+def test_an_edited_file_in_a_subfolder_is_kept(tmp_path):
+    save_result(tmp_path, "kind", {"case/system/a": b"1", "case/b": b"1"})
+    (tmp_path / "case/system/a").write_bytes(b"mine")
+    with pytest.warns(OutputWarning, match="case/system/a.new"):
+        save_result(tmp_path, "kind", {"case/system/a": b"2", "case/b": b"2"})
+    assert held(tmp_path) == {"case/system/a": b"mine", "case/system/a.new": b"2", "case/b": b"2"}
+
+
+def test_a_stale_subfolder_goes_unless_it_was_worked_in(tmp_path):
+    save_result(tmp_path, "kind", {"a": b"1", "idle/system/b": b"1", "used/system/b": b"1"})
+    (tmp_path / "used/log").write_bytes(b"hours of work")
+    with pytest.warns(OutputWarning, match="used was read or holds your own work"):
+        save_result(tmp_path, "kind", {"a": b"2"})
+    assert sorted(held(tmp_path)) == ["a", "used/log", "used/system/b"]
+    assert not (tmp_path / "idle").exists()
