@@ -12,7 +12,7 @@ from cyclonelab.present.outline import Outline
 from cyclonelab.present.solids.shapes import Shapes, normals, triangles
 
 _SEGMENTS = 48
-_PIXELS = 800  # along the longer side
+_PIXELS = 640  # along the longer side
 _SHEET = 0.012  # diameters: the least that shows
 _EYE = np.array([0.55, -0.75, 0.37]) / np.linalg.norm([0.55, -0.75, 0.37])
 _RIGHT = np.cross([0, 0, 1], _EYE) / np.hypot(*_EYE[:2])
