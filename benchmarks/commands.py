@@ -1,5 +1,6 @@
 """Whole commands on the starter case, start-up included, beside bare scripts."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,10 @@ def command(*arguments: object, repeats: int = 3) -> float:
     words = [sys.executable, *map(str, arguments)]
     return seconds(lambda: subprocess.run(words, capture_output=True, check=True), repeats)
 
+
+# As pip does on installing, and Python on a first run unless PYTHONDONTWRITEBYTECODE is set.
+for package in ("cyclonelab", "optimize", "physics"):
+    compileall.compile_dir(Path(cyclonelab.__file__).parents[1] / package, quiet=1)
 
 with tempfile.TemporaryDirectory() as folder:
     case = cyclonelab.init(Path(folder, "case.toml"))

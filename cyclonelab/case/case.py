@@ -23,7 +23,7 @@ from cyclonelab.case.settings import settings_of
 from cyclonelab.case.size import SizeTable
 from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables import Tables
-from cyclonelab.io.dusts.reading import Reading
+from cyclonelab.io.dusts.account import Reading
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import describe
 from cyclonelab.io.units import Amount

@@ -7,8 +7,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from cyclonelab.io import dusts
+from cyclonelab.io.dusts.account import Reading, aerodynamic_note
 from cyclonelab.io.dusts.options import MAX_CLASSES, ROUNDING, FileOptions
-from cyclonelab.io.dusts.reading import Reading, aerodynamic_note, read_dust
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import DustDensity, Loading, Number, ParticleSize, Share
 from physics.caution import Caution
@@ -66,7 +67,7 @@ class DustTable(FileOptions):
         if self.file is None:
             return Reading(self._typed_in(), [], self._misfit())
         with about("[dust] file"):
-            reading = read_dust(folder / self.file.replace("\\", "/"), self, self.density)
+            reading = dusts.read_dust(folder / self.file.replace("\\", "/"), self, self.density)
         return reading._replace(notes=[f"{Path(self.file).name}: {' '.join(reading.notes)}"])
 
     def _misfit(self) -> list[Caution]:

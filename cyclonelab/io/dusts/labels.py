@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from cyclonelab.io.dusts.options import UNITS
 from cyclonelab.io.grids import Cell, is_number
 from cyclonelab.io.numbers import plain_signs, read_number
 from cyclonelab.io.tables import text_of
 
-UNITS = {"um": 1e-6, "mm": 1e-3, "nm": 1e-9, "cm": 1e-2, "in": 0.0254, "m": 1.0}
 _UNIT_WORDS = {
     "um": r"[µμu]m|[µμ]|mi[ck]r[oó](?:ns?|met(?:er|re)s?)|мкм|微米",
     "mm": r"mm|millimet(?:er|re)s?|мм",

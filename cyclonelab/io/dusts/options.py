@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from cyclonelab.io.dusts.labels import UNITS
 from cyclonelab.io.fields import ParticleSize, Table, one_of
 
+UNITS = {"um": 1e-6, "mm": 1e-3, "nm": 1e-9, "cm": 1e-2, "in": 0.0254, "m": 1.0}
 MAX_CLASSES = 10_000
 ROUNDING = 1.0 + 1e-9  # by how many per cent rounded shares may miss 100
 POWERS = {"surface": 1, "length": 2, "number": 3}  # of the size, which turn each basis into mass

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cyclonelab.io.dusts.labels import UNITS, unit_in, words
+from cyclonelab.io.dusts.labels import unit_in, words
+from cyclonelab.io.dusts.options import UNITS
 from cyclonelab.io.numbers import read_number
 from physics.caution import Caution
 from physics.dust import Binned

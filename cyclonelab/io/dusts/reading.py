@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from cyclonelab.io.cells import NumberReader
 from cyclonelab.io.dusts import percentiles
+from cyclonelab.io.dusts.account import Reading, aerodynamic_note
 from cyclonelab.io.dusts.amounts import Classes, NotAmountsError, read_amounts
 from cyclonelab.io.dusts.layout import Layout, Strip, find_layouts
 from cyclonelab.io.dusts.options import MAX_CLASSES, POWERS, FileOptions, stated
@@ -17,7 +17,7 @@ from cyclonelab.io.dusts.vocabulary import Meaning, meaning_of, says_aerodynamic
 from cyclonelab.io.errors import about, quoted
 from cyclonelab.io.tables import sheets_of, which_sheet
 from physics.caution import Caution
-from physics.dust import Binned, Distribution, size_per_aerodynamic
+from physics.dust import Binned, size_per_aerodynamic
 
 _MOST_ROWS = 3 * MAX_CLASSES  # room for headers and empty lines
 STILL_AERODYNAMIC = Caution(
@@ -25,15 +25,6 @@ STILL_AERODYNAMIC = Caution(
     "The sizes are aerodynamic, and are shown so.",
     "Give --density to convert them. A case converts the file with its dust's density.",
 )
-
-
-_Sizes = TypeVar("_Sizes", bound=Distribution, covariant=True)
-
-
-class Reading(NamedTuple, Generic[_Sizes]):
-    distribution: _Sizes
-    notes: list[str]
-    cautions: list[Caution]
 
 
 def read_dust(path: Path, options: FileOptions, density: float | None = None) -> Reading[Binned]:
@@ -62,13 +53,6 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
         dust = Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
         notes.append(aerodynamic_note(density))
     return Reading(dust, notes, cautions + [STILL_AERODYNAMIC] * (aerodynamic and not density))
-
-
-def aerodynamic_note(density: float) -> str:
-    return (
-        f"The sizes are aerodynamic; at {density:g} kg/m³ the particles are "
-        f"{size_per_aerodynamic(density):.3g} times as large, without slip."
-    )
 
 
 def _layouts(path: Path, options: FileOptions) -> tuple[list[Layout], NumberReader]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.dusts import labels, meshes
-from cyclonelab.io.dusts.labels import UNITS, Label, is_rising, is_size_title, size_label, unit_in
+from cyclonelab.io.dusts.labels import Label, is_rising, is_size_title, size_label, unit_in
 from cyclonelab.io.dusts.layout import Layout, Strip
-from cyclonelab.io.dusts.options import MAX_CLASSES, FileOptions, stated
+from cyclonelab.io.dusts.options import MAX_CLASSES, UNITS, FileOptions, stated
 from cyclonelab.io.dusts.vocabulary import unit_said
 from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell

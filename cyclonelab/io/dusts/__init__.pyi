@@ -1,0 +1,1 @@
+from .reading import read_dust as read_dust
