@@ -8,8 +8,9 @@ LOWEST := build/lowest
 run: $(INSTALLED)
 	$(BIN)/cyclonelab optimize studies/cases/boiler.toml --out results/boiler
 
+# The two workers fill two cores, so threads within each would only get in the way.
 test: $(INSTALLED)-dev
-	$(BIN)/pytest -q -n 2
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .
