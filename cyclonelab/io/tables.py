@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
@@ -247,7 +248,7 @@ def _labels(cells: list[Cell], verbatim: bool) -> list[str | None]:
 
 
 def _categories(cells: list[Cell]) -> list[str | None]:
-    """Return categories, of which `Steel` and `steel` are one."""
+    """Return categories, of which `Steel` and `steel` are one, as are both ways to store `é`."""
     spellings: dict[str, str] = {}
-    labels = [text_of(cell) for cell in cells]
+    labels = [unicodedata.normalize("NFC", text_of(cell)) for cell in cells]
     return [spellings.setdefault(label.casefold(), label) if label else None for label in labels]

@@ -160,3 +160,9 @@ def test_ansys_design_points(text, content):
         assert table.to_numpy().tolist() == [[12, 0.5, 3], [16, 1.25, 4]]
     values = read_measurements(text(content)).values
     assert values.to_dict("list") == {"inlet_velocity": [12, 16], "pressure_drop": [500, 1250]}
+
+
+def test_a_label_is_one_however_its_accent_is_stored(tmp_path):
+    (file := tmp_path / "runs.csv").write_text("liner,y\nTrefl\u00e9,1\nTrefle\u0301,2\n", "utf-8")
+    table, _ = read_table(file, ["liner", "y"], text=["liner"])
+    assert table["liner"].tolist() == ["Trefl\u00e9"] * 2
