@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 BOOKKEEPING = ("run", "order", "block")
+NUMBERING = (*BOOKKEEPING, "whole_plot")  # every column that a sheet may have beside its factors
 
 
 def laid_out(

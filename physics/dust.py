@@ -249,6 +249,11 @@ class Dust:
         return aerodynamic_size * size_per_aerodynamic(self.density)
 
 
+def bulk_density_of(dust: Dust) -> Values:
+    """Return the density of settled dust: as stated, or else half its particles'."""
+    return dust.density / 2 if dust.bulk_density is None else dust.bulk_density
+
+
 def size_per_aerodynamic(density: Values) -> Values:
     """Return a sphere's diameter over its aerodynamic one, by Stokes's law without slip."""
     return (1000 / density) ** 0.5

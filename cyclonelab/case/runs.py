@@ -11,11 +11,10 @@ from cyclonelab.io import units
 from cyclonelab.io.columns import as_arrays, column, column_scale
 from cyclonelab.io.errors import about, quoted, unknown
 from cyclonelab.io.text import decode, read_bytes
-from doe.layout import BOOKKEEPING
+from doe.layout import NUMBERING
 from physics.stages import unstaged
 
 _MAX_BYTES = 100_000
-_BOOKKEEPING = (*BOOKKEEPING, "whole_plot", "row")
 
 
 def _settings(path: Path) -> dict[str, float]:
@@ -27,7 +26,7 @@ def _settings(path: Path) -> dict[str, float]:
         raise ValueError('give one object of inputs, as in {"diameter_m": 0.5}')
     known, settings = {column(name): name for name in with_stages(SETTINGS)}, {}
     for key, value in inputs.items():
-        if key in _BOOKKEEPING:
+        if key in (*NUMBERING, "row"):
             continue
         if key not in known:  # passed over, it would make runs alike that were meant to differ
             raise unknown("input", key, known)

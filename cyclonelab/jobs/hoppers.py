@@ -6,6 +6,7 @@ import numpy as np
 
 from cyclonelab.case.case import Case
 from physics.caution import Caution
+from physics.dust import bulk_density_of
 from physics.hopper import Hopper
 from physics.line_quantities import caught_by
 from physics.operation import Duty
@@ -46,7 +47,7 @@ def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caut
     dust, hoppers, cautions = case.duty.dust, {}, []
     if dust.loading is None:
         raise ValueError('a hopper is sized from the catch; add loading = "5 g/m3" to [dust]')
-    bulk = float(dust.density / 2 if dust.bulk_density is None else dust.bulk_density)
+    bulk = float(bulk_density_of(dust))
     if dust.bulk_density is None:
         remedy = "Give [dust] bulk_density."
         text = (

@@ -132,7 +132,7 @@ def signature(record: dict[str, Any]) -> str:
     return f"{record['case_name']}{seed}, cyclonelab {record['version']}"
 
 
-def needs_log_axis(*costs: Any) -> bool:
+def needs_log_axis(front: pd.DataFrame, own: pd.Series | None, cost: str) -> bool:
     """Return whether a plain axis would squeeze the cheap designs into its corner."""
-    values = np.hstack(costs)
+    values = np.append(front[cost], [] if own is None else own[cost])
     return bool(0 < 15 * values.min() < values.max())

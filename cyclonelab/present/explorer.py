@@ -75,7 +75,7 @@ def front_plot(
         "y": _rounded(100 * table["efficiency"]),
         "interval": [_rounded(100 * table[name]) for name in ends if name in table],
         "xTitle": heading(cost, units),
-        "xLog": needs_log_axis(table[cost], [] if own is None else own[cost]),
+        "xLog": needs_log_axis(table, own, cost),
         "yTitle": heading("efficiency", units),
         "own": None if own is None else rival("your design", own),
         "families": [

@@ -6,6 +6,7 @@ import numpy as np
 
 from physics.arrays import Values
 from physics.correlations.barth import finder_loss
+from physics.dust import bulk_density_of
 from physics.gas import GRAVITY
 from physics.grade import GradeCurve, carried_share, logistic_curve
 from physics.operation import Operation
@@ -69,8 +70,7 @@ def _gas_friction(operation: Operation, swirl_squared: Values) -> Values:
 
 def _strand_friction(operation: Operation) -> Values:
     """Return the friction of the dust strands on the wall, if all the dust were caught."""
-    geometry, dust = operation.geometry, operation.dust
-    bulk = dust.density / 2 if dust.bulk_density is None else dust.bulk_density
+    geometry, bulk = operation.geometry, bulk_density_of(operation.dust)
     froude = operation.finder_velocity / np.sqrt(GRAVITY * geometry.finder_diameter)
     strands = operation.mass_loading * froude * operation.gas.density / (0.4 * bulk)
     return np.asarray(0.25 * geometry.ratio("finder_diameter") ** 0.625 * np.sqrt(strands))

@@ -15,6 +15,7 @@ from cyclonelab.jobs.experiments.planning import (
     with_whole_counts,
 )
 from cyclonelab.jobs.experiments.sheets import RunSheet, appraise, impossible_runs
+from doe.layout import NUMBERING
 from doe.plan import Plan
 
 
@@ -43,8 +44,8 @@ def augment(
     old, notes = read_table(
         table,
         names,
-        ["run", "order", "block", "whole_plot"],
-        text=[*names, "run", "order", "block", "whole_plot"],
+        NUMBERING,
+        text=[*names, *NUMBERING],
         options=ReadOptions(sheet, decimal),
         everything=True,
     )

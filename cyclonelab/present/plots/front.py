@@ -65,7 +65,7 @@ def draw_front(
     )
     ax.set(xlabel=heading(cost, units), ylabel=heading("efficiency", units))
     ax.ticklabel_format(useOffset=False)
-    if needs_log_axis(table[cost], [] if own is None else own[cost]):
+    if needs_log_axis(table, own, cost):
         log_axis(ax)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return ax
