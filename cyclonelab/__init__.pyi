@@ -1,9 +1,11 @@
 from .case.case import Case, load_case
+from .case.json_schema import case_schema
 from .io.errors import InfeasibleError
 from .jobs.calibration import Calibration, calibrate
 from .jobs.catalogue import models
 from .jobs.draw import Drawings, draw
 from .jobs.dust import DustFile, dust, plot_dust
+from .jobs.evaluate import evaluate
 from .jobs.experiments.additions import augment
 from .jobs.experiments.analysis import Analysis, plot_trade_off
 from .jobs.experiments.measured import analyze
@@ -12,15 +14,22 @@ from .jobs.experiments.sheets import RunSheet, sheet
 from .jobs.experiments.simulation import Simulation, simulate
 from .jobs.fibers.network import FiberNetwork, fiber_network
 from .jobs.fibers.solve import Fiber, fiber, plot_field
+from .jobs.flow.result import Flow, plot_flow
+from .jobs.flow.run import flow
+from .jobs.learning.scores import Validation, plot_league, plot_measured_curve
 from .jobs.learning.training import Training, train
-from .jobs.learning.validation import Validation, plot_league, plot_measured_curve, validate
-from .jobs.rating import Rating, plot_drawing, plot_fan, plot_grade, plot_solid, rate
-from .jobs.search.front import Front, plot_front
+from .jobs.learning.validation import validate
+from .jobs.problem import Problem
+from .jobs.rating import Rating, rate
+from .jobs.rating_plots import plot_drawing, plot_fan, plot_grade, plot_solid
+from .jobs.search.front import Front, plot_convergence
+from .jobs.search.front_plot import plot_front
 from .jobs.search.picking import pick
 from .jobs.search.run import optimize
 from .jobs.sizing import Sizing, size
 from .jobs.starter import init
 from .jobs.tolerances import Scatter
+from .present.labels import label
 from .present.plots.diagnostics import (
     plot_box_cox,
     plot_half_normal,
@@ -45,8 +54,10 @@ __all__ = [
     "Experiment",
     "Fiber",
     "FiberNetwork",
+    "Flow",
     "Front",
     "InfeasibleError",
+    "Problem",
     "Rating",
     "RunSheet",
     "Scatter",
@@ -57,23 +68,29 @@ __all__ = [
     "analyze",
     "augment",
     "calibrate",
+    "case_schema",
     "doe",
     "draw",
     "dust",
+    "evaluate",
     "fiber",
     "fiber_network",
+    "flow",
     "init",
+    "label",
     "load_case",
     "models",
     "optimize",
     "pick",
     "plot_box_cox",
     "plot_contour",
+    "plot_convergence",
     "plot_drawing",
     "plot_dust",
     "plot_effects",
     "plot_fan",
     "plot_field",
+    "plot_flow",
     "plot_front",
     "plot_grade",
     "plot_half_normal",

@@ -1,20 +1,20 @@
 from .aliasing import aliases
-from .augmenting import augment
-from .checks import model_doubts
-from .command import Command
-from .designs import make_design
-from .fitting import fit
-from .goals import best_settings, desirability
-from .nonlinear import CurveFit, fit_curve
-from .plan import Factor, Plan
-from .regression import Fit
-from .running import run_design
-from .selection import SurrogateChoice, choose_surrogate
-from .sensitivity import Power, power
-from .stationary import StationaryPoint
-from .surface import Surface
-from .surrogates import Surrogate, grid_search, train_surrogate
-from .transform import BoxCox, Transform
+from .analysis.assumptions import model_doubts
+from .analysis.fitting import fit
+from .analysis.goals import best_settings, desirability
+from .analysis.nonlinear import CurveFit, fit_curve
+from .analysis.ranking import score
+from .analysis.regression import Fit
+from .analysis.surface import StationaryPoint, Surface
+from .analysis.transform import BoxCox, Transform
+from .design.augmenting import augment
+from .design.making import make_design
+from .design.plan import Factor, Plan
+from .design.power import Power, power
+from .runner.command import Command
+from .runner.running import run_design
+from .surrogate.selection import SurrogateChoice, choose_surrogate
+from .surrogate.training import Surrogate, grid_search, train_surrogate
 
 __all__ = [
     "BoxCox",
@@ -41,5 +41,6 @@ __all__ = [
     "model_doubts",
     "power",
     "run_design",
+    "score",
     "train_surrogate",
 ]

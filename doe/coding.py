@@ -11,9 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from doe.terms import CURVATURE, MAX_COLUMNS, Term, label, lowered
+from doe.arguments import numbers
+from doe.terms import CURVATURE, MAX_COLUMNS, MAX_LEVELS, Term, TooLargeError, label, lowered
 
 Array = NDArray[np.float64]
+
+_MOST_CELLS = 30_000_000  # runs × coefficients; a fit holds several such matrices
+_MOST_WORK = 10_000_000_000  # runs × coefficients²
 
 # A column is one factor's part in it for each factor: a name, a power, and a level or None.
 Column = tuple[tuple[str, int, Any], ...]
@@ -29,6 +33,15 @@ class Only:
     """A level coded as 1 there and 0 elsewhere, in place of a contrast."""
 
     level: Any
+
+
+def require_solvable(runs: int, width: int) -> None:
+    """Refuse a model matrix that would take too much memory, or too long to solve."""
+    if runs > (most := min(_MOST_CELLS // width, _MOST_WORK // width**2)):
+        raise TooLargeError(
+            f"{runs:,} runs are over the limit of {most:,} for a model of {width:,} coefficients; "
+            "use fewer runs or fewer terms"
+        )
 
 
 def span_of(values: pd.Series) -> Scale:
@@ -79,6 +92,11 @@ class Coding:
         for name in runs:
             if name in categorical:
                 levels[name] = runs[name].drop_duplicates().sort_values().tolist()
+                if len(levels[name]) > MAX_LEVELS:
+                    raise TooLargeError(
+                        f"{name} has {len(levels[name]):,} levels, over the limit of "
+                        f"{MAX_LEVELS:,} for a category or blocks; merge levels, or leave it out"
+                    )
                 continue
             centre, half_range = span_of(runs[name])
             # Centring would slip in the lower terms that a hand-listed model leaves out.
@@ -93,7 +111,9 @@ class Coding:
             if name not in self.levels or term == CURVATURE:
                 return [(name, power, None)]
             if power > 1:
-                raise ValueError(f"{name} holds categories, which have no power {power}")
+                raise ValueError(
+                    f"{name} is categorical, so it cannot be raised to the power {power}"
+                )
             # A:x without x gives each level of A its own slope; contrasts would make them cancel.
             if lowered(term, name) not in known:
                 return [(name, power, Only(level)) for level in self.levels[name]]
@@ -102,9 +122,9 @@ class Coding:
 
         parts = [[choices(term, *factor) for factor in term] for term in terms]
         if (width := sum(prod(map(len, part)) for part in parts)) > MAX_COLUMNS:
-            raise ValueError(
+            raise TooLargeError(
                 f"the model has {width} coefficients, over the limit of {MAX_COLUMNS}; lower its "
-                "order, or use a model that takes numbers as numbers"
+                "order, or use a model that treats numeric factors as continuous"
             )
         return [(), *(column for part in parts for column in product(*part))]
 
@@ -124,7 +144,7 @@ class Coding:
             return np.asarray(np.mean(squares, axis=0))
         if level is None:
             centre, half_range = self.scales[name]
-            return np.asarray(((runs[name].to_numpy(float) - centre) / half_range) ** power)
+            return np.asarray(((numbers(runs, [name])[:, 0] - centre) / half_range) ** power)
         if name not in runs:
             return np.full(len(runs), isinstance(level, Only) / len(self.levels[name]))
         values = runs[name].to_numpy()

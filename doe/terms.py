@@ -7,12 +7,19 @@ from itertools import combinations
 from math import comb
 from typing import TypeAlias
 
+from caution.names import unknown
+
 Term: TypeAlias = tuple[tuple[str, int], ...]  # factors and their powers; () is the intercept
 
 MODELS = ("linear", "interaction", "quadratic", "factorial")
 MAX_COLUMNS = 3000
+MAX_LEVELS = 1000  # of a category
 # The squares that centre points cannot tell apart, as one term. No factor has the power 0.
 CURVATURE: Term = (("Curvature", 0),)
+
+
+class TooLargeError(ValueError):
+    """A model is past a limit that keeps its time and memory in bounds."""
 
 
 def label(term: Term) -> str:
@@ -21,9 +28,8 @@ def label(term: Term) -> str:
     >>> label((("a/D", 1), ("Q", 2))), label(())
     ('a/D:Q^2', 'Intercept')
     """
-    return (
-        ":".join(name if power <= 1 else f"{name}^{power}" for name, power in term) or "Intercept"
-    )
+    parts = (name if power <= 1 else f"{name}^{power}" for name, power in term)
+    return ":".join(parts) or "Intercept"
 
 
 def degree(term: Term) -> int:
@@ -46,12 +52,12 @@ def model_terms(
 ) -> list[Term]:
     """Return a named model's terms; `order` is the most factors in one interaction."""
     if model not in MODELS:
-        raise ValueError(f'unknown model "{model}"; choose from: {", ".join(MODELS)}')
+        raise unknown("model", model, MODELS)
     if order is not None and order < 1:
         raise ValueError(f"order = {order}: must be at least 1")
     order = min(order or {"linear": 1, "factorial": len(factors)}.get(model, 2), len(factors))
     if sum(comb(len(factors), size) for size in range(order + 1)) > MAX_COLUMNS:
-        raise ValueError(f"the model has over {MAX_COLUMNS} terms; lower its order")
+        raise TooLargeError(f"the model has over {MAX_COLUMNS} terms; lower its order")
     terms: list[Term] = [
         tuple((name, 1) for name in group)
         for size in range(1, order + 1)
@@ -80,7 +86,8 @@ def parse_terms(text: str, factors: Sequence[str]) -> list[Term]:
             )
         same = (name for name in factors if name.lower() == match[1].lower())
         crossed[-1][match[1] if match[1] in factors else next(same)] += int(match[2] or 1)
-        crossed += [Counter[str]()] * (match[3] == "*")
+        if match[3] == "*":
+            crossed.append(Counter())
         rest = rest[match.end() :]
     if 2 ** len(crossed) > MAX_COLUMNS:
         raise ValueError(f'"{text}" has over {MAX_COLUMNS} terms; cross fewer factors')

@@ -1,27 +1,45 @@
-"""The constraints on a design, each as a name and a value g that must not exceed zero."""
+"""The constraints on a design, each with a value g that must not exceed zero."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from optimize.problem import TOLERANCE
+from optimize.problem import TOLERANCE, Constraint, Kind, Threshold
 from optimize.space import Range
-from physics.arrays import Array, Values
-from physics.geometry import Geometry
-from physics.limits import BUILDABLE, SALTATION_LIMIT, SOUND, ZHU_LEE
+from physics.arrays import Values
+from physics.cyclone.geometry import Geometry
+from physics.cyclone.rules import BUILDABLE, SALTATION_LIMIT, SOUND, ZHU_LEE
 from physics.operation import Duty, Operation
+from physics.practice import NARROWEST_PASSAGE, SMALLEST_TUBE, passages
 from physics.registry import CONDITIONS, Models
 
 RULE_SETS = ("zhu-lee", "saltation", "natural-vortex", "model-range")
+KEPT_FLOW = 0.9  # of a built line's, where a fan drives it and no min_flow is given
 _CLEARANCE = 0.01  # of the diameter, between parts that must not touch
 
-Excesses = Iterator[tuple[str, Values]]
+Excesses = Iterator[tuple[Constraint, Values]]
 
 
 def _over(value: Values, limit: float) -> Values:
     """Return the relative excess, tightened so that rounding cannot break the user's limit."""
     return np.asarray(np.log(value / limit) + 2 * TOLERANCE)
+
+
+def _under(value: Values, limit: float) -> Values:
+    return _over(1 / value, 1 / limit)
+
+
+def _at_most(kind: Kind, quantity: str, most: float, wording: str) -> Constraint:
+    return Constraint(
+        kind, f"max_{quantity}", wording, threshold=Threshold(quantity, most, upper=True)
+    )
+
+
+def _at_least(kind: Kind, quantity: str, least: float, wording: str) -> Constraint:
+    return Constraint(
+        kind, f"min_{quantity}", wording, threshold=Threshold(quantity, least, upper=False)
+    )
 
 
 @dataclass(frozen=True)
@@ -38,79 +56,115 @@ class Constraints:
     max_emission: float | None = None
     min_flow: float | None = None
     min_duct_velocity: float | None = None
+    built_flow: float | None = None  # what the fan drives today
+    emission_is_rate: bool = False  # then `max_emission` is in kg/s, and not in kg per normal m³
 
-    def on_shape(self, geometry: Geometry, waived: tuple[str, ...]) -> Excesses:
-        for limit in (*BUILDABLE, *SOUND, *(ZHU_LEE if "zhu-lee" in self.rule_sets else ())):
-            if geometry.inlet in limit.inlets and limit.rule not in waived:
-                yield limit.rule, limit.excess(geometry) + limit.strict * _CLEARANCE
+    def on_shape(self, geometry: Geometry) -> Excesses:
+        rules = {Kind.BUILDABLE: BUILDABLE, Kind.SOUND: SOUND}
+        if "zhu-lee" in self.rule_sets:
+            rules[Kind.ZHU_LEE] = ZHU_LEE
+        for kind, limits in rules.items():
+            for number, limit in enumerate(limits):
+                if geometry.inlet in limit.inlets:
+                    clearance = _CLEARANCE if limit.strict else 0.0
+                    yield Constraint(kind, number, limit.rule), limit.excess(geometry) + clearance
         if "natural-vortex" in self.rule_sets:
             reach = (geometry.natural_vortex_length - geometry.free_height) / geometry.diameter
-            yield "natural-vortex: the vortex ends within the body", reach
-
-    def on_height(self, geometry: Geometry) -> Excesses:
-        if self.max_height:
-            yield (
-                f"max_height = {self.max_height:g} m",
-                _over(geometry.total_height, self.max_height),
-            )
-
-    def on_duty(self, operation: Operation, models: Models, velocities: Range) -> Excesses:
-        yield from self._on_velocity(operation, velocities)
-        yield from self._on_model_ranges(operation, models)
+            wording = "natural-vortex: the vortex ends within the body"
+            yield Constraint(Kind.WARNING, "natural-vortex", wording), reach
+        if most := self.max_height:
+            height = _at_most(Kind.SITE, "total_height", most, f"max_height = {most:g} m")
+            yield height, _over(geometry.total_height, most)
 
     def on_flow(self, duty: Duty) -> Excesses:
         if least := self.min_flow:
-            yield f"min_flow = {3600 * least:.4g} m³/h", _over(1 / duty.flow, 1 / least)
+            limit = _at_least(Kind.SITE, "flow", least, f"min_flow = {3600 * least:.4g} m³/h")
+            yield limit, _under(duty.flow, least)
+        elif built := self.built_flow:
+            wording = f"flow >= {100 * KEPT_FLOW:g} % of the existing one"
+            limit = _at_least(Kind.BUILT_FLOW, "flow", KEPT_FLOW * built, wording)
+            yield limit, _under(duty.flow, KEPT_FLOW * built)
         if least := self.min_duct_velocity:
-            widest = max(duty.ducts, key=lambda duct: duct.diameter)
-            yield (
-                f"min_duct_velocity = {least:.3g} m/s",
-                _over(1 / widest.velocity(duty.flow), 1 / least),
+            limit = _at_least(
+                Kind.SITE, "duct_velocity", least, f"min_duct_velocity = {least:.3g} m/s"
             )
+            widest = max(duty.ducts, key=lambda duct: duct.diameter)
+            yield limit, _under(widest.velocity(duty.flow), least)
         if duty.fan:
-            low, high = duty.fan.span
-            flow = duty.flow / duty.fan.share
-            yield "the flow lies on the fan's curve", np.maximum(low / flow, flow / high) - 1
+            (low, high), flow = duty.fan.span, duty.flow / duty.fan.share
+            limit = Constraint(Kind.FAN, "flow", "the flow lies on the fan's curve")
+            yield limit, np.maximum(low / flow, flow / high) - 1
 
-    def _on_velocity(self, operation: Operation, velocities: Range) -> Excesses:
-        low, high = velocities
-        room = 2 * TOLERANCE * (low == high)  # a fixed velocity cannot be tightened from both sides
-        yield f"inlet_velocity >= {low:g} m/s", _over(1 / operation.inlet_velocity, 1 / low) - room
-        yield f"inlet_velocity <= {high:g} m/s", _over(operation.inlet_velocity, high) - room
+    def on_duty(self, operation: Operation, models: Models, velocities: Range) -> Excesses:
+        (low, high), velocity = velocities, operation.inlet_velocity
+        room = 2 * TOLERANCE if low == high else 0  # a fixed one needs some room
+        if low > 0:
+            limit = _at_least(Kind.SITE, "inlet_velocity", low, f"inlet_velocity >= {low:g} m/s")
+            yield limit, _under(velocity, low) - room
+        if high < np.inf:
+            limit = _at_most(Kind.SITE, "inlet_velocity", high, f"inlet_velocity <= {high:g} m/s")
+            yield limit, _over(velocity, high) - room
         if "saltation" in self.rule_sets:
-            excess = _over(operation.saltation_ratio, SALTATION_LIMIT)
-            yield f"saltation: vi/vs <= {SALTATION_LIMIT}", excess
+            limit = Constraint(Kind.WARNING, "saltation", f"saltation: vi/vs <= {SALTATION_LIMIT}")
+            yield limit, _over(operation.saltation_ratio, SALTATION_LIMIT)
+        if "model-range" in self.rule_sets:
+            yield from dict(_within_model_ranges(operation, models)).items()  # each one once
 
-    def _on_model_ranges(self, operation: Operation, models: Models) -> Excesses:
-        if "model-range" not in self.rule_sets:
-            return
-        for model in {(model.name, str(model.ranges)): model for model in models.every}.values():
-            for condition, (low, high) in model.ranges_for(operation.geometry.inlet).items():
-                value, name = CONDITIONS[condition](operation), f"{model.name}: {condition}"
-                if low > 0:
-                    yield f"model-range: {name} >= {low:g}", 1 - value / low
-                yield f"model-range: {name} <= {high:g}", value / high - 1 if high else value
+    def on_penetration(self, penetration: Values, duty: Duty) -> Excesses:
+        """Like the next three, this limits one model's figure, which keeps it smooth."""
+        penetration = penetration + 1e-300
+        outlet = penetration * (1.0 if duty.dust.loading is None else duty.dust.loading)
+        if least := self.min_efficiency:
+            wording = f"min_efficiency = {100 * least:g} %"
+            limit = _at_least(Kind.TARGET, "efficiency", least, wording)
+            yield limit, _over(penetration, 1 - least)
+        if most := self.max_outlet_concentration:
+            limit = _at_most(Kind.TARGET, "outlet_concentration", most, "max_outlet_concentration")
+            yield limit, _over(outlet + 1e-300, most)
+        if duty.permit and (most := self.max_emission):
+            per_outlet = duty.flow if self.emission_is_rate else duty.permit.factor(duty.gas)
+            quantity = "emission_rate" if self.emission_is_rate else "emission"
+            limit = _at_most(Kind.TARGET, quantity, most, "[emission] limit")
+            yield limit, _over(outlet * per_outlet + 1e-300, most)
 
-    def on_performance(self, rated: Mapping[str, Array], duty: Duty) -> Excesses:
-        """Limit each model's figure by itself, which keeps every constraint smooth."""
-        loading = 0.0 if duty.dust.loading is None else duty.dust.loading
-        for quantity, values in rated.items():
-            kind = quantity.partition(":")[0]
-            if kind == "pressure_drop" and (most := self.max_pressure_drop):
-                yield f"max_pressure_drop = {most:g} Pa", _over(values, most)
-            if kind == "penetration" and (least := self.min_efficiency):
-                yield f"min_efficiency = {100 * least:g} %", _over(values + 1e-300, 1 - least)
-            if kind == "penetration" and (most := self.max_outlet_concentration):
-                yield "max_outlet_concentration", _over(values * loading + 1e-300, most)
-            if kind == "penetration" and duty.permit and (most := self.max_emission):
-                emission = values * loading * duty.permit.factor(duty.gas)
-                yield "[emission] limit", _over(emission + 1e-300, most)
-            if kind == "system_pressure_drop":
-                yield "the fan gives the pressure", np.log(values / rated["fan_pressure"])
-            if kind == "cyclone_efficiency" and (least := self.min_cyclone_efficiency):
-                yield (
-                    f"min_cyclone_efficiency = {100 * least:g} %",
-                    _over(1 - values + 1e-300, 1 - least),
-                )
-            if kind == "cut_size" and (most := self.max_cut_size):
-                yield f"max_cut_size = {1e6 * most:g} µm", _over(values, most)
+    def on_cyclone_efficiency(self, efficiency: Values) -> Excesses:
+        if least := self.min_cyclone_efficiency:
+            wording = f"min_cyclone_efficiency = {100 * least:g} %"
+            limit = _at_least(Kind.TARGET, "cyclone_efficiency", least, wording)
+            yield limit, _over(1 - efficiency + 1e-300, 1 - least)
+
+    def on_cut_size(self, cut_size: Values, duty: Duty) -> Excesses:
+        if most := self.max_cut_size:
+            unit = "µm aerodynamic" if duty.dust.aerodynamic else "µm"
+            wording = f"max_cut_size = {1e6 * most:g} {unit}"
+            limit = _at_most(Kind.TARGET, duty.dust.as_stated("cut_size"), most, wording)
+            yield limit, _over(cut_size, most)
+
+    def on_pressure_drop(self, pressure_drop: Values) -> Excesses:
+        if most := self.max_pressure_drop:
+            wording = f"max_pressure_drop = {most:g} Pa"
+            limit = _at_most(Kind.PRESSURE_DROP, "pressure_drop", most, wording)
+            yield limit, _over(pressure_drop, most)
+
+
+def _within_model_ranges(operation: Operation, models: Models) -> Excesses:
+    for model in models.every:
+        for condition, (low, high) in model.ranges_for(operation.geometry.inlet).items():
+            value = CONDITIONS[condition](operation)
+            wording = f"model-range: {model.name}: {condition}"
+            if low > 0:
+                key = (model.name, condition, "min", low)
+                yield Constraint(Kind.MODEL_RANGE, key, f"{wording} >= {low:g}"), 1 - value / low
+            key, excess = (model.name, condition, "max", high), value / high - 1 if high else value
+            yield Constraint(Kind.MODEL_RANGE, key, f"{wording} <= {high:g}"), excess
+
+
+def against_plugging(geometry: Geometry) -> Excesses:
+    """Return the rules of thumb for the tubes of a bank."""
+    wording = f"diameter >= {SMALLEST_TUBE:g} m (rule of thumb)"
+    limit = _at_least(Kind.PLUGGING, "diameter", SMALLEST_TUBE, wording)
+    yield limit, _under(geometry.diameter, SMALLEST_TUBE)
+    for name, width in passages(geometry).items():
+        wording = f"{name} >= {1000 * NARROWEST_PASSAGE:g} mm (rule of thumb)"
+        excess = 1 + 2 * TOLERANCE - width / NARROWEST_PASSAGE
+        yield Constraint(Kind.PLUGGING, name, wording), excess

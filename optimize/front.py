@@ -8,9 +8,9 @@ from scipy.interpolate import PchipInterpolator
 
 from optimize.feasibility import feasible_point
 from optimize.local import COST, LOSS, Solution, best, solutions, solve_all
-from optimize.nsga2 import evolve
+from optimize.nsga2 import Watch, evolve
 from optimize.preferred import settle_ignored
-from optimize.problem import Problem
+from optimize.problem import LogProblem
 from physics.arrays import Array
 
 _SAME_OPTIMUM = 2e-5  # in log penetration; at most 0.002 points of efficiency
@@ -20,19 +20,20 @@ _TOP_UPS = 8
 
 
 def find_front(
-    problem: Problem,
+    problem: LogProblem,
     *,
     designs: int = 60,
     population: int = 40,
     generations: int = 10,
     seed: int = 1,
     pressure_drops: Sequence[float] = (),
+    watch: Watch | None = None,
 ) -> Array:
     """Return about `designs` non-dominated points, by rising pressure drop.
 
     The front holds a design at round pressure drops and at each of `pressure_drops` in its span.
     """
-    points = evolve(problem, population, generations, seed)
+    points = evolve(problem, population, generations, seed, watch)
     pool = solutions(problem, points) or solutions(
         problem, feasible_point(problem, points[:4])[None]
     )
@@ -44,7 +45,21 @@ def find_front(
     return settle_ignored(problem, np.array([item.point for item in _non_dominated(front)]))
 
 
-def _end(problem: Problem, pool: list[Solution], goal: int) -> Solution:
+def evolved_front(
+    problem: LogProblem, population: int, generations: int, seed: int, watch: Watch | None = None
+) -> Array:
+    """Return the non-dominated points of NSGA-II's last generation, by rising pressure drop."""
+    points = evolve(problem, population, generations, seed, watch)
+    if not (pool := solutions(problem, points)):
+        feasible_point(problem, points[:4])  # names the constraints, if they truly conflict
+        raise ValueError(
+            "NSGA-II found no design that meets every limit, though one exists; raise [optimize] "
+            "population and generations, widen a narrow range, or set refine = true"
+        )
+    return np.array([item.point for item in _non_dominated(pool)])
+
+
+def _end(problem: LogProblem, pool: list[Solution], goal: int) -> Solution:
     """Return the best design in one objective and, among equals, in the other."""
     fallback = best(pool, goal)
     assert fallback
@@ -55,7 +70,7 @@ def _end(problem: Problem, pool: list[Solution], goal: int) -> Solution:
 
 
 def _best_from(
-    problem: Problem, levels: Sequence[float], starts: Sequence[Sequence[Array]]
+    problem: LogProblem, levels: Sequence[float], starts: Sequence[Sequence[Array]]
 ) -> list[Solution | None]:
     """Return the best design within each level of cost, from that level's starts."""
     counts = [len(each) for each in starts]
@@ -82,7 +97,7 @@ def _anchor_levels(low: float, high: float, wanted: Sequence[float]) -> list[flo
 
 
 def _anchors(
-    problem: Problem, pool: list[Solution], first: Solution, last: Solution, levels: list[float]
+    problem: LogProblem, pool: list[Solution], first: Solution, last: Solution, levels: list[float]
 ) -> list[Solution]:
     """Solve at each level from NSGA-II's best and from between the ends, then from its neighbours.
 
@@ -103,7 +118,8 @@ def _anchors(
         changed = set()
         for place, item in enumerate(_best_from(problem, levels, starts), start=1):
             if item and item.loss < chain[place].loss:
-                changed |= {place} if item.loss < chain[place].loss - _SAME_OPTIMUM else set()
+                if item.loss < chain[place].loss - _SAME_OPTIMUM:
+                    changed.add(place)
                 chain[place] = item
     if chain[-2].loss < last.loss - _SAME_OPTIMUM:  # the end itself was a lesser optimum
         chain.append(_end(problem, [chain[-2]], LOSS))
@@ -112,7 +128,7 @@ def _anchors(
     return _non_dominated(chain)
 
 
-def _fill(problem: Problem, anchors: list[Solution], designs: int) -> list[Solution]:
+def _fill(problem: LogProblem, anchors: list[Solution], designs: int) -> list[Solution]:
     """Add designs between the anchors, evenly along the front as a plot shows it."""
     if len(anchors) < 2:
         return anchors
@@ -131,7 +147,7 @@ def _fill(problem: Problem, anchors: list[Solution], designs: int) -> list[Solut
     return _top_up(problem, _non_dominated(anchors + _between(problem, gaps)), designs)
 
 
-def _between(problem: Problem, gaps: list[tuple[Solution, Solution, float]]) -> list[Solution]:
+def _between(problem: LogProblem, gaps: list[tuple[Solution, Solution, float]]) -> list[Solution]:
     """Return the best design at a level between each pair of neighbours."""
     levels, middles = [level for *_, level in gaps], [_along(*gap) for gap in gaps]
     found = _best_from(problem, levels, [[middle] for middle in middles])
@@ -144,7 +160,7 @@ def _between(problem: Problem, gaps: list[tuple[Solution, Solution, float]]) -> 
     return [best([gap[0], *items], LOSS) or gap[0] for gap, *items in each]
 
 
-def _top_up(problem: Problem, front: list[Solution], designs: int) -> list[Solution]:
+def _top_up(problem: LogProblem, front: list[Solution], designs: int) -> list[Solution]:
     """Split the widest gaps until there are enough designs, or only true gaps are left."""
     tried: set[tuple[float, float]] = set()
     for _ in range(_TOP_UPS):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimize.problem import TOLERANCE, Problem
+from optimize.problem import TOLERANCE, LogProblem
 from optimize.sqp import descend
 from physics.arrays import Array, Values
 
@@ -20,7 +20,7 @@ class Solution(NamedTuple):
     cost: float
 
 
-def whole_number_bounds(problem: Problem, point: Array, free: Array) -> list[Array]:
+def whole_number_bounds(problem: LogProblem, point: Array, free: Array) -> list[Array]:
     """Return bounds that pin the whole-number variables on either side of a relaxed point."""
     values = np.exp(point[problem.whole]).round(6)
     choices = []
@@ -32,7 +32,7 @@ def whole_number_bounds(problem: Problem, point: Array, free: Array) -> list[Arr
 
 
 def solve_all(
-    problem: Problem,
+    problem: LogProblem,
     starts: Array,
     goal: int,
     caps: Array,
@@ -66,11 +66,11 @@ def solve_all(
     return found
 
 
-def solve(problem: Problem, start: Array, goal: int, cap: float = np.inf) -> Solution | None:
+def solve(problem: LogProblem, start: Array, goal: int, cap: float = np.inf) -> Solution | None:
     return solve_all(problem, start[None], goal, np.array([cap]))[0]
 
 
-def _rated(problem: Problem, points: Array, shifts: Values = 0.0) -> list[Solution | None]:
+def _rated(problem: LogProblem, points: Array, shifts: Values = 0.0) -> list[Solution | None]:
     scores = problem.scores(points)
     scores = scores._replace(excesses=scores.excesses + shifts)
     rows = zip(points, scores.objectives.tolist(), scores.feasible, strict=True)
@@ -79,7 +79,7 @@ def _rated(problem: Problem, points: Array, shifts: Values = 0.0) -> list[Soluti
     ]
 
 
-def solutions(problem: Problem, points: Array) -> list[Solution]:
+def solutions(problem: LogProblem, points: Array) -> list[Solution]:
     """Return the feasible ones among some points."""
     return [item for item in _rated(problem, points) if item]
 

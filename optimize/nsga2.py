@@ -1,25 +1,26 @@
-"""pymoo's NSGA-II, with mating and survival that work on whole arrays."""
+"""pymoo's NSGA-II: a short run that gives the local solver its starts, or a whole search."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.population import Population
 from pymoo.core.problem import Problem as PymooProblem
-from pymoo.operators.crossover.sbx import cross_sbx
-from pymoo.operators.mutation.pm import mut_pm
-from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
-from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from optimize.problem import TOLERANCE, Problem
+from optimize.history import Generation
+from optimize.problem import TOLERANCE, LogProblem
 from physics.arrays import Array
+
+Watch = Callable[[Generation], object]
 
 
 class ForPymoo(PymooProblem):  # type: ignore[misc]
     """Two objectives, and the constraints summed into one violation."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: LogProblem) -> None:
         size = len(problem.variables)
         super().__init__(n_var=size, n_obj=2, n_ieq_constr=1, xl=problem.lower, xu=problem.upper)
         self.problem = problem
@@ -30,44 +31,20 @@ class ForPymoo(PymooProblem):  # type: ignore[misc]
         out["G"] = np.maximum(scores.excesses - TOLERANCE, 0).sum(axis=1)
 
 
-class _Survival:
-    """Keeps the best by feasibility, rank and crowding, and returns them best first."""
-
-    def do(self, _: Any, population: Any, *, n_survive: int, **__: Any) -> Any:
-        objectives = np.array([member.F for member in population])
-        violation = np.array([member.G[0] for member in population])
-        rank, crowding = np.full(len(population), len(population)), np.zeros(len(population))
-        feasible = np.flatnonzero(violation == 0)
-        fronts = NonDominatedSorting().do(objectives[feasible], n_stop_if_ranked=n_survive)
-        for level, front in enumerate(fronts):
-            members = feasible[front]
-            rank[members] = level
-            crowding[members] = calc_crowding_distance(objectives[members])
-        best = np.lexsort((-crowding, rank, violation))[:n_survive]
-        return population[best].set("rank", rank[best])
-
-
-class _Mating:
-    """Binary tournament, simulated binary crossover and polynomial mutation."""
-
-    def do(self, problem: Any, population: Any, size: int, *, random_state: Any, **_: Any) -> Any:
-        points = np.array([member.X for member in population])
-        pairs = (size + 1) // 2
-        # The population comes best first, so the lower of two indices wins a tournament.
-        parents = points[random_state.integers(len(points), size=(2, 2, pairs)).min(axis=0)]
-        spread, half = np.full((pairs, 1), 5.0), np.full((pairs, 1), 0.5)
-        bounds = (problem.xl, problem.xu)
-        children = cross_sbx(parents, *bounds, spread, half, half, random_state=random_state)
-        children = children.reshape(-1, problem.n_var)[:size]
-        reach, chance = np.full(size, 10.0), np.full(size, 1 / problem.n_var)
-        children = mut_pm(children, *bounds, reach, chance, False, random_state=random_state)
-        return Population.new(X=children)
-
-
-def evolve(problem: Problem, population: int, generations: int, seed: int) -> Array:
-    """Return the last generation's points, best first."""
+def evolve(
+    problem: LogProblem, population: int, generations: int, seed: int, watch: Watch | None = None
+) -> Array:
+    """Return the last generation's points, by rising violation of the constraints."""
+    # A short run needs wider steps than pymoo's distribution indices of 15 and 20 give.
     algorithm = NSGA2(
-        pop_size=population, mating=_Mating(), survival=_Survival(), eliminate_duplicates=False
+        pop_size=population, crossover=SBX(eta=5), mutation=PM(eta=10), eliminate_duplicates=False
     )
-    result = minimize(ForPymoo(problem), algorithm, ("n_gen", generations), seed=seed)
+
+    def report(state: Any) -> None:
+        if watch:
+            objectives, violations = state.pop.get("F", "G")
+            watch(Generation(state.evaluator.n_eval, np.exp(objectives[violations[:, 0] <= 0])))
+
+    stop = ("n_gen", generations)
+    result = minimize(ForPymoo(problem), algorithm, stop, seed=seed, callback=report)
     return problem.rounded(result.pop.get("X"))

@@ -1,19 +1,25 @@
-"""Choosing one design from a front, and the textbook cyclones to hold it against."""
+"""Choosing one design from a front, and the standard families to compare it with."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import chain
 
 import numpy as np
 
 from optimize.local import COST, LOSS, best, solve_all
-from optimize.problem import TOLERANCE
+from optimize.problem import TOLERANCE, Constraint, Kind
 from optimize.search import Search
-from physics.arrays import Array, Values, as_row, bisect, secant
-from physics.families import FAMILIES
-from physics.geometry import Shape
+from physics.arrays import Array, Values, as_row, bisect, secant, take
+from physics.cyclone.families import FAMILIES
+from physics.cyclone.geometry import Shape
 from physics.passage import settled
+from physics.practice import LONGEST_BODY
 from physics.rating import rate_designs
 from physics.stages import Line
+
+TIE = 1e-3  # of the escaping dust or the cost: a family must win by more
+_SIZES = 4 ** (np.arange(-700, 1401) / 1400)  # of a family, over that at a rival's pressure drop
 
 
 def knee(efficiency: Array, pressure_drop: Array) -> int:
@@ -27,21 +33,39 @@ def knee(efficiency: Array, pressure_drop: Array) -> int:
     return int(np.argmax(efficiency / np.ptp(efficiency) - pressure_drop / np.ptp(pressure_drop)))
 
 
-def recommend(efficiency: Array, cost: Array, search: Search) -> tuple[int, str]:
-    """Return the row to recommend, and why."""
-    limits = search.constraints
-    if search.by_cost:
-        return 0, "the cheapest that meets the limits"
-    if limits.max_emission or limits.max_outlet_concentration:
-        key = "the emission limit" if limits.max_emission else "max_outlet_concentration"
-        return 0, f"the lowest pressure drop that keeps {key}"
-    if limits.max_pressure_drop:
-        return len(efficiency) - 1, "the most efficient within max_pressure_drop"
-    if limits.min_efficiency:
-        return 0, "the lowest pressure drop that reaches min_efficiency"
-    if limits.min_flow or limits.min_duct_velocity:
-        return len(efficiency) - 1, "the most efficient that leaves enough air"
-    return knee(efficiency, cost), "the knee, where more pressure starts to buy little"
+class Rule(Enum):
+    """How a design is chosen from a front."""
+
+    CHEAPEST = auto()
+    MEETS_EMISSION = auto()
+    MEETS_OUTLET = auto()
+    MEETS_EFFICIENCY = auto()
+    WITHIN_PRESSURE_DROP = auto()
+    KEEPS_FLOW = auto()
+    KNEE = auto()
+
+    @classmethod
+    def of(cls, search: Search) -> "Rule":
+        limits = search.constraints
+        asked = {
+            cls.CHEAPEST: search.by_cost,
+            cls.MEETS_EMISSION: limits.max_emission,
+            cls.MEETS_OUTLET: limits.max_outlet_concentration,
+            cls.WITHIN_PRESSURE_DROP: limits.max_pressure_drop,
+            cls.MEETS_EFFICIENCY: limits.min_efficiency,
+            cls.KEEPS_FLOW: limits.min_flow or limits.min_duct_velocity,
+        }
+        return next((rule for rule, given in asked.items() if given), cls.KNEE)
+
+    @property
+    def spends_least(self) -> bool:
+        return self not in (Rule.WITHIN_PRESSURE_DROP, Rule.KEEPS_FLOW, Rule.KNEE)
+
+    def row(self, efficiency: Array, cost: Array) -> int:
+        """Return the row to recommend, of a front by rising cost."""
+        if self is Rule.KNEE:
+            return knee(efficiency, cost)
+        return 0 if self.spends_least else len(efficiency) - 1
 
 
 def families_for(search: Search) -> list[str]:
@@ -54,7 +78,7 @@ def families_for(search: Search) -> list[str]:
 
 def family_shape(search: Search, family: str) -> Shape:
     shape = search.space.first.shape
-    return replace(shape, family=family, ratios={}, lengths={}, inlet=None, scroll_angle=None)
+    return replace(shape, family=family, ratios={}, lengths={}, inlet=shape.inlet_type)
 
 
 def family_at(search: Search, family: str, like: Line, pressure_drop: Values) -> Line:
@@ -63,7 +87,10 @@ def family_at(search: Search, family: str, like: Line, pressure_drop: Values) ->
 
     def spare(diameter: Array) -> Values:
         design = like.with_cyclones(geometry=shape.at(diameter))
-        rated = [rate_designs(design, duty, models, ["pressure_drop"]) for duty in search.duties]
+        rated = [
+            rate_designs(design, duty, models, ["pressure_drop"], check=False)
+            for duty in search.duties
+        ]
         worst = np.max([row["pressure_drop"] for row in rated], axis=0)
         closed = design.cyclones.geometry.inlet_area <= 0
         return np.where(closed, -1, np.log(pressure_drop / worst))
@@ -82,14 +109,47 @@ def family_at_best(
     Where no size fits the site, return the one that uses up the pressure drop, and False.
     """
     smallest = as_row(family_at(search, family, like, pressure_drop).cyclones.geometry.diameter)
-    shape, diameters = family_shape(search, family), smallest * np.geomspace(1, 4, 1400)
-    sizes = like.with_cyclones(geometry=shape.at(diameters))
-    low, high = search.space.first.ranges["diameter"]
-    fits = (low <= diameters) & (diameters <= high)
-    limits = [search.on_flows(sizes, settled(sizes, duty, search.models)) for duty in search.duties]
-    for _, excess in chain(search.on_heights(sizes), *limits):
-        fits &= excess <= TOLERANCE
-    return like.with_cyclones(geometry=shape.at(diameters[[fits.argmax()]])), bool(fits.any())
+    diameters = smallest * _SIZES[_SIZES >= 1]
+    sizes = like.with_cyclones(geometry=family_shape(search, family).at(diameters))
+    limits = [
+        search.on_flows(sizes, settled(sizes, point.duty, search.models), point.constraints)
+        for point in search.points
+    ]
+    fits = _keeps(search, sizes, chain(search.on_shapes(sizes), *limits))
+    return take(sizes, slice(fits.argmax(), fits.argmax() + 1)), bool(fits.any())
+
+
+def _keeps(
+    search: Search, sizes: Line, excesses: Iterable[tuple[Constraint, Values]]
+) -> np.ndarray:
+    """Return which sizes of a family keep some limits. Every family breaks Zhu and Lee's ratios.
+
+    A very long cell would win only by length that the models credit and practice does not.
+    """
+    geometry, ranges = sizes.cyclones.geometry, search.space.first.ranges
+    (low, high), diameters = ranges["diameter"], as_row(geometry.diameter)
+    longest = max(LONGEST_BODY, ranges.get("total_height", (0, 0))[1])
+    kept = (low <= diameters) & (diameters <= high) & (geometry.ratio("total_height") <= longest)
+    for constraint, excess in excesses:
+        if constraint.kind is not Kind.ZHU_LEE:
+            kept &= excess <= TOLERANCE + search.allowed.get(constraint, 0.0)
+    return kept
+
+
+def family_by_rule(search: Search, family: str, rival: Line) -> Line | None:
+    """Return a family at the size that the search's rule would choose, if that beats a rival."""
+    (efficiency,), (cost,) = search.objectives(rival)
+    spends_least = Rule.of(search).spends_least
+    equal = family_at(search, family, rival, search.performance(rival)[1])
+    diameters = equal.cyclones.geometry.diameter * _SIZES
+    with np.errstate(all="ignore"):
+        sizes = rival.with_cyclones(geometry=family_shape(search, family).at(diameters))
+        kept = _keeps(search, sizes, search.outcome(sizes).excesses)
+        efficiencies, costs = search.objectives(sizes)
+    finer = (costs <= cost * (1 + 1e-6)) & (1 - efficiencies < (1 - efficiency) * (1 - TIE))
+    kept &= finer | (spends_least & (costs < cost * (1 - TIE)))
+    index = np.where(kept, costs if spends_least else -efficiencies, np.inf).argmin()
+    return take(sizes, slice(index, index + 1)) if kept.any() else None
 
 
 def best_by_count(search: Search, point: Array, cost: float) -> list[Line]:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from optimize.problem import Problem
+from optimize.problem import LogProblem
 from physics.arrays import Array
 
 _PROBE = 1e-4
 _TRIALS = np.linspace(0, 1, 9)[1:]
 
 
-def settle_ignored(problem: Problem, points: Array) -> Array:
+def settle_ignored(problem: LogProblem, points: Array) -> Array:
     """Move each variable towards its preferred value for as long as that costs nothing.
 
     A move must stay feasible and make no model's figure worse. So B and S under Lapple end at

@@ -1,65 +1,78 @@
-"""What each limit that holds a design costs in efficiency, found by easing it and solving again."""
+"""The efficiency gained by relaxing each limiting constraint and solving again."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimize.feasibility import holding
+from optimize.feasibility import binding
 from optimize.local import LOSS, solve_all
-from optimize.problem import Problem
+from optimize.problem import Bound, Constraint, Kind, LogProblem
+from optimize.search import Search
 from physics.arrays import Array
-from physics.limits import BUILDABLE
+from physics.validity import gravity_of_doubts
 
-_EASED = 0.1
-_ZHU_LEE = "zhu-lee"
-# Easing these gains no efficiency, or gives a cyclone that cannot be built.
-_UNPRICED = (
-    "[emission]",
-    "the f",
-    "min_efficiency",
-    "max_outlet",
-    "max_cut_size",
-    *(limit.rule for limit in BUILDABLE),
-)
+EASED = 0.1
+ZHU_LEE = Constraint(Kind.ZHU_LEE, "all", "zhu-lee")  # its rules are dropped together
+_PRICED = (Kind.ZHU_LEE, Kind.SITE, Kind.PRESSURE_DROP)  # the others guard against something
 
 
 class Price(NamedTuple):
-    limit: str
-    eased: str  # by how much
+    limit: Constraint | Bound
     efficiency_gain: float
 
 
-def prices(problem: Problem, point: Array, by_cost: bool) -> list[Price]:
-    """Return the gain from easing each limit, at equal pressure drop or cost, largest first."""
-    loss, cost = problem.scores(point[None]).objectives[0]
-    held = [name for name in holding(problem, point) if not name.startswith(_UNPRICED)]
-    limits = list(dict.fromkeys(_ZHU_LEE if name.startswith(_ZHU_LEE) else name for name in held))
+def prices(search: Search, point: Array) -> list[Price]:
+    """Return the gain from relaxing each limit, at equal pressure drop or cost, largest first.
+
+    A limit is left out if relaxing it would cause a warning, or make one more serious.
+    """
+    problem = search.problem
+    held = [h for h in binding(problem, point) if isinstance(h, Bound) or h.kind in _PRICED]
+    limits = list(dict.fromkeys(map(_as_priced, held)))
     if not limits:
         return []
+    loss, cost = problem.scores(point[None]).objectives[0]
     bounds, caps = problem.bounds(len(limits)), np.full(len(limits), cost + 1e-7)
-    eased, words = np.zeros((len(limits), len(problem.constraint_names))), []
+    eased = np.zeros((len(limits), len(problem.constraints)))
     for lane, limit in enumerate(limits):
-        amount, how = float(np.log1p(_EASED)), f"by {100 * _EASED:g} %"
-        if limit == _ZHU_LEE:
-            amount, how = 100.0, "altogether"
-        elif limit in problem.firm:  # rules of shape are measured in diameters
-            amount, how = _EASED, f"by {_EASED:g} D"
-        words.append(how)
-        eased[lane] = [amount * name.startswith(limit) for name in problem.constraint_names]
-        caps[lane] += amount * (limit.startswith("max_pressure_drop") and not by_cost)
-        if not eased[lane].any():
+        if isinstance(limit, Bound):
             _widen(bounds[lane], problem, limit)
+            continue
+        amount = 100.0 if limit == ZHU_LEE else np.log1p(EASED)
+        eased[lane] = [amount if _as_priced(each) == limit else 0 for each in problem.constraints]
+        if limit.kind is Kind.PRESSURE_DROP and not search.by_cost:
+            caps[lane] += amount
     found = solve_all(problem, np.tile(point, (len(limits), 1)), LOSS, caps, bounds, eased)
-    gains = (max(np.exp(loss) - np.exp(item.loss), 0.0) if item else 0.0 for item in found)
-    return sorted(map(Price, limits, words, gains), key=lambda price: -price.efficiency_gain)
+    points = np.array([point, *(item.point if item else point for item in found)])
+    each = (
+        Price(limit, max(np.exp(loss) - np.exp(item.loss), 0.0) if item else 0.0)
+        for limit, item, worse in zip(limits, found, _more_doubtful(search, points), strict=True)
+        if not worse
+    )
+    return sorted(each, key=lambda price: -price.efficiency_gain)
 
 
-def _widen(bounds: Array, problem: Problem, bound: str) -> None:
-    name, sign, _ = bound.split(maxsplit=2)
-    index = [variable.name for variable in problem.variables].index(name)
-    variable = problem.variables[index]
-    ends = [variable.low * (1 - _EASED), variable.high * (1 + _EASED)]
-    if variable.whole:
-        ends = [max(np.floor(ends[0]), 1), np.ceil(ends[1])]
-    end = int(sign == "<=")
-    bounds[index, end] = np.log(ends[end])
+def _as_priced(limit: Constraint | Bound) -> Constraint | Bound:
+    return ZHU_LEE if isinstance(limit, Constraint) and limit.kind is Kind.ZHU_LEE else limit
+
+
+def _more_doubtful(search: Search, points: Array) -> np.ndarray:
+    """Return which of the later points go farther than the first beyond any warning's threshold."""
+    designs = search.design_at(points)
+    gravity = np.vstack([gravity_of_doubts(designs, duty, search.models) for duty in search.duties])
+    return np.asarray((gravity[:, 1:] > gravity[:, :1] + 1e-4).any(axis=0))
+
+
+def _widen(bounds: Array, problem: LogProblem, bound: Bound) -> None:
+    bounds[problem.variables.index(bound.variable), int(bound.upper)] = np.log(relaxed(bound))
+
+
+def relaxed(limit: Constraint | Bound) -> float:
+    """Return the value to which a bound, or a constraint with a threshold, is relaxed."""
+    if isinstance(limit, Constraint):
+        assert limit.threshold
+        return limit.threshold.value * (1 + EASED) ** (1 if limit.threshold.upper else -1)
+    value = limit.value * (1 + EASED if limit.upper else 1 - EASED)
+    if limit.variable.whole:
+        return float(np.ceil(value) if limit.upper else max(np.floor(value), 1))
+    return value

@@ -1,7 +1,8 @@
 """A search as the solvers see it: named variables, two objectives, and constraints g <= 0."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,12 +26,73 @@ class Variable:
     unit: str = ""
 
 
+class Kind(Enum):
+    """What a constraint is for."""
+
+    BUILDABLE = auto()  # the parts fit together
+    SOUND = auto()  # the shape has no known fault
+    ZHU_LEE = auto()
+    WARNING = auto()  # it keeps a warning away: saltation, and the natural vortex's length
+    MODEL_RANGE = auto()
+    PLUGGING = auto()  # a rule of thumb for the tubes of a bank
+    BUILT_FLOW = auto()  # a fan still moves nearly the air that it does today
+    SITE = auto()  # the height, the velocities and the flow
+    FAN = auto()
+    PRESSURE_DROP = auto()
+    TARGET = auto()  # the separation that is asked for
+    FINITE = auto()
+
+
+SHAPE_RULES = frozenset({Kind.BUILDABLE, Kind.SOUND, Kind.ZHU_LEE})  # measured in diameters
+
+
+class Threshold(NamedTuple):
+    """The highest or lowest value that a quantity may take, in SI units."""
+
+    quantity: str
+    value: float
+    upper: bool
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A limit on the design. Its `wording` and `threshold` are for display only."""
+
+    kind: Kind
+    key: Hashable  # tells it from the others of its kind
+    wording: str = field(compare=False)
+    stage: int | None = None  # the index, where several stages are searched
+    point: str = ""  # the operating point, unless it is the nominal one
+    threshold: Threshold | None = field(default=None, compare=False)
+
+    @property
+    def text(self) -> str:
+        stage = "" if self.stage is None else f" in stage {self.stage + 1}"
+        return self.wording + stage + (f" at {self.point}" if self.point else "")
+
+
+class Bound(NamedTuple):
+    """One end of a variable's range."""
+
+    variable: Variable
+    upper: bool
+
+    @property
+    def value(self) -> float:
+        return self.variable.high if self.upper else self.variable.low
+
+    @property
+    def text(self) -> str:
+        sign = "<=" if self.upper else ">="
+        return f"{self.variable.name} {sign} {self.value:.4g}{self.variable.unit}"
+
+
 class Outcome(NamedTuple):
     """The performance of a batch. Of several penetrations or pressure drops, the worst counts."""
 
     penetrations: Sequence[Values]
     costs: Sequence[Values]  # pressure drops, or annual costs
-    excesses: Sequence[tuple[str, Values]]  # each constraint's name and g
+    excesses: Sequence[tuple[Constraint, Values]]  # each constraint and its g
 
 
 class Scores(NamedTuple):
@@ -54,12 +116,11 @@ class Scores(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class LogProblem:
     """A point holds the logarithm of each variable."""
 
     variables: tuple[Variable, ...]
     evaluate: Callable[[dict[str, Array]], Outcome]
-    firm: frozenset[str] = frozenset()  # the constraints that give way last in a conflict
 
     @cached_property
     def lower(self) -> Array:
@@ -74,10 +135,11 @@ class Problem:
         return np.array([variable.whole for variable in self.variables])
 
     @cached_property
-    def constraint_names(self) -> list[str]:
+    def constraints(self) -> list[Constraint]:
         with np.errstate(all="ignore"):
             outcome = self.evaluate(self.values(self.lower[None]))
-        return [name for name, _ in outcome.excesses] + ["every model gives a finite result"]
+        finite = Constraint(Kind.FINITE, "results", "every model gives a finite result")
+        return [*(constraint for constraint, _ in outcome.excesses), finite]
 
     @cached_property
     def widths(self) -> list[int]:

@@ -7,13 +7,15 @@ from itertools import product
 import numpy as np
 
 from optimize.local import COST, LOSS, solve
-from optimize.problem import TOLERANCE
+from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
 from optimize.space import GivenStage, Space
 from physics.arrays import Array, as_row, log_columns, take
 from physics.stages import Line
 
 _NEIGHBOURS = 4  # multiples of the step that are tried for each length
+_OF_THE_LINE = (Kind.PRESSURE_DROP, Kind.TARGET)
+_DEFAULTS = (Kind.SOUND, Kind.ZHU_LEE, Kind.PLUGGING, Kind.BUILT_FLOW)
 
 
 def round_design(
@@ -24,6 +26,7 @@ def round_design(
     Stock sizes may lie far off, and a step is a large part of the shortest length. So those are
     fixed first, and the other dimensions solved again around them. Stages are rounded in turn.
     """
+    budget = search.objectives(design)[1].item()
     for index, part in search.space.cyclones.items():
         others = Space(tuple(map(GivenStage, design.stages)))
         own = {
@@ -31,13 +34,35 @@ def round_design(
             for name, sizes in stock.items()
             if name in ("diameter", *part.shape.dimensions)
         }
-        found = _round_stage(
-            replace(search, space=others.with_part(index, part)), index, design, step, own
-        )
+        stage = _admitting(replace(search, space=others.with_part(index, part)), index, design)
+        found = _round_stage(stage, index, design, step, own, budget)
+        if found is None and index < max(search.space.cyclones):  # a later stage may make up for it
+            shared = (rule for rule in stage.problem.constraints if rule.kind in _OF_THE_LINE)
+            lenient = stage.allowing(dict.fromkeys(shared, np.inf))
+            found = _round_stage(lenient, index, design, step, own, budget)
         if found is None:
             return None
         design = found
     return design
+
+
+def _admitting(search: Search, index: int, design: Line) -> Search:
+    """Return the search without those of its defaults that the design itself does not keep.
+
+    A shape from outside the search, such as a standard family, keeps its proportions.
+    """
+    broken = [rule for rule in search.broken(design) if rule.kind in _DEFAULTS]
+    part, geometry = search.space.first, design.cyclone_stages[index].geometry
+    ratios = {name: as_row(geometry.ratio(name))[0] for name in part.shape.dimensions}
+    spans = {name: span for name, span in part.ranges.items() if name in ratios}
+    outside = any(not low * 0.999 <= ratios[n] <= high * 1.001 for n, (low, high) in spans.items())
+    if not part.retrofit and (outside or any(rule.kind is Kind.ZHU_LEE for rule in broken)):
+        ranges = {name: span for name, span in part.ranges.items() if name not in spans}
+        part = replace(part, shape=part.shape.changed(ratios, {}), ranges=ranges)
+        search = replace(search, space=search.space.with_part(index, part)).limited(
+            lambda limits: replace(limits, rule_sets=tuple({*limits.rule_sets} - {"zhu-lee"}))
+        )
+    return search.allowing(dict.fromkeys(broken, np.inf))
 
 
 def _round_stage(
@@ -46,10 +71,10 @@ def _round_stage(
     design: Line,
     step: float | None,
     stock: Mapping[str, Sequence[float]],
+    budget: float,
 ) -> Line | None:
     names = ("diameter", *search.space.first.shape.dimensions)
     own = {name: as_row(getattr(design.cyclone_stages[index].geometry, name))[0] for name in names}
-    budget = search.objectives(design)[1].item()
     if step and (free := [name for name in names if name not in stock and _is_free(search, name)]):
         shortest = min(free, key=lambda name: own[name])
         stock = {**stock, shortest: _multiples(search, shortest, own[shortest], step)}

@@ -1,15 +1,16 @@
 """The search for cyclones: a design space, its duties, models and constraints as one problem."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import chain
 from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
 
-from optimize.constraints import Constraints, Excesses
-from optimize.problem import Outcome, Problem
+from optimize.constraints import Constraints, Excesses, against_plugging
+from optimize.problem import TOLERANCE, Constraint, Kind, LogProblem, Outcome
 from optimize.space import Space
 from physics.arrays import Array, Values
 from physics.operation import Duty
@@ -27,73 +28,135 @@ class Effort(NamedTuple):
     generations: int
 
 
+class OperatingPoint(NamedTuple):
+    """A duty, with the limits in its own actual volumes. The case's own duty has no name."""
+
+    duty: Duty
+    constraints: Constraints
+    name: str = ""
+
+
+class Rated(NamedTuple):
+    """A batch's quantities at one operating point, with the duty that any fan settles on."""
+
+    duty: Duty
+    values: dict[str, Array]
+
+
 @dataclass(frozen=True)
 class Search:
-    """A design must hold under every duty; its worst figure among duties and models counts."""
+    """A design must hold at every point; its worst figure among points and models counts.
+
+    A constraint in `allowed` may be broken by so much, and by infinity it is dropped. Those in
+    `yielding` are allowed as well if no design can keep them.
+    """
 
     space: Space
-    duties: tuple[Duty, ...]
+    points: tuple[OperatingPoint, ...]
     models: Models
-    constraints: Constraints
-    labels: tuple[str, ...] = ("",)  # one for each duty, added to its constraints' names
     by_cost: bool = False  # the second objective is the annual cost, not the pressure drop
+    refine: bool = True  # whether SQP refines NSGA-II's front
+    allowed: Mapping[Constraint, float] = field(default_factory=dict)
+    yielding: Mapping[Constraint, float] = field(default_factory=dict)
+
+    @property
+    def duties(self) -> tuple[Duty, ...]:
+        return tuple(point.duty for point in self.points)
+
+    @property
+    def constraints(self) -> Constraints:
+        return self.points[0].constraints
 
     @cached_property
-    def problem(self) -> Problem:
-        firm = frozenset(name for name, _ in self._on_shapes(self.space.sample))
-        return Problem(self.space.variables, lambda x: self.outcome(self.space.design(x)), firm)
+    def problem(self) -> LogProblem:
+        return LogProblem(self.space.variables, lambda x: self.outcome(self.space.design(x)))
 
-    @cached_property
-    def _quantities(self) -> list[str]:
-        kinds = ["penetration", *["cut_size"] * bool(self.constraints.max_cut_size)]
-        kinds += ["cyclone_efficiency"] * bool(self.constraints.min_cyclone_efficiency)
-        names = [f"{kind}:{model.key}" for kind in kinds for model in self.models.efficiency]
-        names += [f"pressure_drop:{model.key}" for model in self.models.pressure_drop]
-        return names + ["annual_cost"] * self.by_cost
+    def allowing(self, more: Mapping[Constraint, float]) -> "Search":
+        return replace(self, allowed={**self.allowed, **more})
+
+    def limited(self, change: Callable[[Constraints], Constraints]) -> "Search":
+        """Return the search with its limits changed alike at every operating point."""
+        points = (point._replace(constraints=change(point.constraints)) for point in self.points)
+        return replace(self, points=tuple(points))
 
     def _of_stage(self, index: int, excesses: Excesses) -> Excesses:
-        place = f" in stage {index + 1}" if len(self.space.cyclones) > 1 else ""
-        return ((name + place, excess) for name, excess in excesses)
+        if len(self.space.cyclones) == 1:
+            return excesses
+        return ((replace(each, stage=index), g) for each, g in excesses)
 
-    def _on_shapes(self, design: Line) -> Excesses:
+    def on_shapes(self, design: Line) -> Excesses:
         for index, part in self.space.cyclones.items():
             geometry = design.cyclone_stages[index].geometry
-            yield from self._of_stage(index, self.constraints.on_shape(geometry, part.waived))
+            yield from self._of_stage(index, self.constraints.on_shape(geometry))
+            if part.tubes:
+                yield from self._of_stage(index, against_plugging(geometry))
 
-    def on_heights(self, design: Line) -> Excesses:
-        for index in self.space.cyclones:
-            geometry = design.cyclone_stages[index].geometry
-            yield from self._of_stage(index, self.constraints.on_height(geometry))
-
-    def on_flows(self, design: Line, duty: Duty) -> Excesses:
+    def on_flows(self, design: Line, duty: Duty, limits: Constraints) -> Excesses:
         """Return the limits on the velocities and the flow, for a duty that is settled."""
         for index, part in self.space.cyclones.items():
             operation = design.cyclone_stages[index].under(duty)
             models = self.models.each(methodcaller("at_stage", index))
-            limits = self.constraints.on_duty(operation, models, part.inlet_velocity)
-            yield from self._of_stage(index, limits)
-        yield from self.constraints.on_flow(duty)
+            yield from self._of_stage(index, limits.on_duty(operation, models, part.inlet_velocity))
+        yield from limits.on_flow(duty)
 
     def outcome(self, design: Line) -> Outcome:
-        penetrations: list[Values] = []
-        costs: list[Values] = []
-        excesses = [*self._on_shapes(design), *self.on_heights(design)]
-        for given, label in zip(self.duties, self.labels, strict=True):
-            duty = settled(design, given, self.models)
-            short = ["system_pressure_drop", "fan_pressure"] * bool(
-                given.fan and not given.is_driven
-            )
-            rated = rate_designs(design, duty, self.models, self._quantities + short)
-            penetrations += [rated[name] for name in rated if name.startswith("penetration")]
-            if not self.by_cost:
-                costs += [rated[name] for name in rated if name.startswith("pressure_drop")]
-            elif not costs:  # a year is spent at the nominal duty
-                costs = [rated["annual_cost"]]
-            limits = chain(
-                self.on_flows(design, duty), self.constraints.on_performance(rated, duty)
-            )
-            excesses += [(name + label, excess) for name, excess in limits]
-        return Outcome(penetrations, costs, excesses)
+        self.duties[0].dust.require_sizes("a search for the highest efficiency")
+        passing = [f"penetration:{model.key}" for model in self.models.efficiency]
+        drops = [f"pressure_drop:{model.key}" for model in self.models.pressure_drop]
+        costs = ["annual_cost"] if self.by_cost else drops
+        each, excesses = self.rated(design, [*passing, *costs])
+        paying = each[:1] if self.by_cost else each  # a year is spent at the nominal duty
+        return Outcome(
+            [point.values[name] for point in each for name in passing],
+            [point.values[name] for point in paying for name in costs],
+            excesses,
+        )
+
+    def rated(
+        self, design: Line, wanted: Sequence[str], compared: Models | None = None
+    ) -> tuple[list[Rated], list[tuple[Constraint, Values]]]:
+        """Return some quantities at each operating point, and every constraint with its g."""
+        each = [self._at(point, design, wanted, compared) for point in self.points]
+        excesses = chain(self.on_shapes(design), *(excesses for _, excesses in each))
+        return [rated for rated, _ in each], [
+            (constraint, excess - allowance)
+            for constraint, excess in excesses
+            if (allowance := self.allowed.get(constraint, 0.0)) < np.inf
+        ]
+
+    def _at(
+        self, point: OperatingPoint, design: Line, wanted: Sequence[str], compared: Models | None
+    ) -> tuple[Rated, list[tuple[Constraint, Values]]]:
+        limits, models = point.constraints, self.models
+        duty = settled(design, point.duty, models)
+        checks: dict[str, Callable[[Values], Excesses]] = {}
+        for model in models.efficiency:
+            if limits.min_efficiency or limits.max_outlet_concentration or limits.max_emission:
+                checks[f"penetration:{model.key}"] = partial(limits.on_penetration, duty=duty)
+            if limits.max_cut_size:
+                cut_size = duty.dust.as_stated("cut_size")
+                checks[f"{cut_size}:{model.key}"] = partial(limits.on_cut_size, duty=duty)
+            if limits.min_cyclone_efficiency:
+                checks[f"cyclone_efficiency:{model.key}"] = limits.on_cyclone_efficiency
+        for drop in models.pressure_drop:
+            checks[f"pressure_drop:{drop.key}"] = limits.on_pressure_drop
+        has_fixed_flow = point.duty.fan and not point.duty.is_driven
+        fan = ["system_pressure_drop", "fan_pressure"] if has_fixed_flow else []
+
+        rated = rate_designs(design, duty, models, [*checks, *wanted, *fan], compared, check=False)
+        excesses = [*self.on_flows(design, duty, limits)]
+        excesses += [each for name, check in checks.items() for each in check(rated[name])]
+        if fan:
+            short = np.log(rated["system_pressure_drop"] / rated["fan_pressure"])
+            excesses.append((Constraint(Kind.FAN, "pressure", "the fan gives the pressure"), short))
+        if point.name:
+            excesses = [(replace(each, point=point.name), g) for each, g in excesses]
+        return Rated(duty, rated), excesses
+
+    def broken(self, design: Line) -> dict[Constraint, float]:
+        """Return the constraints that one design breaks, and by how much."""
+        excesses = ((each, float(np.max(g))) for each, g in self.outcome(design).excesses)
+        return {each: excess for each, excess in excesses if excess > 10 * TOLERANCE}
 
     def design_at(self, points: Array) -> Line:
         values = self.problem.values(points)
@@ -101,7 +164,7 @@ class Search:
         return self.space.design(values | whole)
 
     def objectives(self, design: Line) -> tuple[Array, Array]:
-        """Return the efficiency, and the pressure drop or annual cost, that the search goes by."""
+        """Return the objectives: the efficiency, and the pressure drop or the annual cost."""
         penetrations, costs, _ = self.outcome(design)
         worst = [np.max(np.broadcast_arrays(*rows), axis=0) for rows in (penetrations, costs)]
         return 1 - worst[0], worst[1]

@@ -1,4 +1,7 @@
-"""Sizing: the diameter, flow and number of cyclones of one shape that meet some facts."""
+"""Sizing: the diameter, flow and number of cyclones of one shape that meet some facts.
+
+A fact is one specified quantity, such as the flow or the cut size.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -7,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Array, Values, as_row, bisect
-from physics.geometry import Shape
-from physics.limits import buildable
+from physics.cyclone.geometry import Shape
+from physics.cyclone.rules import buildable
 from physics.operation import Duty
 from physics.rating import rate_designs
 from physics.registry import Models
@@ -47,7 +50,10 @@ def meets(fact: str, reached: float, wanted: float) -> bool:
 
 @dataclass(frozen=True)
 class Sizer:
-    """Sizes a shape for a gas and a dust. A `flow` among the facts is that of one cyclone."""
+    """Sizes a shape for a gas and a dust. A `flow` among the facts is that of one cyclone.
+
+    A `cut_size` is aerodynamic if the dust says so.
+    """
 
     shape: Shape
     duty: Duty
@@ -63,8 +69,9 @@ class Sizer:
         direct = {"diameter": size.diameter, "inlet_velocity": size.velocity, "flow": duty.flow}
         if fact in direct:
             return as_row(direct[fact])
+        quantity = duty.dust.as_stated(fact)
         with np.errstate(all="ignore"):  # the scan also passes through impossible geometries
-            return rate_designs(design, duty, self.models, [fact])[fact]
+            return rate_designs(design, duty, self.models, [quantity], check=False)[quantity]
 
     def solve(self, facts: Mapping[str, float]) -> Size:
         """Return the cyclone that meets two facts. Of twins, the more demanding one counts."""
@@ -88,8 +95,8 @@ class Sizer:
         reached = values[np.isfinite(values)]
         if len(reached) > 1 and np.ptp(reached) < _EXACT * min(reached[0], abs(1 - reached[0])):
             raise ValueError(
-                f"under these models, {held} fixes {sought} at any diameter, so the two do not "
-                "size a cyclone; give the diameter, or the flow and count, in place of one"
+                f"with these models, {held} determines {sought} at any diameter, so the two cannot "
+                "size a cyclone; replace one of them by the diameter, or by the flow and count"
             )
         misses = values - facts[sought]
         crossings = np.flatnonzero(misses[:-1] * misses[1:] <= 0)

@@ -9,8 +9,8 @@ import numpy as np
 
 from optimize.problem import Variable
 from physics.arrays import Values
-from physics.families import ANY_DIMENSIONS
-from physics.geometry import Shape
+from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.geometry import Shape
 from physics.stages import Cyclones, Line, Stage, staged
 
 Range = tuple[float, float]
@@ -64,7 +64,7 @@ class CycloneSpace:
     ranges: Mapping[str, Range]
     inlet_velocity: Range = DEFAULT_VELOCITY
     retrofit: bool = False  # whatever has no range is already built
-    waived: tuple[str, ...] = ()  # the rules that it already breaks
+    tubes: bool = False  # whether the rules of thumb for a bank's tubes hold
 
     @property
     def variables(self) -> list[Variable]:

@@ -1,7 +1,18 @@
 """Sequential quadratic programming on many problems at once, which share one batch of ratings.
 
 Each lane minimises the largest of some functions, with others kept at or below zero. That is the
-epigraph form, in which the worst of several models is a smooth problem.
+epigraph form, in which the worst of several models is a smooth problem. Variables and functions
+should be of order one, as logarithms are: a step is at most 1 in each variable.
+
+The method is Han and Powell's, with a damped BFGS update and an L1 merit function. As in Kraft's
+SLSQP [1], each quadratic programme becomes a least-distance problem, solved by non-negative least
+squares [2]. In place of SLSQP's line search there is a trust region, in which a step need only
+improve on the worse of the last two points, as in the nonmonotone rule of [3].
+
+[1] Kraft (1988), A Software Package for Sequential Quadratic Programming, DFVLR-FB 88-28.
+[2] Lawson and Hanson (1974), Solving Least Squares Problems, Prentice-Hall.
+[3] Grippo, Lampariello and Lucidi (1986), SIAM J. Numer. Anal. 23, 707-716.
+[1] and [2] are cited from the header of Kraft's code; [3] is recalled and unchecked.
 """
 
 from collections.abc import Callable

@@ -4,8 +4,9 @@ Any number in a design or a duty may be one value or a row of values, one for ea
 Particle sizes run down a column, so that a formula broadcasts to (sizes, designs) as written.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from typing import Any, TypeAlias, TypeGuard, TypeVar, cast
 
 import numpy as np
@@ -22,6 +23,28 @@ def as_row(values: Values) -> Array:
     return np.array(values, dtype=float, ndmin=1, copy=None)
 
 
+def as_values(values: Any) -> Values:
+    """Return a list or a Series as an array of floats, and a plain number as it is."""
+    if isinstance(values, np.ndarray):
+        return values if values.dtype == float else values.astype(float)
+    if isinstance(values, list | tuple | range) or hasattr(values, "to_numpy"):
+        return np.asarray(values, dtype=float)
+    return cast(Values, values)
+
+
+@cache
+def _rows_of(record: type) -> list[str]:
+    return [field.name for field in fields(record) if field.type in (Values, Values | None)]
+
+
+class Batch:
+    """A frozen dataclass whose `Values` may also be given as lists or pandas Series."""
+
+    def __post_init__(self) -> None:
+        for name in _rows_of(type(self)):  # type: ignore[arg-type]
+            object.__setattr__(self, name, as_values(getattr(self, name)))
+
+
 def log_columns(values: Iterable[Values]) -> Array:
     """Return the logarithms of several quantities, side by side along a new last axis."""
     return np.asarray(np.log(np.stack(np.broadcast_arrays(*values), axis=-1)))
@@ -31,23 +54,36 @@ def _is_records(item: object) -> TypeGuard[tuple[Any, ...]]:
     return isinstance(item, tuple) and bool(item) and is_dataclass(item[0])
 
 
+def _lengths(item: Any) -> Iterator[int]:
+    if isinstance(item, np.ndarray) and item.ndim:
+        yield item.shape[-1]
+    elif is_dataclass(item):
+        for part in fields(item):
+            yield from _lengths(getattr(item, part.name))
+    elif _is_records(item):
+        for part in item:
+            yield from _lengths(part)
+
+
 def batch_size(*items: Any) -> int:
     """Return the number of designs in nested dataclasses of arrays."""
-    for item in items:
-        size = item.shape[-1] if isinstance(item, np.ndarray) and item.ndim else 1
-        if is_dataclass(item):
-            size = batch_size(*(getattr(item, part.name) for part in fields(item)))
-        elif _is_records(item):
-            size = batch_size(*item)
-        if size != 1:
-            return size
-    return 1
+    return next((size for item in items for size in _lengths(item) if size != 1), 1)
+
+
+def require_one_length(*items: Any) -> None:
+    if len(sizes := sorted({size for item in items for size in _lengths(item)} - {1})) > 1:
+        raise ValueError(
+            f"some quantities have {sizes[0]} values and others {sizes[-1]}; give each one value, "
+            "or one for each design"
+        )
 
 
 def take(item: T, rows: slice | NDArray[Any]) -> T:
     """Return some designs of a batch; a value that all designs share stays as it is."""
     if isinstance(item, np.ndarray) and batch_size(item) > 1:
         return cast(T, item[..., rows])
+    if isinstance(item, np.ndarray) and item.shape == (1,) and getattr(rows, "ndim", 1) == 0:
+        return cast(T, item[0])  # one design by its index has plain numbers
     if _is_records(item):
         return cast(T, tuple(take(part, rows) for part in item))
     if is_dataclass(item) and not isinstance(item, type):

@@ -7,13 +7,20 @@ from typing import Any
 import numpy as np
 
 from physics.arrays import Values
-from physics.estimate import Estimate
+from physics.correlations.consensus import consensus_of_0_2
+from physics.correlations.consensus_drop import blended_euler
+from physics.correlations.estimate import Estimate
 from physics.grade import GradeCurve
 from physics.operation import Operation
 from physics.registry import CONDITIONS, EfficiencyModel, Model, PressureDropModel
 
 _NEAR = 0.5  # judgement: a measurement tells little of conditions this far off, in logarithms
 _TRACE = 1e-4  # keeps the logarithm of no loading finite
+
+
+def as_in_0_2(consensus: Model[Any]) -> Model[Any]:
+    """Return either `consensus` as release 0.2.0 had it, for the factors that were fitted to it."""
+    return replace(consensus, function=blended_euler if consensus.error else consensus_of_0_2)
 
 
 def with_cut_size_factor(model: EfficiencyModel, factor: float) -> EfficiencyModel:
@@ -62,7 +69,9 @@ def with_measurements(model: Model[Any], factor: float, measured: Measured) -> M
         )
 
     def moved(operation: Operation) -> GradeCurve:
-        estimate: Estimate = model(operation).uncertainty.coarser(factor)
+        estimate: Estimate = replace(model(operation).uncertainty, factor=factor)
+        if measured.quantity == "efficiency" and not operation.dust.has_sizes:
+            return estimate.curve()  # there is no efficiency to narrow
         left = measured.narrowing(operation)
         if measured.quantity == "cut_size":
             errors = estimate.errors()._replace(cut_size=estimate.errors().cut_size * left)

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from physics.arrays import Array, Values, as_row
+from physics.arrays import Array, Batch, Values, as_row, as_values
 from physics.special import normal_score, normal_share
 
 _FINEST = 1e-8  # m; a class from zero is split down to this size
@@ -16,7 +16,7 @@ _SUBCLASS = 1.08  # the ratio of a refined class's edges
 
 
 class Distribution(ABC):
-    """Sizes that stand for a dust, and the share of the mass at each."""
+    """A size distribution by mass: representative sizes, and the mass fraction at each."""
 
     @property
     @abstractmethod
@@ -29,11 +29,33 @@ class Distribution(ABC):
 
     @abstractmethod
     def undersize(self, size: Values) -> Values:
-        """Return the share of the mass below a size."""
+        """Return the cumulative mass fraction below a particle size.
+
+        Parameters
+        ----------
+        size : float or array_like
+            The particle size in m.
+
+        Returns
+        -------
+        float or ndarray
+            The mass fraction, from 0 to 1.
+        """
 
     @abstractmethod
     def percentile(self, share: Values) -> Values:
-        """Return the size below which a share of the mass lies."""
+        """Return the particle size below which a given mass fraction lies.
+
+        Parameters
+        ----------
+        share : float or array_like
+            The mass fraction, from 0 to 1; 0.5 gives the median.
+
+        Returns
+        -------
+        float or ndarray
+            The size in m.
+        """
 
     @abstractmethod
     def scaled(self, factor: Values) -> "Distribution":
@@ -42,6 +64,10 @@ class Distribution(ABC):
     @abstractmethod
     def refined(self) -> "Distribution":
         """Return the same dust at sizes close enough to show a filter's penetration peak."""
+
+    @property
+    def is_known(self) -> bool:
+        return not isinstance(self, UnknownSizes)
 
     @property
     def representative_median(self) -> Values:
@@ -60,17 +86,44 @@ class Distribution(ABC):
 
 
 @dataclass(frozen=True)
-class Binned(Distribution):
-    """Size classes, each represented by its midpoint, with its mass spread evenly across it.
+class Binned(Distribution, Batch):
+    """A size distribution given as size classes, such as a sieve analysis.
 
-    >>> Binned((0.0, 2.0, 6.0), (0.25, 0.75)).sizes.ravel().tolist()
-    [1.0, 4.0]
+    Each class is represented by its midpoint, and its mass is spread evenly across it.
+
+    Parameters
+    ----------
+    edges : sequence of float
+        The class boundaries in m, in rising order. There is one more than there are classes.
+    fractions : sequence of float
+        The mass in each class. The values are divided by their sum.
+    scale : float or array_like, default 1
+        A factor on every size.
+    unrefined_median : float, optional
+        For internal use: the median in m before the classes were subdivided for a filter.
+
+    Examples
+    --------
+    >>> Binned((0.0, 2e-6, 6e-6), (25, 75)).shares.tolist()
+    [0.25, 0.75]
     """
 
     edges: tuple[float, ...]
     fractions: tuple[float, ...]
     scale: Values = 1.0
     unrefined_median: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # As tuples they belong to every design; an array would be taken for a batch.
+        for name in ("edges", "fractions"):
+            if not isinstance(row := getattr(self, name), tuple):
+                object.__setattr__(self, name, tuple(as_row(row).tolist()))
+        if len(self.edges) != len(self.fractions) + 1:
+            raise ValueError(
+                f"{len(self.fractions)} fractions need {len(self.fractions) + 1} edges, "
+                f"not {len(self.edges)}"
+            )
 
     @cached_property
     def sizes(self) -> Array:
@@ -86,19 +139,20 @@ class Binned(Distribution):
         return np.append(0, self.shares.cumsum())
 
     def undersize(self, size: Values) -> Values:
-        return np.interp(size / self.scale, self.edges, self._cumulative)
+        return np.interp(as_values(size) / self.scale, self.edges, self._cumulative)
 
     def _class_reaching(self, share: Values) -> np.ndarray:
         # The tolerance keeps a sum of exactly one half in its own class despite rounding.
         return np.asarray(np.searchsorted(self._cumulative[1:], share * (1 - 1e-12)))
 
     def percentile(self, share: Values) -> Values:
+        share = as_values(share)
         index, edges = self._class_reaching(share), np.array(self.edges)
         within = (share - self._cumulative[index]) / self.shares[index]
         return np.asarray((edges[index] + within * np.diff(edges)[index]) * self.scale)
 
     def scaled(self, factor: Values) -> "Binned":
-        return replace(self, scale=self.scale * factor)
+        return replace(self, scale=self.scale * as_values(factor))
 
     def refined(self) -> "Binned":
         return replace(self, **_refined_classes(self.edges, self.fractions))
@@ -127,7 +181,7 @@ def _refined_classes(edges: tuple[float, ...], fractions: tuple[float, ...]) -> 
 
 
 @dataclass(frozen=True)
-class _Smooth(Distribution):
+class _Smooth(Distribution, Batch):
     """Summed at even steps of the normal score, where the trapezoid rule converges geometrically.
 
     61 points integrate any cyclone's curve to about 1e-6. A filter needs more, and the far tail.
@@ -150,7 +204,17 @@ class _Smooth(Distribution):
 
 @dataclass(frozen=True)
 class LogNormal(_Smooth):
-    """A log-normal dust, by its mass median and geometric standard deviation."""
+    """A log-normal size distribution.
+
+    Parameters
+    ----------
+    median : float or array_like
+        The mass median diameter in m.
+    gsd : float or array_like
+        The geometric standard deviation, which is greater than 1.
+    fine : bool, default False
+        Use more sizes in the integration. A rating with a filter sets this itself.
+    """
 
     median: Values
     gsd: Values
@@ -160,18 +224,28 @@ class LogNormal(_Smooth):
         return self.median * self.gsd**self._scores
 
     def undersize(self, size: Values) -> Values:
-        return np.asarray(normal_share(np.log(size / self.median) / np.log(self.gsd)))
+        return np.asarray(normal_share(np.log(as_values(size) / self.median) / np.log(self.gsd)))
 
     def percentile(self, share: Values) -> Values:
-        return np.asarray(self.median * self.gsd ** normal_score(share))
+        return np.asarray(self.median * self.gsd ** normal_score(as_values(share)))
 
     def scaled(self, factor: Values) -> "LogNormal":
-        return replace(self, median=self.median * factor)
+        return replace(self, median=self.median * as_values(factor))
 
 
 @dataclass(frozen=True)
 class RosinRammler(_Smooth):
-    """A dust of which the share exp(-(d/size)^exponent) is larger than d."""
+    """A Rosin-Rammler size distribution: the mass fraction above d is exp(-(d/size)^exponent).
+
+    Parameters
+    ----------
+    size : float or array_like
+        The size in m below which 63.2 % of the mass lies.
+    exponent : float or array_like
+        The uniformity exponent; a larger one gives a narrower distribution.
+    fine : bool, default False
+        Use more sizes in the integration. A rating with a filter sets this itself.
+    """
 
     size: Values
     exponent: Values
@@ -184,18 +258,18 @@ class RosinRammler(_Smooth):
         return np.asarray(np.maximum(self.size * depth ** (1 / self.exponent), 1e-10))
 
     def undersize(self, size: Values) -> Values:
-        return np.asarray(-np.expm1(-((size / self.size) ** self.exponent)))
+        return np.asarray(-np.expm1(-((as_values(size) / self.size) ** self.exponent)))
 
     def percentile(self, share: Values) -> Values:
-        return np.asarray(self.size * (-np.log1p(-share)) ** (1 / self.exponent))
+        return np.asarray(self.size * (-np.log1p(-as_values(share))) ** (1 / self.exponent))
 
     def scaled(self, factor: Values) -> "RosinRammler":
-        return replace(self, size=self.size * factor)
+        return replace(self, size=self.size * as_values(factor))
 
 
 @dataclass(frozen=True, eq=False)
 class Passed(Distribution):
-    """What is left of a dust once a share of each class has passed. Each design has a column."""
+    """The dust that is left after a stage, from the fraction of each class that passes it."""
 
     feed: Distribution
     passing: Array
@@ -232,14 +306,86 @@ class Passed(Distribution):
         return self  # a line's feed is refined before its first stage
 
 
+class NoSizesError(ValueError):
+    """Something needs the size distribution of a dust that has none."""
+
+    def __init__(self, subject: str = "this calculation") -> None:
+        super().__init__(
+            f"{subject} needs the dust's size distribution; add it to [dust], as in "
+            'median = "10 um" with gsd = 2.5, or as size classes or a file'
+        )
+
+
 @dataclass(frozen=True)
-class Dust:
-    """Particle density, size distribution, and loading in kg per actual m³ of gas."""
+class UnknownSizes(Distribution):
+    """Stands for a distribution that was not given. It has no classes, and no mean or median."""
+
+    @property
+    def sizes(self) -> Array:
+        return np.empty((0, 1))
+
+    @property
+    def shares(self) -> Array:
+        return np.empty(0)
+
+    def undersize(self, size: Values) -> NoReturn:
+        raise NoSizesError
+
+    def percentile(self, share: Values) -> NoReturn:
+        raise NoSizesError
+
+    @property
+    def representative_median(self) -> Values:
+        """Any size will do: it sets only the limit loading, and such a dust is rated with none."""
+        return 1e-5
+
+    def mean(self, values: Array) -> NoReturn:
+        raise NoSizesError("an efficiency or a collected mass")
+
+    def scaled(self, factor: Values) -> Self:
+        return self
+
+    def refined(self) -> Self:
+        return self
+
+
+@dataclass(frozen=True)
+class Dust(Batch):
+    """The dust that the gas carries.
+
+    Parameters
+    ----------
+    density : float or array_like
+        The density of the particles in kg/m³.
+    distribution : LogNormal, RosinRammler or Binned, optional
+        The distribution of physical (not aerodynamic) sizes by mass. Without it, a rating gives the
+        cut size and the pressure drop in clean gas, but no efficiency.
+    loading : float or array_like, optional
+        The dust loading in kg per actual m³ of gas. Without it, the dust is taken to be dilute.
+    bulk_density : float or array_like, optional
+        The density of the settled dust in kg/m³; by default half that of the particles.
+    aerodynamic : bool, default False
+        Whether cut sizes are also reported as aerodynamic sizes, and limits refer to those.
+    """
 
     density: Values
-    distribution: Distribution
+    distribution: Distribution = field(default_factory=UnknownSizes)
     loading: Values | None = None
     bulk_density: Values | None = None
+    aerodynamic: bool = False
+
+    @property
+    def has_sizes(self) -> bool:
+        return self.distribution.is_known
+
+    def require_sizes(self, subject: str) -> None:
+        """Raise NoSizesError, which names the `subject`, if there is no size distribution."""
+        if not self.has_sizes:
+            raise NoSizesError(subject)
+
+    def as_stated(self, quantity: str) -> str:
+        """Return the rated quantity to which a target or a limit on `quantity` refers."""
+        return "aerodynamic_cut_size" if self.aerodynamic and quantity == "cut_size" else quantity
 
     def size_at_aerodynamic(self, aerodynamic_size: float) -> Values:
         """Return the size that settles like a water drop of the given size.

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from physics.arrays import Values
+from caution.names import choose
+from physics.arrays import Batch, Values, as_values
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 GRAVITY = 9.80665  # m/s²
 ATMOSPHERE = 101325.0  # Pa
+_CRITICAL_WATER = 647.096  # K
 _CRITICAL_AIR = 132.5, 37.86e5, 0.0335  # K, Pa and the acentric factor
 
 
@@ -46,9 +48,64 @@ SPECIES = {
 }
 
 
+GAS_NAMES = (
+    {name: name for name in SPECIES}
+    | {species.formula: name for name, species in SPECIES.items()}
+    | {"steam": "water", "water-vapor": "water", "water-vapour": "water"}
+    | {"sulphur-dioxide": "sulfur-dioxide"}
+)
+
+
+def known_gas(name: str) -> str:
+    return GAS_NAMES[choose("gas", name, GAS_NAMES)]
+
+
+def checked_composition(given: Mapping[str, float]) -> dict[str, float]:
+    """Return mole fractions under the names of `SPECIES`, from fractions or percentages."""
+    given = dict(given.items())
+    total, fractions = sum(given.values()), dict[str, float]()
+    if abs(total - 1) > 0.0101 and abs(total - 100) > 1.01:
+        raise ValueError(f"the mole fractions add up to {total:g}; make them add up to 1")
+    for name, share in given.items():
+        if share < 0:
+            raise ValueError(f"the mole fraction of {name} is negative")
+        species = known_gas(name)
+        fractions[species] = fractions.get(species, 0) + share / total
+    return {name: share for name, share in fractions.items() if share}
+
+
 @dataclass(frozen=True)
-class Gas:
-    """A gas at the cyclone's inlet, in SI units."""
+class Gas(Batch):
+    """The state and properties of the gas at the inlet.
+
+    `from_composition` computes the density and the viscosity for you.
+
+    Parameters
+    ----------
+    density : float or array_like
+        The density in kg/m³.
+    viscosity : float or array_like
+        The dynamic viscosity in Pa s.
+    temperature : float or array_like, default 293.15
+        The temperature in K.
+    pressure : float or array_like, default 101325
+        The absolute pressure in Pa.
+    compressibility : float or array_like, default 1
+        The compressibility factor Z, for normal volumes. It does not change `density`.
+    moisture : float or array_like, default 0
+        The volume fraction of water vapour.
+
+    Attributes
+    ----------
+    mean_free_path : float or ndarray
+        The mean free path of the molecules in m.
+
+    Examples
+    --------
+    >>> air = Gas.from_composition({"air": 1.0}, temperature=293.15, pressure=101325.0)
+    >>> round(air.density, 3), round(float(air.viscosity) * 1e6, 1)
+    (1.204, 18.2)
+    """
 
     density: Values
     viscosity: Values
@@ -61,15 +118,30 @@ class Gas:
     def from_composition(
         cls, mole_fractions: Mapping[str, float], temperature: Values, pressure: Values
     ) -> "Gas":
-        """Return an ideal mixture of `SPECIES`.
+        """Return an ideal gas mixture at a temperature and a pressure.
 
-        Viscosities are at low pressure: Lemmon and Jacobsen's reference equation for air, the
-        fits of Perry's Handbook (8th edition, table 2-312) for the rest, mixed by Wilke's rule.
+        Viscosities are those at low pressure: Lemmon and Jacobsen's reference equation for air,
+        and the fits of Perry's Handbook (8th edition, table 2-312) for other gases, mixed by
+        Wilke's rule.
 
-        >>> air = Gas.from_composition({"air": 1.0}, 293.15, 101325.0)
-        >>> round(air.density, 3), round(float(air.viscosity) * 1e6, 1)
-        (1.204, 18.2)
+        Parameters
+        ----------
+        mole_fractions : dict
+            The mole fraction or percentage of each gas, by name or formula, as in "air" or "CO2".
+        temperature : float or array_like
+            The temperature in K.
+        pressure : float or array_like
+            The absolute pressure in Pa.
+
+        Returns
+        -------
+        Gas
+            The mixture. Its `compressibility` and `moisture` keep their defaults.
         """
+        mole_fractions = checked_composition(mole_fractions)
+        temperature, pressure = as_values(temperature), as_values(pressure)
+        if np.any(temperature <= 0):
+            raise ValueError("the temperature is in kelvin, and must be above absolute zero")
         molar_mass = sum(SPECIES[name].molar_mass * x for name, x in mole_fractions.items())
         density = pressure * molar_mass / (1000 * GAS_CONSTANT * temperature)
         distinct, positions = np.unique(temperature, return_inverse=True)
@@ -83,12 +155,24 @@ class Gas:
         return self.viscosity * (np.pi / (2 * self.pressure * self.density)) ** 0.5
 
     def slip_correction(self, size: Values) -> Values:
-        """Return Cunningham's factor, with Davies' constants.
+        """Return Cunningham's slip correction, with Davies' constants.
 
+        Parameters
+        ----------
+        size : float or array_like
+            The particle diameter in m.
+
+        Returns
+        -------
+        float or ndarray
+            The factor, which is 1 for large particles.
+
+        Examples
+        --------
         >>> round(float(Gas(1.204, 1.81e-5).slip_correction(1e-6)), 2)
         1.16
         """
-        knudsen = 2 * self.mean_free_path / size
+        knudsen = 2 * self.mean_free_path / as_values(size)
         return 1 + knudsen * (1.257 + 0.4 * np.exp(-1.1 / knudsen))
 
 
@@ -101,6 +185,27 @@ def pressure_at_altitude(altitude: float) -> float:
     from fluids.atmosphere import ATMOSPHERE_1976
 
     return float(ATMOSPHERE_1976(altitude).P)
+
+
+def saturation_pressure(temperature: float) -> float:
+    """Return the vapour pressure of liquid water in Pa, by IAPWS-IF97, at a temperature in K.
+
+    It is held at its values for 200 K and for the critical point beyond those.
+
+    >>> round(saturation_pressure(300.0), 1)
+    3536.6
+    """
+    from chemicals.vapor_pressure import Psat_IAPWS
+
+    return float(Psat_IAPWS(min(max(temperature, 200.0), _CRITICAL_WATER)))
+
+
+def dew_point(water_pressure: float) -> float:
+    """Return the temperature in K at which water vapour of a partial pressure in Pa condenses."""
+    from chemicals.vapor_pressure import Tsat_IAPWS
+
+    low, high = saturation_pressure(200.0), saturation_pressure(_CRITICAL_WATER)
+    return float(Tsat_IAPWS(min(max(water_pressure, low), high)))
 
 
 def viscosity_range(name: str) -> tuple[float, float]:

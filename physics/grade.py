@@ -1,4 +1,4 @@
-"""Grade efficiency: the share of each particle size that is caught."""
+"""Grade efficiency: the fraction of each particle size that is collected."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import numpy as np
 
 from physics.arrays import Array, Values, bisect, secant
 from physics.dust import Distribution
+from physics.special import normal_share
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class GradeCurve:
 
         found = None if self.rough_cut_size is None else secant(odds, self.rough_cut_size, 3.0)
         if found is None:
-            return bisect(lambda size: 0.5 - self.vortex_penetration(size), 1e-9, 1e-1)
+            found = bisect(lambda size: 0.5 - self.vortex_penetration(size), 1e-9, 1e-1)
+            return np.where(np.isnan(self.vortex_penetration(found)), np.nan, found)
         return found
 
     def penetration(self, size: Array) -> Array:
@@ -83,6 +85,20 @@ def logistic_curve(cut_size: Values, slope: Values = 2) -> GradeCurve:
             return 1 / (1 + (size / cut_size) ** slope)
 
     return GradeCurve(penetration, cut_size)
+
+
+def log_normal_curve(cut_size: Values, slope: Values) -> GradeCurve:
+    """Return the log-normal curve that is as steep at the cut size as a logistic one of a slope.
+
+    Its coarse tail is far thinner.
+
+    >>> log_normal_curve(5e-6, 2.2).penetration(np.array([5e-6, 5e-5])).round(4).tolist()
+    [0.5, 0.0008]
+    """
+    log_cut_size, steepness = np.log(cut_size), slope * np.sqrt(np.pi / 8)
+    return GradeCurve(
+        lambda size: normal_share((log_cut_size - np.log(size)) * steepness), cut_size
+    )
 
 
 def exponential_curve(rate: Values, power: Values) -> GradeCurve:

@@ -6,13 +6,22 @@ from functools import partial, reduce
 import numpy as np
 
 from physics.arrays import Array, Values
-from physics.cost import STEEL_DENSITY, Prices, plate_area
-from physics.dust import Passed
-from physics.filter import Filter
+from physics.cyclone.geometry import Geometry
+from physics.dust import Passed, size_per_aerodynamic
+from physics.fiber.filter import Filter
 from physics.passage import ByModel, Passage
+from physics.plant.cost import STEEL_DENSITY, Prices, plate_area
 from physics.stages import Cyclones, staged
 
 Recipes = dict[str, Callable[[Passage], Values]]
+_StageRecipes = dict[str, Callable[[Passage, ByModel, int], Values]]
+
+
+def aerodynamic(physical: Callable[..., Values]) -> Callable[..., Values]:
+    """Return the recipe of an aerodynamic size, from that of the physical one."""
+    return lambda p, *args, **keys: (
+        physical(p, *args, **keys) / size_per_aerodynamic(p.duty.dust.density)
+    )
 
 
 def caught_by(p: Passage, model: ByModel, index: int) -> Array:
@@ -32,37 +41,46 @@ def _catch_size(p: Passage, model: ByModel, index: int, share: float) -> Values:
     return Passed(p.dust, caught_by(p, model, index)).percentile(share)
 
 
-_OF_STAGE: dict[str, Callable[[Passage, ByModel, int], Values]] = {
+_OF_STAGE: _StageRecipes = {
     "efficiency": lambda p, m, i: np.maximum(
         1 - _reaching(p, m, i + 1) / np.maximum(_reaching(p, m, i), 1e-300), 0
     ),
     "pressure_drop": lambda p, _, i: p.worst_pressure_drop(slice(i, i + 1)),
     **{f"catch_d{n}": partial(_catch_size, share=n / 100) for n in (10, 50, 90)},
 }
-_OF_CYCLONE_STAGE: dict[str, Callable[[Passage, ByModel, int], Values]] = {
+_OF_CYCLONE_STAGE: _StageRecipes = {
     "inlet_velocity": lambda p, m, i: p.line.cyclone_stages[i].under(p.duty).inlet_velocity,
     "cut_size": lambda p, m, i: p.curve(i, m).cut_size,
 }
-_OF_LOADED_STAGE: dict[str, Callable[[Passage, ByModel, int], Values]] = {
+_OF_LOADED_STAGE: _StageRecipes = {
     "loading": lambda p, m, i: _feed_rate(p) / p.duty.flow * _reaching(p, m, i),
     "catch": lambda p, m, i: _feed_rate(p) * p.dust.mean(caught_by(p, m, i)),
 }
 
 
 def _of_stage(p: Passage, how: Callable[[Passage, ByModel, int], Values], index: int) -> Values:
+    if not p.duty.dust.has_sizes:  # no model then lets most dust through
+        return reduce(np.maximum, (how(p, model, index) for model in p.chosen))
     return p.by_worst(lambda model: how(p, model, index))
 
 
-def stage_recipes(kinds: tuple[type, ...], loaded: bool) -> Recipes:
+def stage_recipes(
+    kinds: tuple[type, ...], loaded: bool, has_sizes: bool, is_aerodynamic: bool
+) -> Recipes:
     recipes: Recipes = {}
     for index, kind in enumerate(kinds):
-        own = _OF_STAGE | (_OF_CYCLONE_STAGE if kind is Cyclones else {})
+        own = _OF_STAGE if has_sizes else {"pressure_drop": _OF_STAGE["pressure_drop"]}
+        if kind is Cyclones:
+            own = own | _OF_CYCLONE_STAGE
+            own |= {"aerodynamic_cut_size": aerodynamic(own["cut_size"])} if is_aerodynamic else {}
         for name, how in (own | (_OF_LOADED_STAGE if loaded else {})).items():
             recipes[staged(index, name)] = partial(_of_stage, how=how, index=index)
     return recipes
 
 
 def fan_power(p: Passage) -> Values:
+    if p.duty.fan and p.duty.fan.has_power:  # at a stated flow, a damper takes the spare pressure
+        return p.duty.fan.power(p.duty.flow, p.duty.gas.density)
     return p.duty.flow * p.system_pressure_drop() / p.duty.fan_efficiency
 
 
@@ -86,9 +104,13 @@ def _prices(p: Passage) -> Prices:
     return p.duty.prices
 
 
+def of_all_cyclones(p: Passage, of_one: Callable[[Geometry], Values]) -> Values:
+    """Return the sum of something over every cyclone of every stage."""
+    return sum((s.count * of_one(s.geometry) for s in p.line.cyclone_stages.values()), 0.0)
+
+
 def _steel(p: Passage) -> Values:
-    area = sum((s.count * plate_area(s.geometry) for s in p.line.cyclone_stages.values()), 0.0)
-    return area * _prices(p).thickness * STEEL_DENSITY
+    return of_all_cyclones(p, plate_area) * _prices(p).thickness * STEEL_DENSITY
 
 
 def _capital(p: Passage) -> Values:
@@ -102,10 +124,17 @@ def _capital(p: Passage) -> Values:
     return sum(parts, _steel(p) * prices.steel)
 
 
+def _product_loss(p: Passage) -> Values:
+    if not np.any(_prices(p).product):
+        return 0.0
+    p.duty.dust.require_sizes("the cost of lost product")
+    return _escaping(p) * _prices(p).running * _prices(p).product
+
+
 _YEARLY: Recipes = {
     "annual_capital_cost": lambda p: _capital(p) * _prices(p).recovery,
     "annual_energy_cost": lambda p: fan_power(p) * _prices(p).running * _prices(p).electricity,
-    "annual_product_loss": lambda p: _escaping(p) * _prices(p).running * _prices(p).product,
+    "annual_product_loss": _product_loss,
 }
 _OF_SYSTEM: Recipes = {
     "duct_pressure_drop": Passage.duct_pressure_drop,
@@ -119,7 +148,7 @@ _OF_PART: dict[str, Recipes] = {
         )
     },
     "fan": _OF_SYSTEM | {"flow": lambda p: p.duty.flow, "fan_pressure": _fan_pressure},
-    "permit": {"emission": _emission},
+    "permit": {"emission": _emission, "emission_rate": _escaping},
     "prices": {
         "steel": _steel,
         "capital_cost": _capital,

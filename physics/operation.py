@@ -1,4 +1,4 @@
-"""What a line must handle, and one cyclone of it at work."""
+"""The duty of a whole line, and the operating conditions of one of its cyclones."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,23 +7,43 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from physics.arrays import Array, Values
-from physics.cost import Prices
-from physics.ducts import Duct
+from physics.arrays import Array, Batch, Values
+from physics.cyclone.geometry import Geometry
 from physics.dust import Dust, Passed
-from physics.emission import Basis
-from physics.fan import Fan
 from physics.gas import GRAVITY, Gas
-from physics.geometry import Geometry
+from physics.plant.cost import Prices
+from physics.plant.ducts import Duct
+from physics.plant.emission import Basis
+from physics.plant.fan import Fan
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Duty:
-    """The gas, its dust, and the total flow in actual m³/s; and the plant around the line.
+class Duty(Batch):
+    """What the equipment has to treat (the gas, its flow and its dust), and the plant around it.
 
-    Where a fan drives the flow, `flow` is only a first guess until the duty is `settled`.
+    Parameters
+    ----------
+    gas : Gas
+        The gas at the inlet.
+    dust : Dust
+        The dust that it carries.
+    flow : float or array_like
+        The total flow in actual m³/s. Where the fan curve sets the flow, it is only a first guess.
+    fan_efficiency : float, default 1
+        Air power divided by shaft power. At 1, `fan_power` is the air power. In a case file, the
+        default is 0.65.
+    ducts : sequence of Duct, optional
+        Ducts in series with the line.
+    fan : Fan, optional
+        The fan's curve.
+    permit : Basis, optional
+        The basis on which the `emission` is stated.
+    prices : Prices, optional
+        Prices for the capital and annual costs.
+    fixed_feed : bool, default False
+        Whether the dust's mass flow is fixed, so that the loading rises as the gas flow falls.
     """
 
     gas: Gas
@@ -34,7 +54,11 @@ class Duty:
     fan: Fan | None = None
     permit: Basis | None = None
     prices: Prices | None = None
-    fixed_feed: bool = False  # the dust's mass flow is given, so its loading follows the gas's flow
+    fixed_feed: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "ducts", tuple(self.ducts))
 
     @property
     def is_driven(self) -> bool:
@@ -52,6 +76,8 @@ class Duty:
 
     def behind(self, passing: Array) -> "Duty":
         """Return the duty that is left once only a share of each size class has passed."""
+        if not self.dust.has_sizes:
+            return self
         sizes = self.dust.distribution
         loading = None if self.dust.loading is None else self.dust.loading * sizes.mean(passing)
         if isinstance(sizes, Passed):
@@ -61,13 +87,47 @@ class Duty:
 
 
 @dataclass(frozen=True)
-class Operation:
-    """One cyclone with its own flow: all that a correlation may depend on."""
+class Operation(Batch):
+    """One cyclone at its operating conditions, which is the input of every model.
+
+    A model of your own receives one. Any number in it may be an array, with a value for each
+    design.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The dimensions in m.
+    flow : float or array_like
+        The flow through this one cyclone in actual m³/s.
+    gas : Gas
+        The gas at the inlet.
+    dust : Dust
+        The dust that reaches this cyclone.
+
+    Attributes
+    ----------
+    inlet_velocity, finder_velocity : float or ndarray
+        Mean velocities in m/s.
+    velocity_head : float or ndarray
+        The inlet's dynamic pressure in Pa.
+    density_difference : float or ndarray
+        The particle density minus the gas density, in kg/m³.
+    reynolds : float or ndarray
+        The Reynolds number based on the inlet velocity and the barrel diameter.
+    mass_loading : float or ndarray
+        The dust in kg per kg of gas.
+    """
 
     geometry: Geometry
     flow: Values
     gas: Gas
     dust: Dust
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # The models' loading effects depend on the sizes, so without them the gas counts as clean.
+        if self.dust.loading is not None and not self.dust.has_sizes:
+            object.__setattr__(self, "dust", replace(self.dust, loading=None))
 
     @cached_property
     def inlet_velocity(self) -> Values:
@@ -80,7 +140,10 @@ class Operation:
     def shared(self, work: Callable[["Operation"], T]) -> T:
         """Return something that several models need of this cyclone, worked out only once."""
         if work not in self._worked_out:
-            self._worked_out[work] = work(self)
+            found = work(self)
+            if found is self:  # a reference to itself would keep a batch's arrays in memory
+                return found
+            self._worked_out[work] = found
         return cast(T, self._worked_out[work])
 
     @property

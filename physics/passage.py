@@ -1,4 +1,4 @@
-"""A duty's passage through a line: what each stage sees, lets by, and costs in pressure."""
+"""A duty's passage through a line: each stage's feed, penetration and pressure drop."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -57,6 +57,10 @@ class Passage:
     def operation(self, index: int, model: ByModel) -> Operation:
         return self._operation(index, model if index else None)  # the feed is no model's
 
+    def operations(self, index: int) -> list[Operation]:
+        """Return a stage's operation on the dust that reaches it under each chosen model."""
+        return [self.operation(index, model) for model in (self.chosen if index else (None,))]
+
     @_once
     def _operation(self, index: int, model: ByModel) -> Operation:
         stage = self.line.stages[index]
@@ -97,7 +101,8 @@ class Passage:
 
     def grade_interval(self, model: ByModel, sizes: Array) -> tuple[Array, Array]:
         """Return the 90 % interval of the efficiency at some sizes."""
-        each = np.array([1 - _through_all(c, sizes) for c in self.alternatives(model, "extremes")])
+        bounding = self.alternatives(model, "extremes") + self.alternatives(model, "ends")
+        each = np.array(np.broadcast_arrays(*(1 - _through_all(c, sizes) for c in bounding)))
         curves = self.curves(model)
         sure = _through_all([curve for curve in curves if not curve.uncertainty], sizes)
         scatter = max(curve.uncertainty.scatter for curve in curves if curve.uncertainty)
@@ -106,10 +111,10 @@ class Passage:
 
     @_once
     def penetration_interval(self, model: ByModel) -> tuple[Values, Values]:
-        ends = [
-            self.dust.mean(_through_all(c, self.dust.sizes))
-            for c in self.alternatives(model, "ends")
-        ]
+        bounding = self.alternatives(model, "ends")
+        if len(self.indices) > 1:
+            bounding += self.alternatives(model, "sides")
+        ends = [self.dust.mean(_through_all(curves, self.dust.sizes)) for curves in bounding]
         return reduce(np.minimum, ends), reduce(np.maximum, ends)
 
     def alternatives(self, model: ByModel, kind: str) -> list[list[GradeCurve]]:
@@ -127,9 +132,13 @@ class Passage:
         if not isinstance(stage, Cyclones):
             return stage.under(self.duty).pressure_drop
         assert model
-        operation, model = self.operation(index, self.chosen[0]), model.at_stage(index)
-        drop = model(operation) * operation.velocity_head
-        return drop * np.exp(reach * model.error(operation)) if reach and model.error else drop
+        own = model.at_stage(index)
+
+        def drop(at: Operation) -> Values:
+            best = own(at) * at.velocity_head
+            return best * np.exp(reach * own.error(at)) if reach and own.error else best
+
+        return reduce(np.maximum, map(drop, self.operations(index)))
 
     def pressure_drop(
         self, model: PressureDropModel | None, part: slice = ALL, reach: float = 0
@@ -171,12 +180,13 @@ def settled(line: Line, duty: Duty, models: Models) -> Duty:
     """
     if not (duty.fan and duty.fan.drives):
         return duty
-    flow = as_row(duty.flow)
+    # The scatter between two solved flows would swamp the slope over a short step.
+    flow, step = as_row(duty.flow), 0.1 if models.are_slow else 0.001
     for _ in range(_ROUNDS):
         low, high = (
             Passage(line, duty.at_flow(at), models).system_pressure_drop() / at
-            for at in (flow, 1.001 * flow)
+            for at in (flow, (1 + step) * flow)
         )
-        square = np.maximum((high - low) / (0.001 * flow), 1e-6 * low / flow)
+        square = np.maximum((high - low) / (step * flow), 1e-6 * low / flow)
         flow = duty.fan.meets(square, low - square * flow, duty.gas.density)
     return duty.at_flow(flow * duty.fan.share)

@@ -9,15 +9,53 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Values
-from physics.filter import Filter, Filtration
+from physics.cyclone.families import DIMENSIONS
+from physics.fiber.filter import Filter, Filtration
 from physics.grade import GradeCurve
-from physics.line_quantities import Recipes, fan_power, plant_recipes, stage_recipes
-from physics.operation import Duty
+from physics.line_quantities import (
+    Recipes,
+    aerodynamic,
+    fan_power,
+    of_all_cyclones,
+    plant_recipes,
+    stage_recipes,
+)
+from physics.operation import Duty, Operation
 from physics.passage import ALL, ByModel, Passage
+from physics.plant.cost import plate_area
 from physics.registry import Models, PressureDropModel
-from physics.stages import Cyclones, Line
+from physics.stages import Cyclones, Line, staged, unstaged
 
 _CYCLONES, _FILTER = slice(-1), slice(-1, None)  # of a line that ends in a filter
+
+
+class Quantity(str):
+    """A `base` quantity of the line or of one `stage`, by the chosen models or by one `model`.
+
+    As text, it is the name that `rate_designs` takes and returns.
+
+    >>> Quantity("cut_size", "lapple"), Quantity.named("stage_2_efficiency").stage
+    ('cut_size:lapple', 1)
+    """
+
+    base: str
+    model: str
+    stage: int | None
+
+    def __new__(cls, base: str, model: str = "", stage: int | None = None) -> "Quantity":
+        name = base if stage is None else staged(stage, base)
+        quantity = super().__new__(cls, f"{name}:{model}" if model else name)
+        quantity.base, quantity.model, quantity.stage = base, model, stage
+        return quantity
+
+    @classmethod
+    def named(cls, name: str) -> "Quantity":
+        """Return the record of a name that a caller gave as text."""
+        if isinstance(name, Quantity):
+            return name
+        own, _, model = name.partition(":")
+        stage, base = unstaged(own)
+        return cls(base, model, stage)
 
 
 def _largest(values: Iterable[Values]) -> Values:
@@ -84,10 +122,39 @@ def _filtration(p: Passage) -> Filtration:
     return p.line.filter.under(p.duty)
 
 
+def _first(p: Passage) -> Operation:
+    """Return the first stage of cyclones, for its dimensions and its inlet velocity."""
+    return p.operation(min(p.line.cyclone_stages), p.chosen[0])
+
+
+def _euler_number(p: Passage) -> Values:
+    filters = [i for i in p.indices if i not in p.line.cyclone_stages]
+    of_filters = sum((p.worst_pressure_drop(slice(i, i + 1)) for i in filters), 0.0)
+    return (p.worst_pressure_drop() - of_filters) / _first(p).velocity_head
+
+
+def _stokes_number(p: Passage) -> Values:
+    at, cut_size = _first(p), _OF_CYCLONES["cut_size"](p)
+    inertia = at.dust.density * cut_size**2 * at.inlet_velocity
+    return inertia / (18 * at.gas.viscosity * at.geometry.diameter)
+
+
+def _ratio(p: Passage, dimension: str) -> Values:
+    return p.line.cyclones.geometry.ratio(dimension)
+
+
+_OF_SHAPE: Recipes = {
+    "euler_number": _euler_number,
+    "stokes_number": _stokes_number,
+    "volume": lambda p: of_all_cyclones(p, lambda one: one.volume_to(one.total_height)),
+    "plate_area": lambda p: of_all_cyclones(p, plate_area),
+    **{f"{name}_ratio": partial(_ratio, dimension=name) for name in DIMENSIONS},
+}
 _OF_CYCLONES: Recipes = {
-    "inlet_velocity": lambda p: p.line.cyclones.under(p.duty).inlet_velocity,
+    "inlet_velocity": lambda p: _first(p).inlet_velocity,
     "cut_size": lambda p: _largest(_cut_size_by(p, model) for model in p.chosen),
 }
+_AERODYNAMIC: Recipes = {"aerodynamic_cut_size": aerodynamic(_OF_CYCLONES["cut_size"])}
 _OF_LINE: Recipes = {
     "efficiency": lambda p: _caught(_penetration(p)),
     "pressure_drop": Passage.worst_pressure_drop,
@@ -121,6 +188,14 @@ _ON_FILTER: Recipes = {  # kg caught on each m² in a second
         * _concentration(p, _penetration(p, _CYCLONES) - _penetration(p))
     )
 }
+# Beside these, all that needs a loading needs the sizes.
+_NEED_SIZES = (
+    "efficiency",
+    "penetration",
+    "cyclone_efficiency",
+    "filter_efficiency",
+    "overall_penetration",
+)
 
 
 class Layout(NamedTuple):
@@ -130,25 +205,28 @@ class Layout(NamedTuple):
     numbered: bool
     loaded: bool
     extras: tuple[str, ...]  # which of the plant's parts the duty has
+    has_sizes: bool
+    is_aerodynamic: bool
 
     @classmethod
     def of(cls, line: Line, duty: Duty) -> "Layout":
         extras = tuple(name for name in ("ducts", "fan", "permit", "prices") if getattr(duty, name))
-        return cls(
-            tuple(map(type, line.stages)), line.numbered, duty.dust.loading is not None, extras
-        )
+        kinds, dust = tuple(map(type, line.stages)), duty.dust
+        loaded = dust.loading is not None and dust.has_sizes
+        return cls(kinds, line.numbered, loaded, extras, dust.has_sizes, dust.aerodynamic)
 
 
 @lru_cache(maxsize=32)
 def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Recipes:
     """Return how to get each quantity that applies."""
-    kinds, numbered, loaded, extras = layout
+    kinds, numbered, loaded, extras, has_sizes, is_aerodynamic = layout
     cyclones, filtered = (
         Cyclones in kinds,
         Filter in kinds and kinds.index(Filter) == len(kinds) - 1,
     )
     groups = [
         (_OF_CYCLONES, cyclones),
+        (_AERODYNAMIC, cyclones and is_aerodynamic),
         (_OF_LINE, True),
         (_AT_OUTLET, loaded),
         (_BEFORE_FILTER, filtered and cyclones),
@@ -156,10 +234,14 @@ def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Reci
         (_OF_FILTER, filtered),
         (_ON_FILTER, filtered and loaded),
     ]
-    recipes = {name: how for group, applies in groups if applies for name, how in group.items()}
+
+    def possible(group: Recipes) -> dict[str, Callable[..., Values]]:
+        return {name: how for name, how in group.items() if has_sizes or name not in _NEED_SIZES}
+
+    recipes = possible({n: how for group, applies in groups if applies for n, how in group.items()})
     recipes |= plant_recipes(extras, loaded)
     if numbered:
-        recipes |= stage_recipes(kinds, loaded)
+        recipes |= stage_recipes(kinds, loaded, has_sizes, is_aerodynamic)
     if not cyclones:
         return recipes
     every = models | compared if compared else models
@@ -171,16 +253,21 @@ def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Reci
     }
     if filtered:
         by_model["cyclone_efficiency"] = partial(_efficiency_by, part=_CYCLONES)
-    for quantity, method in by_model.items():
-        group = every.pressure_drop if quantity == "pressure_drop" else every.efficiency
-        recipes |= {f"{quantity}:{model.key}": partial(method, model=model) for model in group}
     ends: dict[str, Callable[..., Values]] = {
         "efficiency": _efficiency_end,
         "cut_size": _cut_size_end,
         "pressure_drop": _pressure_drop_end,
     }
+    if is_aerodynamic:
+        for methods in (by_model, ends):
+            methods["aerodynamic_cut_size"] = aerodynamic(methods["cut_size"])
+    by_model, ends = possible(by_model), possible(ends)
+    for quantity, method in by_model.items():
+        group = every.pressure_drop if quantity == "pressure_drop" else every.efficiency
+        recipes |= {Quantity(quantity, model.key): partial(method, model=model) for model in group}
     for (quantity, method), (end, name) in product(ends.items(), enumerate(("low", "high"))):
         for model in every.pressure_drop if quantity == "pressure_drop" else every.efficiency:
             if model.has_interval:
-                recipes[f"{quantity}:{model.key}_{name}"] = partial(method, model=model, end=end)
-    return recipes
+                bound = Quantity(quantity, f"{model.key}_{name}")
+                recipes[bound] = partial(method, model=model, end=end)
+    return recipes | _OF_SHAPE

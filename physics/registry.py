@@ -1,19 +1,22 @@
-"""The record of every model: its source, how far it is checked, and where it holds."""
+"""The record of every model: its source, how far it is checked, and its range of validity."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from importlib import import_module
-from itertools import product
+from itertools import chain, count, product
 from pkgutil import iter_modules
 from statistics import NormalDist
 from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
+from caution import Caution, distinct
+from caution.names import choose, name_of
 from physics.arrays import Values
-from physics.families import Inlet
+from physics.cyclone.families import INLETS, Inlet
+from physics.functions import as_efficiency, as_pressure_drop
 from physics.grade import GradeCurve
 from physics.operation import Operation
 
@@ -36,7 +39,9 @@ CONDITIONS: dict[str, Callable[[Operation], Values]] = {
     "flow per cyclone (m³/s)": lambda op: op.flow,
     "temperature (K)": lambda op: op.gas.temperature,
     "pressure (Pa)": lambda op: op.gas.pressure,
-    "median size (µm)": lambda op: 1e6 * op.dust.distribution.percentile(0.5),
+    "median size (µm)": lambda op: (
+        1e6 * op.dust.distribution.percentile(0.5) if op.dust.has_sizes else np.nan
+    ),
     "turns": lambda op: op.geometry.turns,
     "Reynolds number": lambda op: op.reynolds,
     "dust density (kg/m³)": lambda op: op.dust.density,
@@ -81,6 +86,15 @@ class Model(Generic[Prediction]):
     error: Callable[[Operation], Values] | None = None  # of an Euler number's logarithm, at 90 %
     best: "Model[Prediction] | None" = None  # the best estimate, of which this is a cautious bound
     per_stage: "tuple[Model[Prediction] | None, ...]" = ()  # where the stages have their own
+    digest: str = ""  # of the content, where the model was read from a file
+    cautions: tuple[Caution, ...] = ()  # about that file
+    is_default: bool = False  # `consensus`, or a calibration or cautious bound of it
+    is_slow: bool = False  # it solves the flow, so it runs only where the user names it
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Return a key that is equal only for models that rate alike, which a name is not."""
+        return self.name, sorted(self.constants.items()), self.digest
 
     @property
     def key(self) -> str:
@@ -99,10 +113,10 @@ class Model(Generic[Prediction]):
         return {name: span for name, span in ranges if inlet != "axial" or "/D" not in name}
 
     def computes(self, inlet: Inlet, vanes: bool = False) -> bool:
-        """Return whether the equations mean anything for an inlet; a scroll passes for a slot."""
+        """Return whether the model can rate an inlet; a scroll may be rated as a slot."""
         if inlet == "axial":
             return inlet in self.inlets and (vanes or not self.needs_vanes)
-        return inlet in self.inlets or "slot" in self.inlets
+        return inlet in self.inlets or ("slot" in self.inlets and not self.is_slow)
 
     def cautious(self, confidence: float) -> "Model[Any]":
         """Return the one-sided bound of a model that has an interval, and any other as it is."""
@@ -125,6 +139,7 @@ class Model(Generic[Prediction]):
 
 EfficiencyModel: TypeAlias = Model[GradeCurve]
 PressureDropModel: TypeAlias = Model[Values]
+ModelLike: TypeAlias = str | Callable[..., Any]  # a name, a `Model` or a plain function
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _REGISTRY: dict[str, dict[str, Model[Any]]] = {"efficiency": {}, "pressure_drop": {}}
@@ -142,55 +157,130 @@ def register(
     has_interval: bool = False,
     needs_vanes: bool = False,
     error: Callable[[Operation], Values] | None = None,
+    is_default: bool = False,
+    is_slow: bool = False,
 ) -> Callable[[Function], Function]:
     """Enter a function in the registry. Its keyword-only defaults are the model's constants."""
 
     def enter(function: Function) -> Function:
-        constants = function.__kwdefaults__ or {}
-        record = Model(
-            name,
-            function,
-            source,
-            status,
-            note,
-            ranges,
-            inlets,
-            constants,
-            has_interval,
-            needs_vanes,
-            error,
+        if not str(function.__module__).startswith("physics.correlations."):
+            _load_correlations()  # first, so that ours never replaces a user's of the same name
+        record = Model(name, function, source, status, note, ranges, inlets)
+        _REGISTRY[kind][name] = replace(
+            record,
+            constants=function.__kwdefaults__ or {},
+            has_interval=has_interval,
+            needs_vanes=needs_vanes,
+            error=error,
+            is_default=is_default,
+            is_slow=is_slow,
         )
-        _REGISTRY[kind][name] = record
         return function
 
     return enter
 
 
 @cache
-def registered(kind: str) -> dict[str, Model[Any]]:
-    """Return the `efficiency` or the `pressure_drop` models by name."""
+def _load_correlations() -> None:
     for module in iter_modules(import_module("physics.correlations").__path__):
         import_module(f"physics.correlations.{module.name}")
-    return dict(sorted(_REGISTRY[kind].items()))
+
+
+def registered(kind: str, *, with_slow: bool = False) -> dict[str, Model[Any]]:
+    """Return the `efficiency` or the `pressure_drop` models by name."""
+    _load_correlations()
+    return {
+        n: model for n, model in sorted(_REGISTRY[kind].items()) if with_slow or not model.is_slow
+    }
+
+
+def model_of(kind: str, given: ModelLike, taken: Collection[str] = ()) -> Model[Any]:
+    """Return a model by its name, or one for a plain function, under a name not yet `taken`."""
+    known = registered(kind, with_slow=True)
+    if isinstance(given, Model):
+        return given
+    if not callable(given):
+        return known[choose(f"{kind.replace('_', ' ')} model", given, known)]
+    if ours := [model for model in known.values() if model.function is given]:
+        return ours[0]
+    used = {name.replace("-", "_") for name in (*known, *taken)}
+    names = chain([name_of(given)], (f"{name_of(given)}_{number}" for number in count(2)))
+    defaults = getattr(given, "__kwdefaults__", None) or {}
+    return Model(
+        next(name for name in names if name not in used),
+        (as_efficiency if kind == "efficiency" else as_pressure_drop)(given),
+        "your own function",
+        "unchecked",
+        "",
+        {},
+        INLETS,
+        {key: value for key, value in defaults.items() if isinstance(value, int | float)},
+        digest=str(id(given)),
+    )
+
+
+def _models_of(kind: str, given: ModelLike | Iterable[ModelLike]) -> tuple[Model[Any], ...]:
+    found: list[Model[Any]] = []
+    for one in [given] if isinstance(given, str) or callable(given) else given:
+        found.append(model_of(kind, one, [model.name for model in found]))
+    return tuple(found)
 
 
 @dataclass(frozen=True)
 class Models:
-    """The models of a rating. Of several, the worst value counts."""
+    """The efficiency and pressure drop models that a rating uses.
+
+    Make one with `Models.default()` or `Models.named`. If there are several models of one kind, a
+    rating gives the worst value: the lowest efficiency and the highest pressure drop.
+
+    Attributes
+    ----------
+    efficiency, pressure_drop : tuple
+        The models of each kind. Each has a `name`, a `source`, a `status` and its `ranges`.
+    """
 
     efficiency: tuple[EfficiencyModel, ...]
     pressure_drop: tuple[PressureDropModel, ...]
 
     @classmethod
-    def named(cls, efficiency: list[str], pressure_drop: list[str]) -> "Models":
-        return cls(
-            tuple(registered("efficiency")[name] for name in efficiency),
-            tuple(registered("pressure_drop")[name] for name in pressure_drop),
-        )
+    def named(
+        cls,
+        efficiency: ModelLike | Iterable[ModelLike],
+        pressure_drop: ModelLike | Iterable[ModelLike],
+    ) -> "Models":
+        """Return models by their names, or from plain functions.
+
+        Parameters
+        ----------
+        efficiency : str, callable or a list of them
+            A function `f(operation, size_m)` returns the fraction that is collected.
+        pressure_drop : str, callable or a list of them
+            A function `f(operation)` returns the Euler number on the inlet velocity.
+
+        Returns
+        -------
+        Models
+            Those models. `cyclonelab.models()` lists the names.
+        """
+        return cls(_models_of("efficiency", efficiency), _models_of("pressure_drop", pressure_drop))
 
     @classmethod
     def default(cls, inlet: Inlet = "slot", vanes: bool = False) -> "Models":
-        """Return `consensus`, or for an axial cell without vanes the only models that fit."""
+        """Return the default model, `consensus`, for efficiency and for pressure drop.
+
+        Parameters
+        ----------
+        inlet : str, default "slot"
+            The kind of inlet.
+        vanes : bool, default False
+            Whether an axial cell's vanes are given. If not, `consensus` cannot rate the cell, and
+            `lapple` and `shepherd-lapple` are returned.
+
+        Returns
+        -------
+        Models
+            One model of each kind.
+        """
         chosen = cls.named(["consensus"], ["consensus"]).for_inlet(inlet, vanes)
         return chosen if chosen.every else cls.standard(inlet)
 
@@ -228,15 +318,38 @@ class Models:
 
     @property
     def best(self) -> "Models":
-        """Return the best estimates behind any cautious bounds."""
+        """Return the models with any confidence bound replaced by its best estimate."""
         return self.each(lambda model: model.best or model)
 
     def cautious(self, confidence: float) -> "Models":
+        """Return models that give a one-sided confidence bound in place of the best estimate.
+
+        Parameters
+        ----------
+        confidence : float
+            The confidence as a fraction, such as 0.9.
+
+        Returns
+        -------
+        Models
+            Models with a lower efficiency and a higher pressure drop. A model that has no
+            interval is unchanged.
+        """
         return self.best.each(lambda model: model.cautious(confidence))
 
     @property
     def every(self) -> tuple[Model[Any], ...]:
         return (*self.efficiency, *self.pressure_drop)
+
+    @property
+    def are_slow(self) -> bool:
+        return any(one and one.is_slow for m in self.every for one in m.per_stage or (m,))
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """Return the cautions about the files that the models were read from."""
+        members = (one for model in self.every for one in model.per_stage or (model,) if one)
+        return distinct(caution for member in members for caution in member.cautions)
 
     def __or__(self, other: "Models") -> "Models":
         def union(*models: Model[Any]) -> tuple[Model[Any], ...]:
@@ -259,9 +372,11 @@ def by_stage(each: Sequence[Models | None]) -> Models:
         found = []
         for number, choice in enumerate(choices, start=1):
             members = [model for model in choice if model]
-            name = "by-stage" + f"-{number}" * (number > 1)
+            name = f"by-stage-{number}" if number > 1 else "by-stage"
             interval = any(model.has_interval for model in members)
-            mixed = replace(members[0], name=name, per_stage=choice, has_interval=interval)
+            mixed = replace(
+                members[0], name=name, per_stage=choice, has_interval=interval, is_default=False
+            )
             found.append(members[0] if len(set(members)) == 1 else mixed)
         return tuple(found)
 

@@ -1,4 +1,4 @@
-"""Special functions. scipy's take longer to load than a rating does, so a few values go without."""
+"""Special functions. A few values are computed without scipy, which is slow to import."""
 
 import math
 from statistics import NormalDist
@@ -33,3 +33,13 @@ def normal_score(share: Values) -> Array:
 
         return np.asarray(ndtri(share))
     return np.asarray(NormalDist().inv_cdf(float(share)))
+
+
+def smooth_step(value: Values, low: float, high: float) -> Values:
+    """Return a weight that rises from 0 at `low` to 1 at `high`, smoothly in the logarithm.
+
+    >>> smooth_step(np.array([0.0, 10.0, 500.0]), 1, 100).tolist()
+    [0.0, 0.5, 1.0]
+    """
+    step = np.log(np.clip(value, low, high) / low) / np.log(high / low)
+    return np.asarray(step**2 * (3 - 2 * step))

@@ -1,4 +1,4 @@
-"""What is built: stages that the gas passes one after another."""
+"""The equipment: stages that the gas passes one after another."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,16 +6,24 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from physics.arrays import Values
-from physics.families import DIMENSIONS
-from physics.filter import Filter, Filtration
-from physics.geometry import Geometry
+from physics.arrays import Batch, Values
+from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.geometry import Geometry
+from physics.fiber.filter import Filter, Filtration
 from physics.operation import Duty, Operation
 
 
 @dataclass(frozen=True)
-class Cyclones:
-    """Identical cyclones in parallel, which share the flow evenly."""
+class Cyclones(Batch):
+    """One stage of identical cyclones in parallel, which share the flow evenly.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The dimensions of each cyclone.
+    count : float or array_like, default 1
+        The number of cyclones.
+    """
 
     geometry: Geometry
     count: Values = 1
@@ -50,10 +58,21 @@ def unstaged(name: str) -> tuple[int | None, str]:
 
 @dataclass(frozen=True)
 class Line:
-    """Stages in the order of the flow. Each is rated on the dust that the one before lets by."""
+    """Stages in series. Each stage is rated on the dust that escapes from the one before.
+
+    Parameters
+    ----------
+    stages : sequence of Cyclones or Filter
+        The stages in the order of the flow. A filter comes last.
+    numbered : bool, default False
+        Whether a rating also gives each stage's own quantities, such as `stage_2_efficiency`.
+    """
 
     stages: tuple[Stage, ...]
     numbered: bool = False  # whether each stage has columns of its own
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "stages", tuple(self.stages))
 
     @property
     def cyclone_stages(self) -> dict[int, Cyclones]:
@@ -93,8 +112,20 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Design:
-    """The usual line, by its parts: cyclones in parallel, a filter behind them, or both."""
+class Design(Batch):
+    """One stage of cyclones in parallel, with an optional filter after them.
+
+    For several stages of cyclones, use `Line`.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The dimensions of each cyclone.
+    count : float or array_like, default 1
+        The number of cyclones in parallel.
+    filter : Filter, optional
+        A fibrous filter after the cyclones.
+    """
 
     geometry: Geometry
     count: Values = 1

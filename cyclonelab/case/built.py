@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cyclonelab.io.columns import column, column_scale
-from physics.geometry import Shape
+from physics.cyclone.geometry import Shape
 
 
 def built_keys(shape: Shape | None, row: Mapping[str, Any]) -> dict[str, Any]:

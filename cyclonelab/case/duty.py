@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cyclonelab.case.dust import DustTable
-from cyclonelab.case.gas import GasTable
-from cyclonelab.case.plant import OperatingPoint
+from cyclonelab.case.tables.dust import DustTable
+from cyclonelab.case.tables.emission import EmissionTable
+from cyclonelab.case.tables.gas import GasTable, volume_flow
+from cyclonelab.case.tables.plant import OperatingPoint
 from cyclonelab.io.units import Amount
 from physics.arrays import Values
 from physics.dust import Distribution, Dust, LogNormal
@@ -22,6 +23,7 @@ class DataSheet:
     dust: DustTable
     sizes: Distribution
     plant: Mapping[str, Any]  # the other fields of a duty
+    moisture: float | None = None  # as [emission] states it, in place of the composition's
 
     def duty_of(self, gas: Gas, flow: Amount) -> Duty:
         table = self.dust
@@ -30,11 +32,17 @@ class DataSheet:
                 f"[dust] density = {table.density:g} kg/m3: must exceed the gas's density; give "
                 "the density of the particles, not their concentration"
             )
+        gas = gas if self.moisture is None else replace(gas, moisture=self.moisture)
         if gas.moisture == 1 and any(
             a and a.reference and a.reference.dry for a in (flow, table.loading)
         ):
             raise ValueError("[gas] is all steam, so it has no dry volume")
-        dust = Dust(table.density, self.sizes, bulk_density=table.bulk_density)
+        dust = Dust(
+            table.density,
+            self.sizes,
+            bulk_density=table.bulk_density,
+            aerodynamic=bool(table.aerodynamic),
+        )
         duty = Duty(gas, dust, volume_flow(flow, gas), **self.plant)
         return _loaded(duty, table.loading) if table.loading else duty
 
@@ -64,14 +72,41 @@ class DataSheet:
         )
         return replace(duty, dust=dust, fixed_feed=duty.fixed_feed and "loading" not in settings)
 
-    def duty_at(self, point: OperatingPoint) -> Duty:
+    def notes(self) -> list[str]:
+        stated = (each for each in (self.gas.flow, self.dust.loading) if each)
+        water = self.gas.mole_fractions.get("water", 0.0)
+        if self.moisture is None or abs(self.moisture - water) < 0.01:
+            return []
+        text = (
+            f"Dry volumes are converted with the [emission] moisture, {100 * self.moisture:g} %. "
+            "To allow for that water in the gas's density too, put it in [gas] composition."
+        )
+        return [text] if any(each.basis == "dry" for each in stated) else []
+
+    def duty_at(self, point: OperatingPoint, emission: EmissionTable | None) -> Duty:
+        """Return an operating point's duty, with its own gas and its own basis for the emission."""
+        gas, plant = self.gas.of_composition(point.composition), dict(self.plant)
+        own = {key: getattr(point, key) for key in point.given("moisture", "oxygen")}
+        moisture = None
+        if emission:
+            from_gas = dict.fromkeys(("moisture", "oxygen") if point.composition else ())
+            table = emission.model_copy(update=from_gas | own)
+            plant["permit"], moisture = table.permit(gas.mole_fractions).basis, table.moisture
+        elif own:
+            raise ValueError(
+                f"{min(own)} sets the basis of the emission, so it needs an [emission] table; to "
+                "change the gas itself, give a composition"
+            )
+        return replace(self, gas=gas, plant=plant, moisture=moisture).changed_by(point)
+
+    def changed_by(self, point: OperatingPoint) -> Duty:
         given = point.given("temperature", "median", "dust_density")
         settings = {name: getattr(point, name) for name in given}
         settings |= {"pressure": point.pressure.value} if point.pressure else {}
         stated = point.flow if isinstance(point.flow, Amount) else None
         duty, share = self.duty(settings, stated), 1.0 if stated else point.flow or 1.0
         if point.fan_speed and not duty.fan:
-            raise ValueError("[operating_points] fan_speed needs a [fan] curve")
+            raise ValueError("fan_speed needs a [fan] curve")
         if duty.fan:
             fan = replace(duty.fan, speed=point.fan_speed or duty.fan.speed)
             duty = replace(duty, fan=replace(fan, share=share) if fan.drives else fan)
@@ -79,15 +114,6 @@ class DataSheet:
         return _loaded(duty, point.loading) if point.loading else duty
 
 
-def volume_flow(flow: Amount, gas: Gas) -> Values:
-    return flow.value / gas.density if flow.form else flow.value * flow.expansion(gas)
-
-
 def _loaded(duty: Duty, stated: Amount) -> Duty:
-    per_volume = {
-        "": stated.value / stated.expansion(duty.gas),
-        "mass ratio": stated.value * duty.gas.density,
-        "mass flow": stated.value / duty.flow,
-    }
-    dust = replace(duty.dust, loading=per_volume[stated.form])
+    dust = replace(duty.dust, loading=stated.per_actual_volume(duty.gas, duty.flow))
     return replace(duty, dust=dust, fixed_feed=stated.form == "mass flow")

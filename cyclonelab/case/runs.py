@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from caution.names import quoted, unknown
 from cyclonelab.case.case import Case
-from cyclonelab.case.settings import SETTINGS, with_stages
+from cyclonelab.case.tables.settings import SETTINGS, with_stages
 from cyclonelab.io import units
 from cyclonelab.io.columns import as_arrays, column, column_scale
-from cyclonelab.io.errors import about, quoted, unknown
+from cyclonelab.io.errors import about
 from cyclonelab.io.text import decode, read_bytes
-from doe.layout import NUMBERING
+from doe.design.layout import NUMBERING
 from physics.stages import unstaged
 
 _MAX_BYTES = 100_000
@@ -60,4 +61,5 @@ def with_run(case: Case, inputs: Path) -> Case:
         if "pressure" in settings:
             gas |= {"pressure": f"{settings['pressure']:.12g} Pa", "altitude": None}
         # The run states its flow, so neither a fan nor another operating point has a say.
-        return case.with_design(row).replace(gas=gas, fan=None, operating_points=None)
+        built = case.with_design(row).with_input(inputs)
+        return built.replace(gas=gas, fan=None, operating_points=None)

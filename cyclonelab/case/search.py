@@ -1,11 +1,14 @@
 """A case as a search."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from cyclonelab.case.optimize import MOST_UNASKED, OptimizeTable
 from cyclonelab.case.stages import Stages
+from cyclonelab.case.tables.emission import Permit
+from cyclonelab.case.tables.optimize import MOST_UNASKED, OptimizeTable
 from cyclonelab.io.errors import about
-from optimize.search import Search
+from cyclonelab.io.fields import refuse
+from optimize.defaults import keeping_flow, restoring, yielding_on_plugging
+from optimize.search import OperatingPoint, Search
 from optimize.space import CycloneSpace, GivenStage, Space
 from physics.operation import Duty
 from physics.passage import settled
@@ -17,31 +20,52 @@ def search_for(
     stages: Stages,
     duties: Mapping[str, Duty],
     models: Models,
-    max_emission: float | None,
+    permit: Permit | None,
 ) -> Search:
     duty, by_cost = duties["nominal"], table.objective == "cost"
-    if by_cost and not (duty.prices and (duty.prices.electricity or duty.prices.steel)):
-        raise ValueError('[optimize] objective = "cost" needs [cost], with electricity and steel')
-    if (table.max_outlet_concentration or max_emission) and not duty.dust.loading:
-        key = "[emission] limit" if max_emission else "[optimize] max_outlet_concentration"
-        raise ValueError(f"{key} needs [dust] loading")
-    last = len(stages.tables) - 1
-    if (table.filter.model_fields_set and not stages.filters) or (
-        table.min_cyclone_efficiency and list(stages.filters) != [last]
-    ):
-        raise ValueError("[optimize.filter] and min_cyclone_efficiency need a [filter] table")
-    if strays := [number for number in table.stages or () if number > last + 1]:
-        raise ValueError(f"[optimize] stages: there is no stage {strays[0]}")
+    refuse(_lacking(table, stages, duty, permit))
     parts = []
-    for index in range(last + 1):
+    for index in range(len(stages.tables)):
         with stages.about(index):
             parts.append(_part(table, stages, index, list(duties.values()), models))
     space = Space(tuple(parts), stages.numbered)
     if not space.cyclones:
         raise ValueError("[optimize] needs a stage of cyclones to vary")
-    limits = table.limits(duty, max_emission, all(p.retrofit for p in space.cyclones.values()))
-    labels = tuple("" if name == "nominal" else f" at {name}" for name in duties)
-    return Search(space, tuple(duties.values()), models, limits, labels, by_cost)
+    retrofits = [part.retrofit for part in space.cyclones.values()]
+    points = tuple(
+        OperatingPoint(
+            each, table.limits(each, permit, all(retrofits)), "" if each is duty else name
+        )
+        for name, each in duties.items()
+    )
+    search = yielding_on_plugging(Search(space, points, models, by_cost, table.refine))
+    if all(stage.diameter for stage in stages.cyclones.values()):
+        built = stages.vary({}, duty)[0]
+        search = keeping_flow(search, built)
+        if any(retrofits):
+            search = restoring(search, built)
+    return search
+
+
+def _lacking(
+    table: OptimizeTable, stages: Stages, duty: Duty, permit: Permit | None
+) -> Iterator[str]:
+    prices, last = duty.prices, len(stages.tables) - 1
+    if table.objective == "cost" and not (prices and (prices.electricity or prices.steel)):
+        yield (
+            '[optimize] objective = "cost" needs [cost], with electricity and steel; add your own '
+            '`electricity = "0.15 /kWh"` under [cost] and `steel = "9 /kg"` under [cost]'
+        )
+    max_emission = permit and permit.limit
+    if (table.max_outlet_concentration or max_emission) and not duty.dust.loading:
+        key = "[emission] limit" if max_emission else "[optimize] max_outlet_concentration"
+        yield f'{key} needs [dust] loading; add your own `loading = "5 g/m3"` under [dust]'
+    if (table.filter.model_fields_set and not stages.filters) or (
+        table.min_cyclone_efficiency and list(stages.filters) != [last]
+    ):
+        yield "[optimize.filter] and min_cyclone_efficiency need a [filter] table"
+    if strays := [number for number in table.stages or () if number > last + 1]:
+        yield f"[optimize] stages: there is no stage {strays[0]}"
 
 
 def _part(
@@ -51,7 +75,7 @@ def _part(
     if mat := stages.filters.get(index):
         ranges = mat.optimize if mat.optimize.model_fields_set else table.filter
         if ranges.face_velocity and duty.is_driven:
-            raise ValueError("the fan sets the flow, so give a range for the filter's area")
+            raise ValueError("the fan sets the flow, so give a range for the filter's area instead")
         spans = ranges.ranges(float(duty.flow)) if searched else {}
         return GivenStage(stages.filter(index, {}, duty), spans)
     own = stages.cyclones[index]
@@ -66,7 +90,7 @@ def _part(
     space = ranges_here.space(stages.shapes[index], (own.count or 1, own.count or most), flows)
     if not ranges_here.change:
         return space
-    with about("[optimize] change needs the cyclone as built"):
+    with about("[optimize] change needs the dimensions of the existing cyclone"):
         line = stages.vary({}, duty)[0]
     at_work = [settled(line, each, models) for each in duties]
     return ranges_here.retrofit(space, line.cyclone_stages[index], at_work)

@@ -6,19 +6,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Tag, model_validator
 
+from caution.names import loosely
 from cyclonelab.case.built import built_keys
-from cyclonelab.case.cyclone import CycloneTable
-from cyclonelab.case.filter import FilterRanges, FilterTable
-from cyclonelab.case.models import ModelsTable
-from cyclonelab.case.optimize import StageRanges
-from cyclonelab.case.settings import OF_CYCLONES, OF_FILTER
+from cyclonelab.case.tables.cyclone import CycloneTable
+from cyclonelab.case.tables.filter import FilterRanges, FilterTable
+from cyclonelab.case.tables.models import EfficiencyModels, ModelsTable, PressureDropModels
+from cyclonelab.case.tables.optimize import StageRanges
+from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER
 from cyclonelab.io.columns import of_stage
-from cyclonelab.io.errors import about, loosely
-from cyclonelab.io.fields import one_of
+from cyclonelab.io.errors import about
+from cyclonelab.io.fields import key, one_of
 from physics.arrays import Values
-from physics.geometry import Shape
+from physics.cyclone.geometry import Shape
 from physics.operation import Duty
 from physics.stages import Line, Stage, staged, unstaged
 
@@ -26,9 +27,17 @@ Kind = Annotated[str, one_of("kind", ("cyclone", "filter"))]
 
 
 class CycloneStage(CycloneTable):
-    kind: Kind = "cyclone"
-    models: ModelsTable | None = None
-    optimize: StageRanges = Field(default_factory=StageRanges)
+    kind: Kind = key("Whether the stage is a cyclone or a filter.", "cyclone", "cyclone")
+    efficiency: EfficiencyModels | None = key(
+        "The efficiency model: a name, a model file, or a list of these.", "consensus"
+    )
+    pressure_drop: PressureDropModels | None = key(
+        "The pressure drop model: a name, a model file, or a list of these.", "consensus"
+    )
+    models: ModelsTable | None = key("The stage's own models.", {"efficiency": "consensus"})
+    optimize: StageRanges = key(
+        "What may vary in this stage.", {"count": [1, 4]}, default_factory=StageRanges
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -36,23 +45,28 @@ class CycloneStage(CycloneTable):
         """A stage may name its models directly, without a table."""
         if not isinstance(data, dict) or not (named := {"efficiency", "pressure_drop"} & set(data)):
             return data
-        rest = {key: value for key, value in data.items() if key not in named}
-        return rest | {"models": {**rest.get("models", {}), **{key: data[key] for key in named}}}
+        if not isinstance(table := data.get("models", {}), dict):
+            return data
+        return data | {"models": table | {name: data[name] for name in named}}
 
 
 class FilterStage(FilterTable):
-    kind: Kind = "filter"
-    optimize: FilterRanges = Field(default_factory=FilterRanges)
+    kind: Kind = key("Whether the stage is a cyclone or a filter.", "filter", "filter")
+    optimize: FilterRanges = key(
+        "What may vary in this stage.",
+        {"thickness": ["1 mm", "5 mm"]},
+        default_factory=FilterRanges,
+    )
 
 
-def _kind_of(table: Any) -> str:
+def kind_of(table: Any) -> str:
     kind = table.get("kind") if isinstance(table, dict) else getattr(table, "kind", None)
     return "kind filter" if loosely(kind) == "filter" else "kind cyclone"
 
 
 StageTable = Annotated[
     Annotated[CycloneStage, Tag("kind cyclone")] | Annotated[FilterStage, Tag("kind filter")],
-    Discriminator(_kind_of),
+    Discriminator(kind_of),
 ]
 
 
@@ -107,8 +121,8 @@ class Stages:
 
     def _settings_by_stage(self, settings: Mapping[str, Values]) -> list[dict[str, Values]]:
         each: list[dict[str, Values]] = [{} for _ in self.tables]
-        for key, value in settings.items():
-            index, name = unstaged(key)
+        for setting, value in settings.items():
+            index, name = unstaged(setting)
             if name in OF_CYCLONES or name in OF_FILTER:
                 kind, fitting = (
                     ("cyclone", self.cyclones) if name in OF_CYCLONES else ("filter", self.filters)
@@ -116,7 +130,7 @@ class Stages:
                 index = min(fitting, default=None) if index is None else index
                 if index is None or index not in fitting:
                     where = f"such a {kind} stage" if self.numbered else f"a [{kind}] table"
-                    raise ValueError(f"{key} can vary only in a case with {where}")
+                    raise ValueError(f"{setting} can vary only in a case with {where}")
                 each[index][name] = value
         return each
 

@@ -26,20 +26,28 @@ DEFAULT_FOLDER = Path("results")
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.")]
 TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV, text or .xlsx file.")]
-Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet, if it has several.")]
-Decimal = Annotated[str | None, typer.Option(help="point or comma, if the file does not show it.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet to read, if a workbook has several.")]
+Decimal = Annotated[
+    str | None,
+    typer.Option(help="The decimal separator, point or comma, if it is ambiguous in the file."),
+]
 Folder = Annotated[Path, typer.Option("--out", help="The folder for the result files.")]
 OptionalFolder = Annotated[
-    Path | None, typer.Option("--out", help="Also write the result files here.")
+    Path | None, typer.Option("--out", help="Also write the result files to this folder.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, not a summary.")]
-Verbose = Annotated[bool, typer.Option("--verbose", help="Print all that the report holds.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print every section of the report.")]
 Seed = Annotated[
-    int, typer.Option(min=0, max=2**32 - 1, help="The same seed gives the same files.")
+    int,
+    typer.Option(
+        min=0, max=2**32 - 1, help="The random seed; the same seed gives the same results."
+    ),
 ]
 Shown = Annotated[
     UnitSystem,
-    typer.Option(case_sensitive=False, help="Units of summaries and plots; CSV and JSON stay SI."),
+    typer.Option(
+        case_sensitive=False, help="The units of summaries and plots. CSV and JSON are in SI."
+    ),
 ]
 
 

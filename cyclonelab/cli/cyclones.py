@@ -29,35 +29,44 @@ from cyclonelab.present.terminal import command_line, print_sections, printable
 
 app = typer.Typer()
 
-Row = Annotated[int | None, option("The front's row; by default the recommended one.")]
-Step = Annotated[str | None, option('Round the dimensions to multiples of this: "10 mm".')]
+Row = Annotated[int | None, option("The row of pareto.csv to use; by default the recommended one.")]
+Step = Annotated[str | None, option('Round the dimensions to multiples of this, as in "10 mm".')]
+Save = Annotated[Path | None, option("Write the design as a new case file.")]
 
 
 @app.command()
 def init(
     file: Annotated[Path, typer.Argument(help="The file to write.")] = DEFAULT_CASE,
-    example: Annotated[str | None, option("wood-shop, boiler, two-stage or retrofit.")] = None,
+    example: Annotated[
+        str | None, option("An example to write: wood-shop, boiler, two-stage or retrofit.")
+    ] = None,
 ) -> None:
-    """Write a commented starter case."""
+    """Write a case file to start from, with comments that explain it."""
     path = cyclonelab.init(file, example=example)
     print(f"Wrote {path}. Edit it, then run 'cyclonelab optimize' on it.")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema that lets an editor check a case file."""
+    print_json(cyclonelab.case_schema())
 
 
 @app.command()
 def rate(
     case: CaseFile = DEFAULT_CASE,
     sizes: Annotated[
-        list[str] | None, typer.Option(help="Particle sizes in µm for the grade efficiency: 1,2,5.")
+        list[str] | None, option("Add the grade efficiency at these sizes in µm, as in 1,2,5.")
     ] = None,
     all_models: Annotated[
-        bool, typer.Option("--all-models", help="Compare every model that fits the inlet.")
+        bool, typer.Option("--all-models", help="Compare all models that apply to the inlet.")
     ] = False,
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
-    """Rate the case's design, with the models side by side."""
+    """Predict the efficiency, cut size and pressure drop of a design."""
     rating = cyclonelab.rate(case, numbers("--sizes", sizes), all_models=all_models)
     deliver(rating, as_json, out, units, verbose)
 
@@ -65,14 +74,20 @@ def rate(
 @app.command()
 def size(
     case: CaseFile = DEFAULT_CASE,
-    stage: Annotated[int | None, option("Which of the [[stages]] to size.")] = None,
+    stage: Annotated[int | None, option("The number of the stage to size, counted from 1.")] = None,
+    save: Save = None,
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
-    """Find the diameter, flow or number of cyclones that meets the case's [size] table."""
-    deliver(cyclonelab.size(case, stage=stage), as_json, out, units, verbose)
+    """Find the diameter, flow or count that meets the [size] targets."""
+    sizing = cyclonelab.size(case, stage=stage)
+    if save:
+        sizing.write_case(save)
+    deliver(sizing, as_json, out, units, verbose)
+    if save and not as_json:
+        print(printable(f"The sized case is saved as {save}."))
 
 
 @app.command()
@@ -80,38 +95,39 @@ def optimize(
     case: CaseFile = DEFAULT_CASE,
     out: Folder = DEFAULT_FOLDER,
     seed: Seed = 1,
-    runs: Annotated[Path | None, option("Search on a table of your own rig or CFD runs.")] = None,
+    runs: Annotated[
+        Path | None, option("Optimize on models fitted to your own test or CFD runs.")
+    ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
-    """Find the designs with the highest efficiency at each pressure drop."""
+    """Find the most efficient design at each pressure drop."""
     front = cyclonelab.optimize(case, runs=runs, seed=seed, sheet=sheet, decimal=decimal)
     written = deliver(front, as_json, out, units, verbose)
     if not as_json:
         table = next(path for path in written if path.match("pareto*.csv"))
         page = next(path for path in written if path.match("report*.html"))
         words = ["cyclonelab", "draw", str(case), "--front", str(table)]
-        print(
-            printable(f"Next: read {page.name}, then {command_line([*words, '--out', 'workshop'])}")
-        )
+        command = command_line([*words, "--out", "workshop"])
+        print(printable(f"Next, open {page.name}. For drawings, run: {command}"))
 
 
 @app.command()
 def pick(
     case: CaseFile,
-    front: Annotated[Path, typer.Argument(help="The pareto.csv of that case.")],
+    front: Annotated[Path, typer.Argument(help="The pareto.csv that optimize wrote for it.")],
     row: Row = None,
     step: Step = None,
-    save: Annotated[Path | None, option("Write the design as a new case file.")] = None,
+    save: Save = None,
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
-    """Rate one row of a front, round it, or turn it into a case."""
+    """Rate, round or save one design from pareto.csv."""
     rating = cyclonelab.pick(case, front, row, step=step)
     if save:
         rating.case.write(save)
@@ -124,17 +140,29 @@ def draw(
     front: Annotated[Path | None, option("Draw a row of this pareto.csv.")] = None,
     row: Row = None,
     step: Step = None,
-    thickness: Annotated[str, typer.Option(help='Of the sheet: "3 mm".')] = "0 mm",
-    seam: Annotated[str, typer.Option(help='The lap of each rolled plate: "15 mm".')] = "0 mm",
-    hopper: Annotated[str | None, option('Add a hopper, emptied this often: "8 h".')] = None,
+    thickness: Annotated[str, typer.Option(help='The sheet thickness, as in "3 mm".')] = "0 mm",
+    seam: Annotated[
+        str, typer.Option(help='The seam allowance of each rolled plate, as in "15 mm".')
+    ] = "0 mm",
+    hopper: Annotated[
+        str | None, option('Add a hopper that is emptied at this interval, as in "8 h".')
+    ] = None,
     openfoam: Annotated[bool, typer.Option("--openfoam", help="Add an OpenFOAM case.")] = False,
-    cells: Annotated[int | None, option("Its cells across the barrel; default 30.")] = None,
-    inputs: Annotated[Path | None, option("Draw the run of simulate in this JSON file.")] = None,
+    axisymmetric: Annotated[
+        bool, typer.Option("--axisymmetric", help="Add an axisymmetric OpenFOAM case instead.")
+    ] = False,
+    cells: Annotated[
+        int | None,
+        option("OpenFOAM cells across the barrel; default 30, or about 70 if axisymmetric."),
+    ] = None,
+    inputs: Annotated[
+        Path | None, option("Draw one run of simulate, from its inputs.json.")
+    ] = None,
     out: Folder = DEFAULT_FOLDER,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
 ) -> None:
-    """Write a drawing, flat patterns, a cutting list, solids and a CFD case."""
+    """Write a drawing, flat patterns, solids and an OpenFOAM case."""
     if front is None and (row is not None or step):
         raise ValueError("--row and --step need --front, the pareto.csv to pick from")
     design = cyclonelab.pick(case, front, row, step=step) if front else case
@@ -146,6 +174,7 @@ def draw(
         openfoam=openfoam,
         cells=cells,
         inputs=inputs,
+        axisymmetric=axisymmetric,
     )
     deliver(drawings, as_json, out, units)
 
@@ -155,7 +184,7 @@ def models(
     as_json: AsJson = False,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
 ) -> None:
-    """List the models, how far each is checked, and where it holds."""
+    """List the models, with their sources and ranges of validity."""
     if as_json:
         print_json(cyclonelab.models())
     elif markdown:

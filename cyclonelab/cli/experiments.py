@@ -50,38 +50,73 @@ def doe(
 @app.command()
 def analyze(
     table: TableFile,
-    factors: Annotated[list[str], option("The columns that were set: A,B.")],
-    response: Annotated[list[str], option("The columns that were measured: Y,Z.")],
-    model: Annotated[str | None, option("linear, interaction, quadratic or factorial.")] = None,
-    terms: Annotated[list[str] | None, option("The model by hand: A,B,A:B,A^2, or A*B.")] = None,
-    order: Annotated[int | None, option("The most factors in one interaction.")] = None,
-    block: Annotated[str | None, option("The column of blocks.")] = None,
+    factors: Annotated[list[str], option("The columns of the factors, as in A,B.")],
+    response: Annotated[
+        list[str] | None, option("The columns of the responses, as in Y,Z. Each has its own model.")
+    ] = None,
+    repeats: Annotated[
+        list[str] | None,
+        option("Columns of repeated measurements, to pool as replicates, as in Y=Y1,Y2,Y3."),
+    ] = None,
+    signal_to_noise: Annotated[
+        str | None,
+        option(
+            "Analyse Taguchi's signal-to-noise ratio of --repeats or of replicated rows: "
+            "larger, smaller or nominal."
+        ),
+    ] = None,
+    model: Annotated[
+        str | None, option("The model to fit: linear, interaction, quadratic or factorial.")
+    ] = None,
+    terms: Annotated[
+        list[str] | None, option("The terms of your own model, as in A,B,A:B,A^2 or A*B.")
+    ] = None,
+    order: Annotated[int | None, option("The highest order of interaction.")] = None,
+    block: Annotated[str | None, option("The column of blocks, or none to ignore blocks.")] = None,
     categorical: Annotated[
-        list[str] | None, option("Numeric factors to take as categories.")
+        list[str] | None, option("Numeric factors to treat as categorical.")
     ] = None,
     whole_plot: Annotated[
-        list[str] | None, option("A split plot's hard-to-change factors.")
+        list[str] | None,
+        option("The hard-to-change factors of a split plot, or none to ignore them."),
     ] = None,
-    transform: Annotated[str | None, option("Of the responses: log or box-cox.")] = None,
-    reduce: Annotated[bool, typer.Option("--reduce", help="Drop terms with p over 0.05.")] = False,
+    transform: Annotated[str | None, option("Transform the responses: log or box-cox.")] = None,
+    reduce: Annotated[
+        bool,
+        typer.Option("--reduce", help="Remove terms with p above 0.05, by backward elimination."),
+    ] = False,
     goal: Annotated[
         list[str] | None,
-        option("Y=max, Y=min, Y=TARGET, Y=WORST,BEST or Y=LOW,TARGET,HIGH; repeat it."),
+        option(
+            "A goal for a response: Y=max, Y=min, Y=TARGET, Y=WORST,BEST or Y=LOW,TARGET,HIGH. "
+            "Repeat the option for each response."
+        ),
     ] = None,
-    weight: Annotated[list[str] | None, option("How much a goal counts: Y=2; repeat it.")] = None,
-    predict: Annotated[list[str] | None, option("Settings to predict at: A=1,B=2.")] = None,
+    weight: Annotated[
+        list[str] | None, option("The importance of a goal, as in Y=2. Repeat it for each goal.")
+    ] = None,
+    front: Annotated[
+        bool, typer.Option("--front", help="Find the Pareto front of two or more goals.")
+    ] = False,
+    predict: Annotated[
+        list[str] | None, option("Predict the responses at these settings, as in A=1,B=2.")
+    ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
     out: OptionalFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run ANOVA and regression on your own results."""
+    """Analyse your own results by ANOVA and regression."""
+    if not response and not repeats:
+        raise ValueError("name what was measured, with --response Y or --repeats Y=Y1,Y2,Y3")
     goals = {name: _goal(aim) for name, aim in assignments("--goal", goal).items()}
     analysis = cyclonelab.analyze(
         table,
         split(factors),
         split(response),
         model,
+        repeats=_repeats(repeats or []),
+        signal_to_noise=signal_to_noise,
         terms=split(terms),
         order=order,
         block=block,
@@ -91,11 +126,19 @@ def analyze(
         reduce=reduce,
         goals=goals,
         weights={name: _weight(x) for name, x in assignments("--weight", weight).items()},
+        front=front,
         predict=[assignments("--predict", split(text)) for text in predict or ()],
         sheet=sheet,
         decimal=decimal,
     )
     deliver(analysis, as_json, out)
+
+
+def _repeats(texts: list[str]) -> dict[str, list[str]] | list[str]:
+    """Return the repeats by response. Those of a single response need no name."""
+    if len(texts) == 1 and "=" not in texts[0]:
+        return split(texts)
+    return {name: split(columns) for name, columns in assignments("--repeats", texts).items()}
 
 
 def _goal(aim: str) -> Any:
@@ -115,15 +158,22 @@ def _weight(text: str) -> float:
 @app.command()
 def simulate(
     design: Annotated[Path, typer.Argument(help="A run sheet, or a case with a [doe] table.")],
-    command: Annotated[str | None, option('The program: "python model.py {diameter_m}".')] = None,
-    function: Annotated[str | None, option("Or a Python function: model.py:run.")] = None,
-    timeout: Annotated[float, typer.Option(help="Seconds for one run.")] = 3600,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Runs at once; else one a core.")
+    command: Annotated[
+        str | None, option('The program to run, as in "python model.py {diameter_m}".')
     ] = None,
-    scheduler: Annotated[str | None, option("A Dask scheduler's address.")] = None,
+    function: Annotated[
+        str | None, option("A Python function to run instead, as in model.py:run.")
+    ] = None,
+    timeout: Annotated[float, typer.Option(help="The time limit of one run, in seconds.")] = 3600,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, help="The number of parallel runs; by default, one per core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("The address of a Dask scheduler, to use a cluster.")
+    ] = None,
     retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Do failed runs again.")
+        bool, typer.Option("--retry-failed", help="Repeat the runs that failed.")
     ] = False,
     sheet: Sheet = None,
     decimal: Decimal = None,
@@ -131,7 +181,7 @@ def simulate(
     out: Folder = DEFAULT_FOLDER,
     as_json: AsJson = False,
 ) -> None:
-    """Run a design through your own simulator; the same command resumes it."""
+    """Run a design through your own simulator. Repeat the command to resume it."""
     result = cyclonelab.simulate(
         design,
         out,

@@ -14,24 +14,35 @@ app = typer.Typer()
 @app.command()
 def dust(
     file: Annotated[Path, typer.Argument(help="A CSV, text or .xlsx file.")],
-    sample: Annotated[str | None, option("Its name or number, if there are several.")] = None,
+    sample: Annotated[
+        str | None, option("The name or number of the sample, if the file has several.")
+    ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
-    unit: Annotated[str | None, option("Of the sizes: um, mm, nm or m.")] = None,
-    form: Annotated[str | None, option("shares, undersize, oversize or density.")] = None,
-    sizes: Annotated[str | None, option("Beside shares: upper, lower or midpoint.")] = None,
-    basis: Annotated[str | None, option("mass, volume, surface, length or number.")] = None,
-    top_size: Annotated[str | None, option('Where an open top class ends: "200 um".')] = None,
+    unit: Annotated[str | None, option("The unit of the sizes: um, mm, nm, cm, in or m.")] = None,
+    form: Annotated[
+        str | None,
+        option("The form of the amounts: shares (per class), undersize, oversize or density."),
+    ] = None,
+    sizes: Annotated[
+        str | None, option("Which point of its class each size is: upper, lower or midpoint.")
+    ] = None,
+    basis: Annotated[
+        str | None, option("What the amounts measure: mass, volume, surface, length or number.")
+    ] = None,
+    top_size: Annotated[
+        str | None, option('The upper edge of an open top class, as in "200 um".')
+    ] = None,
     aerodynamic: Annotated[
         bool | None, option("Whether the sizes are aerodynamic; by default, as the file says.")
     ] = None,
     density: Annotated[
-        str | None, option('Of the particles, to convert aerodynamic sizes: "2700 kg/m3".')
+        str | None, option('The particle density, to convert aerodynamic sizes: "2700 kg/m3".')
     ] = None,
     out: OptionalFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a size distribution is read, and fit it."""
+    """Read a particle size distribution, and show how it was read."""
     reading = {"unit": unit, "form": form, "sizes": sizes, "basis": basis, "top_size": top_size}
     result = cyclonelab.dust(
         file,
@@ -48,12 +59,16 @@ def dust(
 @app.command()
 def fiber(
     peclet: Annotated[float, option("Face velocity × fiber diameter / diffusivity.")],
-    packing: Annotated[float, option("The share of the filter's volume that is fiber.")],
-    scheme: Annotated[str, typer.Option(help="marching or topus.")] = "marching",
-    beta: Annotated[float | None, option("Of the topus scheme, -2 to 2; by default 2.")] = None,
-    cells: Annotated[int, typer.Option(help="Of the grid, in each direction.")] = 64,
+    packing: Annotated[float, option("The fraction of the filter's volume that is fiber.")],
+    scheme: Annotated[
+        str, typer.Option(help="The numerical scheme: marching or topus.")
+    ] = "marching",
+    beta: Annotated[
+        float | None, option("The topus scheme's parameter, from -2 to 2; by default 2.")
+    ] = None,
+    cells: Annotated[int, typer.Option(help="The number of grid cells in each direction.")] = 64,
     out: OptionalFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Solve for a single fiber's efficiency by diffusion."""
+    """Compute the efficiency of a single filter fiber by diffusion."""
     deliver(cyclonelab.fiber(peclet, packing, scheme=scheme, beta=beta, cells=cells), as_json, out)

@@ -2,15 +2,15 @@
 
 import gc
 import io
+import logging
 import sys
 from typing import Annotated
 
 import typer
 
-from cyclonelab.cli import cyclones, experiments, inputs, sheets, trust
+from cyclonelab.cli import cyclones, experiments, flow, inputs, sheets, trust
 from cyclonelab.cli.common import complain
 from cyclonelab.cli.repeats import Commands
-from cyclonelab.io import reads
 from cyclonelab.io.errors import InfeasibleError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(cyclones.app)
+app.add_typer(flow.app)
 app.add_typer(sheets.app)
 app.add_typer(experiments.app)
 app.add_typer(trust.app)
@@ -48,7 +49,9 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every symbol
-    reads.forget()
+    flows = logging.getLogger("physics.flow")  # they take seconds each, so their count is shown
+    flows.handlers = [logging.StreamHandler()]
+    flows.setLevel(logging.INFO)
     try:
         app(arguments, prog_name="cyclonelab")
     except InfeasibleError as error:

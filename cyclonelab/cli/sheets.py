@@ -1,5 +1,6 @@
 """Commands that plan an experiment."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,10 +24,15 @@ app = typer.Typer()
 
 NewSheet = Annotated[Path, typer.Argument(help="The .csv or .xlsx file to write.")]
 Model = Annotated[
-    str | None, option("linear, interaction or quadratic: for d-optimal runs, and for the power.")
+    str | None,
+    option("The model for d-optimal runs and the power: linear, interaction or quadratic."),
 ]
-Effect = Annotated[float, typer.Option(help="The effect to find, in standard deviations.")]
-Alpha = Annotated[float, typer.Option(help="The tests' significance level.")]
+Effect = Annotated[
+    float, typer.Option(help="The size of effect to detect, in standard deviations.")
+]
+Alpha = Annotated[float, typer.Option(help="The significance level of the tests.")]
+CentrePoints = Annotated[int | None, option("The number of centre points.")]
+_STARS = "faced, circumscribed (rotatable), orthogonal, or a distance such as 1.5."
 
 
 @app.command()
@@ -34,29 +40,45 @@ def sheet(
     file: NewSheet,
     case: Annotated[Path | None, option("Take the design from this case's [doe] table.")] = None,
     factor: Annotated[
-        list[str] | None, option("NAME=low,high or all levels, even text; repeat it.")
+        list[str] | None,
+        option("A factor, as NAME=low,high or with all its levels. Repeat it for each factor."),
     ] = None,
-    response: Annotated[list[str] | None, option("The columns to leave empty: Y,Z.")] = None,
+    response: Annotated[
+        list[str] | None, option("The responses, which get empty columns, as in Y,Z.")
+    ] = None,
     design: Annotated[
         str,
         typer.Option(
-            help="factorial, fractional, plackett-burman, definitive-screening, "
-            "orthogonal-array, "
-            "central-composite, box-behnken, latin-hypercube, sobol or d-optimal."
+            help="The type of design: factorial, fractional, plackett-burman, "
+            "definitive-screening, orthogonal-array, central-composite, "
+            "box-behnken, latin-hypercube, sobol or d-optimal."
         ),
     ] = "factorial",
-    levels: Annotated[int | None, option("Of each range: 3, or 2 in an orthogonal array.")] = None,
-    runs: Annotated[int | None, option("Before replicates and added centre points.")] = None,
-    resolution: Annotated[
-        int | None, option("Of a fractional design: 4, or what --runs allows.")
+    levels: Annotated[
+        int | None,
+        option("The number of levels in each range; by default 3, or 2 in an orthogonal array."),
     ] = None,
-    generators: Annotated[str | None, option('Of a fractional design: "a b c abc".')] = None,
-    star: Annotated[str, typer.Option(help="inscribed, faced or circumscribed.")] = "inscribed",
-    centre_points: int | None = None,
-    replicates: int = 1,
-    blocks: int = 1,
+    runs: Annotated[
+        int | None, option("The number of runs, before replicates and added centre points.")
+    ] = None,
+    resolution: Annotated[
+        int | None,
+        option(
+            "The resolution of a fractional design; by default 4, or the best that --runs allows."
+        ),
+    ] = None,
+    generators: Annotated[
+        str | None, option('The generators of a fractional design, as in "a b c abc".')
+    ] = None,
+    star: Annotated[
+        str,
+        typer.Option(help=f"The star points of a central composite design: inscribed, {_STARS}"),
+    ] = "inscribed",
+    centre_points: CentrePoints = None,
+    replicates: Annotated[int, typer.Option(help="How many times the design is run.")] = 1,
+    blocks: Annotated[int, typer.Option(help="The number of blocks.")] = 1,
     whole_plot: Annotated[
-        list[str] | None, option("The factors that are hard to change: A,B.")
+        list[str] | None, option("The hard-to-change factors of a split plot, as in A,B.")
     ] = None,
     model: Model = None,
     effect: Effect = 1.0,
@@ -64,7 +86,7 @@ def sheet(
     seed: Seed = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Write a run sheet, in random order, to type results into."""
+    """Plan an experiment, and write its run sheet in random order."""
     pairs = assignments("--factor", factor).items()
     factors = {name: _levels(values) for name, values in pairs}
     plan = designs.Plan(
@@ -95,20 +117,29 @@ def _levels(text: str) -> list[Any]:
         except ValueError:
             return word
 
-    return [level(word) for word in split(text)]
+    words = split(text)
+    if any(re.fullmatch(r"0\d+", word) for word in words):  # labels, such as 007
+        return list(words)
+    return [level(word) for word in words]
 
 
 @app.command()
 def augment(
     table: TableFile,
     file: NewSheet,
-    add: Annotated[str, option("fold-over, star or d-optimal.")],
-    factors: Annotated[list[str] | None, option("The columns that were set: A,B.")] = None,
-    case: Annotated[Path | None, option("Or the case that the sheet came from.")] = None,
-    fold: Annotated[list[str] | None, option("The factors to reverse; else all.")] = None,
-    star: Annotated[str, typer.Option(help="faced or circumscribed.")] = "faced",
+    add: Annotated[str, option("The runs to add: fold-over, star or d-optimal.")],
+    factors: Annotated[list[str] | None, option("The columns of the factors, as in A,B.")] = None,
+    case: Annotated[
+        Path | None, option("The case that the sheet came from, in place of --factors.")
+    ] = None,
+    fold: Annotated[
+        list[str] | None, option("The factors that a fold-over reverses; by default, all.")
+    ] = None,
+    star: Annotated[
+        str, typer.Option(help=f"The position of added star points: {_STARS}")
+    ] = "faced",
     runs: Annotated[int | None, option("How many d-optimal runs to add.")] = None,
-    centre_points: int | None = None,
+    centre_points: CentrePoints = None,
     model: Model = None,
     effect: Effect = 1.0,
     alpha: Alpha = 0.05,
@@ -117,7 +148,7 @@ def augment(
     seed: Seed = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Copy a finished run sheet, results and all, and add the runs to make next."""
+    """Copy a run sheet with its results, and add a block of new runs."""
     plan = designs.Plan(runs=runs, star=star, centre_points=centre_points, seed=seed, model=model)
     result = cyclonelab.augment(
         table,

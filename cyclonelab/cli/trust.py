@@ -1,4 +1,4 @@
-"""Commands that hold models against measurements."""
+"""Commands that compare models with measurements."""
 
 from pathlib import Path
 from typing import Annotated
@@ -29,19 +29,21 @@ def calibrate(
     case: CaseFile,
     table: TableFile,
     efficiency: Annotated[
-        str | None, option("The efficiency model; else the case's first.")
+        str | None, option("The efficiency model to fit; by default the case's first.")
     ] = None,
-    pressure_drop: Annotated[str | None, option("The pressure drop model, likewise.")] = None,
+    pressure_drop: Annotated[
+        str | None, option("The pressure drop model to fit; by default the case's first.")
+    ] = None,
     constants: Annotated[
         list[str] | None,
-        option("The efficiency model's constants to fit: width,velocity, or factor."),
+        option("The efficiency model's constants to fit, as in width,velocity or factor."),
     ] = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
     out: Folder = DEFAULT_FOLDER,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a model to your measurements, and save it for a case to name."""
+    """Calibrate the models on a stack test or other measurements."""
     models = {"efficiency": efficiency, "pressure_drop": pressure_drop}
     result = cyclonelab.calibrate(
         case, table, **models, constants=split(constants), sheet=sheet, decimal=decimal
@@ -49,19 +51,29 @@ def calibrate(
     deliver(result, as_json, out)
 
 
-Beside = Annotated[Path | None, option("A case that gives whatever the table's columns do not.")]
-Tune = Annotated[bool, typer.Option(help="Search the grids of bpnn and svr, which takes minutes.")]
+Beside = Annotated[Path | None, option("A case with the test conditions that the table lacks.")]
+Tune = Annotated[bool, typer.Option(help="Tune the settings of bpnn and svr, which takes minutes.")]
 
 
 @app.command()
 def validate(
     table: Annotated[
-        Path | None, typer.Argument(help="Measured grade efficiencies; else the shipped fits.")
+        Path | None,
+        typer.Argument(
+            help="A table of measured grade efficiencies. Without one, points are generated from "
+            "our fits to published curves."
+        ),
     ] = None,
     case: Beside = None,
-    models: Annotated[list[str] | None, option("Score only these: lapple,hybrid.")] = None,
+    models: Annotated[
+        list[str] | None,
+        option("Score only these models, as in lapple,hybrid. cfd is scored only if named here."),
+    ] = None,
     retrain: Annotated[
-        bool, typer.Option("--retrain", help="Train on the table's other rigs, not ours.")
+        bool,
+        typer.Option(
+            "--retrain", help="Score the learned models on each rig after training on the others."
+        ),
     ] = False,
     tune: Tune = True,
     seed: Seed = 1,
@@ -95,9 +107,6 @@ def train(
     out: Folder = DEFAULT_FOLDER,
     as_json: AsJson = False,
 ) -> None:
-    """Train bpnn, svr and hybrid on measured grade curves."""
-    deliver(
-        cyclonelab.train(table, case=case, tune=tune, seed=seed, sheet=sheet, decimal=decimal),
-        as_json,
-        out,
-    )
+    """Train the models bpnn, svr and hybrid on measured grade curves."""
+    result = cyclonelab.train(table, case=case, tune=tune, seed=seed, sheet=sheet, decimal=decimal)
+    deliver(result, as_json, out)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from functools import cached_property
 
-from cyclonelab.io.errors import quoted
+from caution.names import quoted
 from cyclonelab.io.grids import Cell, Grid
 from cyclonelab.io.numbers import read_number
 from cyclonelab.io.workbooks import Percent, Uncalculated
@@ -52,7 +52,7 @@ def _require_one_scale(cells: list[Cell], lines: list[int], name: str) -> None:
                 )
 
 
-def _marks(cells: Iterable[Cell]) -> set[str]:
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """Return the decimal marks shown by cells that can be read in only one way."""
     found = set()
     typed = (cell for cell in cells if isinstance(cell, str) and not isinstance(cell, Percent))
@@ -66,19 +66,25 @@ def _marks(cells: Iterable[Cell]) -> set[str]:
 class NumberReader:
     """`1,500` takes its meaning from the rest of its column, or else of the file."""
 
+    remedy = "Say which mark is decimal, with --decimal point or comma (in a case, decimal)"
+
     def __init__(self, grid: Grid, decimal: str | None = None) -> None:
         if decimal is not None and decimal not in DECIMALS:
             raise ValueError(f'decimal = {quoted(decimal)}: give "point" or "comma"')
         self._grid, self._stated = grid, {DECIMALS[decimal]} if decimal else set()
 
+    @property
+    def is_told(self) -> bool:
+        return bool(self._stated)
+
     @cached_property
-    def _file_marks(self) -> set[str]:
-        return _marks(cell for row in self._grid.rows for cell in row.cells)
+    def file_marks(self) -> set[str]:
+        return decimal_marks(cell for row in self._grid.rows for cell in row.cells)
 
     def column(self, cells: list[Cell], lines: list[int], name: str) -> list[float]:
         """Return a column's numbers, with NaN for an empty cell."""
         _require_one_scale(cells, lines, name)
-        marks, known = self._stated or _marks(cells), dict[Cell, float]()
+        marks, known = self._stated or decimal_marks(cells), dict[Cell, float]()
         for cell, line in zip(cells, lines, strict=True):
             if cell not in known:
                 try:
@@ -105,12 +111,12 @@ class NumberReader:
             raise ValueError(f"{quoted(cell)} is not a number; correct it or leave the cell empty")
         if len(values) == 1:
             return values.pop()
-        marks = marks or self._file_marks
+        marks = marks or self.file_marks
         if not marks and "." in cell and self._grid.delimiter != ";":
             marks = {"."}
         if len(marks) != 1:
             raise ValueError(
-                f"{quoted(cell)} is ambiguous: it may be {min(values):g} or {max(values):g}. Say "
-                "which mark is decimal, with --decimal point or comma (in a case, decimal)"
+                f"{quoted(cell)} is ambiguous: it may be {min(values):g} or {max(values):g}. "
+                + self.remedy
             )
         return readings[next(iter(marks))] or 0.0

@@ -1,22 +1,24 @@
 """The kinds of value that a case file holds, and how a wrong one is reported."""
 
-from collections.abc import Callable, Collection
+import json
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
-    PlainValidator,
     ValidationError,
     model_validator,
 )
+from pydantic_core import core_schema
 
+from caution.names import choose, quoted, unknown
 from cyclonelab.io import units
-from cyclonelab.io.errors import choose, quoted, unknown
 
 T = TypeVar("T")
 
@@ -29,34 +31,111 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
+        for name in data if isinstance(data, dict) else ():
+            if name not in cls.model_fields:
+                raise unknown("key", name, cls.model_fields)
         return data
 
     def given(self, *keys: str) -> list[str]:
-        return [key for key in keys if getattr(self, key) is not None]
+        return [name for name in keys if getattr(self, name) is not None]
 
 
-def quantity(kind: units.Kind) -> PlainValidator:
-    return PlainValidator(partial(units.parse_quantity, kind=kind))
+def key(meaning: str, example: Any, default: Any = None, **more: Any) -> Any:
+    """Declare a key, with the words and the example that the schema and the messages show."""
+    more = more or {"default": default}
+    return Field(description=meaning, examples=[example], **more)
 
 
-def amount(kind: units.Kind) -> PlainValidator:
-    return PlainValidator(partial(units.parse_amount, kind=kind))
+def toml_line(name: str, value: Any) -> str:
+    """Return a key and its value as they are typed.
+
+    >>> print(toml_line("ratios", {"total_height": [3, 4.0]}), toml_line("flow", "2 m3/s"))
+    ratios = { total_height = [3, 4] } flow = "2 m3/s"
+    """
+
+    def typed(item: Any) -> str:
+        if isinstance(item, dict):
+            return f"{{ {', '.join(toml_line(*pair) for pair in item.items())} }}"
+        if isinstance(item, list | tuple):
+            return f"[{', '.join(map(typed, item))}]"
+        if isinstance(item, float):
+            return f"{item:.12g}"
+        return json.dumps(item, ensure_ascii=False, default=str)
+
+    bare = re.fullmatch(r"[A-Za-z0-9_-]+", str(name))
+    return f"{name if bare else typed(name)} = {typed(value)}"
 
 
-def one_of(what: str, known: Collection[str]) -> PlainValidator:
-    return PlainValidator(lambda name: choose(what, name, known))
+def refuse(faults: Iterable[str]) -> None:
+    """Raise one error with a line for each fault, if there are any."""
+    if found := list(faults):
+        raise ValueError("\n".join(found))
 
 
-def keyed_by(what: str, known: Collection[str]) -> BeforeValidator:
+@dataclass(frozen=True, eq=False)
+class Reader:
+    """A function that reads a value, and a function that gives that value's JSON Schema."""
+
+    read: Callable[[Any], Any]
+    schema: Callable[[], dict[str, Any]] = lambda: {"type": ["string", "number"]}
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+        return self.schema()
+
+
+@dataclass(frozen=True, eq=False)
+class _Before:
+    """A change to a value before it is read, and the matching change to its JSON Schema."""
+
+    change: Callable[[Any], Any]
+    schema: Callable[[dict[str, Any]], dict[str, Any]]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_before_validator_function(self.change, handler(source))
+
+    def __get_pydantic_json_schema__(self, inner: Any, handler: Any) -> dict[str, Any]:
+        return self.schema(handler(inner))
+
+
+def _with_units(kind: units.Kind) -> dict[str, Any]:
+    bare = f"in {kind.si_unit}" if kind.si_unit else "a fraction"
+    words = f"Units such as {', '.join(kind.usual_units)}; a bare number is {bare}."
+    return {"type": ["string", "number"], "units": words}
+
+
+def quantity(kind: units.Kind) -> Reader:
+    return Reader(partial(units.parse_quantity, kind=kind), partial(_with_units, kind))
+
+
+def amount(kind: units.Kind) -> Reader:
+    return Reader(partial(units.parse_amount, kind=kind), partial(_with_units, kind))
+
+
+def one_of(what: str, known: Collection[str]) -> Reader:
+    return Reader(lambda name: choose(what, name, known), lambda: {"enum": list(known)})
+
+
+def keyed_by(what: str, known: Collection[str]) -> _Before:
     def check(table: Any) -> Any:
         if not isinstance(table, dict):
             return table
-        return {choose(what, key, known): value for key, value in table.items()}
+        return {choose(what, name, known): value for name, value in table.items()}
 
-    return BeforeValidator(check)
+    def listed(schema: dict[str, Any]) -> dict[str, Any]:
+        each = schema["additionalProperties"]
+        keys = {name: {} if each is True else dict(each) for name in known}
+        return schema | {"properties": keys, "additionalProperties": False}
+
+    return _Before(check, listed)
+
+
+def _or_one(schema: dict[str, Any]) -> dict[str, Any]:
+    item = schema.get("items") or schema["prefixItems"][0]
+    listed = {name: part for name, part in schema.items() if name != "prefixItems"}
+    return {"anyOf": [item, listed | {"items": item}]}
 
 
 def _listed(value: Any) -> Any:
@@ -77,9 +156,9 @@ def _rising(span: Any) -> Any:
     return span
 
 
-Span = Annotated[tuple[T, T], BeforeValidator(_two_ends), AfterValidator(_rising)]
-OneOrMore = Annotated[list[T], BeforeValidator(_listed), Field(min_length=1)]
-AnyNumberOf = Annotated[list[T], BeforeValidator(_listed)]
+Span = Annotated[tuple[T, T], _Before(_two_ends, _or_one), AfterValidator(_rising)]
+OneOrMore = Annotated[list[T], Field(min_length=1), _Before(_listed, _or_one)]
+AnyNumberOf = Annotated[list[T], _Before(_listed, _or_one)]
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Share = Annotated[Number, Field(ge=0)]
@@ -93,14 +172,13 @@ ParticleSize = Annotated[float, quantity(units.PARTICLE_SIZE)]
 Velocity = Annotated[float, quantity(units.VELOCITY)]
 Temperature = Annotated[float, quantity(units.TEMPERATURE)]
 PressureDrop = Annotated[float, quantity(units.PRESSURE_DROP)]
-Angle = Annotated[float, PlainValidator(units.parse_angle)]
+Angle = Annotated[float, Reader(units.parse_angle)]
 Fraction = Annotated[float, quantity(units.FRACTION)]
 DustDensity = Annotated[float, quantity(units.DUST_DENSITY)]
 Flow = Annotated[units.Amount, amount(units.FLOW)]
 Pressure = Annotated[units.Amount, amount(units.PRESSURE)]
 Loading = Annotated[units.Amount, amount(units.LOADING)]
 
-_LISTED = ("stages", "ducts")
 _PLAIN_WORDS: dict[str, Callable[[Any], str]] = {
     "missing": lambda _: "is missing; add it",
     "value_error": lambda error: str(error["ctx"]["error"]),
@@ -108,23 +186,21 @@ _PLAIN_WORDS: dict[str, Callable[[Any], str]] = {
     "dict_type": lambda _: "should be a table of keys",
     "int_type": lambda _: "should be a whole number, without quotes",
     "float_type": lambda _: "should be a plain number, without quotes or a unit",
-    "list_type": lambda error: (
-        f"write it as [[{error['loc'][0]}]], with double brackets"
-        if len(error["loc"]) == 1
-        else "should be a list"
-    ),
+    "list_type": lambda _: "should be a list",
     "too_short": lambda _: "should not be empty",
 }
+
+
+def reason_for(error: Any) -> str:
+    """Return one of pydantic's errors in plain words."""
+    wording = _PLAIN_WORDS.get(error["type"])
+    return wording(error) if wording else str(error["msg"]).removeprefix("Input ")
 
 
 def describe(invalid: ValidationError) -> str:
     """Return the first fault as `[table] key = value: remedy`."""
     error = invalid.errors()[0]
-    path = [part for part in error["loc"] if isinstance(part, str) and not part.startswith("kind ")]
-    if len(error["loc"]) > 1 and isinstance(place := error["loc"][1], int) and path[0] in _LISTED:
-        path[0] += f" {place + 1}"
-    wording = _PLAIN_WORDS.get(error["type"])
-    reason = wording(error) if wording else error["msg"].removeprefix("Input ")
+    path, reason = [part for part in error["loc"] if isinstance(part, str)], reason_for(error)
     if not path:
         return reason
     if error["type"] == "missing" and len(path) > 1:

@@ -14,8 +14,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from cyclonelab.io import reads
-from cyclonelab.io.write import json_text, warn, write_files
+from cyclonelab.io.write import drafts_left, is_among, json_text, warn, write_files
 
 MANIFEST = ".cyclonelab-files"
 EARLIER = "earlier"
@@ -37,6 +36,7 @@ def save_result(
     `occasional` has patterns for the files that only some results of this kind have. They find
     what is out of date in a folder with no manifest.
     """
+    _recover(folder)
     before = _Folder(folder, inputs)
     names = {name: before.free_name(name, content) for name, content in files.items()}
     placed = {names[name]: content for name, content in files.items()}
@@ -56,12 +56,8 @@ def save_result(
     # No file has an empty hash, so one that was never ours goes on counting as edited.
     results[kind] = {name: before.hashes.get(name, "") for name in sorted(kept)}
     results[kind] |= {name: _hash(content) for name, content in placed.items()}
-    manifest = json_text(
-        _HEADER | {"results": {k: v for k, v in sorted(results.items()) if v}}
-    ).encode()
-    write_files(folder, placed | {MANIFEST: manifest}, moves)
+    write_files(folder, {MANIFEST: _manifest(results)} | placed, moves, stale)
     for name in stale:
-        (folder / name).unlink(missing_ok=True)
         for parent in Path(name).parents[:-1]:
             with suppress(OSError):  # it is not yet empty
                 (folder / parent).rmdir()
@@ -83,15 +79,14 @@ class _Folder:
 
     def __init__(self, path: Path, inputs: Collection[Path]) -> None:
         self.path, self.inputs = path, inputs
-        self.results = _read_manifest(path)
+        self.results = _read_manifest(path / MANIFEST)
         self.hashes = {name: h for hashes in self.results.values() for name, h in hashes.items()}
 
     def is_protected(self, name: str) -> bool:
         """Return whether a file was read for this result, or has been edited."""
         path = self.path / name
-        if name not in self.hashes:
-            return reads.was_read(path)
-        return reads.is_among(path, self.inputs) or _hash(path.read_bytes()) != self.hashes[name]
+        edited = name in self.hashes and _hash(path.read_bytes()) != self.hashes[name]
+        return edited or is_among(path, self.inputs)
 
     def is_in_use(self, name: str) -> bool:
         """Return whether a file is protected, or a subfolder holds anything of the user's."""
@@ -143,21 +138,41 @@ class _Folder:
         for hashes in others.values():
             taken = [name for name in hashes if name in placed]
             names += taken
-            built_on = any(reads.is_among(self.path / name, self.inputs) for name in hashes)
+            built_on = any(is_among(self.path / name, self.inputs) for name in hashes)
             if "report.html" in taken and not built_on:
                 pictures = [n for n in hashes if n.endswith(_PICTURES) and n not in taken]
                 names += [name for name in pictures if not self.is_protected(name)]
         return names
 
 
-def _read_manifest(folder: Path) -> dict[str, Hashes]:
+def _manifest(results: Mapping[str, Hashes]) -> bytes:
+    recorded = {kind: hashes for kind, hashes in sorted(results.items()) if hashes}
+    return json_text(_HEADER | {"results": recorded}).encode()
+
+
+def _recover(folder: Path) -> None:
+    """Record the files that a killed run had put in place, and delete its drafts."""
+    for process, planned in drafts_left(folder / MANIFEST).items():
+        results = _read_manifest(folder / MANIFEST)
+        for kind, hashes in _read_manifest(planned).items():
+            for name, digest in hashes.items():
+                if _hash((folder / name).read_bytes()) == digest:
+                    for others in results.values():
+                        others.pop(name, None)
+                    results.setdefault(kind, {})[name] = digest
+        for draft in set(folder.rglob(f".*.{process}.tmp")) - {planned}:
+            draft.unlink()
+        write_files(folder, {MANIFEST: _manifest(results)})
+
+
+def _read_manifest(file: Path) -> dict[str, Hashes]:
     """Return the recorded files that are still there. Without a record, nothing is deleted."""
     try:
-        data = json.loads((folder / MANIFEST).read_bytes())
+        data = json.loads(file.read_bytes())
         if any(data[key] != value for key, value in _HEADER.items()):
             return {}
         return {
-            kind: {name: digest for name, digest in hashes.items() if _is_in(folder, name)}
+            kind: {name: digest for name, digest in hashes.items() if _is_in(file.parent, name)}
             for kind, hashes in data["results"].items()
         }
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
@@ -209,15 +224,15 @@ def _unused(folder: Path, name: str) -> Path:
 
 def _warn_of_kept(folder: Path, kept: list[str], names: Mapping[str, str]) -> None:
     for name in dict.fromkeys(name if name in names else _top(name) for name in kept):
-        text = f"{folder / name} was read or holds your own work, so it was left as it is."
+        text = f"{folder / name} is an input or holds your own work, so it was left as it is."
         if name in names:
-            warn("file-kept", text, f"This run's is {names[name]}; use that one.")
+            warn("file-kept", text, f"The new result is in {names[name]}.")
         else:
             warn("file-kept", text, "It is not from this run; move it away when done with it.")
 
 
 def _warn_of_moved(folder: Path, moved: list[str], beside: list[str]) -> None:
-    text = f"Moved to {folder / EARLIER}, as not from this run: {', '.join(moved)}."
+    text = f"Files that are not from this run were moved to {folder / EARLIER}: {', '.join(moved)}."
     if beside:
         text += f" Still in {folder}, from another command: {', '.join(beside)}."
     warn("files-moved", text, "Delete what you no longer need.")

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from cyclonelab.io.numbers import read_number
@@ -14,6 +15,7 @@ from cyclonelab.io.write import FORMULA_STARTS
 Cell: TypeAlias = str | float  # an empty cell is ""
 
 MAX_ROWS = 5_100_000
+_MAX_COLUMNS = 20_000  # more than a spreadsheet holds
 _SAMPLE = 400  # lines from which the delimiter is judged
 _DELIMITERS = ("\t", ";", ",", "|")
 
@@ -39,6 +41,7 @@ class Grid(NamedTuple):
     rows: list[Row]
     sheet: str = ""
     delimiter: str = ""
+    is_padded: bool = False  # every line has as many cells, as when a spreadsheet saved it
 
 
 def read_grids(content: bytes, most_rows: int = MAX_ROWS) -> list[Grid]:
@@ -64,7 +67,13 @@ def is_number(cell: Cell) -> bool:
     """Return whether a cell holds a number, or a formula that stands in for one."""
     if not isinstance(cell, str) or isinstance(cell, Uncalculated):
         return True
-    text = cell.removesuffix("%")
+    return _spells_number(cell.removesuffix("%"))
+
+
+@lru_cache(maxsize=4096)
+def _spells_number(text: str) -> bool:
+    if text.isascii() and len(text) < 40 and text.replace(".", "", 1).isdigit():
+        return True  # most cells, without the slower search
     return read_number(text, ".") is not None or read_number(text, ",") is not None
 
 
@@ -89,6 +98,8 @@ def _unwrapped(text: str) -> str:
 
 
 def _row(line: int, values: Any) -> Iterator[Row]:
+    if len(values) > _MAX_COLUMNS:
+        raise ValueError(f"line {line} has more than the limit of {_MAX_COLUMNS:,} columns")
     cells = [_tidy(value) for value in values]
     while cells and cells[-1] == "":
         cells.pop()
@@ -106,15 +117,17 @@ def _delimited(text: str) -> Grid:
         return Grid([row for n, line in lines for row in _row(n, _words(line))], "", delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     rows, line, unpaired_quote = list[Row](), 1, text.count('"') % 2
+    widths = set()
     try:
         for values in reader:
+            widths.add(len(values))
             if reader.line_num > line and unpaired_quote:
                 raise csv.Error("a quotation mark is never closed")
             rows.extend(_row(line, values))
             line = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {line}: {error}") from None
-    return Grid(rows, "", delimiter)
+    return Grid(rows, "", delimiter, len(widths - {0}) == 1)
 
 
 def _words(line: str) -> list[str]:

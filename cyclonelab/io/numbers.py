@@ -2,12 +2,18 @@
 
 import re
 
-NUMBER = r"[+-]?(?:\d[\d.,' ]*\d\.?|\d\.?|[.,]\d+)(?:[eE][+-]?\d{1,3})?"
+# After a multiplication sign, 10-5 is a power whose raised type was lost. 105 stays unread.
+_TIMES_TEN = (
+    r" ?[×xX*·⋅∙•] ?10(?: ?(?:\^|\*\*) ?[({]?[-+–]? ?\d{1,3}[)}]?|[-+–]\d{1,3}(?![\d.,]\d)"
+    r"|[⁻⁺-]?[⁰¹²³⁴-⁹]{1,3})"
+)
+NUMBER = rf"[+-]?(?:\d[\d.,' ]*\d\.?|\d\.?|[.,]\d+)(?:[eE][+-]?\d{{1,3}}|{_TIMES_TEN})?"
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺–", "0123456789-+-", "^*(){} ")
 _DIGITS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?"),
 }
-_PARTS = re.compile(r"([+-]?)([\d.,' ]{1,40})([eE][+-]?\d{1,3})?")
+_PARTS = re.compile(rf"([+-]?)([\d.,' ]{{1,40}}?)(?:[eE]([+-]?\d{{1,3}})|({_TIMES_TEN}))?")
 _LOOKALIKES = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _LOOKALIKES |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # East Asian forms
 
@@ -22,12 +28,15 @@ def read_number(text: str, decimal: str) -> float | None:
 
     >>> read_number("1.234,5", ","), read_number("1.234,5", ".")
     (1234.5, None)
+    >>> read_number("1.8 × 10-5", "."), read_number("1,8·10⁻⁵", ",")
+    (1.8e-05, 1.8e-05)
     """
     parts = _PARTS.fullmatch(plain_signs(text))
     if not parts or not _DIGITS[decimal].fullmatch(parts[2]) or not parts[2].strip(decimal):
         return None
     digits = re.sub(rf"[^\d{decimal}]", "", parts[2]).replace(",", ".")
-    return float(parts[1] + digits + (parts[3] or ""))
+    power = parts[4].partition("10")[2].translate(_RAISED) if parts[4] else parts[3]
+    return float(f"{parts[1]}{digits}e{power or 0}")
 
 
 def parse_number(text: str) -> float:

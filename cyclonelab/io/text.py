@@ -1,10 +1,9 @@
 """Reading a user's file, whatever program saved it."""
 
 import codecs
+import os
 import re
 from pathlib import Path
-
-from cyclonelab.io import reads
 
 MAX_BYTES = 50_000_000
 
@@ -26,8 +25,12 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
         raise ValueError(f"cannot be read ({error.strerror}); check the path") from None
     if len(content) > limit:
         raise ValueError(f"larger than the limit of {limit / 1e6:g} MB")
-    reads.note(path)
     return content
+
+
+def files_of(*sources: object) -> frozenset[Path]:
+    """Return the full paths of those sources that are files; a table in memory has none."""
+    return frozenset(Path(one).absolute() for one in sources if isinstance(one, str | os.PathLike))
 
 
 def decode(content: bytes) -> str:
@@ -41,7 +44,7 @@ def decode(content: bytes) -> str:
         text = content.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         raise ValueError(f"not valid {encoding} text; save it again as UTF-8") from None
-    text = re.sub(r"\r+\n?", lambda m: "\n" * (1 if m[0][-1] == "\n" else len(m[0])), text)
+    text = re.sub(r"\r+\n?", lambda m: "\n" if m[0][-1] == "\n" else "\n" * len(m[0]), text)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise ValueError("not a text file")

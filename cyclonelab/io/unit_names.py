@@ -40,6 +40,7 @@ class Unit:
     reference: Reference | None = None
     gauge: bool | None = None  # None where the text does not say
     water_column: bool = False
+    basis: str = ""  # of a gas's volume: "dry", "wet" or "actual", where the text says so
 
     def times(self, other: "Unit", power: int) -> "Unit":
         a, b, c, d = (
@@ -48,7 +49,19 @@ class Unit:
         factor = (
             self.factor * other.factor**power if power > 0 else self.factor / other.factor**-power
         )
-        return Unit(factor, (a, b, c, d), reference=self.reference or other.reference)
+        reference, basis = self.reference or other.reference, self.basis or other.basis
+        return Unit(factor, (a, b, c, d), reference=reference, basis=basis)
+
+    def on_basis(self, basis: str) -> "Unit":
+        """Return a unit with a word such as "dry" behind it, unless the two contradict."""
+        if basis == "dry" and self.reference is None:
+            raise ValueError('a dry volume must be a normal or standard one, as in "Nm3 dry"')
+        if basis == "actual" and self.reference:
+            raise ValueError("a volume is either actual, or else normal or standard")
+        if {self.basis, basis} == {"dry", "wet"}:
+            raise ValueError("the unit says both dry and wet; keep one of them")
+        reference = self.reference.dried() if self.reference and basis == "dry" else self.reference
+        return replace(self, reference=reference, basis=self.basis or basis)
 
     def as_force(self) -> "Unit":
         """Return kg/cm² and lb/ft² as the pressures that they stand for."""
@@ -62,6 +75,7 @@ _MERCURY = 13595.1 * GRAVITY
 NORMAL = Reference("0 °C and 1 atm", 273.15)
 _STANDARD = Reference("15 °C and 1 atm", 288.15)
 _US_STANDARD = Reference("68 °F and 1 atm", 293.15)
+_CANADIAN = Reference("25 °C and 1 atm", 298.15)
 _GAS_TRADE = Reference("60 °F and 1 atm", 288.70555556)
 
 _WORDS: dict[Dimensions, dict[str, float]] = {
@@ -75,7 +89,7 @@ _WORDS: dict[Dimensions, dict[str, float]] = {
         'in inch inches "': 0.0254,
     },
     (2, 0, 0, 0): {"sqm": 1, "sqft": _FOOT**2},
-    (3, 0, 0, 0): {"cbm cum acm": 1, "l": 1e-3, "cc ml": 1e-6, "cf acf cuft": _FOOT**3},
+    (3, 0, 0, 0): {"cbm cum": 1, "l": 1e-3, "cc ml": 1e-6, "cf cuft": _FOOT**3},
     (0, 1, 0, 0): {
         "t tonne tonnes": 1e3,
         "kg kgs": 1,
@@ -88,9 +102,9 @@ _WORDS: dict[Dimensions, dict[str, float]] = {
     (0, 0, 1, 0): {"s sec": 1, "min": 60, "h hr hrs hour": 3600, "d day": 86400},
     (1, 0, -1, 0): {"fpm": _FOOT / 60, "fps": _FOOT, "mps": 1},
     (3, 0, -1, 0): {
-        "cfm acfm": _FOOT**3 / 60,
-        "cfh acfh": _FOOT**3 / 3600,
-        "cfs acfs": _FOOT**3,
+        "cfm": _FOOT**3 / 60,
+        "cfh": _FOOT**3 / 3600,
+        "cfs": _FOOT**3,
         "cmh": 1 / 3600,
         "cmm": 1 / 60,
         "lpm": 1e-3 / 60,
@@ -116,6 +130,12 @@ _UNITS = {
     for words, factor in table.items()
     for word in words.split()
 }
+_ACTUAL = {"cbm": "acm am3 bm3", "cf": "acf aft3", "cfm": "acfm", "cfh": "acfh", "cfs": "acfs"}
+_UNITS |= {
+    word: replace(_UNITS[plain], basis="actual")
+    for plain, words in _ACTUAL.items()
+    for word in words.split()
+}
 _BY_CASE = {"Mg": Unit(1e3, (0, 1, 0, 0)), "mPa": Unit(1e-3, _PRESSURE)}
 _BY_CASE |= dict.fromkeys(("MPa", "Mpa", "MPA"), Unit(1e6, _PRESSURE))
 _TEMPERATURES = {
@@ -132,7 +152,18 @@ _GAUGE = re.compile(
     r"(.+?(?:[\s,(]+|(?<=bar|psi|atm|h2o|cm2)|(?<=pa)))(g|gauge|gage|a|abs|absolute)\)?\.?",
     re.IGNORECASE,
 )
-_DRY = re.compile(r"[\s,]+\(?(dry|wet)( gas| basis)?\)?|\((dry|wet)\)", re.IGNORECASE)
+_BASIS = re.compile(r"[\s,]*\(?\b(dry|wet|actual)(?: gas| basis)?\b\)?", re.IGNORECASE)
+_POWER_OF_TEN = r"10(?:\^-?\d\d?|0+|0?0?(?:[, ']000)+)|1[, ']000(?:[, ']000)?|1e[+-]?\d\d?"
+_MULTIPLIED = (
+    re.compile(
+        rf"(?:[x×*] ?)?(?P<by>{_POWER_OF_TEN}|'?000s?|thousands?)(?: of|[ x×*·]*)(?P<of>.+)"
+    ),
+    re.compile(rf"(?P<of>.+?) ?[x×*·] ?(?P<by>{_POWER_OF_TEN})"),
+)
+_SUPERSCRIPT_POWER = re.compile("(?<=10)(?=[⁻⁰¹²³⁴-⁹])")
+# The prefixes that engineers write. With the others, pint would find a unit in almost any typo.
+_SMALL_PREFIXES = ("", "deci", "centi", "milli", "micro", "nano")
+_LARGE_PREFIXES = ("deca", "hecto", "kilo", "mega")
 _FACTOR = re.compile(r"""([^\W\d]+|["'])(?:\^?(-?[1-3]))?""")
 
 
@@ -143,18 +174,32 @@ def read_unit(text: str) -> Unit:
     >>> read_unit("gr/m3").factor, read_unit("kg/m-hr").dimensions
     (0.001, (-1, 1, -1, 0))
     """
-    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
+    text = _SUPERSCRIPT_POWER.sub("^", text.replace("º", "°").replace("˚", "°"))
+    text = re.sub(r"^o(?=[CF]$)", "°", text)  # a raised o that was typed for the degree sign
+    text = unicodedata.normalize("NFKC", text)
     text = text.replace("**", "^").replace("−", "-").strip()
+    for form in _MULTIPLIED:
+        if parts := form.fullmatch(text.replace("X", "x")):
+            unit = read_unit(parts["of"])
+            return replace(unit, factor=unit.factor * _multiplier(parts["by"]))
     if whole := _whole(text):
         return whole
+    if re.search(r"(?i)%\s*(o2|oxygen)", text):
+        raise ValueError(
+            'write the unit alone, and the oxygen as [emission] reference_oxygen = "11 %"'
+        )
     if (parts := _GAUGE.fullmatch(text)) and (pressure := _pressure(parts[1].rstrip(" ,("))):
         return replace(pressure, gauge=parts[2].lower().startswith("g"))
-    unit = _product(_DRY.sub("", text))
-    if "dry" in text.lower():
-        if unit.reference is None:
-            raise ValueError('a dry volume must be a normal or standard one, as in "Nm3 dry"')
-        unit = replace(unit, reference=unit.reference.dried())
+    unit = _product(_BASIS.sub("", text))
+    for word in _BASIS.findall(text):
+        unit = unit.on_basis(word.lower())
     return unit
+
+
+def _multiplier(text: str) -> float:
+    if text[0] != "1":
+        return 1000.0
+    return float(re.sub("[, ']", "", text.replace("10^", "1e")))
 
 
 def _squeezed(text: str) -> str:
@@ -204,8 +249,11 @@ def _factors(text: str) -> list[tuple[Unit, int]]:
     for word in filter(None, re.split(r"[\s*·⋅.()]+|-(?!\d)", text)):
         if not (parts := _FACTOR.fullmatch(word)):
             raise UnknownUnitError
-        volume = _reference_volume(_squeezed(word))
-        factors.append((volume, 1) if volume else (_word(parts[1]), int(parts[2] or 1)))
+        volume = _reference_volume(_squeezed(word)) or _UNITS.get(_squeezed(word))
+        unit, power = (volume, 1) if volume else (_word(parts[1]), int(parts[2] or 1))
+        if unit.dimensions == (1, 0, 0, 0) and unit.factor >= 10 and abs(power) > 1:
+            raise UnknownUnitError  # "km3" is meant as a thousand cubic metres, and is a billion
+        factors.append((unit, power))
     if not factors:
         raise UnknownUnitError
     return factors
@@ -213,20 +261,20 @@ def _factors(text: str) -> list[tuple[Unit, int]]:
 
 def _reference_volume(key: str) -> Unit | None:
     """Return Nm³, SCFM, dscf, MMSCFD and their like."""
-    if key in ("am3", "aft3"):
-        return Unit(1.0 if key == "am3" else _FOOT**3, (3, 0, 0, 0))
-    parts = re.fullmatch(r"(k|m|mm)?(d)?(nm3|m3n|nl|sm3|scm|scf|sft3|sl)([smhd])?", key)
+    parts = re.fullmatch(r"(k|m|mm)?([dw])?(nm3|m3n|nl|sm3|scm|scf|sft3|sl|rm3)([smhd])?", key)
     if not parts or (parts[1] in ("m", "mm") and parts[3] != "scf"):
         return None
-    many, dry, volume, per = parts.groups()
+    many, water, volume, per = parts.groups()
     size = _FOOT**3 if "f" in volume else 1e-3 if "l" in volume else 1.0
     reference = NORMAL if "n" in volume else _STANDARD
-    if "f" in volume or (dry and volume == "scm"):
+    if "f" in volume or (water and volume == "scm"):
         reference = _GAS_TRADE if many in ("m", "mm") or per == "d" else _US_STANDARD
+    if volume == "rm3":
+        reference, water = _CANADIAN, water or "d"
     size *= {None: 1, "k": 1e3, "m": 1e3, "mm": 1e6}[many]
     seconds = {None: 1, "s": 1, "m": 60, "h": 3600, "d": 86400}[per]
-    reference = reference.dried() if dry else reference
-    return Unit(size / seconds, (3, 0, -bool(per), 0), reference=reference)
+    unit = Unit(size / seconds, (3, 0, -bool(per), 0), reference=reference)
+    return unit.on_basis({"d": "dry", "w": "wet"}[water]) if water else unit
 
 
 def _word(word: str) -> Unit:
@@ -235,6 +283,7 @@ def _word(word: str) -> Unit:
     if word.lower() in _AMBIGUOUS:
         raise ValueError(f'"{word}" is ambiguous; write {_AMBIGUOUS[word.lower()]}')
     try:
+        prefix = _registry().parse_unit_name(word)[0][0]
         base = _registry().Quantity(1.0, _registry().get_name(word)).to_base_units()
     except Exception:  # pint raises errors of many kinds, by its version
         raise UnknownUnitError from None
@@ -243,6 +292,9 @@ def _word(word: str) -> Unit:
     # An angle or a count has no dimension in pint, but stays among the base units.
     others = {name for name, _ in base.unit_items()} - {"meter", "kilogram", "second"}
     if others or not (length or mass or time) or any(p != int(p) for p in (length, mass, time)):
+        raise UnknownUnitError
+    is_energy = (length, mass, time) == (2, 1, -2)
+    if prefix not in (*_SMALL_PREFIXES, *_LARGE_PREFIXES, *(("giga",) if is_energy else ())):
         raise UnknownUnitError
     return Unit(float(base.magnitude), (int(length), int(mass), int(time), 0))
 

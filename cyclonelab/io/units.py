@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from cyclonelab.io.errors import quoted
+from caution.names import quoted
 from cyclonelab.io.numbers import NUMBER, parse_number, plain_signs
 from cyclonelab.io.unit_names import NO_DIMENSIONS, Reference, UnknownUnitError, read_unit
 from physics.arrays import Values
@@ -66,6 +66,7 @@ class Amount(NamedTuple):
     reference: Reference | None = None
     gauge: bool = False
     form: str = ""  # of a flow or loading that is not by volume: one of `_OTHER_FORMS`
+    basis: str = ""  # "dry", "wet" or "actual", where the unit says so
 
     def expansion(self, gas: Gas) -> Values:
         """Return the actual volume of a unit of the volume that this amount is stated in."""
@@ -73,6 +74,12 @@ class Amount(NamedTuple):
             return 1.0
         ideal = gas.temperature / self.reference.temperature * ATMOSPHERE / gas.pressure
         return ideal * gas.compressibility / (1 - gas.moisture * self.reference.dry)
+
+    def per_actual_volume(self, gas: Gas, flow: Values) -> Values:
+        """Return the kg in an actual m³, of dust that is stated in any form."""
+        if self.form == "mass flow":
+            return self.value / flow
+        return self.value * gas.density if self.form else self.value / self.expansion(gas)
 
 
 def parse_quantity(value: object, kind: Kind) -> float:
@@ -108,7 +115,10 @@ def parse_amount(value: object, kind: Kind) -> Amount:
     ):
         raise ValueError("must be below 100 %")
     if amount.value > high * 1e3 or amount.value < min(2 * low, low / 1e3):
-        raise ValueError(f"is {amount.value:.3g} {kind.si_unit}, beyond any model; check the unit")
+        raise ValueError(
+            f"is {amount.value:.3g} {kind.si_unit}, which is outside the range of every "
+            "model; check the unit"
+        )
     return amount
 
 
@@ -173,12 +183,12 @@ def convert(number: float, unit: str, kind: Kind) -> Amount:
     value, gauge = number * read.factor + read.offset, bool(read.gauge) and kind is PRESSURE
     if kind is PRESSURE and read.water_column and read.gauge is None and 0 < abs(value) < _DRAUGHT:
         raise ValueError(
-            f'so small a pressure is most likely counted from the air outside; write "{number:g} '
+            f'such a small pressure is probably a gauge pressure; write "{number:g} '
             f'{unit} gauge", or else "{number:g} {unit} abs"'
         )
     if kind is LOADING and unit.startswith("Mg"):
         raise ValueError('"Mg" is a million grams; write mg, or kg')
-    return Amount(value + gauge * ATMOSPHERE, read.reference, gauge)
+    return Amount(value + gauge * ATMOSPHERE, read.reference, gauge, basis=read.basis)
 
 
 def _per_mass(unit: str) -> bool:

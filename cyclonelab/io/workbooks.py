@@ -15,6 +15,7 @@ Sheets: TypeAlias = dict[str, dict[int, list[Any]]]  # by name, then by row numb
 _MAX_CELLS = 25_000_000
 _LARGEST = 1e306  # a hundred times this is still a float
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >/]")
+_ZEROS = re.compile(r"0{2,15}")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format
 
 
@@ -74,6 +75,8 @@ def _shown(cell: Any) -> Any:
         return "#NUM!"
     if cell.data_type == "n" and _is_percent(cell.number_format):
         return Percent(f"{100 * cell.value:.15g}%")
+    if type(cell.value) is int and cell.value >= 0 and _ZEROS.fullmatch(cell.number_format):
+        return f"{cell.value:0{len(cell.number_format)}d}"  # a label, such as 007
     return cell.value
 
 

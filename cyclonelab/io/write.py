@@ -1,17 +1,18 @@
 """Writing results so that a failure leaves earlier ones whole."""
 
+import glob
 import io
 import json
 import math
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cyclonelab.io.reads import was_read
+from caution.names import name_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,17 +48,45 @@ def output_warnings() -> Iterator[list[OutputWarning]]:
             warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
 
 
+def drafts_left(target: Path) -> dict[int, Path]:
+    """Return the drafts of a file that killed runs have left, by their process numbers."""
+    pattern = re.compile(rf"\.{re.escape(target.name)}\.(\d{{1,9}})\.tmp")
+    beside = target.parent.glob(f".{glob.escape(target.name)}.*.tmp")
+    found = {int(parts[1]): path for path in beside if (parts := pattern.fullmatch(path.name))}
+    return {process: path for process, path in found.items() if not _is_another_run(process)}
+
+
+def _is_another_run(process: int) -> bool:
+    # On Windows this way of asking would end the process.
+    if process == os.getpid() or os.name == "nt":
+        return False
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True
+
+
 def write_files(
-    folder: Path, files: Mapping[str, bytes], moves: Mapping[str, Path] | None = None
+    folder: Path,
+    files: Mapping[str, bytes],
+    moves: Mapping[str, Path] | None = None,
+    stale: Collection[str] = (),
 ) -> list[Path]:
     """Write every file beside its target, and only then move them all into place.
 
-    `moves` says where to put files of the folder just before that.
+    `moves` says where to put files of the folder just before that. The first file is drafted first
+    and placed last, once the `stale` files are deleted, so its draft outlives any kill in between.
     """
     drafts = {
         folder / name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.tmp")
         for name in files
     }
+
+    def place(target: Path) -> None:
+        with _naming(target):
+            drafts[target].replace(target)
+
     for target in drafts:
         # Windows refuses to replace a file that a spreadsheet holds open; find out before we start.
         if target.exists():
@@ -73,16 +102,21 @@ def write_files(
             if content.startswith(b"#!/bin/sh"):
                 mode = draft.stat().st_mode
                 draft.chmod(mode | (mode & 0o444) >> 2)  # whoever may read a script may run it
-        for name, place in (moves or {}).items():
-            place.parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).rename(place)
-        for target, draft in drafts.items():
-            with _naming(target):
-                draft.replace(target)
+        for name, aside in (moves or {}).items():
+            aside.parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).rename(aside)
+        first, *others = drafts
+        for target in others:
+            place(target)
+        for name in stale:
+            (folder / name).unlink(missing_ok=True)
+        place(first)
     finally:
-        for draft in drafts.values():
+        for draft in reversed(drafts.values()):
             with suppress(OSError):  # lest it hide the first error
                 draft.unlink()
+    for draft in drafts_left(first).values():
+        draft.unlink(missing_ok=True)
     return list(drafts)
 
 
@@ -95,11 +129,17 @@ def _naming(target: Path) -> Iterator[None]:
         raise OSError(error.errno, error.strerror or str(error), str(target)) from None
 
 
-def write_file(path: Path, content: bytes, *, overwrite: bool = True) -> Path:
+def is_among(path: Path, others: Collection[Path]) -> bool:
+    """Compare the files themselves, since links and letter case give one file many names."""
+    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
+
+
+def write_file(
+    path: Path, content: bytes, inputs: Collection[Path] = (), *, overwrite: bool = True
+) -> Path:
     if not overwrite and path.exists():
         raise ValueError(f"{path} already exists and was left as it is; name another file")
-    # A model file of ours is there to be used, fitted again and written again.
-    if was_read(path) and b'"format": "cyclonelab-' not in path.read_bytes():
+    if is_among(path, inputs):
         raise ValueError(f"{path} was read as an input and was left as it is; name another file")
     return write_files(path.parent, {path.name: content})[0]
 
@@ -126,6 +166,8 @@ def json_text(data: Any) -> str:
     """Return strict JSON: NumPy's numbers made plain, and null for what is not finite."""
 
     def plain(item: Any) -> Any:
+        if callable(item):  # a model; its address would differ from run to run
+            return f"the Python function {name_of(item)}"
         if hasattr(item, "columns"):
             item = item.to_dict("records")
         elif hasattr(item, "tolist"):

@@ -1,7 +1,7 @@
 """`calibrate`: a model fitted to the user's own measurements."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
@@ -10,106 +10,185 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
+from caution import Caution, distinct
+from caution.names import choose
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.measurements import Measurements, read_measurements
-from cyclonelab.case.model_files import CALIBRATION_FORMAT, CALIBRATION_VERSION, Adjustment, Near
+from cyclonelab.case.measured.table import Measurements, read_measurements
+from cyclonelab.case.stored_models.adjustment import Adjustment, Near
+from cyclonelab.case.stored_models.loading import (
+    CALIBRATION_FORMAT,
+    CALIBRATION_VERSION,
+    StoredModel,
+)
+from cyclonelab.case.stored_models.points import Points
 from cyclonelab.io.columns import Units, column, column_scale
-from cyclonelab.io.errors import about, choose
+from cyclonelab.io.errors import about
 from cyclonelab.io.tables import ReadOptions, TableLike
+from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes, json_text, write_file
-from cyclonelab.jobs.result import Result, as_cautions
+from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
-from cyclonelab.present.display import figure, figures
+from cyclonelab.present.calibration import change, comparison, goodness_of_fit
+from cyclonelab.present.display import figure, noun_of, with_unit
 from cyclonelab.present.section import Section
-from doe.nonlinear import CurveFit, fit_curve
-from physics.arrays import Array
-from physics.caution import Caution, distinct
-from physics.rating import rate_designs
-from physics.registry import Model, Models, registered, spanned
+from doe.analysis.nonlinear import CurveFit
+from physics.arrays import Array, take
+from physics.operation import Operation
+from physics.registry import CONDITIONS, Model, registered, spanned
 
+_RESULTS = {
+    "efficiency": ("cut_size", "grade_efficiency", "efficiency"),
+    "pressure_drop": ("pressure_drop",),
+}
 _REFITTED = ("modified-lapple", "ytucut")  # these get new constants; all others a factor
 _RECORDED = ("a/D", "b/D", "De/D", "diameter (m)", "inlet velocity (m/s)", "dust density (kg/m³)")
 _REACH = 1.05  # a calibration is trusted this far beyond its points
 _WORST_MISS, _WORST_FACTOR = 0.3, 3.0  # beyond the spread between laboratories
 _NEAR = (*_RECORDED, "H/D", "temperature (K)", "loading (kg/kg)")
-# Judgement: half the 90 % interval of the bias in a plant's measurement, in logarithms.
-_MEASURING_ERRORS = {"cut_size": 0.15, "efficiency": 0.25, "pressure_drop": 0.08}
+# Judgement: a test is far below its estimate if twice the dust escapes, or ten points more.
+_FAR_RATIO, _FAR_GAP = 2.0, 0.1
+_USUAL_CAUSES = (
+    "The usual causes are air leaking in at the dust outlet, a full hopper, a holed vortex "
+    "finder, or dust that is finer than the case states."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Calibration(Result):
-    """`fits` holds a `doe.CurveFit` for each measured column, such as `cut_size_um`."""
+    """Models that `calibrate` has fitted to measurements.
+
+    Attributes
+    ----------
+    fits : dict of str to doe.CurveFit
+        The fit for each measured quantity, under its column name: `cut_size_um`, `efficiency`,
+        `grade_efficiency` or `pressure_drop_pa`. Efficiencies are fractions.
+    warnings : list of str
+        Reasons to doubt the measurements or the fits.
+    """
 
     fits: dict[str, CurveFit]
     _adjustments: dict[str, Adjustment]
     _settings: list[str]
+    _before: dict[str, Array]  # what each model gave at the points before it was fitted
+    _unfitted: Model[Any]  # the first model, which is that of any grade curve
 
     def to_dict(self) -> dict[str, Any]:
         return self._content() | self._warned
 
     def write(self, path: str | os.PathLike[str]) -> Path:
-        """Write the file that a case can name as its model."""
-        return write_file(Path(path), json_text(self._content()).encode())
+        """Write the calibration file, which a case can then name under `[models]`.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file to write. It must not be an input file of this calibration.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+        """
+        return write_file(Path(path), json_text(self._content()).encode(), self._inputs)
 
     def _content(self) -> dict[str, Any]:
-        narrows = any(adjustment.near for adjustment in self._adjustments.values())
         return {
             "format": CALIBRATION_FORMAT,
-            # Without consensus, the file is one that the first release reads too.
-            "format_version": CALIBRATION_VERSION if narrows else 1,
+            "format_version": CALIBRATION_VERSION,
             "version": version("cyclonelab"),
-            **{
-                kind: adjustment.model_dump(exclude=None if adjustment.near else {"near"})
-                for kind, adjustment in self._adjustments.items()
-            },
+            **{kind: one.model_dump(exclude_none=True) for kind, one in self._adjustments.items()},
         }
 
     def sections(self, units: Units) -> list[Section]:
-        sections = []
-        for (name, fit), adjustment in zip(
-            self.fits.items(), self._adjustments.values(), strict=True
+        findings, statistics = [], []
+        for (name, fit), (kind, adjustment) in zip(
+            self.fits.items(), self._adjustments.items(), strict=True
         ):
-            errors = ", ".join(
-                f"{key.replace('_', ' ')} {100 * e:+.1f} %"
-                for key, e in fit.error_distribution.items()
-            )
-            sentences = [
-                f"{len(fit.observed)} points. R² {figure(fit.r_squared) or 'is undefined'}, "
-                f"residual standard deviation {figure(fit.rmse)}.",
-                "Low and high bound the 95 % interval.",
-                f"Errors on these same points: {errors}.",
-            ]
-            if len(fit.observed) == 1:
-                sentences = ["One point, which the model now meets exactly."]
-            if adjustment.near:
+            sentences = [self._comparison(name, adjustment, units), change(name, fit)]
+            if near := adjustment.near:
                 sentences.append(
-                    f"Near the measured conditions, the 90 % interval shrinks to "
-                    f"{100 * adjustment.near.left:.0f} % of its width."
+                    f"Near the test conditions, the 90 % interval of the {noun_of(near.quantity)} "
+                    f"narrows to {100 * near.left:.0f} % of its former width."
                 )
-            title = f"{adjustment.model}, fitted to {name}"
-            sections.append(
-                Section(title, sentences, figures(fit.constants.reset_index().dropna(axis=1), 5))
+            model = adjustment.model
+            method = f"blended correlations ({model})" if adjustment.near else model
+            title = f"Calibration of the {noun_of(kind)} model"
+            findings.append(Section(title, [*sentences, f"Method: {method}."]))
+            if len(fit.observed) > 1:
+                statistics.append(goodness_of_fit(name, fit, units))
+        conditions = "The test conditions are taken from the case file."
+        if self._settings:
+            *others, last = map(noun_of, self._settings)
+            given = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+            conditions = (
+                f"The {given} taken from the measurements, and the other test conditions from "
+                "the case file."
             )
-        advice = [
-            f"From the table: {', '.join(self._settings) or 'no setting'}; the rest from the case.",
-            f"Under [models], set {' and '.join(self._adjustments)} to the path of the saved "
-            "calibration.json.",
+        use = (
+            f"In the case file, set {' and '.join(self._adjustments)} under [models] to the path "
+            "of calibration.json."
+        )
+        closing = [
+            Section("Test conditions", [conditions]),
+            Section("Using the calibration", [use]),
         ]
-        return [*sections, Section("Use", advice)]
+        return [*findings, *statistics, *closing]
 
-    _occasional = ("cut_size_um.png", "efficiency.png", "pressure_drop_pa.png")
+    def _comparison(self, name: str, adjustment: Adjustment, units: Units) -> str:
+        if name != "grade_efficiency":
+            return comparison(name, self.fits[name], self._before[name], units)
+        after, before = (
+            with_unit("cut_size_um", 1e6 * float(np.mean(m(_tested(adjustment)).cut_size)), units)
+            for m in (adjustment.applied("efficiency"), self._unfitted)
+        )
+        mean = "mean " if _curves(adjustment).max() > 1 else ""
+        return (
+            f"The measured grade efficiencies give a {mean}cut size of {after}; "
+            f"the uncalibrated model predicts {before}."
+        )
+
+    _occasional = tuple(f"{column(name)}.png" for names in _RESULTS.values() for name in names)
 
     def _files(self, units: Units) -> dict[str, bytes]:
         files = {"calibration.json": json_text(self._content()).encode()}
         for name, fit in self.fits.items():
             points = pd.DataFrame({"measured": fit.observed, "fitted": fit.fitted})
+            draw = partial(plots.draw_fit, fit, name, units)
+            if name == "grade_efficiency":
+                adjustment = self._adjustments["efficiency"]
+                assert adjustment.points
+                points.insert(0, "size_um", 1e6 * np.array(adjustment.points.size))
+                points.insert(0, "curve", _curves(adjustment))
+                draw = partial(plots.draw_grade_fit, points, self._lines(adjustment, points))
             files[f"{name}.csv"] = csv_bytes(points.assign(relative_error=fit.relative_errors))
-            files[f"{name}.png"] = plots.picture(
-                partial(plots.draw_fit, fit, name), size=(10, 4.4), grid=(1, 2)
-            )
+            files[f"{name}.png"] = plots.picture(draw, size=(10, 4.4), grid=(1, 2))
         return files
+
+    def _lines(self, adjustment: Adjustment, points: pd.DataFrame) -> pd.DataFrame:
+        """Return each curve at many sizes, by the model before and after the fit."""
+        sizes = np.geomspace(points["size_um"].min() / 2, points["size_um"].max() * 1.5, 80)
+        models = {"before": self._unfitted, "fitted": adjustment.applied("efficiency")}
+        lines = []
+        for row, curve in points["curve"].drop_duplicates().items():
+            at = take(_tested(adjustment), np.array([row]))
+            passing = {n: m(at).penetration(1e-6 * sizes[:, None]) for n, m in models.items()}
+            line = pd.DataFrame({name: 1 - np.ravel(values) for name, values in passing.items()})
+            label = f"{np.ravel(at.inlet_velocity)[0]:.3g} m/s"
+            lines.append(line.assign(size_um=sizes, curve=curve, label=label))
+        return pd.concat(lines)
+
+
+def _tested(adjustment: Adjustment) -> Operation:
+    assert adjustment.points
+    return adjustment.points.operation()
+
+
+def _curves(adjustment: Adjustment) -> np.ndarray:
+    """Return each point's curve, counted from 1: the points of one curve share their conditions."""
+    assert adjustment.points
+    at, count = _tested(adjustment), len(adjustment.points.measured)
+    table = pd.DataFrame({name: np.broadcast_to(of(at), count) for name, of in CONDITIONS.items()})
+    return np.asarray(table.groupby(list(table), sort=False, dropna=False).ngroup() + 1)
 
 
 def calibrate(
@@ -122,21 +201,61 @@ def calibrate(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> Calibration:
-    """Fit models to a table of cut sizes, overall efficiencies or pressure drops.
+    """Calibrate the efficiency and pressure drop models against your own measurements.
 
-    Each row is the case with the table's settings. The models are those named, or else the case's
-    first. `modified-lapple` and `ytucut` get new constants, and any other a scale factor;
-    `constants` chooses among an efficiency model's own and "factor".
+    `modified-lapple` and `ytucut` get new constants. Any other model gets a factor on its cut size
+    or pressure drop. The fit is by ordinary least squares.
+
+    Parameters
+    ----------
+    case : Case, str, path or dict
+        The cyclone that was tested, with any test conditions that the table does not give.
+    table : DataFrame, str or path
+        The measurements, one in each row: cut sizes, overall efficiencies, grade efficiencies or
+        pressure drops, and the settings that differ from the case. The headings give the units.
+        A stack test may give the outlet dust or the emission in place of the efficiency.
+    efficiency, pressure_drop : str, optional
+        The names of the models to calibrate. The default is the case's first model of each kind.
+    constants : sequence of str, optional
+        Which of the efficiency model's constants to fit. "factor" is a factor on its cut size.
+    sheet : str, optional
+        The sheet to read, if a workbook has several.
+    decimal : {"point", "comma"}, optional
+        The file's decimal separator, if its numbers are ambiguous.
+
+    Returns
+    -------
+    Calibration
+        The fits. Its `write` method stores them in a file that a case can name as its model.
+
+    Raises
+    ------
+    ValueError
+        If the table has no measured result, or too few points for the constants.
+
+    Examples
+    --------
+    >>> case = {
+    ...     "gas": {"name": "air", "temperature": "20 C", "pressure": "1 atm", "flow": "450 m3/h"},
+    ...     "dust": {"density": "1500 kg/m3", "median": "10 um", "gsd": 2.5},
+    ...     "cyclone": {"family": "stairmand-he", "diameter": "290 mm"},
+    ... }
+    >>> tests = pd.DataFrame({"inlet velocity (m/s)": [10, 20], "pressure drop (Pa)": [420, 1690]})
+    >>> calibration = calibrate(case, tests, pressure_drop="shepherd-lapple")
+    >>> round(calibration.fits["pressure_drop_pa"].values["factor"], 2)
+    1.1
     """
-    case, measured = load_case(case), read_measurements(table, ReadOptions(sheet, decimal))
+    case = load_case(case)
     if case.has_filter or len(case.stages.tables) > 1:
         raise ValueError(
-            "calibrate fits one stage of cyclones; remove [filter] or the other stages"
+            "only a single stage of cyclones can be calibrated; remove the filter and any other "
+            "stages from the case"
         )
+    measured = read_measurements(table, ReadOptions(sheet, decimal), case)
     wanted = {"efficiency": efficiency, "pressure_drop": pressure_drop}
-    columns = {"efficiency": ("cut_size", "efficiency"), "pressure_drop": ("pressure_drop",)}
-    fits, adjustments, warnings = {}, {}, list(measured.cautions)
-    for kind, results in columns.items():
+    fits, adjustments, before, warnings = {}, {}, {}, list(measured.cautions)
+    models = []
+    for kind, results in _RESULTS.items():
         found = [name for name in results if name in measured.values]
         if not found and wanted[kind]:
             raise ValueError(
@@ -144,40 +263,71 @@ def calibrate(
             )
         if found:
             model, rows = _base(case, kind, wanted[kind]), measured.having(found[0])
-            with about(f"fitting {model.name} to {found[0]}"):
+            name = column(found[0])
+            models.append(model)
+            with about(f"fitting {model.name} to the {noun_of(found[0])}"):
                 free = _free(model, constants if kind == "efficiency" else ())
-                fits[column(found[0])], adjustments[kind] = _fit(
-                    case, rows, kind, found[0], model, free
-                )
-            warnings += rows.cautions + as_cautions(fits[column(found[0])].doubts)
-            warnings += _absurdities(model.name, found[0], fits[column(found[0])])
+                start, before[name] = _unfitted(case, rows, found[0], model, free)
+                low = _shortfall(rows, found[0], model.name, before[name])
+                try:
+                    adjustments[kind], fits[name] = start.fitted(kind)
+                except ValueError as error:
+                    raise ValueError(". ".join([str(error), *(c.text for c in low)])) from None
+            warnings += rows.cautions + low + fits[name].doubts
+            warnings += _absurdities(model.name, found[0], fits[name])
             if len(found) > 1:
-                text = "Cut sizes are given, so the efficiencies are not used."
+                text = "The table has both cut sizes and efficiencies. Only the cut sizes are used."
                 warnings.append(Caution("ignored-column", text, "Give only one of them.", "note"))
     return Calibration(
         fits=fits,
         cautions=distinct(warnings),
         _adjustments=adjustments,
         _settings=measured.settings,
+        _before=before,
+        _unfitted=models[0],
+        _inputs=case.inputs | files_of(table),
     )
+
+
+def _shortfall(rows: Measurements, result: str, name: str, estimates: Array) -> list[Caution]:
+    """Return a warning if an efficiency is so far below the estimate that a fault is likely."""
+    if result != "efficiency":
+        return []
+    measured = rows.values[result].to_numpy()
+    excess = (1 - measured) / np.maximum(1 - estimates, 1e-9)
+    far = (excess >= _FAR_RATIO) | (estimates - measured >= _FAR_GAP)
+    if not far.any():
+        return []
+    worst = int(np.argmax(np.where(far, excess, 0)))
+    where = f" on line {rows.values.index[worst]}" if len(measured) > 1 else ""
+    found = {"measured": measured[worst], "estimate": estimates[worst], "ratio": excess[worst]}
+    own, other = (with_unit(result, found[key], "si") for key in ("measured", "estimate"))
+    remedy = "Rule these out first, because a fault would distort every calibrated prediction."
+    text = (
+        f"The measured efficiency{where}, {own}, is far below the {other} that {name} estimates: "
+        f"{figure(float(f'{excess[worst]:.2g}'))} times as much dust escapes. {_USUAL_CAUSES} "
+        f"{remedy}"
+    )
+    return [Caution("far-below-estimate", text, remedy, figures=found, subject=result)]
 
 
 def _absurdities(name: str, result: str, fit: CurveFit) -> list[Caution]:
     """Return a warning if the fit is too poor, or too far from the model, to be believed."""
-    factor, miss = fit.values.get("factor", 1.0), float(np.median(np.abs(fit.relative_errors)))
+    # Near zero, a grade efficiency's relative error means nothing.
+    misses = fit.fitted - fit.observed if result == "grade_efficiency" else fit.relative_errors
+    factor, miss = fit.values.get("factor", 1.0), float(np.median(np.abs(misses)))
     # Repeats of one setting have no trend to explain, so their R² is about zero at best.
     varied = np.ptp(fit.fitted) > 1e-6 * np.max(fit.fitted)
     signs = {
-        f"it is worse than a constant (R² {fit.r_squared:.2g})": varied and fit.r_squared < 0,
-        f"it misses a typical point by {100 * miss:.0f} %": miss > _WORST_MISS,
+        f"its R² is negative ({fit.r_squared:.2g})": varied and fit.r_squared < 0,
+        f"its median error is {100 * miss:.0f} %": miss > _WORST_MISS,
         f"it needs a factor of {factor:.3g}": not 1 / _WORST_FACTOR <= factor <= _WORST_FACTOR,
     }
     if not (found := [sign for sign, shown in signs.items() if shown]):
         return []
-    remedy = "Check the table's units, and the case's dust and flow, before you use it."
-    text = (
-        f"The fit of {name} to {column(result)} is not credible: {', and '.join(found)}. {remedy}"
-    )
+    remedy = "Check the units in the table, and the dust and flow in the case, before you use it."
+    reasons = ", and ".join(found)
+    text = f"The fit of {name} to the {noun_of(result)} is not credible: {reasons}. {remedy}"
     figures = {"r_squared": fit.r_squared, "factor": factor}
     return [Caution("absurd-fit", text, remedy, figures=figures, subject=result)]
 
@@ -186,96 +336,44 @@ def _base(case: Case, kind: str, name: str | None) -> Model[Any]:
     inlet, vanes = case.shape.inlet_type, bool(case.shape.vanes)
     known = {n: m for n, m in registered(kind).items() if m.computes(inlet, vanes)}
     own = {model.name: model for model in getattr(case.models.best, kind)}
-    # A calibration is named after its model, which is then fitted afresh.
-    first = max((n for n in known if next(iter(own)).startswith(n)), key=len)
-    name = choose(f"{kind} model to calibrate", name or first, known)
+    first = next(iter(own.values()))
+    if first.is_slow and not name:
+        raise ValueError(f"{first.name} has no constants to fit; calibrate consensus instead")
+    usual = first.base if isinstance(first, StoredModel) else first.name  # it is fitted afresh
+    name = choose(f"{kind} model to calibrate", name or usual, known)
     model: Model[Any] = own.get(name, known[name])  # the case's own has the case's constants
     return model
 
 
-def _free(model: Model[Any], names: Sequence[str]) -> dict[str, float]:
-    start = {**model.constants, "factor": 1.0}
+def _free(model: Model[Any], names: Sequence[str]) -> tuple[str, ...]:
     names = names or (list(model.constants) if model.name in _REFITTED else ["factor"])
-    return {name: start[name] for name in (choose("constant", text, start) for text in names)}
+    known = [*model.constants, "factor"]
+    return tuple(dict.fromkeys(choose("constant", text, known) for text in names))
 
 
-def _fit(
-    case: Case,
-    rows: Measurements,
-    kind: str,
-    result: str,
-    model: Model[Any],
-    start: dict[str, float],
-) -> tuple[CurveFit, Adjustment]:
-    design, duty = rows.plant(case)
-    scale = column_scale(result)
-
-    operation, observed = design.cyclones.under(duty), scale * rows.values[result]
-    near = None
-    if model.name == "consensus":
-        names = (*_NEAR, *["median size (µm)"] * (result == "efficiency"))
-        near = Near.model_validate(
-            {"quantity": result, "ranges": spanned(operation, names, _REACH), "left": 1.0}
-        )
-
-    def adjusted(factor: float = 1.0, **constants: float) -> Adjustment:
-        merged = {**model.constants, **constants}
-        return Adjustment.model_construct(
-            model=model.name, factor=factor, constants=merged, near=near
-        )
-
-    def rated(adjustment: Adjustment, *ends: str) -> list[Array]:
-        trial = (adjustment.applied(kind),)
-        names = [f"{result}:{model.key}{end}" for end in ends]
-        values = rate_designs(design, duty, Models(trial, trial), names)
-        return [np.broadcast_to(scale * values[name], len(observed)) for name in names]
-
-    def predict(**values: float) -> Array:
-        return rated(adjusted(**values), "")[0]
-
-    single = len(observed) == 1 and list(start) == ["factor"]
-    fit = (
-        _through_point(predict, observed.item()) if single else fit_curve(predict, observed, start)
-    )
-    if near:
-        left = _left(result, fit, *rated(adjusted(**fit.values), "_low", "_high"))
-        near = near.model_copy(update={"left": left})
-    record = {
-        "measured": column(result),
-        "points": len(fit.observed),
-        "r_squared": fit.r_squared,
-        "constants": fit.constants.reset_index().to_dict("records"),
-        "relative_errors": fit.error_distribution,
-    }
-    details = {"ranges": spanned(operation, _RECORDED, _REACH), "fit": record}
-    return fit, adjusted(**fit.values).model_copy(update=details)
-
-
-def _through_point(predict: Callable[..., Array], observed: float) -> CurveFit:
-    """Return the factor that meets a single point, which leaves nothing to judge its error by."""
-
-    def miss(log_factor: float) -> float:
-        return float(predict(factor=np.exp(log_factor))[0] - observed)
-
-    if miss(-4) * miss(4) > 0:
+def _unfitted(
+    case: Case, rows: Measurements, result: str, model: Model[Any], free: tuple[str, ...]
+) -> tuple[Adjustment, Array]:
+    """Return the uncalibrated model with its points, and its predictions in the column's unit."""
+    if rows.values.empty:
         raise ValueError(
-            f"no factor brings the model to {observed:g}; check the value and its unit"
+            "no row has both this result and all the settings; fill in the empty cells"
         )
-    factor = np.exp(brentq(miss, -4, 4, xtol=1e-13))
-    row = {"estimate": factor} | dict.fromkeys(("std_error", "low", "high"), np.nan)
-    constants = pd.DataFrame(row, index=pd.Index(["factor"], name="constant"))
-    return CurveFit(constants, np.array([observed]), predict(factor=factor))
-
-
-def _left(result: str, fit: CurveFit, low: Array, high: Array) -> float:
-    """Return the share of the interval that is left beside the measurements' error and misfit."""
-
-    def logs(values: Array) -> Array:
-        return np.asarray(
-            np.log(np.maximum(1 - values, 1e-9) if result == "efficiency" else values)
-        )
-
-    before = np.mean(np.abs(logs(high) - logs(low))) / 2
-    misfit = 1.645 * np.sqrt(np.mean((logs(fit.fitted) - logs(fit.observed)) ** 2))
-    error = np.hypot(_MEASURING_ERRORS[result], misfit)
-    return float(error / np.hypot(error, before))
+    design, duty = rows.plant(case)
+    operation, near = design.cyclones.under(duty), None
+    if result == "efficiency":
+        operation.dust.require_sizes("an efficiency")
+    size = rows.values["size"].tolist() if result == "grade_efficiency" else None
+    points = Points.of(operation, result, rows.values[result].to_numpy(), free, size)
+    if model.is_default:
+        names = (*_NEAR, "median size (µm)") if result == "efficiency" else _NEAR
+        narrowed = "cut_size" if size else points.quantity
+        near = Near(quantity=narrowed, ranges=spanned(operation, names, _REACH))
+    start = Adjustment(
+        model=model.name,
+        constants=dict(model.constants),
+        ranges=spanned(operation, _RECORDED, _REACH),
+        near=near,
+        points=points,
+    )
+    return start, column_scale(result) * points.rated(model)

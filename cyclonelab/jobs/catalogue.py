@@ -3,12 +3,24 @@
 import pandas as pd
 
 from cyclonelab.present.section import Section
-from physics.filter import CORRELATIONS
+from physics.fiber.filter import CORRELATIONS
 from physics.registry import registered
 
 
 def models() -> pd.DataFrame:
-    """Return every model's name, kind, status, inlets, range of validity, source and note."""
+    """List the efficiency and pressure drop models.
+
+    Returns
+    -------
+    DataFrame
+        A row for each model, with its `name`, `kind`, `status` (how far it is checked), `inlets`,
+        `range` of validity, adjustable `constants`, `source` and a `note`.
+
+    Examples
+    --------
+    >>> models().set_index("name").loc["shepherd-lapple", ["kind", "status"]].tolist()
+    ['pressure_drop', 'checked']
+    """
     return pd.DataFrame(
         {
             "name": model.name,
@@ -23,7 +35,7 @@ def models() -> pd.DataFrame:
             "note": model.note,
         }
         for kind in ("efficiency", "pressure_drop")
-        for model in registered(kind).values()
+        for model in registered(kind, with_slow=True).values()
     )
 
 
@@ -41,7 +53,7 @@ def model_sections() -> list[Section]:
     ] + [
         Section(
             "Fibrous filter",
-            [f"{name}: {status}; {source}." for name, status, source in CORRELATIONS],
+            [f"{name.capitalize()} ({status}): {source}." for name, status, source in CORRELATIONS],
         )
     ]
 

@@ -1,36 +1,42 @@
-"""`draw`: what a workshop, a printer and a CFD solver need."""
+"""`draw`: the drawing, flat patterns, solids and OpenFOAM case of a design."""
 
 import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from caution import Caution
+from caution.names import quoted
 from cyclonelab.case.case import CaseLike, load_case
 from cyclonelab.case.runs import with_run
 from cyclonelab.io import units as typed
 from cyclonelab.io.columns import Units
-from cyclonelab.io.errors import about, quoted
+from cyclonelab.io.errors import about
 from cyclonelab.io.frames import pd
 from cyclonelab.io.write import csv_bytes
+from cyclonelab.jobs.cutting import LIST_COLUMNS, cutting_list, total_mass
 from cyclonelab.jobs.hoppers import Filled, size_hoppers
 from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import design as parts
-from cyclonelab.present import plots, solids, workshop
-from cyclonelab.present.cutting import LIST_COLUMNS, cutting_list, dxf_bytes
+from cyclonelab.present import plots, solids, wedge
 from cyclonelab.present.display import signature
-from cyclonelab.present.openfoam import case_files
-from cyclonelab.present.outline import Outline
+from cyclonelab.present.drawing import workshop
+from cyclonelab.present.drawing.cutting import dxf_bytes
+from cyclonelab.present.drawing.openfoam import SURFACE, case_files, figures_3d
+from cyclonelab.present.drawing.outline import Outline
+from cyclonelab.present.drawing.patterns import Plate, plates
+from cyclonelab.present.drawing.sketch import sketch
 from cyclonelab.present.page import fragment
-from cyclonelab.present.patterns import Plate, plates
 from cyclonelab.present.section import Section
-from cyclonelab.present.sketch import sketch
-from physics.caution import Caution
+from physics.correlations.cfd import LEAST_REYNOLDS
+from physics.registry import model_of
 from physics.stages import Cyclones
 
 _DEFAULT_CELLS = 30
 _CELLS = range(8, 401)
+_WEDGE_INLETS = model_of("pressure_drop", "cfd").inlets
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class _Stage:
     plates: list[Plate]
     filled: Filled | None
     prefix: str  # of its files
+    has_openfoam: bool
 
     @property
     def cutting_list(self) -> list[dict[str, Any]]:
@@ -57,13 +64,25 @@ class _Stage:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Drawings(Result):
-    """`save` writes the drawing, the flat patterns, the cutting list and the solids."""
+    """The result of `draw`. `save` writes the drawing, patterns, cutting list and solids.
+
+    Attributes
+    ----------
+    rating : Rating
+        The rating of the design that is drawn.
+    cutting_list : DataFrame
+        A row for each plate of each stage, with its size in m and its mass in kg. `mass_kg` is
+        the mass of one plate, and `total_mass_kg` that of all such plates in all the cyclones.
+    thickness_m, seam_m : float
+        The sheet thickness and the seam allowance in m.
+    """
 
     rating: Rating
     thickness_m: float
     seam_m: float = 0.0
     _stages: dict[int, _Stage]
-    _cells: int | None = None  # across the barrel, if an OpenFOAM case is wanted
+    _cells: int | None = None  # across the barrel, in an OpenFOAM case
+    _axisymmetric: bool = False
 
     @property
     def cutting_list(self) -> "pd.DataFrame":
@@ -82,7 +101,7 @@ class Drawings(Result):
             "seam_m": self.seam_m,
             "plates": {s.prefix + p.name: p.quantity for s in stages.values() for p in s.plates},
             "cutting_list": cut,
-            "plate_mass_kg": workshop.total_mass(cut),
+            "plate_mass_kg": total_mass(cut),
             "hoppers": [
                 {"stage": i + 1} | s.filled.to_dict() for i, s in stages.items() if s.filled
             ],
@@ -93,12 +112,14 @@ class Drawings(Result):
         sections, prices = [], self.rating.duty.prices
         dimensions = parts.dimensions_sections(self.rating.values, units)
         for (index, stage), sizes in zip(self._stages.items(), dimensions, strict=True):
-            which = f" of stage {index + 1}" * (len(self._stages) > 1)
+            which = f" of stage {index + 1}" if len(self._stages) > 1 else ""
             hopper, rows = stage.filled and stage.filled.to_dict(), stage.cutting_list
             sections += [
                 sizes,
                 workshop.hopper_section(f"Hopper{which}", hopper or None, units),
-                workshop.cutting_section(f"Cutting list{which}", rows, self.seam_m, units),
+                workshop.cutting_section(
+                    f"Cutting list{which}", rows, total_mass(rows), self.seam_m, units
+                ),
             ]
         if prices and self.thickness_m:
             sections.append(workshop.cost_section(self.rating["steel_kg"], prices.thickness, units))
@@ -107,16 +128,24 @@ class Drawings(Result):
     def _of_solids(self) -> list[str]:
         if not (made := [stage for stage in self._stages.values() if stage.outline.has_solids]):
             return []
-        body = "body.stl is the shell, in millimetres."
+        body = "body.stl is the steel shell, in millimetres."
         sentences = [
-            "fluid.stl is the gas's volume, in metres. "
-            + (body if self.thickness_m else "Give a thickness for the shell, body.stl.")
+            "fluid.stl is the volume that the gas fills, in metres. "
+            + (body if self.thickness_m else "Give a thickness to get the shell too, as body.stl.")
         ]
-        if self._cells:
-            scripts = " and ".join(f"{stage.prefix}openfoam/Allrun" for stage in made)
+        scripts = " and ".join(f"{s.prefix}openfoam/Allrun" for s in made if s.has_openfoam)
+        if self._axisymmetric:
             sentences.append(
-                f"Run {scripts} to mesh it, {self._cells} cells across the barrel, and solve it. "
-                "Coarse meshes have given far too low a pressure drop; refine until it settles."
+                f"Run {scripts} to solve the flow as an axisymmetric wedge, which takes a few "
+                "minutes. Like the model cfd, it assumes clean gas, smooth walls, a thin vortex "
+                "finder and no hopper, and takes the contraction of the inlet jet from Barth's "
+                "correlation."
+            )
+        elif scripts:
+            sentences.append(
+                f"Run {scripts} to mesh the cyclone with {self._cells} cells across the barrel, "
+                "and to solve the flow. A coarse mesh gives far too low a pressure drop, so refine "
+                "it until the result stops changing."
             )
         return sentences
 
@@ -131,7 +160,7 @@ class Drawings(Result):
     def _files_in(self, folder: Path, units: Units) -> dict[str, bytes]:
         signed, files = signature(provenance("draw", self.rating.case)), dict[str, bytes]()
         for stage in self._stages.values():
-            # Written even if empty, lest an earlier design's patterns stay beside this drawing.
+            # Written even if empty, so that an earlier design's patterns are not left behind.
             own = {
                 "patterns.dxf": dxf_bytes(stage.plates),
                 "cutting_list.csv": csv_bytes(
@@ -147,15 +176,20 @@ class Drawings(Result):
         return files
 
     def _openfoam(self, stage: _Stage, surface: bytes, folder: Path) -> dict[str, bytes]:
-        if not self._cells:
+        if not stage.has_openfoam:
             return {}
         name, operation = f"{stage.prefix}openfoam", stage.cyclones.under(self.rating.duty)
-        options = ["--openfoam", "--cells", str(self._cells)]
+        options = ["--openfoam", "--axisymmetric"] if self._axisymmetric else ["--openfoam"]
+        options += ["--cells", str(self._cells)] if self._cells else []
         options += ["--thickness", f"{self.thickness_m:.9g} m"]
         options += ["--hopper", f"{stage.filled.hours:.9g} h"] if stage.filled else []
         source = self.rating.case.file_from(folder / name)
-        files = case_files(stage.outline, operation, self._cells, name, source, options)
-        files["constant/triSurface/fluid.stl"] = surface
+        if self._axisymmetric:
+            figures, files = wedge.figures(operation, self._cells), {}
+        else:
+            figures = figures_3d(stage.outline, operation, self._cells or _DEFAULT_CELLS)
+            files = {SURFACE: surface}
+        files = case_files(figures, operation, name, source, options) | files
         return {f"openfoam/{path}": content for path, content in files.items()}
 
 
@@ -168,11 +202,35 @@ def draw(
     openfoam: bool = False,
     cells: int | None = None,
     inputs: str | os.PathLike[str] | None = None,
+    axisymmetric: bool = False,
 ) -> Drawings:
-    """Return the drawing, patterns and solids of a case, or of a rating such as a front's pick.
+    """Prepare the drawing, flat patterns, cutting list and solids of a design.
 
-    `seam` is the lap of each rolled plate, and `hopper` the hours between emptyings. `openfoam`
-    adds a CFD case with `cells` across the barrel. `inputs` is the JSON of one run of `simulate`.
+    Parameters
+    ----------
+    design : path, dict, Case or Rating
+        A case, or a rating such as the one that `pick` returns.
+    thickness : str or float, default 0
+        The sheet thickness, with its unit, as in "3 mm"; a number is in m. The masses and
+        `body.stl` need it.
+    seam : str or float, default 0
+        The seam allowance (lap) of each rolled plate, with its unit, as in "15 mm".
+    hopper : str or float, optional
+        Add a hopper that is emptied at this interval, as in "8 h". A number is in hours.
+    openfoam : bool, default False
+        Add a three-dimensional OpenFOAM case.
+    cells : int, optional
+        The number of cells across the barrel in that case, from 8 to 400. The default is 30, or
+        about 70 in an axisymmetric case.
+    inputs : path, optional
+        The `inputs.json` of one run of `simulate`, whose values replace those of the case.
+    axisymmetric : bool, default False
+        Add the OpenFOAM case as an axisymmetric wedge, with the equations and the mesh of `cfd`.
+
+    Returns
+    -------
+    Drawings
+        No file is written until you call its `save`.
     """
     if inputs is not None:
         case = design.case if isinstance(design, Rating) else load_case(design)
@@ -188,22 +246,28 @@ def draw(
         hours = None if hopper is None else typed.parse_hours(hopper)
     hoppers, cautions = size_hoppers(rating.case, hours) if hours else ({}, [])
 
-    stages = {}
+    stages, openfoam = {}, openfoam or axisymmetric
     for index, each in cyclones.items():
         filled, prefix = hoppers.get(index), parts.file_of("", index, cyclones)
         outline = Outline(each.geometry, sheet, filled.hopper if filled else None)
         with rating.case.stages.about(index):
             _require_room(outline, lap, thickness, seam)
         cut, lacking = _plates(outline, lap, prefix)
-        stages[index] = _Stage(each, outline, cut, filled, prefix)
+        can_solve = each.geometry.inlet in _WEDGE_INLETS if axisymmetric else outline.has_solids
+        stages[index] = _Stage(each, outline, cut, filled, prefix, openfoam and can_solve)
         cautions = lacking + cautions
+    _require_mesh(openfoam, axisymmetric, cells, list(stages.values()))
+    if axisymmetric:
+        cautions = [c for s in stages.values() for c in _wedge_limits(s, rating)] + cautions
     return Drawings(
         rating=rating,
         thickness_m=sheet,
         seam_m=lap,
         cautions=cautions + rating.cautions,
+        _inputs=rating.case.inputs,
         _stages=stages,
-        _cells=_mesh_cells(openfoam, cells, list(stages.values())),
+        _cells=cells or (None if axisymmetric else _DEFAULT_CELLS),
+        _axisymmetric=axisymmetric,
     )
 
 
@@ -211,7 +275,7 @@ def _require_room(outline: Outline, lap: float, thickness: object, seam: object)
     if outline.finder_sheet >= outline.finder_room * (1 - 1e-4):
         cause = f"thickness = {quoted(thickness)}"
         cause = cause if outline.thickness == outline.finder_sheet else "finder_wall"
-        raise ValueError(f"{cause}: the finder's wall would fill the barrel")
+        raise ValueError(f"{cause}: the vortex finder's wall would fill the barrel")
     if lap > 2 * outline.finder_radius:
         raise ValueError(
             f"seam = {quoted(seam)}: it is wider than the vortex finder; check the unit"
@@ -219,30 +283,53 @@ def _require_room(outline: Outline, lap: float, thickness: object, seam: object)
 
 
 def _plates(outline: Outline, lap: float, prefix: str) -> tuple[list[Plate], list[Caution]]:
-    """Return a stage's plates, and what could not be made of it."""
+    """Return a stage's plates, and a caution for any output that cannot be made."""
     try:
         cut = plates(outline, lap)
     except ValueError as error:
+        remedy = "Make the barrel at least as high as the inlet."
         text = f"{prefix}patterns.dxf and {prefix}cutting_list.csv are empty, since {error}."
-        return [], [Caution("no-patterns", text, "Make the barrel at least as high as the inlet.")]
+        return [], [Caution("no-patterns", f"{text} {remedy}", remedy)]
     if outline.has_solids:
         return cut, []
     text = (
-        f"An axial cell's vanes are not designed here, so it has no {prefix}fluid.stl, "
+        f"cyclonelab does not design an axial cell's vanes, so the cell has no {prefix}fluid.stl, "
         f"{prefix}body.stl or OpenFOAM case, and its plates leave out the vanes and the lid."
     )
     return cut, [Caution("no-solids", text, "Model the vanes in your own CAD.", "note")]
 
 
-def _mesh_cells(openfoam: bool, cells: int | None, stages: list[_Stage]) -> int | None:
-    if not openfoam:
-        if cells is not None:
-            raise ValueError("cells sets the mesh of an OpenFOAM case; ask for openfoam too")
-        return None
-    if not any(stage.outline.has_solids for stage in stages):
+def _require_mesh(
+    openfoam: bool, axisymmetric: bool, cells: int | None, stages: list[_Stage]
+) -> None:
+    if not openfoam and cells is not None:
         raise ValueError(
-            "an axial cell has no OpenFOAM case, since its vanes are not designed here"
+            "cells sets the mesh of an OpenFOAM case; give --openfoam too (openfoam=True)"
+        )
+    if openfoam and not any(stage.has_openfoam for stage in stages):
+        raise ValueError(
+            _no_wedge(stages[0])
+            if axisymmetric
+            else "an axial cell has no OpenFOAM case, since cyclonelab does not design its vanes"
         )
     if cells is not None and cells not in _CELLS:
         raise ValueError(f"cells = {cells}: give {_CELLS[0]} to {_CELLS[-1]} across the barrel")
-    return cells or _DEFAULT_CELLS
+
+
+def _no_wedge(stage: _Stage) -> str:
+    inlet, possible = quoted(stage.cyclones.geometry.inlet), " or ".join(_WEDGE_INLETS)
+    return f"the axisymmetric case needs a {possible} inlet, and this one is {inlet}"
+
+
+def _wedge_limits(stage: _Stage, rating: Rating) -> list[Caution]:
+    folder = f"{stage.prefix}openfoam"
+    if not stage.has_openfoam:
+        text = f"There is no {folder}, since {_no_wedge(stage)}."
+        return [Caution("no-wedge", text, "For a scroll, use the three-dimensional case.")]
+    if (reynolds := float(stage.cyclones.under(rating.duty).reynolds)) < LEAST_REYNOLDS:
+        text = (
+            f"The wall functions in {folder} are not valid at a Reynolds number of "
+            f"{reynolds:,.0f}; they need at least {LEAST_REYNOLDS:,.0f}."
+        )
+        return [Caution("wedge-reynolds", text, "Do not rely on the results of this case.")]
+    return []

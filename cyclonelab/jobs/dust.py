@@ -12,9 +12,11 @@ from pydantic import ValidationError
 from scipy.optimize import least_squares
 
 from cyclonelab.io.columns import Units
+from cyclonelab.io.dusts.account import aerodynamic_note
 from cyclonelab.io.dusts.options import FileOptions
 from cyclonelab.io.dusts.reading import STILL_AERODYNAMIC, read_dust
 from cyclonelab.io.fields import DustDensity, describe
+from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
@@ -34,7 +36,25 @@ class _Options(FileOptions):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DustFile(Result):
-    """A size distribution by mass. `notes` say how the file was read."""
+    """A particle size distribution that `dust` has read from a file.
+
+    Attributes
+    ----------
+    distribution : physics.Binned
+        The distribution by mass, with its sizes in m.
+    classes : DataFrame
+        One row for each size class: `lower_um`, `upper_um`, `mass_percent` and
+        `undersize_percent`.
+    percentiles : dict
+        `d10_um`, `d50_um` and `d90_um`: the sizes below which 10, 50 and 90 % of the mass lie.
+    fits : dict
+        The constants of the `log_normal` and `rosin_rammler` fits. Each has its `largest_miss`,
+        the largest error in the cumulative mass fraction. Empty for fewer than three classes.
+    notes : list of str
+        How the file was interpreted.
+    warnings : list of str
+        What to check in the file.
+    """
 
     distribution: Binned
     notes: list[str]
@@ -94,36 +114,38 @@ class DustFile(Result):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        details = {
-            "classes": self.classes.to_dict("records"),
-            "notes": self.notes,
-            **self._warned,
-        }
-        return {**self.percentiles, **self.fits, **details}
+        details = {"classes": self.classes.to_dict("records"), "notes": self.notes}
+        return {**self.percentiles, **self.fits, **details, **self._warned}
 
     def sections(self, units: Units) -> list[Section]:
-        sizes = ", ".join(f"{name[:3]} {value:.4g} µm" for name, value in self.percentiles.items())
+        d10, d50, d90 = (f"{size:.4g} µm" for size in self.percentiles.values())
         keys = {
             "log_normal": 'median = "{median_um:.4g} um", gsd = {gsd:.4g}',
             "rosin_rammler": 'rosin_rammler_size = "{size_um:.4g} um", '
             "rosin_rammler_exponent = {exponent:.4g}",
         }
+        names = {"log_normal": "Log-normal", "rosin_rammler": "Rosin-Rammler"}
         fits = [
-            f"{keys[name].format(**fit)}: misses by up to {100 * fit['largest_miss']:.1f} points."
+            f"{names[name]}: {keys[name].format(**fit)}. "
+            f"The largest error is {100 * fit['largest_miss']:.1f} percentage points."
             for name, fit in self.fits.items()
         ]
         table = figures(self.classes).set_axis(
             ["From (µm)", "To (µm)", "Mass (%)", "Undersize (%)"], axis=1
         )
-        fits += ["Add aerodynamic = true."] * bool(fits and STILL_AERODYNAMIC in self.cautions)
+        if fits and STILL_AERODYNAMIC in self.cautions:
+            fits.append("These sizes are aerodynamic, so also set aerodynamic = true.")
         return [
             Section(
                 "Size distribution",
-                [f"By mass: {sizes}; {len(table)} classes."],
+                [
+                    f"The mass median diameter (d50) is {d50}, with d10 = {d10} and d90 = {d90}.",
+                    f"Number of size classes: {len(table)}.",
+                ],
                 table if len(table) <= _MOST_ROWS else None,
             ),
             Section("How the file was read", self.notes),
-            Section("Fits, as keys of [dust]", fits),
+            Section("Fitted distributions, for the [dust] table of a case", fits),
         ]
 
     def _files(self, units: Units) -> dict[str, bytes]:
@@ -149,9 +171,40 @@ def dust(
     aerodynamic: bool | None = None,
     density: str | float | None = None,
 ) -> DustFile:
-    """Read a size distribution. Each option overrides a guess, as the same key of [dust] does.
+    """Read a particle size distribution from a file, and fit smooth distributions to it.
 
-    `density` is the particles', and converts aerodynamic sizes.
+    The layout of the file is recognised automatically, and the result says how it was read. Each
+    option overrides one of those choices, as the key of the same name in `[dust]` does.
+
+    Parameters
+    ----------
+    file : str or path
+        A CSV, text or .xlsx file, such as a sieve analysis or an instrument's export.
+    sample : str or int, optional
+        The name or number of the sample, if the file has several.
+    sheet : str, optional
+        The sheet to read, if a workbook has several.
+    decimal : {"point", "comma"}, optional
+        The decimal separator.
+    unit : {"um", "mm", "nm", "cm", "in", "m"}, optional
+        The unit of the sizes.
+    form : {"shares", "undersize", "oversize", "density"}, optional
+        Whether the amounts are per class, cumulative, or a density distribution.
+    sizes : {"upper", "lower", "midpoint"}, optional
+        Which point of its class each size is, if the amounts are per class.
+    basis : {"mass", "volume", "surface", "length", "number"}, optional
+        What the amounts measure. They are converted to mass.
+    top_size : str or float, optional
+        The upper edge of an open top class, such as "200 um". A number is in m.
+    aerodynamic : bool, optional
+        Whether the sizes are aerodynamic diameters. If true, `density` is required.
+    density : str or float, optional
+        The particle density, to convert aerodynamic diameters. A number is in kg/m³.
+
+    Returns
+    -------
+    DustFile
+        The distribution by mass, its log-normal and Rosin-Rammler fits, and notes on the reading.
     """
     given = {
         name: value for name, value in locals().items() if name != "file" and value is not None
@@ -163,11 +216,26 @@ def dust(
     if aerodynamic and density is None:
         raise ValueError('aerodynamic sizes need the particles\' density: --density "2700 kg/m3"')
     distribution, notes, cautions = read_dust(Path(file), options, options.density)
-    if density is not None and not any("aerodynamic;" in note for note in notes):
-        notes.append("The density is not used, as the sizes are not said to be aerodynamic.")
-    return DustFile(distribution=distribution, notes=notes, cautions=cautions)
+    if options.density and aerodynamic_note(options.density) not in notes:
+        notes.append("The density is not used, because the sizes are not marked as aerodynamic.")
+    return DustFile(
+        distribution=distribution, notes=notes, cautions=cautions, _inputs=files_of(file)
+    )
 
 
 def plot_dust(dust: DustFile, ax: "Axes | None" = None) -> "Axes":
-    """Draw the cumulative mass as it was read, and both fits."""
+    """Plot a cumulative size distribution with its log-normal and Rosin-Rammler fits.
+
+    Parameters
+    ----------
+    dust : DustFile
+        The result of `dust`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes of the plot.
+    """
     return plots.draw_dust(dust.classes, dust.smooth_fits or (), ax)

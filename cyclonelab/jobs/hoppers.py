@@ -1,13 +1,13 @@
-"""A hopper under each cyclone, for its catch between two emptyings."""
+"""A hopper under each cyclone, sized for the dust that is collected between two emptyings."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from caution import Caution
 from cyclonelab.case.case import Case
-from physics.caution import Caution
+from physics.cyclone.hopper import Hopper
 from physics.dust import bulk_density_of
-from physics.hopper import Hopper
 from physics.line_quantities import caught_by
 from physics.operation import Duty
 from physics.passage import passage_of
@@ -36,23 +36,25 @@ class Filled(NamedTuple):
 
 
 def _catch(case: Case, duty: Duty, index: int) -> float:
-    """Return a stage's kg/s. A cautious efficiency would make it too small, so take the best."""
+    """Return the kg/s that a stage collects, at the best estimate; a lower bound is too little."""
     passage = passage_of(case.line, duty, case.models.best)
     share = max(np.max(passage.dust.mean(caught_by(passage, m, index))) for m in passage.chosen)
     return float(np.max(share * (passage.duty.dust.loading or 0.0) * passage.duty.flow))
 
 
 def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caution]]:
-    """Return each stage's hopper, for the operating point at which it catches most."""
+    """Return each stage's hopper, for the operating point at which it collects most."""
     dust, hoppers, cautions = case.duty.dust, {}, []
     if dust.loading is None:
-        raise ValueError('a hopper is sized from the catch; add loading = "5 g/m3" to [dust]')
+        raise ValueError(
+            'sizing a hopper needs the dust loading; add it to [dust], as in loading = "5 g/m3"'
+        )
     bulk = float(bulk_density_of(dust))
     if dust.bulk_density is None:
         remedy = "Give [dust] bulk_density."
         text = (
-            f"The hopper takes the dust to settle at {bulk:.4g} kg/m³, half its particles' "
-            f"density; fine or fibrous dust lies much looser. {remedy}"
+            f"The hopper is sized for a bulk density of {bulk:.4g} kg/m³, half the particle "
+            f"density. Fine or fibrous dust has a much lower bulk density. {remedy}"
         )
         cautions.append(Caution("no-bulk-density", text, remedy))
     for index, stage in case.line.cyclone_stages.items():
@@ -61,7 +63,7 @@ def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caut
         hopper = Hopper.holding(mass / bulk, float(stage.geometry.dust_outlet_diameter))
         hoppers[index] = Filled(hopper, hours, mass, bulk)
         if (width := hopper.diameter / float(stage.geometry.diameter)) > _WIDEST:
-            remedy = "Empty it more often, or all the time through a rotary valve."
+            remedy = "Empty it more often, or continuously through a rotary valve."
             text = f"A hopper is {width:.1f} times as wide as its cyclone. {remedy}"
             cautions.append(Caution("wide-hopper", text, remedy, figures={"stage": index + 1}))
     return hoppers, cautions

@@ -1,66 +1,97 @@
-"""Whether a design meets the case's limits, by the best estimate and by the cautious figure."""
+"""Whether a design meets the case's limits, by the best estimate and at its bound."""
 
 from collections.abc import Mapping
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
+from caution import Caution
 from cyclonelab.case.case import Case
 from cyclonelab.case.limits import Stated
 from cyclonelab.io.columns import column, column_scale
 from cyclonelab.io.errors import InfeasibleError
-from physics.caution import Caution
-from physics.crossing import crossing_fault
+from cyclonelab.jobs.predictions import Points, predictions
+from cyclonelab.present.performance import Prediction, keeps
+from optimize.constraints import Constraints
+from optimize.problem import TOLERANCE, Constraint
+from optimize.space import DEFAULT_VELOCITY
+from physics.arrays import Values
+from physics.fan_crossing import crossing_fault
+from physics.operation import Duty
 from physics.passage import settled
 from physics.rating import rate_designs
-from physics.registry import Models
 from physics.stages import unstaged
 
-_INTERVAL_END = 0.95  # of a two-sided 90 % interval
-_FLOORS = ("efficiency", "flow", "duct_velocity")  # the limits on all else are ceilings
+_FLOORS = ("efficiency", "cyclone_efficiency", "flow", "duct_velocity")  # others have ceilings
 
 
-def check_limits(case: Case, limits: Mapping[str, Stated]) -> list[dict[str, Any]]:
-    """Return a record for each limit, at the worst operating point and in its column's unit.
+def check_limits(
+    case: Case, limits: Mapping[str, Stated], points: Points | None = None
+) -> list[dict[str, Any]]:
+    """Return a record for each limit that applies, at its worst `point` and in its column's unit.
 
+    That point is where the best estimate misses most, or else where the bound has least room.
     The `margin` is the share of the limit that the best estimate leaves to spare.
     """
-    best, records = case.models.best, []
-    cautious = best.cautious(case.confidence or _INTERVAL_END)
-    for key, (quantity, value, typed) in limits.items():
-        if quantity == "cut_size" and not case.has_cyclones:
+    points, records = points or predictions(case, case.line)[0], []
+    for key, limit in limits.items():
+        name, scale = column(limit.quantity), column_scale(limit.quantity)
+        if name not in points["nominal"]:  # as a limit on the outlet, without a loading
             continue
-        sign = -1 if unstaged(quantity)[1] in _FLOORS else 1
-        by_drop = quantity.endswith(("pressure_drop", "flow", "duct_velocity"))
-        figures: dict[str, float | None] = {
-            "best": _worst(case, quantity, best, sign),
-            "cautious": None,
-        }
-        if any(m.has_interval for m in (best.pressure_drop if by_drop else best.efficiency)):
-            figures["cautious"] = _worst(case, quantity, cautious, sign)
-        scale = column_scale(quantity)
-        record: dict[str, Any] = {"limit": key, "column": column(quantity), "value": value * scale}
-        for name, figure in figures.items():
-            record[name] = None if figure is None else figure * scale
-            record[f"{name}_meets"] = (
-                None if figure is None else sign * (figure / value - 1) <= 1e-7
-            )
-        record["margin"] = sign * (1 - record["best"] / record["value"])
-        records.append(record | ({"stated": typed[0], "unit": typed[1]} if typed else {}))
+        kind = limit.kind or ("min" if unstaged(limit.quantity)[1] in _FLOORS else "max")
+        values = limit.points or dict.fromkeys(points, limit.value)
+        each = {p: _checked(points[p][name], value * scale, kind) for p, value in values.items()}
+        by_bound = all(own["best_meets"] and own["cautious"] is not None for own in each.values())
+        use = {p: own["cautious" if by_bound else "best"] / own["value"] for p, own in each.items()}
+        worst = (min if kind == "min" else max)(use, key=use.__getitem__)
+        record = {"limit": key, "column": name, "kind": kind, "point": worst, **each[worst]}
+        if limit.typed:
+            record["stated"], record["unit"] = limit.typed
+        records.append(record | {"points": each})
     return records
 
 
-def _worst(case: Case, quantity: str, models: Models, sign: int) -> float:
-    each = []
-    for given in case.duties.values():
-        duty = settled(case.line, given, models)
-        rated = (
-            duty.flow
-            if quantity == "flow"
-            else rate_designs(case.line, duty, models, [quantity])[quantity]
-        )
-        each.append(float(np.ravel(rated)[0]))
-    return max(each) if sign > 0 else min(each)
+def _checked(figure: Prediction, limit: float, kind: str) -> dict[str, Any]:
+    bound = None
+    if figure.interval:
+        bound = figure.interval[kind == "max"]
+        # The case's own bound counts where it lies on the limit's side of the best estimate.
+        if figure.cautious is not None and (figure.cautious > figure.best) == (kind == "max"):
+            bound = figure.cautious
+    return {
+        "value": limit,
+        "best": figure.best,
+        "best_meets": keeps(figure.best, limit, kind),
+        "cautious": bound,
+        "cautious_meets": None if bound is None else keeps(bound, limit, kind),
+        "margin": (1 - figure.best / limit) * (-1 if kind == "min" else 1),
+    }
+
+
+def check_rules(case: Case) -> dict[str, list[str]]:
+    """Return each rule set that the case names, and the operating points at which it is broken."""
+
+    def excesses(rule_sets: tuple[str, ...], index: int, duty: Duty) -> dict[Constraint, Values]:
+        limits, stage = Constraints(rule_sets), case.line.cyclone_stages[index]
+        models = case.models.each(methodcaller("at_stage", index))
+        at_work = limits.on_duty(stage.under(duty), models, DEFAULT_VELOCITY)
+        return dict([*limits.on_shape(stage.geometry), *at_work])
+
+    def breaks(rule: str, index: int, duty: Duty) -> bool:
+        own, always = excesses((rule,), index, duty), excesses((), index, duty)
+        return any(np.max(own[name]) > 10 * TOLERANCE for name in own.keys() - always)
+
+    if not case.rule_sets:
+        return {}
+    duties = {name: settled(case.line, duty, case.models) for name, duty in case.duties.items()}
+    return {
+        rule + (f" in stage {index + 1}" if case.line.numbered else ""): [
+            name for name, duty in duties.items() if breaks(rule, index, duty)
+        ]
+        for rule in case.rule_sets
+        for index in case.line.cyclone_stages
+    }
 
 
 def check_fan(case: Case) -> list[Caution]:
@@ -76,10 +107,10 @@ def check_fan(case: Case) -> list[Caution]:
             )
             given, needed = (float(values[0]) for values in rated.values())
             if given < needed * (1 - 1e-6) or duty.flow > duty.fan.span[1]:
-                remedy = "Remove [gas] flow to find the flow that it does give."
-                short = f"it gives {given:.0f} Pa there, and the system needs {needed:.0f} Pa"
-                why = short if given < needed else "its curve ends below it"
-                text = f"{place}The fan cannot drive this flow: {why}. {remedy}"
+                remedy = "Remove [gas] flow to find the flow that the fan does deliver."
+                short = f"it develops {given:.0f} Pa, but the system needs {needed:.0f} Pa"
+                why = short if given < needed else "its curve ends at a lower flow"
+                text = f"{place}The fan cannot deliver this flow: {why}. {remedy}"
                 found.append(
                     Caution(
                         "weak-fan", text, remedy, figures={"given_pa": given, "needed_pa": needed}

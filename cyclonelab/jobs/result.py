@@ -3,27 +3,24 @@
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from cyclonelab.io import reads
+from caution import Caution
 from cyclonelab.io.columns import Units
 from cyclonelab.io.folders import save_result
 from cyclonelab.io.write import output_warnings
 from cyclonelab.present.page import fragment
 from cyclonelab.present.section import Section
 from cyclonelab.present.terminal import as_text
-from doe.doubt import Doubt
-from physics.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(ABC):
     cautions: list[Caution] = field(default_factory=list)
-    _inputs: frozenset[Path] = field(default_factory=reads.claim)
+    _inputs: frozenset[Path] = frozenset()  # the files it was made from, which `save` spares
     # Patterns for the files that only some results of a kind have.
     _occasional: ClassVar[tuple[str, ...]] = ()
 
@@ -34,7 +31,13 @@ class Result(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Return what `--json` prints."""
+        """Return the result as plain data, as the command's `--json` prints it.
+
+        Returns
+        -------
+        dict
+            The figures under their column names, which end in their units, and any warnings.
+        """
 
     @abstractmethod
     def sections(self, units: Units) -> list[Section]: ...
@@ -56,14 +59,40 @@ class Result(ABC):
         return [section for section in self.sections(units) if not section.detail]
 
     def summary(self, units: Units = "si", verbose: bool = False) -> str:
-        """Return what the command prints, warnings included."""
+        """Return the text that the command prints, including the warnings.
+
+        Parameters
+        ----------
+        units : {"si", "us"}, default "si"
+            The units shown.
+        verbose : bool, default False
+            Whether to include every section of the report.
+
+        Returns
+        -------
+        str
+            The summary.
+        """
         shown = self.sections(units) if verbose else self.first_screen(units)
         return as_text([*shown, Section("Warnings", self.warnings)])
 
     def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:
-        """Write the result's files into a folder: all of them, or on failure none.
+        """Write the result's files into a folder, as the command's `--out` does.
 
-        A file that was read or edited is left as it is, and the new one takes another name.
+        If any file cannot be written, none is. An input file, or an earlier result that you have
+        edited, is not overwritten: the new file gets another name.
+
+        Parameters
+        ----------
+        folder : str or path
+            The folder, which is created if necessary.
+        units : {"si", "us"}, default "si"
+            The units of the report and the plots. CSV and JSON files are always in SI.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
         """
         with output_warnings() as held:
             files, kind = self._files_in(Path(folder), units), type(self).__name__
@@ -77,8 +106,3 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return fragment(self.sections("si"), self.warnings)
-
-
-def as_cautions(doubts: Iterable[Doubt]) -> list[Caution]:
-    """`doe` imports nothing of `physics`, so it has a record of its own."""
-    return [Caution(*doubt) for doubt in doubts]

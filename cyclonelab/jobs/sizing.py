@@ -1,24 +1,27 @@
 """`size`: whatever the case leaves unknown of diameter, flow and the number of cyclones."""
 
+import os
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from operator import methodcaller
+from pathlib import Path
 from typing import Any
 
-from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.cyclone import require_buildable, require_complete
+from caution import Caution
+from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.case.limits import Stated
 from cyclonelab.case.stages import Stages
+from cyclonelab.case.tables.cyclone import require_buildable, require_complete
 from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.jobs.limits import check_limits
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.present.display import with_unit
+from cyclonelab.present.display import noun_of, with_unit
 from cyclonelab.present.section import Section
 from optimize.sizing import DIAMETERS, FACTS, TWINS, VELOCITIES, Sizer, UnreachableError, meets
 from physics.arrays import as_row
-from physics.caution import Caution
-from physics.families import FAMILIES
+from physics.cyclone.families import FAMILIES
+from physics.dust import Dust
 from physics.operation import Duty
 from physics.passage import passage_of
 from physics.stages import staged
@@ -28,32 +31,62 @@ _TABLES = {"flow": "gas", "diameter": "cyclone"}
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Sizing(Rating):
-    """The rating of a sized design. `asked` holds the facts under their public column names."""
+    """A sized design, as returned by `size`. It has all the attributes of a `Rating`.
 
+    Attributes
+    ----------
+    asked : dict
+        The specifications, under their column names, such as `cut_size_um`.
+    exact_count : float or None
+        The fractional number of cyclones that would meet them exactly, if the count was sought.
+    values : dict
+        Every column of `rating.csv`, including `diameter_m`, `flow_m3_s` and `count`.
+    """
+
+    _title = "Sized design"
     asked: dict[str, float]
     exact_count: float | None = None
     _stage: int | None = None  # the one that was sized, in a numbered line
+    _filter: dict[str, Any] | None = None  # the [filter] table, which sizing leaves out
+
+    def write_case(self, path: str | os.PathLike[str]) -> Path:
+        """Write the sized design as a new case file.
+
+        The file is the original case with the diameter, count and flow filled in, and without
+        [size].
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. An existing file is never overwritten.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+        """
+        return self.case.replace(filter=self._filter).write(path)
 
     @cached_property
     def limits(self) -> list[dict[str, Any]]:
         targets = {
             f"[size] {name}": Stated(
-                _of(self._stage, name), self.asked[column(name)] / column_scale(name)
+                _of(self._stage, quantity), self.asked[column(quantity)] / column_scale(quantity)
             )
             for name in ("efficiency", "cut_size", "pressure_drop")
-            if column(name) in self.asked
+            if column(quantity := self.duty.dust.as_stated(name)) in self.asked
         }
-        return check_limits(self.case, targets | self.case.limits)
+        return check_limits(self.case, targets | self.case.limits, self._points)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"asked": self.asked, "exact_count": self.exact_count}
 
     def sections(self, units: Units) -> list[Section]:
         sentences = [
-            f"{QUANTITIES[name][0]}: asked {with_unit(key, self.asked[key], units)}, reached "
-            f"{with_unit(key, self[_of(self._stage, key)], units)}."
+            f"{QUANTITIES[name][0]}: specified {with_unit(key, self.asked[key], units)}, "
+            f"achieved {with_unit(key, self[_of(self._stage, key)], units)}."
             for name in FACTS
-            if (key := column(name)) in self.asked
+            if (key := column(self.duty.dust.as_stated(name))) in self.asked
         ]
         if self.exact_count:
             sentences.append(
@@ -61,11 +94,11 @@ class Sizing(Rating):
                 f"the design has {self[_of(self._stage, 'count')]}."
             )
         answer, *rest = super().sections(units)
-        return [answer, Section("Asked and reached", sentences, detail=True), *rest]
+        return [answer, Section("Specified and achieved", sentences, detail=True), *rest]
 
 
 def _of(stage: int | None, name: str) -> str:
-    return name if stage is None or name.startswith("flow") else staged(stage, name)
+    return name if stage is None or name in ("flow", column("flow")) else staged(stage, name)
 
 
 def _chosen_stage(case: Case, number: int | None) -> int:
@@ -79,12 +112,14 @@ def _chosen_stage(case: Case, number: int | None) -> int:
 
 
 def _sizer(case: Case, index: int) -> Sizer:
-    """Return the sizer of one stage, for the dust that the stages before it let by."""
+    """Return the sizer of one stage, for the dust that escapes the stages before it."""
     models = case.models.each(methodcaller("at_stage", index))
     duty = case.duties["nominal"] if case.states_flow else case.unit_duty
-    if index:
+    if index and duty.dust.has_sizes:
         if not case.states_flow:
-            raise ValueError("a later stage's dust depends on the flow; give [gas] flow")
+            raise ValueError(
+                "the dust that reaches this stage depends on the flow; give [gas] flow"
+            )
         ahead = Stages(case.stages.tables[:index], numbered=True).vary({}, duty)[0]
         passage = passage_of(ahead, duty, case.models)
         duty = passage.duty.behind(as_row(passage.by_worst(passage.passing)))
@@ -97,6 +132,8 @@ def _facts(case: Case, index: int) -> dict[str, float]:
     known = dict(case.size_targets) | {"diameter": own.diameter}
     known["flow"] = float(case.duties["nominal"].flow) if case.states_flow else None
     facts = {name: value for name in FACTS if (value := known[name]) is not None}
+    if "efficiency" in facts:
+        case.unit_duty.dust.require_sizes("[size] efficiency")
     if list(facts) == ["flow"] and own.family and (usual := FAMILIES[own.family].design_velocity):
         return {"inlet_velocity": usual} | facts
     if not case.states_flow and case.unit_duty.fixed_feed:
@@ -105,27 +142,58 @@ def _facts(case: Case, index: int) -> dict[str, float]:
 
 
 def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
-    """Return the design that meets the case's facts: two, or with the flow, three.
+    """Find the diameter, flow or number of cyclones that meets a case's targets.
 
-    The facts are the flow, the diameter and the keys of [size]. Three give the number of cyclones
-    in parallel. In a line they are of one `stage`, by default the one without a diameter.
-    Raises InfeasibleError, with the reachable range, if a target is out of reach.
+    The shape is kept. The specifications are [gas] `flow`, [cyclone] `diameter`, and in [size]
+    `cut_size`, `efficiency`, `pressure_drop` and `inlet_velocity`. Give any two. The flow with
+    two others also gives the number of cyclones in parallel.
+
+    Parameters
+    ----------
+    case : Case, path or dict
+        A loaded case, the path of a case file, or its tables as a dict.
+    stage : int, optional
+        The stage to size, counted from 1. By default, it is the one without a diameter.
+
+    Returns
+    -------
+    Sizing
+        The sized design and its rating.
+
+    Raises
+    ------
+    ValueError
+        If there are too few or too many specifications.
+    InfeasibleError
+        If a target is out of reach. The message gives the range that can be reached.
+
+    Examples
+    --------
+    >>> case = {
+    ...     "gas": {"name": "air", "temperature": "20 degC", "flow": "1500 m3/h"},
+    ...     "dust": {"density": "2000 kg/m3", "median": "10 um", "gsd": 2.5},
+    ...     "cyclone": {"family": "stairmand-he"},
+    ...     "size": {"pressure_drop": "1000 Pa"},
+    ... }
+    >>> sized = size(case)
+    >>> round(sized["diameter_m"], 3), round(sized.efficiency, 2)
+    (0.479, 0.89)
     """
-    case = load_case(case)
-    text = "The facts apply to the cyclones alone; the filter is left out."
-    unsized = [Caution("filter-not-sized", text, "Rate the whole line.", "note")] * case.has_filter
-    unsized = unsized * (not case.stages.numbered)
+    case = load_for("size", case)
+    case.require_quick_models()
+    text = "The targets apply to the cyclones alone, so the filter is left out of this result."
+    left_out = case.data.get("filter")
+    note = Caution("filter-not-sized", text, "Rate the whole line.", "note")
+    unsized = [] if left_out is None else [note]
     case = case.replace(filter=None)
     index = _chosen_stage(case, stage)
-    facts, count, shape = (
-        _facts(case, index),
-        case.stages.cyclones[index].count,
-        case.stages.shapes[index],
-    )
+    facts = _facts(case, index)
+    count, shape = case.stages.cyclones[index].count, case.stages.shapes[index]
     require_complete(shape)
     if "diameter" in facts:
         require_buildable(shape.at(facts["diameter"]))
     sizer, numbered = _sizer(case, index), index if case.stages.numbered else None
+    dust = sizer.duty.dust
     each, exact = {name: value for name, value in facts.items() if name != "flow"}, None
     try:
         if _determining(facts, count) == 3:
@@ -134,66 +202,74 @@ def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
             count = count or 1
             found = sizer.solve(each | ({"flow": facts["flow"] / count} if "flow" in facts else {}))
     except UnreachableError as error:
-        raise InfeasibleError(_out_of_reach(error, facts, count or 1)) from None
+        raise InfeasibleError(_out_of_reach(error, facts, count or 1, dust)) from None
 
     flow = f"{float(sizer.plant(found, count)[1].flow)!r} m3/s"
     built = {"diameter": f"{float(found.diameter)!r} m", "count": count}
     sized = case.with_stages({index: built})
     rating = rate(sized.replace(gas={} if "flow" in facts else {"flow": flow}, size=None))
     asked = {column(name): value * column_scale(name) for name, value in facts.items()}
+    if dust.aerodynamic and "cut_size" in facts:  # each column keeps its own meaning
+        stated = asked["aerodynamic_cut_size_um"] = asked["cut_size_um"]
+        asked["cut_size_um"] = float(dust.size_at_aerodynamic(stated))
     rating.cautions[:0] = unsized + _misses(rating, facts, numbered)
     parts = {part.name: getattr(rating, part.name) for part in fields(rating)}
     parts.update(_command="size", _origin=case)
-    return Sizing(**parts, asked=asked, exact_count=exact, _stage=numbered)
+    return Sizing(**parts, asked=asked, exact_count=exact, _stage=numbered, _filter=left_out)
 
 
 def _key(fact: str) -> str:
     return f"[{_TABLES.get(fact, 'size')}] {fact}"
 
 
-def _shown(fact: str, value: float) -> str:
-    return with_unit(column(fact), value * column_scale(fact))
+def _shown(dust: Dust, fact: str, value: float) -> str:
+    return with_unit(column(dust.as_stated(fact)), value * column_scale(fact))
 
 
 def _determining(facts: dict[str, float], count: int | None) -> int:
     """Return the number of independent facts, if they determine exactly one design."""
     pairs = [twins for twins in TWINS if set(twins) <= set(facts)]
     independent = len(facts) - len(pairs)
-    given = f"The case gives {', '.join(map(_key, facts)) or 'no fact'}"
+    given = f"The case gives {', '.join(map(_key, facts)) or 'none'}"
     given += "".join(
-        f"; {first} and {second} fix each other, so count as one" for first, second in pairs
+        f"; {first} and {second} determine each other, so they count as one"
+        for first, second in pairs
     )
     if independent < 2:
         implied = {name for twins in TWINS if set(twins) & set(facts) for name in twins}
         missing = ", ".join(_key(name) for name in FACTS if name not in {*facts, *implied})
         more = "one" if independent else "two"
-        raise ValueError(f"too few facts to size a cyclone. {given}. Add {more} of: {missing}")
+        raise ValueError(
+            f"too few specifications to size a cyclone. {given}. Add {more} of: {missing}"
+        )
     if independent == 3 and "flow" in facts and count:
         raise ValueError(
-            f"too many facts. {given}, which fix the number of cyclones. Drop one of them, or "
-            "[cyclone] count"
+            f"too many specifications. {given}, which determine the number of cyclones. "
+            "Remove one of them, or [cyclone] count"
         )
     if (extra := independent - 2 - ("flow" in facts)) > 0:
         raise ValueError(
-            f"too many facts. {given}. Drop {extra} of them: two facts size a cyclone, and the "
-            "flow with two others also gives the number in parallel"
+            f"too many specifications. {given}. Remove {extra} of them: two are enough to size a "
+            "cyclone, and the flow with two others also gives the number in parallel"
         )
     return independent
 
 
 def _misses(rating: Rating, facts: dict[str, float], stage: int | None) -> list[Caution]:
-    reached = {name: rating[_of(stage, column(name))] / column_scale(name) for name in facts}
+    dust = rating.duty.dust
+    shown = partial(_shown, dust)
+    reached = {n: rating[_of(stage, column(dust.as_stated(n)))] / column_scale(n) for n in facts}
     found = [
         Caution(
             "target-missed",
-            f"No whole number of cyclones nearby meets every target: {name} is "
-            f"{_shown(name, reached[name])}, not {_shown(name, facts[name])}.",
+            f"No whole number of cyclones meets every target: the {noun_of(name)} is "
+            f"{shown(name, reached[name])}, not {shown(name, facts[name])}.",
             "Relax a target.",
             subject=name,
         )
         for name in facts
         if not meets(name, reached[name], facts[name])
-        and _shown(name, reached[name]) != _shown(name, facts[name])
+        and shown(name, reached[name]) != shown(name, facts[name])
     ]
     for twins in (twins for twins in TWINS if set(twins) <= set(facts)):
         if all(abs(reached[name] / facts[name] - 1) > 1e-4 for name in twins):
@@ -201,9 +277,10 @@ def _misses(rating: Rating, facts: dict[str, float], stage: int | None) -> list[
         found += [
             Caution(
                 "targets-disagree",
-                f"{' and '.join(twins)} fix each other and do not agree. The more demanding one is "
-                f"met, which makes {name} {_shown(name, reached[name])}.",
-                "Drop one of the two.",
+                f"The {' and the '.join(map(noun_of, twins))} determine each other, and the two "
+                f"targets do not agree. The more demanding one is met, so the {noun_of(name)} is "
+                f"{shown(name, reached[name])}.",
+                "Remove one of the two targets.",
                 "note",
                 subject=name,
             )
@@ -213,17 +290,20 @@ def _misses(rating: Rating, facts: dict[str, float], stage: int | None) -> list[
     return found
 
 
-def _out_of_reach(error: UnreachableError, facts: dict[str, float], count: int) -> str:
-    others = " and ".join(f"{n} {_shown(n, v)}" for n, v in facts.items() if n != error.fact)
+def _out_of_reach(error: UnreachableError, facts: dict[str, float], count: int, dust: Dust) -> str:
+    shown = partial(_shown, dust)
+    others = " and ".join(
+        f"{noun_of(n)} {shown(n, v)}" for n, v in facts.items() if n != error.fact
+    )
     limits = "diameters of {:g} to {:g} m and inlet velocities of {:g} to {:g} m/s".format(
         *DIAMETERS, *VELOCITIES
     )
     if error.span is None:
         return f"No buildable cyclone of this shape has {others}, within {limits}."
     scale = count if error.fact == "flow" else 1
-    low, high = (_shown(error.fact, end * scale) for end in error.span)
+    low, high = (shown(error.fact, end * scale) for end in error.span)
     return (
-        f"{_key(error.fact)} = {_shown(error.fact, facts[error.fact])} is out of reach. With "
+        f"{_key(error.fact)} = {shown(error.fact, facts[error.fact])} is out of reach. With "
         f"{others}, this shape can reach {low} to {high}, within {limits}. Change the target, the "
         "family or the number of cyclones."
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -15,6 +15,17 @@ from physics.passage import ALL, Passage, passage_of, settled
 from physics.rating import rate_designs
 from physics.registry import Models
 from physics.stages import Line, staged
+
+UNSETTLED = "has a flow that did not converge"
+
+
+def without_flow(design: Line, duty: Duty, models: Models) -> np.ndarray:
+    """Return whether `cfd` is among the models and has no solution, for each design."""
+    if not models.are_slow:
+        return np.zeros(1, bool)
+    with np.errstate(all="ignore"):
+        rated = rate_designs(design, duty, models, ["cut_size", "pressure_drop"], check=False)
+    return np.asarray(np.isnan(rated["cut_size"] + rated["pressure_drop"]))
 
 
 def _is_sound(values: Array) -> bool:
@@ -33,7 +44,9 @@ def rating_columns(
 ) -> dict[str, Array]:
     with np.errstate(all="ignore"):
         duty = settled(design, duty, models)
-        rated = rate_designs(design, duty, models, compared=compared)
+        rated = rate_designs(design, duty, models, compared=compared, check=False)
+    if (without_flow(design, duty, models)).any():
+        raise ValueError(f"cfd gives no result: the design {UNSETTLED}; rate it with consensus")
     if broken := [name for name, values in rated.items() if not _is_sound(values)]:
         raise ValueError(
             f"{broken[0].replace(':', ' by ')} has no finite, positive value for this "
@@ -66,6 +79,29 @@ def grade_table(
     return pd.DataFrame(
         {"size_um": sizes_um} | {name: values.ravel() for name, values in curves.items()}
     )
+
+
+def drops_out(design: Line, duty: Duty, models: Models) -> np.ndarray:
+    """Return whether each design catches 1 % of the dust or more ahead of a vortex."""
+    passage = passage_of(design, duty, models)
+    curves = (passage.curve(i, model) for i in design.cyclone_stages for model in passage.chosen)
+    least = np.ones(batch_size(design, duty))
+    for curve in curves:
+        least = least if curve.carried is None else np.minimum(least, curve.carried)
+    return least < 0.99
+
+
+def vortex_efficiency(design: Line, duty: Duty, models: Models, sizes: Array) -> Array:
+    """Return the curve that the cut size is of, at sizes in m that run down a column."""
+    passage = passage_of(design, duty, models)
+    each = [
+        reduce(
+            np.multiply,
+            (passage.curve(i, model).vortex_penetration(sizes) for i in design.cyclone_stages),
+        )
+        for model in passage.chosen
+    ]
+    return np.asarray(1 - reduce(np.maximum, each))
 
 
 def stream_table(design: Line, duty: Duty, models: Models) -> pd.DataFrame:

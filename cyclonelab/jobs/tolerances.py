@@ -1,4 +1,4 @@
-"""How much a design's performance strays within its tolerances, and which inputs drive that."""
+"""How much a design's performance varies within its tolerances, and which inputs cause that."""
 
 from __future__ import annotations
 
@@ -8,21 +8,29 @@ from typing import Any
 import numpy as np
 
 from cyclonelab.case.case import Case
-from cyclonelab.case.settings import settings_of
-from cyclonelab.io.columns import Units, column
+from cyclonelab.case.tables.settings import settings_of
+from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.io.frames import pd
-from cyclonelab.present.display import with_unit
+from cyclonelab.present.display import label_of, with_unit
 from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.rating import rate_designs
 
 _SAMPLES = 2048
-_OUTPUTS = ("efficiency", "pressure_drop")
 
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """`ranges` has the 5, 50 and 95 % points; `indices` each input's Sobol indices."""
+    """How much a design's performance varies within its tolerances. See `Rating.scatter`.
+
+    Attributes
+    ----------
+    ranges : DataFrame
+        The 5th, 50th and 95th percentiles (rows `p5`, `p50` and `p95`) of `efficiency` and
+        `pressure_drop_pa`. Without a size distribution, the cut size replaces the efficiency.
+    indices : DataFrame
+        The first-order and total Sobol index of each input on those results, from 0 to 1.
+    """
 
     ranges: pd.DataFrame
     indices: pd.DataFrame
@@ -32,21 +40,23 @@ class Scatter:
 
     def section(self, units: Units) -> Section:
         sentences = [
-            f"{label}: {with_unit(name, self.ranges[name]['p5'], units)} to "
+            f"{label_of(name)}: {with_unit(name, self.ranges[name]['p5'], units)} to "
             f"{with_unit(name, self.ranges[name]['p95'], units)}."
-            for label, name in zip(("Efficiency", "Pressure drop"), self.ranges, strict=True)
+            for name in self.ranges
         ]
         sentences.append(
-            "These are 5 to 95 % ranges around the nominal duty, without the models' own error. "
-            "Each input's share of the "
-            "variance (total Sobol index):"
+            "These are 5 to 95 % ranges around the nominal operating point. They do not include "
+            "the error of the models."
         )
+        sentences.append("The table gives each input's share of the variance (total Sobol index).")
         totals = self.indices.filter(like="total")
         totals = totals.loc[totals.max(axis=1).sort_values(ascending=False).index]
         table = totals.map(lambda share: f"{100 * share:.0f}").set_axis(
-            ["Efficiency (%)", "Pressure drop (%)"], axis=1
+            [f"{label_of(name)} (%)" for name in self.ranges], axis=1
         )
-        return Section("Within the tolerances", sentences, table.reset_index(names="Input"))
+        return Section(
+            "Variation within the tolerances", sentences, table.reset_index(names="Input")
+        )
 
 
 def scatter(case: Case) -> Scatter:
@@ -58,7 +68,9 @@ def scatter(case: Case) -> Scatter:
 
     own, widths = settings_of(case.line, case.duty), case.tolerances
     centres = {name: float(own[name]) for name in widths}
-    sampled = []
+    dust, sampled = case.duty.dust, []
+    size = dust.as_stated("cut_size") if case.has_cyclones else "most_penetrating_size"
+    outputs = ("efficiency" if dust.has_sizes else size, "pressure_drop")
 
     def performance(steps: Array) -> Array:
         settings = {n: centres[n] + widths[n] * step for n, step in zip(widths, steps, strict=True)}
@@ -66,18 +78,20 @@ def scatter(case: Case) -> Scatter:
         share = settings.pop("flow", 1.0) / centres.get("flow", 1.0)
         design, duty = case.vary(settings)
         with np.errstate(all="ignore"):
-            rated = rate_designs(design, duty.at_flow(duty.flow * share), case.models, _OUTPUTS)
+            rated = rate_designs(
+                design, duty.at_flow(duty.flow * share), case.models, outputs, check=False
+            )
         sampled.append(
-            np.array([np.broadcast_to(values, steps.shape[1]) for values in rated.values()])
+            np.array([np.broadcast_to(rated[n] * column_scale(n), steps.shape[1]) for n in outputs])
         )
         if not np.isfinite(sampled[-1]).all():
-            raise ValueError("[tolerances] reach impossible geometries; narrow them")
+            raise ValueError("the [tolerances] allow impossible geometries; narrow them")
         return sampled[-1].copy()
 
     sobol = stats.sobol_indices(
         func=performance, n=_SAMPLES, dists=[stats.uniform(-1, 2)] * len(widths), rng=1
     )
-    names = [column(name) for name in _OUTPUTS]
+    names = [column(name) for name in outputs]
     indices = {
         f"{name}_{order}": values.reshape(len(names), -1)[row].clip(0, 1)
         for row, name in enumerate(names)

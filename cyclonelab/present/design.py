@@ -6,26 +6,34 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from cyclonelab.io.columns import Units, column
+from cyclonelab.io.columns import Units, column, symbol_of
 from cyclonelab.io.frames import pd
 from cyclonelab.present.display import (
     figure,
-    label_of,
     listing,
     readable,
     shown_unit,
     with_unit,
 )
 from cyclonelab.present.line import stage_rows
+from cyclonelab.present.performance import NOMINAL, Performance, at_point
 from cyclonelab.present.section import Cells, Section
-from cyclonelab.present.trust import estimate
-from physics.families import CELL_DIMENSIONS, DIMENSIONS, ROUND_DIMENSIONS
-from physics.filter import CORRELATIONS
+from physics.cyclone.families import CELL_DIMENSIONS, DIMENSIONS, ROUND_DIMENSIONS
+from physics.fiber.filter import CORRELATIONS
 from physics.operation import Duty
 from physics.registry import Model, Models
 from physics.stages import staged
 
 _PICTURES = ("drawing.svg", "solid.png")
+_LENGTHS = {
+    "a": "inlet {a} high × {b} wide",
+    "Di": "inlet Ø{Di}",
+    "De": "vortex finder Ø{De} × {S}",
+    "t": "wall {t}",
+    "h": "barrel {h}",
+    "H": "total height {H}",
+    "B": "dust outlet Ø{B}",
+}
 _STAGES = (
     "cyclone_efficiency",
     "cyclone_pressure_drop",
@@ -55,12 +63,13 @@ def named(group: tuple[Model[Any], ...]) -> str:
 
 def basis(models: Models) -> str:
     if not models.efficiency:
-        return "By single-fiber theory."
-    if named(models.efficiency) == named(models.pressure_drop):
-        return f"By {named(models.efficiency)}."
-    return (
-        f"Efficiency by {named(models.efficiency)}; pressure drop by {named(models.pressure_drop)}."
-    )
+        return "Method: single-fiber theory."
+    caught, drop = named(models.efficiency), named(models.pressure_drop)
+    if caught != drop:
+        return f"Method: {caught} for the efficiency, {drop} for the pressure drop."
+    if all(model.is_default and model.status != "calibrated" for model in models.every):
+        return f"Method: blended correlations ({caught})."
+    return f"Method: {caught}."
 
 
 def built(values: Mapping[str, Any], units: Units) -> str:
@@ -68,32 +77,40 @@ def built(values: Mapping[str, Any], units: Units) -> str:
     for row in stage_rows(values).values() or [values]:
         if count := row.get("count"):
             size = with_unit("diameter_m", row["diameter_m"], units)
-            stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {size}")
+            stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {size} diameter")
         if "packing" in row:
-            stages.append(f"{with_unit('filter_area_m2', row['filter_area_m2'], units)} of filter")
+            area = with_unit("filter_area_m2", row["filter_area_m2"], units)
+            stages.append(f"a filter of {area}")
     return ", then ".join(stages)
 
 
-def headline(values: Mapping[str, Any], units: Units, models: Models) -> str:
+def headline(values: Mapping[str, Any], units: Units, shown: Performance) -> str:
     """Return a design in one line."""
-    caught, drop = (estimate(n, values, models, units) for n in ("efficiency", "pressure_drop_pa"))
-    return f"{built(values, units)}: {caught} efficiency at {drop}"
+    name = next((name for name in ("efficiency", shown.cut) if name in shown), "pressure_drop_pa")
+    if shown.has_points:
+        ranked = shown.ranked(name)
+        points = [point for point in ranked if point in (ranked[0], NOMINAL, ranked[-1])]
+        each = ", ".join(f"{shown.text(name, point)} {at_point(point)}" for point in points)
+        return f"{built(values, units)}. {shown.label(name)}: {each}"
+    caught = {"efficiency": "{} efficiency at ", shown.cut: "a cut size of {} at "}.get(name, "")
+    drop = f"a pressure drop of {shown.text('pressure_drop_pa')}"
+    return f"{built(values, units)}: {caught.format(shown.text(name))}{drop}"
 
 
 def stages_section(values: Mapping[str, Any], units: Units) -> Section:
     if "packing" not in values:
         return Section("Stages")
     sentences = [
-        "The filter is clean: dust cake, which raises its pressure drop and efficiency, "
+        "The filter is rated clean. The dust cake, which raises its pressure drop and efficiency, "
         "is not modelled.",
-        "Its correlations: "
+        "Correlations used: "
         + ", ".join(f"{name} ({status})" for name, status, _ in CORRELATIONS)
         + ".",
-        "Size classes are refined, so a cyclone's efficiency may differ a little from "
-        "its own rating.",
+        "Finer size classes are used when there is a filter, so the cyclone efficiency may differ "
+        "slightly from a rating of the cyclones alone.",
     ]
     return Section(
-        "The filter",
+        "Filter",
         sentences[: 3 if "count" in values else 2],
         listing(values, map(column, _STAGES), units),
     )
@@ -113,12 +130,14 @@ def cyclone_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
 
 
 def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
+    """Return a line for each stage of cyclones, with its lengths other than the diameter."""
     (unit, scale), rows, lines = shown_unit("diameter_m", units), cyclone_rows(values), []
     unit = "inches" if units == "us" else unit
     for index, row in rows.items():
-        sizes = (f"{label_of(n).split()[-1]} {figure(row[n] * scale, 3)}" for n in lengths_of(row))
-        opening = f"Stage {index + 1}, in" if len(rows) > 1 else "In"
-        lines.append(f"{opening} {unit}: {', '.join(sizes)}.")
+        sizes = {symbol_of(n): figure(row[n] * scale, 3) for n in lengths_of(row) if row[n]}
+        parts = [text.format(**sizes) for symbol, text in _LENGTHS.items() if symbol in sizes]
+        opening = f"Stage {index + 1}" if len(rows) > 1 else "Dimensions"
+        lines.append(f"{opening} ({unit}): {', '.join(parts)}.")
     return lines
 
 
@@ -132,7 +151,7 @@ def dimensions_sections(values: Mapping[str, Any], units: Units) -> list[Section
     return [
         replace(
             dimensions_section(
-                row, units, "Dimensions" + f" of stage {index + 1}" * (len(rows) > 1)
+                row, units, f"Dimensions of stage {index + 1}" if len(rows) > 1 else "Dimensions"
             ),
             pictures=[file_of(name, index, rows) for name in _PICTURES],
         )
@@ -150,24 +169,19 @@ def dimensions_section(
     rows = zip(listing(values, names, units).rows, ratios, strict=True)
     table = Cells([""] * 3, [(*row, ratio) for row, ratio in rows])
     turns = (
-        [f"An axial cell, whose vortex is given {values['turns']:.3g} turns."]
+        [f"This is an axial cell. The gas is taken to make {values['turns']:.3g} turns in it."]
         if "turns" in values
         else []
     )
     return Section(title, turns, table, list(_PICTURES))
 
 
-def points_section(points: pd.DataFrame, units: Units) -> Section:
-    names = ("flow", "inlet_velocity", "efficiency", "pressure_drop", "outlet_concentration")
-    table = readable(points.filter(map(column, names)), units)
-    table.insert(0, "Point", points.index)
-    return Section("Operating points", table=table)
-
-
 def by_model(values: Mapping[str, Any], compared: Models) -> pd.DataFrame:
     """Return the models side by side, one to a row."""
     stage = ["cyclone_efficiency"] if "cyclone_efficiency" in values else []
-    names = [column(quantity) for quantity in ("efficiency", *stage, "cut_size", "pressure_drop")]
+    cut = "aerodynamic_cut_size" if column("aerodynamic_cut_size") in values else "cut_size"
+    names = [column(quantity) for quantity in ("efficiency", *stage, cut, "pressure_drop")]
+    names = names if "efficiency" in values else names[1:]
     keys = {model.name: model.key for model in compared.every}
     rows = [[name, *(values.get(f"{n}_{key}") for n in names)] for name, key in keys.items()]
     return pd.DataFrame(rows, columns=["model", *names]).astype(dict.fromkeys(names, float))
@@ -175,10 +189,15 @@ def by_model(values: Mapping[str, Any], compared: Models) -> pd.DataFrame:
 
 def models_section(values: Mapping[str, Any], compared: Models, units: Units) -> Section:
     if not compared.efficiency:
-        return Section("Efficiency by size", pictures=["grade.png"])
+        return Section("Grade efficiency curve", pictures=["grade.png"])
     table = readable(by_model(values, compared), units)
+    note = (
+        "Each cut size is that of the vortex alone. At a high dust loading, some dust is also "
+        "collected at the inlet, whatever its size."
+    )
     return Section(
-        "The models side by side",
+        "Comparison of the models",
+        [note] if column("outlet_concentration") in values else [],
         table=table.rename(columns={"model": "Model"}),
         pictures=["grade.png"],
     )
@@ -189,7 +208,13 @@ def assumptions_section(duty: Duty, notes: list[str], units: Units) -> Section:
     gas = f"{figure(density)} kg/m³ and {figure(viscosity * 1e6)} µPa s"
     if units == "us":
         gas = f"{figure(density / 16.018463)} lb/ft³ and {figure(viscosity * 1e3)} cP"
-    sentences = [f"Gas: {gas}. Fan efficiency: {100 * duty.fan_efficiency:g} %.", *notes]
-    if duty.dust.loading is not None:
-        sentences.append("Concentrations are per actual volume; PM is by aerodynamic size.")
+    fan = f" Fan efficiency: {100 * duty.fan_efficiency:g} %."
+    sentences = [
+        f"Gas density and viscosity: {gas}.{'' if duty.fan and duty.fan.has_power else fan}",
+        *notes,
+    ]
+    if duty.dust.loading is not None and duty.dust.has_sizes:
+        sentences.append(
+            "Concentrations are per actual volume of gas. PM10 and PM2.5 are aerodynamic sizes."
+        )
     return Section("Assumptions", sentences, closing=True)

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column
+from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, column, quantity_in
 from cyclonelab.io.frames import pd
 from cyclonelab.present.section import Cells
-from physics.stages import unstaged
+
+_NOUNS = {
+    "count": "number of cyclones",
+    "outlet_concentration": "outlet dust",
+    "aerodynamic_cut_size": "cut size",
+    "packing": "packing density",
+}
 
 
 def figure(value: Any, digits: int = 4) -> str:
@@ -39,20 +44,14 @@ def percent(share: float) -> str:
     return f"{100 * share:.{decimals}f}"
 
 
-@cache
 def _meaning(name: str) -> tuple[str, Measure]:
     """Return a column's label and measure; a column of one model takes its quantity's."""
-    index, rest = unstaged(name)
-    if index is not None:
-        label, measure = _meaning(rest)
-        return f"Stage {index + 1}, {label[0].lower()}{label[1:]}", measure
-    known = {column(quantity): meaning for quantity, meaning in QUANTITIES.items()}
-    stem = max((key for key in known if f"{name}_".startswith(f"{key}_")), key=len, default=None)
-    if stem is None:
+    if not (quantity := quantity_in(name)):
         return name, PLAIN
-    label, measure = known[stem]
-    model = name.removeprefix(stem).strip("_").replace("_", "-")
-    return (f"{label}, {model}" if model else label), measure
+    label, measure = QUANTITIES[quantity.base]
+    if quantity.stage is not None:
+        label = f"Stage {quantity.stage + 1}, {label[0].lower()}{label[1:]}"
+    return (f"{label}, {quantity.model.replace('_', '-')}" if quantity.model else label), measure
 
 
 def shown_unit(name: str, units: Units) -> tuple[str, float]:
@@ -75,7 +74,7 @@ def number(name: str, value: Any, units: Units) -> str:
         return figure(value)
     if measure is PERCENT:
         return percent(value)
-    return figure(float(value) * shown_unit(name, units)[1], 3 if "_um" in name else 4)
+    return figure(float(value) * shown_unit(name, units)[1], 3 if measure.suffix == "_um" else 4)
 
 
 def with_unit(name: str, value: Any, units: Units = "si") -> str:
@@ -95,18 +94,41 @@ def rough(name: str, value: float, units: Units, finer: bool = False) -> str:
     return figure(float(f"{value * shown_unit(name, units)[1]:.{digits}g}"), digits)
 
 
-def points(gain: float) -> str:
+def points(gain: float, sign: str = "+") -> str:
     """Return a difference of efficiency.
 
     >>> points(0.0234), points(-0.000123)
-    ('+2.3 points', '-0.01 points')
+    ('+2.3 percentage points', '-0.01 percentage points')
     """
     decimals = max(-math.floor(math.log10(abs(100 * gain))), 1) if abs(gain) > 1e-7 else 1
-    return f"{100 * gain:+.{decimals}f} points"
+    return f"{100 * gain:{sign}.{decimals}f} percentage points"
 
 
 def label_of(name: str) -> str:
     return _meaning(name)[0]
+
+
+def noun_of(quantity: str) -> str:
+    """Return what a sentence calls a quantity.
+
+    >>> noun_of("finder_length"), noun_of("count")
+    ('vortex finder length', 'number of cyclones')
+    """
+    return _NOUNS.get(quantity) or quantity.replace("_", " ").replace("finder", "vortex finder")
+
+
+def dust_sentences(values: Mapping[str, Any], units: Units) -> list[str]:
+    """Say which kind of size is printed, and why an efficiency is missing, where either applies."""
+    sentences = []
+    if column("aerodynamic_cut_size") in values:
+        name = column("cut_size")
+        size = f"{rough(name, values[name], units)} {shown_unit(name, units)[0]}"
+        sentences.append(
+            f"The physical cut size is {size}. Sizes are physical unless marked as aerodynamic."
+        )
+    if "efficiency" not in values:
+        sentences.append("For an overall efficiency, add a size distribution to [dust].")
+    return sentences
 
 
 def listing(values: Mapping[str, Any], names: Iterable[str], units: Units) -> Cells:

@@ -1,23 +1,25 @@
-"""What the report needs to explore a front. Every figure and word is made here; the page picks."""
+"""The data of the report's interactive front. The page only chooses among what is made here."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cyclonelab.io.columns import Units
+from cyclonelab.io.columns import Units, symbol_of
 from cyclonelab.present import design as parts
 from cyclonelab.present import line as series
-from cyclonelab.present import trust
 from cyclonelab.present.display import heading, label_of, needs_log_axis, shown_unit, with_unit
-from cyclonelab.present.section import Cells, Section
-from cyclonelab.present.sketch import sketch
-from cyclonelab.present.svg import svg
-from physics.registry import Models
+from cyclonelab.present.drawing.sketch import sketch
+from cyclonelab.present.drawing.svg import svg
+from cyclonelab.present.performance import Performance
+from cyclonelab.present.section import Cells
 from physics.stages import Line
 
 Row = Mapping[str, Any]
+
+_AT_WORST = " (efficiency and pressure drop at the worst operating point)"
 
 
 def _rounded(values: Any) -> list[float]:
@@ -36,23 +38,28 @@ def _glance(row: Row, cost: str, units: Units) -> str:
 
 
 def design_card(
-    row: Row, line: Line, models: Models, cost: str, warnings: list[str], units: Units
+    row: Row, line: Line, shown: Performance, cost: str, warnings: list[str]
 ) -> dict[str, Any]:
     """Return one design's words, tables and drawings."""
-    sections: list[Section] = [
-        series.series_section(row, units),
-        *parts.dimensions_sections(row, units),
-    ]
-    notes = [series.fan_section(row, False, units), series.cost_section(row, units)]
+    units = shown.units
+    dimensions = parts.dimensions_sections(row, units)
+    if len(dimensions) > 1:  # a card shows no titles, so each table's heading names its stage
+        dimensions = [
+            replace(part, table=Cells([part.title, "", ""], part.cells.rows))
+            for part in dimensions
+            if part.cells
+        ]
+    sections = [series.series_section(row, shown), *dimensions]
+    notes = [series.fan_section(shown, False), series.cost_section(row, units)]
     return {
         "row": int(row["row"]),
-        "title": f"Row {row['row']}" + ", recommended" * bool(row["recommended"]),
+        "title": f"Row {row['row']}" + (", recommended" if row["recommended"] else ""),
         "built": parts.built(row, units),
-        "glance": _glance(row, cost, units),
+        "glance": _glance(row, cost, units) + (_AT_WORST if shown.has_points else ""),
         "sentences": [sentence for note in notes for sentence in note.sentences],
         "drawings": [svg(sketch(stage, units))._asdict() for stage in line.cyclone_stages.values()],
         "tables": [
-            _cells(trust.performance(row, models, units)),
+            _cells(shown.table(shown.rows(8))),
             *(_cells(cells) for section in sections if (cells := section.cells)),
         ],
         "warnings": warnings,
@@ -77,9 +84,11 @@ def front_plot(
         "xTitle": heading(cost, units),
         "xLog": needs_log_axis(table, own, cost),
         "yTitle": heading("efficiency", units),
-        "own": None if own is None else rival("your design", own),
+        "own": None if own is None else rival("existing design", own),
         "families": [
-            rival(row["family"] + " (breaks a limit)" * (not row["fits_site"]), row)
+            rival(
+                row["family"] if row["fits_site"] else f"{row['family']} (outside the limits)", row
+            )
             for row in families.to_dict("records")
         ],
     }
@@ -90,7 +99,7 @@ def dimension_plot(table: pd.DataFrame, units: Units) -> dict[str, Any]:
     stages, (unit, scale) = parts.cyclone_rows(dict(table)), shown_unit("diameter_m", units)
     lines = [
         {
-            "name": label_of(name).split()[-1] + f", stage {index + 1}" * (len(stages) > 1),
+            "name": symbol_of(name) + (f", stage {index + 1}" if len(stages) > 1 else ""),
             "y": _rounded(columns[name] * scale),
             "later": index != min(stages),
         }
@@ -101,9 +110,23 @@ def dimension_plot(table: pd.DataFrame, units: Units) -> dict[str, Any]:
     return {"lines": lines, "yTitle": f"Length ({unit})"}
 
 
-def grade_plot(sizes: np.ndarray, curves: Sequence[np.ndarray], designs: int) -> dict[str, Any]:
-    """Return each design's efficiency at some sizes, and the ends of any interval."""
-    each = [
-        np.broadcast_to(100 * curve, (len(sizes), designs)).T.round(2).tolist() for curve in curves
-    ]
-    return {"sizes": _rounded(1e6 * sizes), "curves": each}
+def grade_plot(
+    sizes: np.ndarray,
+    curves: Sequence[np.ndarray],
+    vortex: np.ndarray | None,
+    cuts: Sequence[float],
+) -> dict[str, Any]:
+    """Return each design's efficiency at some sizes with the ends of any interval.
+
+    The `cuts`, in µm, lie on the `vortex` curves where there are such.
+    """
+
+    def by_design(curve: np.ndarray) -> Any:
+        return np.broadcast_to(100 * curve, (len(sizes), len(cuts))).T.round(2).tolist()
+
+    return {
+        "sizes": _rounded(1e6 * sizes),
+        "curves": [by_design(curve) for curve in curves],
+        "vortex": None if vortex is None else by_design(vortex),
+        "cuts": _rounded(cuts),
+    }

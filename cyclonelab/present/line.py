@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from cyclonelab.io.columns import Units, column, of_stage
-from cyclonelab.present.display import figure, heading, rough, with_unit
+from cyclonelab.present.display import figure, rough, with_unit
+from cyclonelab.present.performance import NOMINAL, Performance
 from cyclonelab.present.section import Cells, Section
-from physics.stages import unstaged
+from physics.stages import staged, unstaged
 
 Row = Mapping[str, Any]
 
@@ -21,36 +23,39 @@ def stage_rows(values: Row) -> dict[int, dict[str, Any]]:
     return {index: of_stage(values, index) for index in indices}
 
 
-def series_section(values: Row, units: Units) -> Section:
-    rows = stage_rows(values)
+def series_section(values: Row, shown: Performance) -> Section:
+    rows, units = stage_rows(values), shown.units
     if len(rows) < 2:
         return Section("Stage by stage")
+
+    def cell(index: int, name: str) -> str:
+        own = shown.points[NOMINAL].get(key := staged(index, name))
+        if own and own.interval:
+            return shown.number(key, NOMINAL, own.headline)
+        return rough(name, rows[index][name], units) if name in rows[index] else ""
+
+    shown = replace(shown, limits=())  # a column has one unit for all stages
     table: dict[str, list[Any]] = {"Stage": [index + 1 for index in rows]}
-    for name in map(column, _OF_STAGE):
+    for name in (shown.cut if name == "cut_size" else column(name) for name in _OF_STAGE):
         if any(name in row for row in rows.values()):
-            cells = (rough(name, row[name], units) if name in row else "" for row in rows.values())
-            table[heading(name, units)] = list(cells)
-    return Section(
-        "Stage by stage", table=Cells(list(table), list(zip(*table.values(), strict=True)))
-    )
+            table[f"{shown.label(name)} ({shown.unit(name)[0]})"] = [cell(i, name) for i in rows]
+    cells = Cells(list(table), list(zip(*table.values(), strict=True)))
+    return Section(shown.nominal("Stage by stage"), table=cells)
 
 
-def fan_section(values: Row, driven: bool, units: Units) -> Section:
-    if "system_pressure_drop_pa" not in values:
+def fan_section(shown: Performance, driven: bool) -> Section:
+    if column("system_pressure_drop") not in shown:
         return Section("Fan and ducts")
     flow, system, ducts = (
-        with_unit(column(name), values[column(name)], units)
-        for name in ("flow", "system_pressure_drop", "duct_pressure_drop")
+        shown.text(column(name)) for name in ("flow", "system_pressure_drop", "duct_pressure_drop")
     )
-    sentence = (
-        f"The fan drives {flow} against {system}"
-        if driven
-        else f"At {flow} the system needs {system}"
-    )
-    if (name := column("duct_velocity")) in values:
-        sentence += f", of which the ducts take {ducts}"
-        sentence += f"; the slowest runs at {with_unit(name, values[name], units)}"
-    return Section("Fan and ducts", [f"{sentence}."], pictures=["fan.png"])
+    sentence = f"At {flow}, the pressure drop of the system is {system}"
+    if driven:
+        sentence = f"The fan delivers {flow} against {system}"
+    if (name := column("duct_velocity")) in shown:
+        sentence += f", of which {ducts} is lost in the ducts. "
+        sentence += f"Lowest duct velocity: {shown.text(name)}"
+    return Section(shown.nominal("Fan and ducts"), [f"{sentence}."], pictures=["fan.png"])
 
 
 def money(amount: float) -> str:
@@ -65,11 +70,9 @@ def cost_section(values: Row, units: Units) -> Section:
         "energy": "annual_energy_cost",
         "lost product": "annual_product_loss",
     }
-    split = ", ".join(
-        f"{what} {money(values[name])}" for what, name in parts.items() if values[name]
-    )
+    priced = [f"{what} {money(values[name])}" for what, name in parts.items() if values[name]]
     steel = with_unit("steel_kg", values["steel_kg"], units)
-    yearly = f"{money(values['annual_cost'])} a year ({split or 'nothing is priced'})."
-    return Section(
-        "Cost", [f"{yearly} To build: {steel} of steel, for {money(values['capital_cost'])}."]
-    )
+    shares = ", ".join(priced) or "no prices are given"
+    yearly = f"Annual cost: {money(values['annual_cost'])} ({shares})."
+    once = f"Capital cost: {money(values['capital_cost'])}, with {steel} of steel."
+    return Section("Cost", [f"{yearly} {once}"])

@@ -14,22 +14,62 @@ from typing import Any
 
 from cyclonelab.io.frames import pd
 from cyclonelab.present.display import signature
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Cells, Section
 
 _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
+_PAGE_WIDTH = 88  # characters of a table across a printed page
+_LONG_WORD = 20  # characters; a longer word may be broken
+_SHEET_HEIGHT, _SHEET_WIDTH = 450, 900  # the type's size in points, times lines or characters
 
 
 @cache
 def _templates() -> Any:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("cyclonelab.present"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters |= {"page_wide": _page_wide, "longest_word": _longest_word}
+    environment.globals["long_word"] = _LONG_WORD
+    return environment
+
+
+def _longest_word(cell: object) -> int:
+    return max(map(len, str(cell).split()), default=0)
+
+
+def _page_wide(table: Cells) -> list[Cells]:
+    """Return a table in parts that each fit across a page, and each repeat its first column."""
+    widths = [
+        2 + min(max(map(_longest_word, column)), _LONG_WORD)
+        for column in zip(table.columns, *table.rows, strict=True)
+    ]
+    groups = [[0]]
+    for place in range(1, len(widths)):
+        if sum(widths[i] for i in (*groups[-1], place)) > _PAGE_WIDTH:
+            groups.append([0])
+        groups[-1].append(place)
+    return [
+        Cells([table.columns[i] for i in group], [[row[i] for i in group] for row in table.rows])
+        for group in groups
+    ]
+
+
+def _sheet_type(sheet: Sequence[Section]) -> float:
+    """Return the size of type, in points, at which a data sheet fits on one printed page."""
+    tables = [table for part in sheet if part.cells for table in _page_wide(part.cells)]
+    rows = sum(len(table.rows) for table in tables)
+    lines = rows + 2 * len(tables) + sum(2 + len(part.sentences) for part in sheet) or 1
+    widths = (
+        sum(2 + max(len(str(cell)) for cell in column) for column in zip(*table.rows, strict=True))
+        for table in tables
+    )
+    unwrapped = min(_SHEET_HEIGHT / lines, _SHEET_WIDTH / max(widths, default=1))
+    return round(min(9.0, max(unwrapped, _SHEET_HEIGHT / (lines + rows))), 1)
 
 
 def _inputs(tables: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, str]]:
@@ -50,7 +90,7 @@ def _scripts() -> dict[str, str]:
     assert plotly
     assert plotly.origin
     theirs = Path(plotly.origin).with_name("package_data").joinpath("plotly.min.js").read_bytes()
-    ours = files(__package__).joinpath("templates/explorer.js").read_text("utf-8")
+    ours = files("cyclonelab.present").joinpath("templates/explorer.js").read_text("utf-8")
     digests = (base64.b64encode(sha256(text).digest()).decode() for text in (theirs, ours.encode()))
     return {
         "ours": ours,
@@ -83,24 +123,26 @@ def report(
     record: dict[str, Any] | None = None,
     explorer: dict[str, Any] | None = None,
     subtitle: str = "cyclonelab",
+    *,
+    sheet: Sequence[Section] = (),
 ) -> bytes:
     """Return one page with its pictures inside it. A run's `record` adds every input.
 
-    With the `explorer`'s data it opens on the front, and only then has it any script.
+    It opens with any data `sheet`, then any `explorer` of a front, which alone needs scripts.
     """
     if record:
         inputs = pd.DataFrame(_inputs(record["case"]), columns=["Key", "Value"])
         sections = [*sections, Section("Inputs", table=inputs, closing=True)]
-    page = _templates().get_template("report.html")
-    signed = signature(record) if record else subtitle
-    return str(
-        page.render(
-            title=title,
-            signed=signed,
-            sections=sections,
-            warnings=warnings,
-            pictures=_sources(pictures),
-            explorer=explorer,
-            scripts=_scripts() if explorer else None,
-        )
-    ).encode()
+    template = _templates().get_template("report.html")
+    page: str = template.render(
+        title=title,
+        signed=signature(record) if record else subtitle,
+        sections=sections,
+        warnings=warnings,
+        pictures=_sources(pictures),
+        sheet=sheet,
+        sheet_type=_sheet_type(sheet),
+        explorer=explorer,
+        scripts=_scripts() if explorer else None,
+    )
+    return page.encode()

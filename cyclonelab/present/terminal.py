@@ -5,13 +5,16 @@ import re
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING
 
 from cyclonelab.present.section import Section
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+_SCREEN = 30  # lines
+_FOOTER = 3  # a blank line, the files that were written, and the next command
 
 
 def printable(text: object) -> str:
@@ -66,3 +69,15 @@ def as_text(sections: Iterable[Section]) -> str:
     buffer = io.StringIO()
     _show(sections, Console(file=buffer, width=110, force_jupyter=False, force_terminal=False))
     return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines()).rstrip()
+
+
+def on_one_screen(sections: list[Section], kept: Collection[str] = ()) -> list[Section]:
+    """Return as many sections as fit on a screen. The first stays, as do those titled `kept`."""
+    spare = [s for s in sections[1:] if s.title not in kept and (s.sentences or s.cells)]
+    left: list[str] = []
+    shown = sections
+    while spare and len(as_text(shown).splitlines()) > _SCREEN - _FOOTER:
+        left.insert(0, spare.pop().title)
+        note = Section("More", [f"Add --verbose to see these sections too: {'; '.join(left)}."])
+        shown = [*(section for section in sections if section.title not in left), note]
+    return shown

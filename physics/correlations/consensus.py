@@ -9,14 +9,23 @@ import numpy as np
 from physics.arrays import Array, Values, as_row, batch_size, take
 from physics.correlations import muschelknautz, vdi
 from physics.correlations.barth import barth_muschelknautz
+from physics.correlations.estimate import Errors, Estimate
 from physics.correlations.hybrid import cut_size_and_error
-from physics.estimate import DROP_OUT, Errors, Estimate
-from physics.families import INLETS
+from physics.correlations.loading import (
+    DENSE_SLOPE,
+    DROP_OUT,
+    SLOPE,
+    Loading,
+    dense_curve,
+    loaded_curve,
+)
+from physics.correlations.references import REFERENCES
+from physics.cyclone.families import INLETS
 from physics.gas import Gas
 from physics.grade import GradeCurve
 from physics.operation import Operation
-from physics.references import REFERENCES
 from physics.registry import CONDITIONS, register
+from physics.special import smooth_step
 from physics.weights import Weights, shipped
 
 RANGES = {
@@ -25,9 +34,9 @@ RANGES = {
     "inlet velocity (m/s)": (5.0, 40.0),
     "loading (kg/kg)": (0.0, 20.0),
 }
-_LABORATORY, _PLANT = 0.3, 0.7  # m; between these diameters one model gives way to the other
+_LABORATORY, _PLANT = 0.05, 0.7  # m; between these diameters one model gives way to the other
 _LABORATORY_AIR = Gas(1.2, 1.81e-5)
-_SLOPE = 3.0  # Muschelknautz's usual slope, which is also that of hybrid's mean curve
+_FLUSH = 1e-4  # a finder that falls short of the inlet's floor by less than this share reaches it
 _LIMIT = 0.025  # kg/kg, for a dust whose median is the cut size
 
 # Judgement, not measurement: what is added to the 90 % interval, in logarithms.
@@ -47,6 +56,20 @@ class Methods(NamedTuple):
     @property
     def cut_size(self) -> Values:
         return np.asarray(np.sqrt(self.vdi.cut_size * self.vortex.curve.cut_size))
+
+
+def with_sound_finder(operation: Operation) -> Operation:
+    """Return the cyclone with a finder that reaches at least the inlet's floor.
+
+    No member knows of a short circuit, so each would take a shorter finder for a better one.
+    """
+    geometry = operation.geometry
+    floor = np.minimum(geometry.mouth[0], 0.99 * geometry.total_height)
+    short = geometry.finder_length < floor * (1 - _FLUSH)
+    if geometry.inlet == "axial" or not np.any(short):
+        return operation
+    length = np.where(short, floor, geometry.finder_length)
+    return replace(operation, geometry=replace(geometry, finder_length=length))
 
 
 def cleaned(operation: Operation) -> Operation:
@@ -85,13 +108,11 @@ def _correction() -> float:
     return float(np.exp(-np.mean(np.log(list(cut_size_ratios().values())))))
 
 
-def plant_share(operation: Operation) -> Array:
+def plant_share(operation: Operation, laboratory: float = _LABORATORY) -> Array:
     """Return the weight of Muschelknautz's methods. No laboratory curve is of an axial cell."""
     geometry = operation.geometry
-    if geometry.inlet == "axial":
-        return as_row(1.0)
-    step = np.clip(np.log(geometry.diameter / _LABORATORY) / np.log(_PLANT / _LABORATORY), 0, 1)
-    return as_row(step**2 * (3 - 2 * step))
+    axial = geometry.inlet == "axial"
+    return as_row(1.0 if axial else smooth_step(geometry.diameter, laboratory, _PLANT))
 
 
 def _slipping(size: Values, gas: Gas) -> Values:
@@ -128,8 +149,11 @@ def _wall_over_vortex(operation: Operation) -> Values:
     return both.vdi.wall_cut_size / both.cut_size
 
 
-def _errors(operation: Operation, weights: Weights, lab_error: Array) -> Errors:
-    learned, plant, inlet = weights.arrays, plant_share(operation), operation.geometry.inlet
+def _errors(
+    operation: Operation, weights: Weights, plant: Array, lab_error: Array, gap: Values
+) -> Errors:
+    """`gap` is how far `hybrid` and the two methods lie apart, in ln d50."""
+    learned, inlet = weights.arrays, operation.geometry.inlet
     both = operation.shared(methods)
     sizes = [both.vdi.cut_size, both.vortex.curve.cut_size]
     sizes += [barth_muschelknautz(operation.clean).cut_size] if inlet != "axial" else []
@@ -138,6 +162,7 @@ def _errors(operation: Operation, weights: Weights, lab_error: Array) -> Errors:
     cut_error = np.sqrt(
         (1 - plant) * (learned["reach"] * lab_error) ** 2
         + plant * (between_rigs + _AT_PLANT_SIZE**2 + 1.645**2 * disagreement)
+        + 1.645**2 * plant * (1 - plant) * gap**2
         + _PER_DISTANCE**2 * _distance_squared(operation, weights)
         + _OTHER_INLET[inlet] ** 2
     )
@@ -149,28 +174,43 @@ def _errors(operation: Operation, weights: Weights, lab_error: Array) -> Errors:
     )
 
 
-def consensus_curve(operation: Operation, weights: Weights) -> GradeCurve:
-    """Return a logistic curve, whose ln d50 passes with the diameter from one model to the other.
+def _methods_with_dust(operation: Operation) -> list[GradeCurve]:
+    if not np.any(operation.mass_loading):
+        return []
+    if operation.geometry.inlet == "axial":
+        return [vdi.vdi(operation)]
+    return [vdi.vdi(operation), muschelknautz.muschelknautz(operation)]
 
-    The ratio of that cut size to the dust's median sets how much drops out at the inlet.
-    """
-    clean, plant, dust = operation.shared(cleaned), plant_share(operation), operation.dust
+
+def _estimate(operation: Operation, weights: Weights, plant: Array) -> Estimate:
+    """Return the estimate in which Muschelknautz's methods have the weight `plant`."""
+    clean, dust = operation.shared(cleaned), operation.dust
     log_size, lab_error = _laboratory(clean, weights, plant < 1)
     if clean.geometry.inlet != "slot":  # hybrid knows only slots
         log_size = log_size + np.log(muschelknautz.slot_wall_speed(clean) / vdi.wall_speed(clean))
-    if plant.any():
-        large = np.log(operation.shared(methods).cut_size * _correction())
-        log_size = log_size + plant * (large - log_size)
-    cut_size = _slipping(np.exp(log_size), operation.gas)
-    errors = cache(partial(_errors, operation, weights, lab_error))  # a search never asks for them
-    if dust.loading is None:
-        return Estimate(cut_size, _SLOPE, dust.distribution, errors).curve()
-    # One method sets the limit by the vortex's cut size, and the other by that at the wall.
-    fineness = cut_size * np.sqrt(_wall_over_vortex(operation)) / dust.distribution.percentile(0.5)
-    limit = _LIMIT * fineness ** (1 / DROP_OUT)
-    return Estimate(
-        cut_size, _SLOPE, dust.distribution, errors, operation.mass_loading, limit
-    ).curve()
+    gap = np.log(operation.shared(methods).cut_size * _correction()) - log_size
+    cut_size, loading = _slipping(np.exp(log_size + plant * gap), operation.gas), None
+    if dust.loading is not None:
+        # One method sets the limit by the vortex's cut size, and the other by that at the wall.
+        size = cut_size * np.sqrt(_wall_over_vortex(operation))
+        limit = _LIMIT * (size / dust.distribution.percentile(0.5)) ** (1 / DROP_OUT)
+        loading = Loading(dust.loading, operation.mass_loading, limit)
+    errors = cache(partial(_errors, operation, weights, plant, lab_error, gap))  # few ask for them
+    reaches = partial(_methods_with_dust, operation)
+    return Estimate(cut_size, SLOPE, dust.distribution, errors, loading, loaded_curve, reaches)
+
+
+def consensus_curve(operation: Operation, weights: Weights) -> GradeCurve:
+    """Return a curve whose ln d50 passes with the diameter from `hybrid` to the plant methods."""
+    sound = operation.shared(with_sound_finder)
+    return _estimate(sound, weights, plant_share(sound)).curve()
+
+
+def consensus_of_0_2(operation: Operation) -> GradeCurve:
+    """Return the curve of release 0.2.0, whose calibrations hold a factor on it and no points."""
+    estimate = _estimate(operation, shipped("hybrid"), plant_share(operation, laboratory=0.3))
+    loading = estimate.loading and replace(estimate.loading, braking=0.06)
+    return replace(estimate, slope=DENSE_SLOPE, loading=loading, form=dense_curve).curve()
 
 
 @register(
@@ -178,12 +218,14 @@ def consensus_curve(operation: Operation, weights: Weights) -> GradeCurve:
     "consensus",
     source="cyclonelab",
     status="learned",
-    note="The default. hybrid up to 0.3 m, and from 0.7 m the mean of muschelknautz and vdi. "
-    "Allows for loading, the kind of inlet and slip, and gives a 90 % interval.",
+    note="The default: blended correlations. It follows hybrid up to a diameter of 50 mm, and the "
+    "mean of muschelknautz and vdi from 0.7 m. It allows for the dust loading, the kind of inlet "
+    "and slip, and gives a 90 % interval.",
     ranges=RANGES,
     inlets=INLETS,
     has_interval=True,
     needs_vanes=True,
+    is_default=True,
 )
 def consensus(operation: Operation) -> GradeCurve:
     return consensus_curve(operation, shipped("hybrid"))

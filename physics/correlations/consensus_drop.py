@@ -7,11 +7,11 @@ import numpy as np
 from physics.arrays import Array, Values, log_columns
 from physics.correlations import muschelknautz
 from physics.correlations.barth import barth_muschelknautz_euler
-from physics.correlations.consensus import RANGES, clean_vortex, cleaned
+from physics.correlations.consensus import RANGES, clean_vortex, cleaned, with_sound_finder
+from physics.correlations.references import DUST_LOADINGS, DUSTY_OVER_CLEAN, REFERENCES, STUDENT_95
 from physics.correlations.velocity_heads import casal, dirgo, shepherd_lapple
-from physics.families import INLETS
+from physics.cyclone.families import INLETS
 from physics.operation import Operation
-from physics.references import DUST_LOADINGS, DUSTY_OVER_CLEAN, REFERENCES, STUDENT_95
 from physics.registry import register
 
 _AXIAL_ERROR = 0.35  # judgement: no reference is an axial cell
@@ -54,9 +54,11 @@ def _dusty_over_clean(loading: Values) -> Values:
 
 
 def _error(operation: Operation) -> Values:
-    """The references' spread is measured. What is added to it is judgement."""
+    """Return the 90 % error of ln Eu: the references' measured spread, plus our judgement."""
     _, between_types, usual = _fitted()
-    disagreement = np.maximum(operation.shared(_members).var(axis=-1) - usual, 0)
+    disagreement = np.maximum(
+        operation.shared(with_sound_finder).shared(_members).var(axis=-1) - usual, 0
+    )
     loading = operation.mass_loading
     unmeasured = _dusty_over_clean(np.minimum(loading, DUST_LOADINGS[-1])) / _dusty_over_clean(
         loading
@@ -65,19 +67,25 @@ def _error(operation: Operation) -> Values:
     return np.asarray(np.sqrt(between_types**2 + disagreement + np.log(unmeasured) ** 2 + axial**2))
 
 
+def blended_euler(operation: Operation) -> Values:
+    clean = np.exp(operation.shared(_members).mean(axis=-1)) * _fitted()[0]
+    return np.asarray(clean * _dusty_over_clean(operation.mass_loading))
+
+
 @register(
     "pressure_drop",
     "consensus",
     source="cyclonelab",
     status="learned",
-    note="The default. The geometric mean of muschelknautz, barth-muschelknautz, dirgo and casal, "
-    "corrected on six reference cyclones. Allows for loading, and gives a 90 % interval.",
+    note="The default: the geometric mean of muschelknautz, barth-muschelknautz, dirgo and casal, "
+    "corrected on six reference cyclones. It allows for the dust loading, and gives a 90 % "
+    "interval.",
     ranges=RANGES,
     inlets=INLETS,
     has_interval=True,
     needs_vanes=True,
+    is_default=True,
     error=_error,
 )
 def consensus_euler(operation: Operation) -> Values:
-    clean = np.exp(operation.shared(_members).mean(axis=-1)) * _fitted()[0]
-    return np.asarray(clean * _dusty_over_clean(operation.mass_loading))
+    return blended_euler(operation.shared(with_sound_finder))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.arrays import Array, log_columns
-from physics.estimate import Errors, Estimate
+from physics.correlations.estimate import Errors, Estimate
 from physics.grade import GradeCurve, logistic_curve
 from physics.operation import Operation
 from physics.registry import DILUTE, register, registered
@@ -103,8 +103,8 @@ def hybrid_curve(operation: Operation, weights: Weights) -> GradeCurve:
     "hybrid",
     source="cyclonelab",
     status="learned",
-    note="Nine classical cut sizes, blended and corrected on laboratory curves. Gives a 90 % "
-    "interval. Ignores the dust loading.",
+    note="Blends the cut sizes of nine classical models, and is corrected on laboratory "
+    "measurements. It gives a 90 % interval, and ignores the dust loading.",
     ranges={**shipped("hybrid").ranges, **DILUTE},
     has_interval=True,
 )

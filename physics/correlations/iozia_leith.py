@@ -12,8 +12,9 @@ from physics.registry import DILUTE, USUAL_VELOCITY, register
     "iozia-leith",
     source="Iozia and Leith (1989, 1990)",
     status="partly checked",
-    note="The cut size's form agrees with Bregolin et al. (2024); the swirl exponents and the "
-    "slope are unchecked. The ratios are those of the 250 mm test cyclones.",
+    note="The form of the cut size equation agrees with Bregolin et al. (2024); the swirl "
+    "exponents and the slope are unchecked. The range of shapes is that of the 250 mm test "
+    "cyclones.",
     ranges={"a/D": (0.25, 0.75), "b/D": (0.1, 0.3), "De/D": (0.3, 0.7)} | USUAL_VELOCITY | DILUTE,
 )
 def iozia_leith(operation: Operation) -> GradeCurve:

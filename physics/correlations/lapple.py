@@ -25,7 +25,9 @@ def lapple(operation: Operation) -> GradeCurve:
 
 
 _CFD_SOURCE = "Demir, Karadeniz and Ulutas (2020)"
-_CFD_NOTE = "Fitted to CFD of one 290 mm Stairmand cyclone in ambient air; uses Lapple's curve."
+_CFD_NOTE = (
+    "Fitted to CFD of one 290 mm Stairmand cyclone in ambient air. Uses Lapple's grade curve."
+)
 _CFD_RANGES = {
     "diameter (m)": (0.28, 0.3),
     "b/D": (0.2, 0.3),

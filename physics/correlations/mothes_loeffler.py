@@ -30,8 +30,8 @@ def _tangential_speed(operation: Operation, at: Values) -> Values:
     "mothes-loeffler",
     source="Mothes and Loeffler (1988)",
     status="checked",
-    note="Agrees with the R package SPOT 2.11.14 for sizes that drift inwards. For larger ones "
-    "SPOT's curve jumps; ours follows the mass balance. No re-entrainment.",
+    note="Agrees with the R package SPOT 2.11.14 for particles that drift inwards. For larger "
+    "ones, SPOT's curve has a jump and ours follows the mass balance. Re-entrainment is ignored.",
     ranges={**STANDARD_SHAPES, "De/D": (0.3, 0.7)} | USUAL_VELOCITY | DILUTE,
 )
 def mothes_loeffler(operation: Operation, *, diffusivity: float = 0.0125) -> GradeCurve:

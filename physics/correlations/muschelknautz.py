@@ -14,8 +14,8 @@ from physics.registry import USUAL_VELOCITY, register
 
 _SOURCE = "Muschelknautz, as given by Hoffmann and Stein"
 _NOTE = (
-    "Within 1 % of that book's example 6.A.1, seen second-hand. Uses the wall's roughness and "
-    "the dust's loading and bulk density."
+    "Agrees within 1 % with that book's example 6.A.1, seen second-hand. Uses the wall roughness, "
+    "the dust loading and the dust's bulk density."
 )
 _RANGES = {
     "b/D": (0.1, 0.35),

@@ -11,8 +11,8 @@ from physics.weights import Weights, shipped
 
 _SOURCE = "After Bregolin et al. (2024)"
 _NOTE = (
-    "Retrained on laboratory curves that those authors compiled. It is poor on a rig that it has "
-    "not seen; prefer hybrid."
+    "Retrained on laboratory curves that those authors compiled. It predicts poorly for a test "
+    "rig that it was not trained on, so prefer hybrid."
 )
 _NODES = np.linspace(-2.5, 2.5, 51)  # ln of the size over Zhao's cut size
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from physics.arrays import Values
-from physics.geometry import Geometry
+from physics.cyclone.geometry import Geometry
 from physics.grade import GradeCurve, exponential_curve
 from physics.operation import Operation
 from physics.registry import DILUTE, STANDARD_SHAPES, USUAL_VELOCITY, register
@@ -39,7 +39,8 @@ def _volume(operation: Operation) -> Values:
     "leith-licht",
     source="Leith and Licht (1972)",
     status="checked",
-    note="Reproduces the tabulated geometry factors G of four families. Its curve is very flat.",
+    note="Reproduces the tabulated geometry factors G of four standard families. Its grade curve "
+    "is very flat.",
     ranges=_RANGES,
 )
 def leith_licht(operation: Operation) -> GradeCurve:
@@ -56,8 +57,8 @@ def leith_licht(operation: Operation) -> GradeCurve:
     "clift",
     source="Clift, Ghadiri and Hoffmann (1991)",
     status="partly checked",
-    note="The form agrees with Bregolin et al. (2024); the residence time is unchecked. It cuts "
-    "far coarser than the other models.",
+    note="The form agrees with Bregolin et al. (2024); the residence time is unchecked. Its cut "
+    "size is much larger than that of the other models.",
     ranges=_RANGES,
 )
 def clift(operation: Operation) -> GradeCurve:
@@ -74,8 +75,8 @@ def clift(operation: Operation) -> GradeCurve:
     "li-wang",
     source="Li and Wang (1989)",
     status="partly checked",
-    note="The form agrees with Bregolin et al. (2024); the terms are unchecked. The swirl takes "
-    "the inlet's width, which fits measurements better than its height.",
+    note="The form agrees with Bregolin et al. (2024); the terms are unchecked. The swirl is "
+    "computed from the inlet width, which fits measurements better than the inlet height.",
     ranges=_RANGES,
 )
 def li_wang(operation: Operation) -> GradeCurve:

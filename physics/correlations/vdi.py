@@ -6,8 +6,8 @@ import numpy as np
 
 from physics.arrays import Array, Values
 from physics.correlations.muschelknautz import constriction, slot_wall_speed
-from physics.families import INLETS
-from physics.geometry import VANE_CONSTRICTIONS, WRAP_ANGLES, Geometry
+from physics.cyclone.families import INLETS
+from physics.cyclone.geometry import VANE_CONSTRICTIONS, WRAP_ANGLES, Geometry
 from physics.grade import GradeCurve, carried_share
 from physics.operation import Operation
 from physics.registry import USUAL_VELOCITY, register
@@ -108,7 +108,7 @@ def _passing(size: Array, cut_size: Values, spread: float) -> Array:
     source="Muschelknautz, VDI Heat Atlas L3.4, as given by the simulator Dyssol",
     status="partly checked",
     note="Reproduces Dyssol's test of a slot inlet at 1 to 9 kg/kg. Scrolls, vanes and lower "
-    "loadings are checked in form only. A round inlet is taken as a square of its area.",
+    "loadings are checked in form only. A round inlet is rated as a square of the same area.",
     ranges={"b/D": (0.1, 0.4), "De/D": (0.2, 0.75), "loading (kg/kg)": (0.0, 10.0)}
     | USUAL_VELOCITY,
     inlets=INLETS,

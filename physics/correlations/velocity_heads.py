@@ -30,8 +30,9 @@ def shepherd_lapple(operation: Operation, *, k: float = 16.0) -> Values:
     "ogawa",
     source="Ogawa, as used by Enujekwu and Kuye (2017)",
     status="reconstructed",
-    note="Recovered from that paper's results, which do not print it. It gives about half of "
-    "shepherd-lapple and hardly responds to the vortex finder; do not size a fan by it.",
+    note="The equation was recovered from the results of Enujekwu and Kuye, who do not print it. "
+    "It gives about half the pressure drop of shepherd-lapple and hardly responds to the vortex "
+    "finder, so do not size a fan by it.",
     ranges=_RANGES,
 )
 def ogawa(operation: Operation) -> Values:
@@ -62,7 +63,7 @@ def casal(operation: Operation) -> Values:
     "dirgo",
     source="Dirgo (1988)",
     status="unchecked",
-    note="Written down without the source at hand.",
+    note="The equation is recalled, and was not checked against the source.",
     ranges=_RANGES,
 )
 def dirgo(operation: Operation) -> Values:

@@ -13,8 +13,8 @@ from physics.special import logistic
     "zhao",
     source="Zhao, as given by Bregolin et al. (2024)",
     status="checked",
-    note="That paper's eq. 13 with one sign corrected: its -7 predicts no collection at all. "
-    "Ignores every height but the inlet's.",
+    note="That paper's equation 13 with one sign corrected, because the printed -7 predicts no "
+    "collection at all. It ignores every height except the inlet's.",
     ranges=STANDARD_SHAPES | USUAL_VELOCITY | DILUTE,
 )
 def zhao(operation: Operation) -> GradeCurve:

@@ -70,4 +70,4 @@ def solve_topus(cell: Cell, cells: int, beta: float) -> Field:
                 float(conductance[:, 0] @ field[:, 0]), cell.angles(middles), radii, bounded
             )
         field += _RELAXATION * change
-    raise ValueError("the TOPUS iteration did not settle; try another beta or number of cells")
+    raise ValueError("the TOPUS iteration did not converge; try another beta or number of cells")

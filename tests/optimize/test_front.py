@@ -9,7 +9,7 @@ import cyclonelab
 from optimize.feasibility import ConflictError
 from optimize.front import find_front
 from optimize.nsga2 import ForPymoo, evolve
-from optimize.problem import Outcome, Problem, Variable
+from optimize.problem import Constraint, Kind, LogProblem, Outcome, Variable
 
 LAPPLE = {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"}
 
@@ -134,9 +134,10 @@ def test_counts_are_whole_and_change_along_the_front(shipped):
 def toy_problem(excess=lambda x: -1.0):
     def evaluate(values):
         x = values["x"]
-        return Outcome([1 / (1 + np.sqrt(x - 2))], [x], [("toy", excess(x))])
+        limit = Constraint(Kind.SITE, "toy", "toy")
+        return Outcome([1 / (1 + np.sqrt(x - 2))], [x], [(limit, excess(x))])
 
-    return Problem((Variable("x", 1, 10),), evaluate)
+    return LogProblem((Variable("x", 1, 10),), evaluate)
 
 
 def test_a_nan_never_reaches_pymoo_and_never_counts_as_feasible():
@@ -155,4 +156,5 @@ def test_a_feasible_sliver_that_nsga2_misses_is_still_found():
 def test_a_conflict_names_the_bound_in_the_way():
     with pytest.raises(ConflictError) as conflict:
         find_front(toy_problem(lambda x: 12 - x))
-    assert (conflict.value.broken, conflict.value.opposed) == (["toy"], ["x <= 10"])
+    assert [limit.text for limit in conflict.value.limits] == ["toy", "x <= 10"]
+    assert len(conflict.value.broken) == 1

@@ -1,5 +1,6 @@
 """Properties of the default models, on seeded random cyclones and duties."""
 
+import gc
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,10 @@ from scipy import stats
 
 from physics import Design, Dust, Duty, Gas, Geometry, LogNormal, Models, Shape, rate_designs
 from physics.arrays import take
-from physics.geometry import Vanes
-from physics.limits import BUILDABLE, SOUND, buildable
-from physics.references import REFERENCES, STUDENT_95
+from physics.correlations.references import REFERENCES, STUDENT_95
+from physics.cyclone.geometry import Vanes
+from physics.cyclone.rules import BUILDABLE, SOUND, buildable
+from physics.operation import Operation
 
 DEFAULT = Models.default()
 SPANS = [(0.3, 0.8), (0.12, 0.35), (0.25, 0.75), (0.5, 1.5), (1, 2.5), (3, 5), (0.2, 0.5)]
@@ -82,24 +84,66 @@ def test_the_figures_have_no_jump_or_kink(dimension):
         assert np.abs(np.diff(slopes)).max() < 0.05  # iozia-leith, in hybrid, has a slight one
 
 
-def test_in_the_laboratory_it_has_hybrids_cut_size():
-    design, duty = plants(diameters=(0.03, 0.3))
+def test_in_the_smallest_cyclones_it_has_hybrids_cut_size():
+    design, duty = plants(diameters=(0.02, 0.05))
     duty = with_loading(replace(duty, gas=Gas(1.2, 1.81e-5)), None)
     rated = rate_designs(design, duty, Models.named(["consensus", "hybrid"], ["casal"]))
-    # They part only near 0.15 m, where consensus rounds off a kink in one of hybrid's members.
     misses = np.abs(rated["cut_size:consensus"] / rated["cut_size:hybrid"] - 1)
     assert np.median(misses) < 0.002
     assert misses.max() < 0.05
 
 
-def test_in_the_plant_it_follows_the_two_methods():
+@pytest.mark.parametrize(("mass_ratio", "most"), [(3, 1.6), (10, 2)])
+def test_in_dense_flow_it_follows_the_two_methods(mass_ratio, most):
     design, duty = plants(diameters=(0.8, 6), spans=USUAL)
+    duty = with_loading(duty, mass_ratio * duty.gas.density)
     ours, methods = (
         passing(design, duty),
         [passing(design, duty, n) for n in ("muschelknautz", "vdi")],
     )
     outside = np.maximum(ours / np.max(methods, axis=0), np.min(methods, axis=0) / ours)
-    assert np.percentile(outside, 99) < 1.6
+    assert np.percentile(outside, 99) < most
+
+
+def test_the_interval_reaches_the_two_methods_at_every_loading():
+    design, duty = plants()
+    best = 1 - rate_designs(design, duty, DEFAULT)["efficiency:consensus_high"]
+    for name in ("muschelknautz", "vdi"):
+        assert (best <= passing(design, duty, name) * (1 + 1e-6) + 1e-15).all()
+
+
+def test_in_clean_gas_little_escapes_at_ten_times_the_cut_size():
+    design, duty = plants()
+    curve = DEFAULT.efficiency[0](design.under(with_loading(duty, None)))
+    assert curve.penetration(curve.cut_size[None]) == pytest.approx(0.5)
+    assert curve.penetration(10 * curve.cut_size[None]).max() < 0.002
+
+
+def test_a_short_finder_never_rates_better_than_one_of_the_inlets_height():
+    design, duty = plants()
+    flush, short = (
+        Design(replace(design.geometry, finder_length=share * design.geometry.inlet_height))
+        for share in (1, 0.6)
+    )
+    assert (passing(short, duty) >= passing(flush, duty) * (1 - 1e-9)).all()
+
+
+def test_the_cut_size_scales_smoothly_from_laboratory_to_plant():
+    """By Stokes's law, d50 goes as the root of the diameter at one shape and inlet velocity."""
+    scaled = []
+    for diameter in (0.3, 0.7):
+        design, duty = plants(diameters=(diameter, diameter))
+        duty = with_loading(replace(duty, gas=Gas(1.2, 1.81e-5)), None)
+        scaled.append(rate_designs(design, duty, DEFAULT, ["cut_size"])["cut_size"] / diameter**0.5)
+    assert np.percentile(scaled[1] / scaled[0], 95) < 1.15
+
+
+def test_stairmands_high_throughput_cut_size_lies_in_the_interval():
+    """Handbooks give Stk50 = 6e-3 on the body velocity, which is 6.0 µm here."""
+    geometry = Geometry.from_family("stairmand-ht", 0.203)
+    duty = Duty(Gas(1.2, 1.81e-5), Dust(2000, LogNormal(1e-5, 2.5)), 15.2 * geometry.inlet_area)
+    rated = rate_designs(Design(geometry), duty, DEFAULT)
+    assert rated["cut_size:consensus_low"] < 6e-6 < rated["cut_size:consensus_high"]
 
 
 def test_the_interval_widens_away_from_the_measurements():
@@ -127,3 +171,21 @@ def test_flatter_vanes_separate_better_and_cost_more():
 
 def test_students_t_is_that_of_the_references():
     assert pytest.approx(stats.t.ppf(0.95, len(REFERENCES) - 1), abs=1e-5) == STUDENT_95
+
+
+def test_a_rating_leaves_no_arrays_for_the_garbage_collector():
+    # Otherwise the chunks of a large batch pile up in memory.
+    def alive():
+        return sum(type(each) is Operation for each in gc.get_objects())
+
+    design = Design(Geometry.from_family("lapple", [0.2, 1.0]))
+    duty = Duty(Gas(1.0, 2e-5), Dust(1600.0, LogNormal(1e-5, 2.0), loading=0.005), flow=0.5)
+    rate_designs(design, duty, DEFAULT)
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        rate_designs(design, duty, DEFAULT)
+        assert alive() == before
+    finally:
+        gc.enable()

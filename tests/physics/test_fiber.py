@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 from physics.fiber.cell import Cell, kuwabara
+from physics.fiber.filter import diffusion
 from physics.fiber.marching import march
 from physics.fiber.topus import face_value, solve_topus
-from physics.filter import diffusion
 
 SCHEMES = {"marching": march, "topus": lambda cell, cells: solve_topus(cell, cells, 2.0)}
 CONVERGED = [  # independently computed, by spectral marching

@@ -21,7 +21,7 @@ from physics import (
     rating,
 )
 from physics.arrays import take
-from physics.limits import buildable
+from physics.cyclone.rules import buildable
 from physics.registry import registered
 
 EVERY = Models.fitting("slot")
@@ -92,7 +92,8 @@ def test_parallel_cyclones_share_the_flow():
     geometry, dust = Shape("lapple").at(0.5), Dust(1600.0, LogNormal(1e-5, 2.0), 0.01)
     one = rate_designs(Design(geometry), Duty(Gas(1.2, 1.8e-5), dust, 0.5), EVERY)
     four = rate_designs(Design(geometry, 4), Duty(Gas(1.2, 1.8e-5), dust, 2.0), EVERY)
-    assert four.pop("fan_power") == approx(4 * one.pop("fan_power"))
+    for total in ("fan_power", "volume", "plate_area"):
+        assert four.pop(total) == approx(4 * one.pop(total))
     assert {name: value[0] for name, value in four.items()} == approx(
         {name: value[0] for name, value in one.items()}
     )

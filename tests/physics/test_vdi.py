@@ -7,7 +7,7 @@ import pytest
 
 from physics import Binned, Dust, Gas, Geometry, LogNormal, Shape
 from physics.correlations.vdi import vdi, wall_speed
-from physics.geometry import Vanes
+from physics.cyclone.geometry import Vanes
 from physics.operation import Operation
 
 EDGES = np.linspace(0, 1e-3, 101)

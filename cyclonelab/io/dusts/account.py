@@ -2,7 +2,7 @@
 
 from typing import Generic, NamedTuple, TypeVar
 
-from physics.caution import Caution
+from caution import Caution
 from physics.dust import Distribution, size_per_aerodynamic
 
 _Sizes = TypeVar("_Sizes", bound=Distribution, covariant=True)
@@ -16,6 +16,6 @@ class Reading(NamedTuple, Generic[_Sizes]):
 
 def aerodynamic_note(density: float) -> str:
     return (
-        f"The sizes are aerodynamic; at {density:g} kg/m³ the particles are "
-        f"{size_per_aerodynamic(density):.3g} times as large, without slip."
+        f"The sizes are aerodynamic. At {density:g} kg/m³, the physical sizes are "
+        f"{size_per_aerodynamic(density):.3g} times as large, without slip correction."
     )

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from caution.names import quoted
 from cyclonelab.io.dusts import labels
 from cyclonelab.io.dusts.layout import Strip
 from cyclonelab.io.dusts.options import ROUNDING, FileOptions, stated
 from cyclonelab.io.dusts.sizes import Sizes
 from cyclonelab.io.dusts.vocabulary import CUT_OFF, Meaning
-from cyclonelab.io.errors import quoted
 from physics.arrays import Array
 
 _NAMES = {
@@ -18,7 +18,6 @@ _NAMES = {
     "oversize": "cumulative oversize",
 }
 _PART = labels.words(r"%|per ?cent|pct|fraction|share|/ ?n\b")
-_OVERRULED = ("maybe", "shares")
 _NEARLY_ALL = 0.8  # without a heading to say so, a cumulative column must reach this
 
 
@@ -47,6 +46,8 @@ def read_amounts(
     spare[[0, -1]] = not sizes.means  # edges have one row more than their classes
     if weighed and "lower" not in sizes.title.lower():  # no sum would show that a value is missing
         spare &= sizes.lower == 0
+    if (values < 0).sum() > 1:
+        raise NotAmountsError(f"{quoted(strip.title)} holds negative values")
     if (faulty := (np.isnan(values) & ~spare) | (values < 0)).any():
         raise ValueError(
             f"line {lines[faulty][0]}, {quoted(strip.title)}: the value is empty or "
@@ -82,7 +83,8 @@ def _runs_up(values: Array) -> bool:
 
 def _per(title: str, values: Array, sizes: Sizes, options: FileOptions, meaning: Meaning) -> str:
     """Return what the amounts are a density in: "log" size, "size", or nothing."""
-    if options.form in ("undersize", "oversize") or (meaning.per, options.form) == _OVERRULED:
+    overruled = meaning.per == "maybe" and options.form == "shares"
+    if overruled or options.form in ("undersize", "oversize"):
         return ""
     if meaning.per == "maybe" and not options.form and _adds_up(values):
         steps = np.diff(np.log(sizes.upper[(sizes.upper > 0) & np.isfinite(sizes.upper)]))
@@ -93,9 +95,9 @@ def _per(title: str, values: Array, sizes: Sizes, options: FileOptions, meaning:
                 f"{stated('form', 'shares', 'density')}"
             )
         return ""  # on equal steps, they are the same
-    return (
-        "size" if meaning.per == "size" else "log" * bool(meaning.per or options.form == "density")
-    )
+    if meaning.per == "size":
+        return "size"
+    return "log" if meaning.per or options.form == "density" else ""
 
 
 def _widths(edges: Array, per: str) -> Array:
@@ -167,7 +169,7 @@ def _said(title: str, meaning: Meaning) -> list[str]:
     if labels.RETAINED.search(title):
         return ["oversize"] if cumulative else ["shares", "oversize"]
     if under or over:
-        return ["undersize"] * bool(under) + ["oversize"] * bool(over)
+        return [form for form, named in (("undersize", under), ("oversize", over)) if named]
     if cumulative:
         return ["undersize", "oversize"]
     return ["shares"] if meaning.form or labels.SHARES.search(title) else []
@@ -205,14 +207,15 @@ def _from_shares(
     values: Array, sizes: Sizes, meaning: str, density: bool
 ) -> tuple[Array, Array, list[str]]:
     shares, points = np.nan_to_num(values), sizes.upper
-    total = f"The amounts add up to {shares.sum():g}, and are scaled to the whole."
+    total = f"The amounts add up to {shares.sum():g}, and are scaled to 100 %."
     notes = [] if density or np.isclose(shares.sum(), [1, 100]).any() else [total]
     if sizes.are_classes:
         edges = np.unique(np.round([sizes.lower, sizes.upper], 15))
         spread = np.zeros(len(edges) - 1)
         spread[np.searchsorted(edges, sizes.lower.round(15))] = shares
-        gaps = ["The classes leave gaps, which are taken as empty."] * (len(spread) > len(shares))
-        return edges, spread, notes + gaps
+        if len(spread) > len(shares):
+            notes.append("The classes leave gaps, which are taken as empty.")
+        return edges, spread, notes
     if meaning == "midpoint":
         edges = _around(points, density)
         return edges, shares, [*notes, "Each size is taken as the middle of its class."]
@@ -232,11 +235,10 @@ def _from_cumulative(
         raise ValueError(f"a cumulative share reaches {whole:g} %")
     under = values / whole if form == "undersize" else 1 - values / whole
     if (np.diff(under) < 0).any():
-        raise ValueError(
-            f"a {_NAMES[form]} cannot {'fall' if form == 'undersize' else 'rise'} with size"
-        )
+        wrong_way = "fall" if form == "undersize" else "rise"
+        raise ValueError(f"a {_NAMES[form]} cannot {wrong_way} with size")
     inner = (points > 0) & np.isfinite(points)
     first = sizes.lower[0] if sizes.are_classes and form == "undersize" else 0
     last = sizes.upper[-1] if sizes.are_classes and form == "oversize" else np.inf
-    notes = ["The amounts are fractions of one."] * bool(whole == 1)
+    notes = ["The amounts are fractions of one."] if whole == 1 else []
     return np.r_[first, points[inner], last], np.diff(np.r_[0, under[inner], 1]), notes

@@ -10,6 +10,7 @@ from cyclonelab.io.tables import first_text, text_of
 
 _MOST_FOLDS = 6
 _MOST_REMARKS = 300
+_SIZE_FIRST = labels.words(r"(.*?(?:diam|size|\bdp?\b)\S*(?: (?:in )?[µμumn]m| microns?)?) (.+)")
 
 
 def heading_rows(above: list[Row], comments: list[Row], columns: list[int]) -> list[Row]:
@@ -28,7 +29,7 @@ def heading_rows(above: list[Row], comments: list[Row], columns: list[int]) -> l
 
 def _uncommented(row: Row) -> Row:
     first = text_of(row.cells[0]).lstrip("# ")
-    return Row(row.line, [first] * bool(first) + row.cells[1:])
+    return Row(row.line, [first, *row.cells[1:]] if first else row.cells[1:])
 
 
 def regrouped(row: Row, count: int) -> Row:
@@ -37,9 +38,7 @@ def regrouped(row: Row, count: int) -> Row:
     if len(row.cells) == count or len(text) > 300:
         return row
     cuts = [re.split(r"[,;] ?", text), re.split(r"(?<=[)\]%]) (?![(\[%])", text)]
-    if size := re.match(
-        r"(?i)(.*?(?:diam|size|\bdp?\b)\S*(?: (?:in )?[µμumn]m| microns?)?) (.+)", text
-    ):
+    if size := _SIZE_FIRST.match(text):
         cuts.append(list(size.groups()))
     return next((Row(row.line, list[Cell](cut)) for cut in cuts if len(cut) == count), row)
 

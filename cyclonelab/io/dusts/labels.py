@@ -1,6 +1,7 @@
 """What the words and signs of a dust table say."""
 
 import re
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from cyclonelab.io.numbers import plain_signs, read_number
 from cyclonelab.io.tables import text_of
 
 _UNIT_WORDS = {
-    "um": r"[µμu]m|[µμ]|mi[ck]r[oó](?:ns?|met(?:er|re)s?)|мкм|微米",
+    "um": r"[µμu]m|[µμ]|mu|mi[ck]r[oó](?:ns?|met(?:er|re)s?)|мкм|微米",
     "mm": r"mm|millimet(?:er|re)s?|мм",
     "nm": r"nm|nanomet(?:er|re)s?|нм",
     "cm": r"cm",
@@ -52,12 +53,16 @@ GRAMS = words(
 )
 IN_GRAMS = re.compile(r"([\d.,]+) ?([mµμuk]?g)")
 _PER = words(r"/ ?d(log|ln|lg|[dx])|[1#] ?/|m(\^?-|⁻)")
+_NO_LENGTH = words(
+    r"\b([hkm]pa|m?bar|psi)\b|[(\[]pa[)\]]|h2o|(mm|in) ?(w[cgs]|hg|aq)\b|m ?/ ?(s|h|min)\b"
+)
 STATISTIC = words(r"^[dx][vn]?\W*(v\W*)?\d|mean|median|mode|span")
 _PAN = words(
     r"(the |bottom )?(pan|receiver|bottom|fines|(sieb)?boden|pfanne|fond[o]?|fundo|bandeja|поддон)"
     r"|((back.?up|after|final|end|absolute)[ -]?)?filter( stage)?|back.?up|moc"
 )
 
+_WIDEST = 10  # the ratio of one size to the next
 _NUMBER = r"\d[\d.,]*(?:e[+-]?\d+)?|[.,]\d+"
 _ONE = rf"({_NUMBER}) ?(?:{'|'.join(_UNIT_WORDS.values())})?"
 _SIEVE_NUMBER = words(r"(?:no\.? ?|# ?)(\d{1,3})|(\d{1,3}) ?(?:mesh|#)")
@@ -90,6 +95,7 @@ def unit_in(text: str) -> str | None:
     return None
 
 
+@lru_cache(maxsize=2**15, typed=True)
 def size_label(cell: Cell) -> Label | None:
     """Return what a cell says as a size, if it can be one.
 
@@ -107,10 +113,8 @@ def size_label(cell: Cell) -> Label | None:
     for kind, form in _FORMS.items():
         if parts := re.fullmatch(form, text):
             numbers = tuple(part for part in parts.groups() if part)
-            units = {unit_in(word) for word in re.findall(r"[^\W\d]+", text) if word != "m"} - {
-                None
-            }
-            if len(units) > 1:
+            units = {unit_in(word) for word in re.findall(r"[^\W\d]+", text) if word != "m"}
+            if len(units - {None}) > 1:
                 return None
             return Label("range" if kind == "sieved" else kind, numbers, unit_in(text))  # type: ignore[arg-type]
     return Label("one", (cell,)) if is_number(cell) and not text.endswith("%") else None
@@ -122,15 +126,19 @@ def is_token(cell: Cell) -> bool:
     )
 
 
-def _steps(cells: list[Cell], decimal: str = ".") -> np.ndarray:
-    """Return the steps between sizes, good enough to tell their order."""
+def _sizes(cells: list[Cell], decimal: str = ".") -> list[float]:
+    """Return sizes well enough to tell their order."""
     values = []
     for label in filter(None, map(size_label, cells)):
         texts = [text_of(number) for number in label.numbers]
         ends = [read_number(t, decimal) or read_number(t, ",.".strip(decimal)) or 0 for t in texts]
         size = np.mean(ends or [0]) * UNITS.get(label.unit or "um", 1e-6)
         values.append(size * {"below": 0.999, "above": 1.001}.get(label.kind, 1))
-    return np.diff(values)
+    return values
+
+
+def _steps(cells: list[Cell], decimal: str = ".") -> np.ndarray:
+    return np.diff(_sizes(cells, decimal))
 
 
 def in_order(cells: list[Cell]) -> bool:
@@ -139,12 +147,34 @@ def in_order(cells: list[Cell]) -> bool:
     )
 
 
+def nearly_in_order(cells: list[Cell]) -> bool:
+    """Return whether sizes are in order, or would be but for a mistyped one here and there."""
+    steps = _steps(cells)
+    # A cumulative column often ends level, and a size is seldom typed twice just there.
+    return in_order(cells) or bool(few_are_wrong(steps) and steps[0] and steps[-1])
+
+
+def few_are_wrong(steps: np.ndarray) -> bool:
+    """Return whether steps have a direction, against which only a few go."""
+    wrong = np.count_nonzero(steps * np.sign(steps).sum() <= 0)
+    return bool(len(steps) > 2 and wrong <= max(1, len(steps) // 6))
+
+
+def goes_on(sizes: list[Cell], cell: Cell) -> bool:
+    """Return whether a cell can be the next of these sizes."""
+    if not (label := size_label(cell)) or label.kind != "one":
+        return label is not None
+    last, following = _sizes([sizes[-1], cell])
+    ratio = following / last if last else 0
+    return bool(1 < ratio <= _WIDEST if is_rising(sizes) else ratio < 1 and last)
+
+
 def is_rising(cells: list[Cell]) -> bool:
     return bool(np.sign(_steps(cells)).sum() > 0)
 
 
 def is_size_title(title: str) -> bool:
-    amounts = (UNDERSIZE, OVERSIZE, CUMULATIVE, GRAMS, RETAINED, _PER)
+    amounts = (UNDERSIZE, OVERSIZE, CUMULATIVE, GRAMS, RETAINED, _PER, _NO_LENGTH)
     if "%" in title or any(pattern.search(title) for pattern in amounts):
         return False
     named = SIZE.search(title) or MESH.search(title)

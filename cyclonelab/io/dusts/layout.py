@@ -2,22 +2,34 @@
 
 import re
 from dataclasses import dataclass, field
+from heapq import merge
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from caution.names import quoted
 from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.dusts import labels
 from cyclonelab.io.dusts.headings import heading_rows, pairs, regrouped, remarks_of
-from cyclonelab.io.dusts.labels import in_order, is_rising, is_size_title, is_token, size_label
+from cyclonelab.io.dusts.labels import (
+    in_order,
+    is_rising,
+    is_size_title,
+    is_token,
+    nearly_in_order,
+    size_label,
+)
 from cyclonelab.io.dusts.reports import reports_in
-from cyclonelab.io.dusts.vocabulary import meaning_of, own_name
-from cyclonelab.io.errors import quoted
+from cyclonelab.io.dusts.surroundings import above_the_rest, core_rows, tables_beside
+from cyclonelab.io.dusts.vocabulary import NO_AMOUNT, meaning_of, own_name
 from cyclonelab.io.grids import Cell, Grid, Row, is_number
+from cyclonelab.io.numbers import read_number
 from cyclonelab.io.tables import TOTAL, first_text, is_remark, text_of
 
 _STAGE = labels.words(r"(impactor )?stage( no\.?| number| #)?")
+_MOST_IN_PAN = 10  # times the other classes together
+_ENOUGH = 5
 _WIDE = 8  # this many sizes in a row settle that the table runs across
 
 
@@ -51,17 +63,32 @@ def find_layouts(grid: Grid, reader: NumberReader) -> list[Layout]:
     """Return the table of each report on a page."""
     layouts = []
     for name, rows in reports_in(grid.rows):
-        report = grid._replace(rows=rows)
-        across, sure = _across(report)
-        layout = across if across and sure else _down(report, reader) or across
-        if layout is None:
+        found = _tables(grid._replace(rows=rows), reader)
+        if not found:
             raise ValueError(
                 "found no size distribution. It needs a column of sizes in rising or falling "
                 "order, and beside it a column of shares, masses or cumulative values"
             )
-        layout.name = name
-        layouts.append(layout)
-    return layouts
+        for layout in found:
+            layout.name = name
+        layouts += found
+    return [x for x in layouts if not all(NO_AMOUNT.search(s.title) for s in x.others)] or layouts
+
+
+def _tables(report: Grid, reader: NumberReader) -> list[Layout]:
+    across, sure = _across(report)
+    if across and sure and (len(across.sizes.cells) >= _WIDE or is_size_title(across.sizes.title)):
+        return [across]
+    pages, beside = tables_beside([row for row in report.rows if not is_remark(row)])
+    comments = list(filter(is_remark, report.rows))
+    pages = [list(merge(page, comments, key=lambda row: row.line)) for page in pages]
+    found = [_down(report._replace(rows=page), reader, beside) for page in pages]
+    down = [layout for layout in found if layout]
+    if across and sure and down:
+        sizes = down[0].sizes
+        is_larger = len(sizes.cells) > len(across.sizes.cells)
+        return down if is_larger or is_size_title(sizes.title) else [across]
+    return down or ([across] if across else [])
 
 
 def _is_counter(cells: list[Cell]) -> bool:
@@ -76,10 +103,12 @@ def _across(grid: Grid) -> tuple[Layout | None, bool]:
         return None, False
     row, columns = grid.rows[index], _longest_run(grid.rows[index])
     cells = [row.cell(column) for column in columns]
-    if not in_order(cells) or _is_counter(cells):
-        return None, False
     above = [text_of(other.cell(columns[0])) for other in grid.rows[max(index - 1, 0) : index]]
-    title = " ".join([*above, text_of(row.cell(columns[0] - 1)) if columns[0] else ""]).strip()
+    lead = text_of(row.cell(columns[0] - 1)) if columns[0] else ""
+    title = " ".join([*above, lead]).strip()
+    is_likely = is_size_title(lead) or len(cells) > len(grid.rows)
+    if not (nearly_in_order if is_likely else in_order)(cells) or _is_counter(cells):
+        return None, False
     samples = [
         sample
         for sample in grid.rows[index + 1 :]
@@ -92,19 +121,13 @@ def _across(grid: Grid) -> tuple[Layout | None, bool]:
     keys = row if any(row.cells[: max(columns[0] - 1, 0)]) or not index else grid.rows[index - 1]
     others = []
     for sample in samples:
-        lead = [text_of(cell) for cell in sample.cells[: columns[0]]]
-        kinds = [text for text in lead[1:] if not own_name(text) and any(meaning_of(text))]
+        texts = [text_of(cell) for cell in sample.cells[: columns[0]]]
+        kinds = [text for text in texts[1:] if not own_name(text) and any(meaning_of(text))]
         own = pairs(keys, Row(0, sample.cells[: columns[0]]))
-        others.append(
-            Strip(
-                "".join(lead[:1]) or f"line {sample.line}",
-                [sample.cell(column) for column in columns],
-                [sample.line] * len(columns),
-                tuple(text for text in lead[1:] if text and not is_number(text)),
-                (*own, *remarks),
-                " ".join(kinds),
-            )
-        )
+        name, lines = "".join(texts[:1]) or f"line {sample.line}", [sample.line] * len(columns)
+        amounts = [sample.cell(column) for column in columns]
+        names = tuple(text for text in texts[1:] if text and not is_number(text))
+        others.append(Strip(name, amounts, lines, names, (*own, *remarks), " ".join(kinds)))
     sizes = Strip(title, cells, [row.line] * len(cells), remarks=remarks)
     layout = Layout(sizes, others, [f"The sizes run across line {row.line}."])
     sure = len(cells) >= _WIDE or (columns[0] > 0 and len(cells) > len(others) + 1)
@@ -116,11 +139,9 @@ def _longest_run(row: Row) -> list[int]:
     return max((list(run) for sizes, run in runs if sizes), key=len, default=[])
 
 
-def _down(grid: Grid, reader: NumberReader) -> Layout | None:
+def _down(grid: Grid, reader: NumberReader, beside: list[Row]) -> Layout | None:
     rows = [row for row in grid.rows if not is_remark(row)]
-    runs = groupby(range(len(rows)), lambda index: sum(map(is_token, rows[index].cells)) > 1)
-    core = max((list(run) for full, run in runs if full), key=len, default=[])
-    if len(core) < 2:
+    if len(core := core_rows(rows)) < 2:
         return None
     width = max(len(rows[index].cells) for index in core)
     columns = [
@@ -137,17 +158,21 @@ def _down(grid: Grid, reader: NumberReader) -> Layout | None:
         for c in columns
     }
     body = [row for row in rows[start:] if not any(row.cells == header.cells for header in headers)]
-    size = _size_column({c: [rows[i].cell(c) for i in core if i >= start] for c in columns}, titles)
+    own = _first_block([rows[index] for index in core if index >= start])
+    size = _size_column({c: [row.cell(c) for row in own] for c in columns}, titles)
     if size is None:
         return None
     values = [c for c in columns if c != size]
     body = [_with_pan(row, size) for row in body]
     if not any(size_label(row.cell(size)) for row in body):
         return None
+    passed = {row.line for row in grid.rows} - {row.line for row in body}
+    body, below = above_the_rest(body, size, values, passed)
     body, notes = _without_footer(body, size, values, reader)
+    notes += below + (["Skipped the cells beside the table."] if beside else [])
     values = [c for c in values if not any(_is_pan(row.cell(c)) for row in body)]
     used = {row.line for row in (*headers, *body)}
-    around = [row for row in grid.rows if row.line not in used]
+    around = [*(row for row in grid.rows if row.line not in used), *beside]
     worded = [text_of(cell) for cell in first.cells if not is_token(cell)]
     over = above[-len(headers) - 1 :][:1] if len(above) > len(headers) else []
     if grid.delimiter in (",", " ") and headers:
@@ -165,8 +190,14 @@ def _down(grid: Grid, reader: NumberReader) -> Layout | None:
 
     others = [strip(column) for column in values]
     others = [s for s in others if len(others) == 1 or not _is_counter(s.cells)]
-    stages = [c for row in headers for c in row.cells if _STAGE.fullmatch(text_of(c))]
-    return Layout(strip(size)._replace(beside="Stage" * bool(stages)), others, notes)
+    staged = any(_STAGE.fullmatch(text_of(cell)) for row in headers for cell in row.cells)
+    return Layout(strip(size)._replace(beside="Stage" if staged else ""), others, notes)
+
+
+def _first_block(rows: list[Row]) -> list[Row]:
+    """Return the rows before an empty line, if they are enough to judge the columns by."""
+    ends = (i for i in range(_ENOUGH, len(rows)) if rows[i].line > rows[i - 1].line + 1)
+    return rows[: next(ends, None)]
 
 
 def _is_pan(cell: Cell) -> bool:
@@ -220,9 +251,27 @@ def _size_column(columns: dict[int, list[Cell]], titles: dict[int, str]) -> int 
             not _is_counter(cells),
         )
 
-    # A column that says it holds sizes keeps that role when one is out of order, to be named later.
-    ordered = [c for c, cells in columns.items() if in_order(cells) or is_size_title(titles[c])]
-    return max(ordered, key=merit) if ordered and len(columns) > 1 else None
+    def may_hold_sizes(column: int) -> bool:
+        """One that is out of order keeps that role, so that its faulty line is named later."""
+        title, cells = titles[column], columns[column]
+        if "%" in title:
+            return False
+        is_mistyped = nearly_in_order(cells) and not _adds_up(cells)
+        is_last_left = sum("%" not in other for other in titles.values()) == 1
+        return is_size_title(title) or in_order(cells) or is_mistyped or is_last_left
+
+    found = list(filter(may_hold_sizes, columns))
+    found = found or [column for column, cells in columns.items() if in_order(cells)]
+    return max(found, key=merit) if found and len(columns) > 1 else None
+
+
+def _total(cells: list[Cell]) -> float:
+    texts = (text_of(cell).removesuffix("%") for cell in cells)
+    return sum(read_number(text, ".") or read_number(text, ",") or 0 for text in texts)
+
+
+def _adds_up(cells: list[Cell]) -> bool:
+    return bool(np.isclose(_total(cells), [1, 100], rtol=0.01).any())
 
 
 def _without_footer(
@@ -236,9 +285,9 @@ def _without_footer(
     for row in body[end:]:
         word = first_text(row)
         filled = [column for column in values if is_number(row.cell(column))]
-        if filled and (TOTAL.fullmatch(word) or _adds_up(kept, row, filled[0], reader)):
+        if filled and (TOTAL.fullmatch(word) or _ends_in_total([*kept, row], filled[0], reader)):
             notes.append(f"Skipped line {row.line} as a total.")
-        elif not filled or row is not body[end] or labels.STATISTIC.search(word):
+        elif not filled or row is not body[end] or _is_note(row, kept, size):
             notes.append(f"Skipped line {row.line}: {quoted(word)}.")
         elif falling and not is_missing(row.cell(size)) and not re.search(r"\d", word):
             kept.append(Row(row.line, [*row.cells[:size], "pan", *row.cells[size + 1 :]]))
@@ -248,13 +297,31 @@ def _without_footer(
     return kept, notes
 
 
-def _adds_up(rows: list[Row], last: Row, column: int, reader: NumberReader) -> bool:
-    cells = Strip(
-        "", [row.cell(column) for row in (*rows, last)], [row.line for row in (*rows, last)]
-    )
-    if not all(is_number(cell) or is_missing(cell) for cell in cells.cells):
+def _is_note(row: Row, table: list[Row], size: int) -> bool:
+    """Return whether the row under a table is a key with its value, and not its last class."""
+    word = first_text(row)
+    if labels.STATISTIC.search(word) or re.search(r"[:=]$", word):
+        return True
+    if not re.match(r"[^\W\d]{3}", word):
         return False
-    numbers = cells.numbers(reader)
+    width = max(len(each.cells) for each in table)
+    units = [*map(text_of, row.cells[width:]), *re.findall(r"[(\[](.*)[)\]]$", word)]
+    if _is_pan(table[-1].cell(size)) or any(re.search(r"[/%°]|^.{1,2}$", unit) for unit in units):
+        return True
+    for column in set(range(len(row.cells))) - {size}:
+        cells = [each.cell(column) for each in table]
+        if _adds_up(cells) or _total(row.cells[column : column + 1]) > _MOST_IN_PAN * _total(cells):
+            return True
+        if in_order(cells) and 95 < max(_total([cell]) for cell in cells) <= 100:
+            return True  # a cumulative column needs no pan
+    return False
+
+
+def _ends_in_total(rows: list[Row], column: int, reader: NumberReader) -> bool:
+    cells = [row.cell(column) for row in rows]
+    if not all(is_number(cell) or is_missing(cell) for cell in cells):
+        return False
+    numbers = reader.column(cells, [row.line for row in rows], "")
     return bool(np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=0.01))
 
 

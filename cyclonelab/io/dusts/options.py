@@ -8,6 +8,8 @@ UNITS = {"um": 1e-6, "mm": 1e-3, "nm": 1e-9, "cm": 1e-2, "in": 0.0254, "m": 1.0}
 MAX_CLASSES = 10_000
 ROUNDING = 1.0 + 1e-9  # by how many per cent rounded shares may miss 100
 POWERS = {"surface": 1, "length": 2, "number": 3}  # of the size, which turn each basis into mass
+PLACES = ("upper", "lower", "midpoint")  # of a size in its class
+_FORMS = ("shares", "undersize", "oversize", "density")
 
 
 class FileOptions(Table):
@@ -17,12 +19,8 @@ class FileOptions(Table):
     sheet: str | None = None
     decimal: str | None = None
     unit: Annotated[str, one_of("unit", (*UNITS, "µm"))] | None = None
-    form: Annotated[str, one_of("form", ("shares", "undersize", "oversize", "density"))] | None = (
-        None
-    )
-    sizes: Annotated[str, one_of("meaning of the sizes", ("upper", "lower", "midpoint"))] | None = (
-        None
-    )
+    form: Annotated[str, one_of("form", _FORMS)] | None = None
+    sizes: Annotated[str, one_of("meaning of the sizes", PLACES)] | None = None
     basis: Annotated[str, one_of("basis", ("mass", "volume", *POWERS))] | None = None
     top_size: ParticleSize | None = None
     aerodynamic: bool | None = None

@@ -5,24 +5,27 @@ from pathlib import Path
 
 import numpy as np
 
+from caution import Caution
+from caution.names import quoted
 from cyclonelab.io.cells import NumberReader
 from cyclonelab.io.dusts import percentiles
 from cyclonelab.io.dusts.account import Reading, aerodynamic_note
 from cyclonelab.io.dusts.amounts import Classes, NotAmountsError, read_amounts
+from cyclonelab.io.dusts.labels import is_size_title
 from cyclonelab.io.dusts.layout import Layout, Strip, find_layouts
-from cyclonelab.io.dusts.options import MAX_CLASSES, POWERS, FileOptions, stated
+from cyclonelab.io.dusts.options import MAX_CLASSES, PLACES, POWERS, FileOptions, stated
+from cyclonelab.io.dusts.restated import restates
 from cyclonelab.io.dusts.samples import Sample, chosen, most_direct, samples_in, which_sample
 from cyclonelab.io.dusts.sizes import Sizes, gather_sizes, read_sizes
-from cyclonelab.io.dusts.vocabulary import Meaning, meaning_of, says_aerodynamic
-from cyclonelab.io.errors import about, quoted
+from cyclonelab.io.dusts.vocabulary import NO_AMOUNT, Meaning, meaning_of, says_aerodynamic
+from cyclonelab.io.errors import about
 from cyclonelab.io.tables import sheets_of, which_sheet
-from physics.caution import Caution
 from physics.dust import Binned, size_per_aerodynamic
 
 _MOST_ROWS = 3 * MAX_CLASSES  # room for headers and empty lines
 STILL_AERODYNAMIC = Caution(
     "aerodynamic-sizes",
-    "The sizes are aerodynamic, and are shown so.",
+    "The sizes are aerodynamic, and are shown unconverted.",
     "Give --density to convert them. A case converts the file with its dust's density.",
 )
 
@@ -36,15 +39,17 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
         layout = found[0].layout
         sizes = read_sizes(layout.sizes, reader, options)
         strips = most_direct([strip for sample in found for strip in sample.strips], options.basis)
-        read = dict[int, Classes | ValueError]()
-        for index, strip in enumerate(strips):
-            try:
-                read[index] = _classes(strip, reader, sizes, options)
-            except ValueError as error:
-                read[index] = error
-        strip, classes, ignored = _one_sample(strips, read, samples)
-        dust, notes, doubts = _checked(strip, classes, reader, sizes, options)
-    notes, cautions = [*layout.notes, sizes.note, *notes], [*clash, *ignored, *doubts]
+        try:
+            strip, classes, ignored = _one_sample(strips, samples, reader, sizes, options)
+        except ValueError as error:
+            raise ValueError(sizes.disorder) if sizes.disorder else error from None
+        if sizes.disorder and classes.form == "shares":  # only a running sum proves the order
+            if not sizes.is_shuffled:
+                raise ValueError(sizes.disorder)
+            text = f"The dust file's rows were sorted by size. Check {sizes.disorder}."
+            ignored.append(Caution("sizes-out-of-order", text, "Check the sizes."))
+        dust, notes, disagreement = _checked(strip, classes, reader, sizes, options)
+    notes, cautions = [*layout.notes, sizes.note, *notes], [*clash, *ignored, *disagreement]
     aerodynamic = options.aerodynamic
     if aerodynamic is None:
         aerodynamic = says_aerodynamic(layout.sizes.heading, strip.remarks)
@@ -52,7 +57,9 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
         factor = float(size_per_aerodynamic(density))
         dust = Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
         notes.append(aerodynamic_note(density))
-    return Reading(dust, notes, cautions + [STILL_AERODYNAMIC] * (aerodynamic and not density))
+    elif aerodynamic:
+        cautions.append(STILL_AERODYNAMIC)
+    return Reading(dust, notes, cautions)
 
 
 def _layouts(path: Path, options: FileOptions) -> tuple[list[Layout], NumberReader]:
@@ -63,13 +70,35 @@ def _layouts(path: Path, options: FileOptions) -> tuple[list[Layout], NumberRead
             found.append((grid, find_layouts(grid, reader), reader))
         except ValueError as error:
             errors.append(error)
+    if len(found) > 1:
+        found = [each for each in found if _could_serve(each[1][0], each[2], options)] or found
     if len(found) != 1:
         raise which_sheet([grid for grid, *_ in found]) if found else errors[0]
     grid, layouts, reader = found[0]
     for layout in layouts:
-        layout.notes[:0] = [f"From the sheet {quoted(grid.sheet)}."] * (len(grids) > 1)
+        if len(grids) > 1:
+            layout.notes.insert(0, f"From the sheet {quoted(grid.sheet)}.")
         gather_sizes(layout)
     return layouts, reader
+
+
+def _could_serve(layout: Layout, reader: NumberReader, options: FileOptions) -> bool:
+    """Return whether a sheet says that it holds sizes, or can be read as if it did."""
+    amounts = [strip for strip in layout.others if not NO_AMOUNT.search(strip.title)]
+    if is_size_title(layout.sizes.heading):
+        return bool(amounts)
+    for strip in amounts:
+        try:
+            sizes = read_sizes(layout.sizes, reader, options.model_copy(update={"unit": "um"}))
+            return bool(
+                (sizes.disorder and not sizes.is_shuffled)
+                or _classes(strip, reader, sizes, options)
+            )
+        except NotAmountsError:
+            continue
+        except ValueError:  # it may be a dust with a fault, so the user is asked
+            return True
+    return False
 
 
 def _meaning(strip: Strip, options: FileOptions) -> Meaning:
@@ -92,7 +121,7 @@ def _checked(
         return min(both, key=lambda dust: percentiles.miss(dust, own))
 
     if own and classes.form == "shares" and not (options.sizes or sizes.means):
-        for where in ("upper", "lower", "midpoint"):
+        for where in PLACES:
             with suppress(ValueError):  # then the sizes cannot be that
                 trial = _classes(strip, reader, sizes, options.model_copy(update={"sizes": where}))
                 misses = [percentiles.miss(nearest(item), own) for item in (trial, classes)]
@@ -102,46 +131,68 @@ def _checked(
     notes = [*classes.notes, *notes]
     if own and not percentiles.agrees(nearest(classes), own):
         return dust, notes, [percentiles.disagreement(nearest(classes), own)]
-    return dust, notes + ["This agrees with the percentiles that the file states."] * bool(own), []
+    if own:
+        notes.append("This agrees with the percentiles that the file states.")
+    return dust, notes, []
 
 
 def _one_sample(
-    strips: list[Strip], read: dict[int, Classes | ValueError], samples: list[Sample]
+    strips: list[Strip],
+    samples: list[Sample],
+    reader: NumberReader,
+    sizes: Sizes,
+    options: FileOptions,
 ) -> tuple[Strip, Classes, list[Caution]]:
-    """Return the one sample that the columns hold; shares and their running sum are one."""
-    good = {index: item for index, item in read.items() if isinstance(item, Classes)}
-    errors = {index: item for index, item in read.items() if isinstance(item, ValueError)}
-    faults = [error for error in errors.values() if not isinstance(error, NotAmountsError)]
+    """Return the one sample that the columns hold, as running sums, shares or densities."""
+    good, bad = list[tuple[Strip, Classes]](), list[tuple[Strip, ValueError]]()
+    for strip in strips:
+        try:
+            good.append((strip, _classes(strip, reader, sizes, options)))
+        except ValueError as error:
+            bad.append((strip, error))
     if not good:
-        raise [*faults, *errors.values()][0]
-    if faults:
-        raise ValueError(f"{faults[0]}. Or choose another column, with {stated('sample', 'NAME')}")
-    best = max(good, key=lambda index: good[index].form != "shares")  # it needs no assumption
-    if not all(_same(good[best], other) for other in good.values()):
-        raise which_sample(samples)
-    ignored = [
-        Caution(
-            "ignored-column",
-            f"A column of the dust file is ignored: {error}.",
-            "Correct it if it is your sample.",
+        raise min((error for _, error in bad), key=lambda e: isinstance(e, NotAmountsError))
+
+    def repeats(other: Strip, strip: Strip, classes: Classes) -> bool:
+        with suppress(ValueError):
+            return restates(other.numbers(reader), strip.numbers(reader), classes.form, sizes)
+        return False
+
+    def covers(strip: Strip, classes: Classes) -> bool:
+        return all(
+            _same(classes, own) or (own.form != classes.form and repeats(other, strip, classes))
+            for other, own in good
         )
-        for error in errors.values()
-    ]
-    return strips[best], good[best], ignored
+
+    good.sort(key=lambda pair: pair[1].form == "shares")  # a running sum needs no assumption
+    whole = next((pair for pair in good if covers(*pair)), None)
+    strip, best = whole or good[0]
+    unread = [(other, error) for other, error in bad if not repeats(other, strip, best)]
+    for other, fault in unread:
+        is_helper = bool(strip.names) and not other.names and other.title.startswith("column")
+        if not (isinstance(fault, NotAmountsError) or is_helper):
+            raise ValueError(f"{fault}. Or choose another column, with {stated('sample', 'NAME')}")
+    if not whole:
+        raise which_sample(samples)
+    ignored = [other for other, _ in unread]
+    bases = {_meaning(other, options).basis for other in strips if other not in ignored} - {None}
+    if len(bases) == 1 and not _meaning(strip, options).basis and bases != {"mass"}:
+        strip = strip._replace(beside=f"{strip.beside} by {bases.pop()}".strip())
+    texts = (f"A column of the dust file is ignored: {error}." for _, error in unread)
+    remedy = "Correct it if it is your sample."
+    return strip, best, [Caution("ignored-column", text, remedy) for text in texts]
 
 
 def _same(first: Classes, second: Classes) -> bool:
     """Return whether two columns agree to within rounding, wherever their edges were put."""
     if first.form == second.form:  # then they are two samples, unless they are equal
-        return first.shares.shape == second.shares.shape and np.allclose(
-            first.shares, second.shares, atol=1e-3
-        )
+        as_many = len(first.shares) == len(second.shares)
+        return as_many and np.allclose(first.shares, second.shares, atol=1e-3)
     sums = [np.cumsum(np.trim_zeros(np.round(item.shares, 9), "f")) for item in (first, second)]
     count = max(map(len, sums))
     padded = [np.pad(values, (0, count - len(values)), constant_values=1) for values in sums]
-    aligned = np.interp(
-        second.edges[1:-1], first.edges[:-1], np.cumsum(first.shares) - first.shares
-    )
+    below = np.cumsum(first.shares) - first.shares
+    aligned = np.interp(second.edges[1:-1], first.edges[:-1], below)
     return np.allclose(padded[0], padded[1], atol=0.011) or np.allclose(
         aligned, np.cumsum(second.shares)[:-1], atol=0.011
     )
@@ -152,10 +203,8 @@ def _finished(
 ) -> tuple[Binned, list[str]]:
     """Drop the empty ends, close an open class, and turn any other basis into mass."""
     filled = np.flatnonzero(classes.shares > 1e-12)
-    edges, shares = (
-        classes.edges[filled[0] : filled[-1] + 2].copy(),
-        classes.shares[filled[0] : filled[-1] + 1],
-    )
+    edges = classes.edges[filled[0] : filled[-1] + 2].copy()
+    shares = classes.shares[filled[0] : filled[-1] + 1]
     notes = []
     if np.isinf(edges[-1]):
         if not edges[-2] > 0:

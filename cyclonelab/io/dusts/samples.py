@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from caution import Caution
+from caution.names import loosely, quoted, unknown
 from cyclonelab.io.dusts.layout import Layout, Strip
 from cyclonelab.io.dusts.options import stated
 from cyclonelab.io.dusts.vocabulary import NO_AMOUNT, meaning_of, own_name
-from cyclonelab.io.errors import loosely, quoted, unknown
-from physics.caution import Caution
 
 _MOST_COLUMNS = 200  # compared with each other; beyond that, the user must choose
 _NEAREST_TO_MASS = ("mass", "surface", "length", "number")
@@ -40,7 +40,7 @@ def samples_in(layouts: list[Layout]) -> list[Sample]:
 
 
 def which_sample(samples: list[Sample]) -> ValueError:
-    mark = "#" * any(name.isdecimal() for sample in samples for name in sample.names)
+    mark = "#" if any(name.isdecimal() for sample in samples for name in sample.names) else ""
     listed = (f"{mark}{n} {quoted(s.label)}" for n, s in enumerate(samples[:40], start=1))
     how = stated("sample", "NAME", "'#NUMBER'" if mark else "NUMBER")
     return ValueError(f"it holds several samples: {'; '.join(listed)}. Choose with {how}")
@@ -59,9 +59,8 @@ def chosen(samples: list[Sample], wanted: str | int | None) -> tuple[list[Sample
         if number.isdecimal() and len(number) < 9 and 1 <= int(number) <= len(samples):
             placed = samples[int(number) - 1]
             if len(found) != 1 or isinstance(wanted, int):
-                cautions = [_clash(name, placed, "give its place")] * any(
-                    sample is not placed for sample in found
-                )
+                if any(sample is not placed for sample in found):
+                    cautions = [_clash(name, placed, "give its position")]
                 found = [placed]
             elif found[0] is not placed:
                 cautions = [_clash(name, found[0], f"give '#{number}'")]
@@ -75,7 +74,8 @@ def chosen(samples: list[Sample], wanted: str | int | None) -> tuple[list[Sample
 def _clash(name: str, taken: Sample, remedy: str) -> Caution:
     return Caution(
         "sample-name-or-number",
-        f"{name} names one sample and is the place of another; {quoted(taken.label)} is read.",
+        f"{name} is the name of one sample and the position of another; "
+        f"{quoted(taken.label)} is read.",
         f"For the other, {remedy} as the sample.",
         "note",
     )

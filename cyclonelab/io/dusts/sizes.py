@@ -5,14 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from caution.names import quoted
 from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.dusts import labels, meshes
 from cyclonelab.io.dusts.labels import Label, is_rising, is_size_title, size_label, unit_in
 from cyclonelab.io.dusts.layout import Layout, Strip
 from cyclonelab.io.dusts.options import MAX_CLASSES, UNITS, FileOptions, stated
 from cyclonelab.io.dusts.vocabulary import unit_said
-from cyclonelab.io.errors import quoted
 from cyclonelab.io.grids import Cell
+from cyclonelab.io.tables import text_of
 from physics.arrays import Array
 
 _ENDLESS = labels.words("inf|∞|>")
@@ -33,6 +34,8 @@ class Sizes:
     title: str
     note: str
     unit: float  # in metres
+    disorder: str = ""  # names the first size that is out of order
+    is_shuffled: bool = False  # too many are for slips of the pen
 
     @property
     def are_classes(self) -> bool:
@@ -83,7 +86,21 @@ def read_sizes(strip: Strip, reader: NumberReader, options: FileOptions) -> Size
         )
     lower, upper, means = _edges(lower, upper, kinds)
     order = _order(lower, upper, strip.lines)
-    return Sizes(lower[order], upper[order], order, means, title, note, unit)
+    disorder = _disorder(strip, upper, np.flatnonzero(kinds == "one"))
+    return Sizes(lower[order], upper[order], order, means, title, note, unit, *disorder)
+
+
+def _disorder(strip: Strip, sizes: Array, rows: np.ndarray) -> tuple[str, bool]:
+    steps = np.diff(sizes[rows])
+    if not len(wrong := np.flatnonzero(steps * (np.sign(steps).sum() or 1) < 0)):
+        return "", False
+    first, second = rows[wrong[0] : wrong[0] + 2]
+    earlier, later = text_of(strip.cells[first]), text_of(strip.cells[second])
+    text = (
+        f"line {strip.lines[second]}: the sizes are out of order, as {later} "
+        f"follows {earlier}; correct the mistyped one, or sort the table"
+    )
+    return text, not labels.few_are_wrong(steps)
 
 
 def _sieve_series(
@@ -139,11 +156,11 @@ def _scale(
         unit, note = "um", "Each size has its own unit."
     elif not unit and (largest < 5 or beside):
         raise ValueError(
-            f"the sizes, up to {largest:g}, name no unit and may be µm, mm or m; put it in the "
+            f"the sizes, up to {largest:g}, have no unit and may be µm, mm or m; put it in the "
             f"header, or give {stated('unit', 'um', 'mm', 'm')}"
         )
     elif not unit:
-        unit, note = "um", "The sizes name no unit, so µm is assumed."
+        unit, note = "um", "The sizes have no unit, so µm is assumed."
     return np.array([UNITS[label.unit or unit] for label in written]), note.replace(" um", " µm")
 
 

@@ -67,13 +67,8 @@ _SETTINGS = [  # of the lines around a table; a named setting outranks a phrase
     words(r"\bparticle (count)s\b"),
     words(r"\bunits?[ :=|(]+(particles|#) ?/"),
 ]
-_BASES = {
-    "particles": "number",
-    "#": "number",
-    "count": "number",
-    "area": "surface",
-    "volume": "mass",
-}
+_BASES = dict.fromkeys(("particles", "#", "count"), "number")
+_BASES |= {"area": "surface", "volume": "mass"}
 _RUNNING = words(r"(calculation|mode|type|data|format) ?[:=|][ :=|]*(counts? )?cumul")
 _PER_LOG = words(r"\bd[nwmvs] ?/ ?d ?(log|ln)")
 _SIZE_UNIT = words(r"\b(sizes?|diameters?)( are)?( in| units?\W+)(.{1,14})")
@@ -82,6 +77,7 @@ CUT_OFF = words(r"cut.?(off|point|size|diam)|\becd\b|\bd[pa]?.?50|\bstage|impa[c
 NO_AMOUNT = words(
     r"^(spht|symm|b/l|w/l|pdn|conv|rdns|trans\d|sigma.?v|aspect|circularity|sphericity|roundness)"
     r"|^(stage|plate|stufe|channel|bin|class)( (no\.?|number|#))?$|std\.? ?dev|\bs\.d\.|^tare"
+    r"|^(ln|log|lg)(10)? ?(\(|[dxr]\b|ln|log)|probit|efficienc"
 )
 HEADING_PART = words(
     r"(\W*(channel|particle|aerodynamic|size|diameter|class(es)?|sieve|opening|cut|off|lower|"
@@ -113,9 +109,11 @@ def meaning_of(heading: str, remarks: Iterable[str] = ()) -> Meaning:
     for setting in _SETTINGS:
         bases = {_BASES.get(name.lower(), name.lower()) for name in setting.findall(text)}
         found += [Meaning(basis) for basis in bases if len(bases) == 1]
-    found += [Meaning(sizes="midpoint")] * ("Lower Channel Bound" in text)  # TSI
+    if "Lower Channel Bound" in text:  # TSI
+        found.append(Meaning(sizes="midpoint"))
     if not any(meaning.form or meaning.per for meaning in found):
-        found += [Meaning(form="cumulative")] * bool(_RUNNING.search(text))
+        if _RUNNING.search(text):
+            found.append(Meaning(form="cumulative"))
         if (density := _PER_LOG.search(text)) and "%" not in heading:
             found.append(meaning_of(density[0]))
     return Meaning(*(next(filter(None, field), None) for field in zip(*found, strict=True)))

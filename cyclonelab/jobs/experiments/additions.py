@@ -8,15 +8,21 @@ import pandas as pd
 import doe
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
+from cyclonelab.io.text import files_of
 from cyclonelab.jobs.experiments.planning import (
     are_sound,
     factors_of,
     run_geometries,
     with_whole_counts,
 )
-from cyclonelab.jobs.experiments.sheets import RunSheet, appraise, impossible_runs
-from doe.layout import NUMBERING
-from doe.plan import Plan
+from cyclonelab.jobs.experiments.sheets import (
+    MOST_RUNS,
+    RunSheet,
+    appraise,
+    impossible_runs,
+    star_of,
+)
+from doe.design.plan import Plan, capped
 
 
 def augment(
@@ -32,25 +38,45 @@ def augment(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> RunSheet:
-    """Return a table's runs and results, then a block of fold-over, star or d-optimal runs.
+    """Add a block of new runs to an experiment, and keep its results.
 
-    A case names the factors, keeps D-optimal runs buildable, and gives each new run's geometry.
-    See `doe.augment` for the rest.
+    Parameters
+    ----------
+    table : DataFrame or path
+        The runs that were made, with any results.
+    add : {"fold-over", "star", "d-optimal"}
+        The runs to add: the mirror image of the design, axial runs, or D-optimal runs.
+    factors : list of str, optional
+        The columns of the factors. Give either these or `case`.
+    case : Case, path or dict, optional
+        The case that the sheet came from. Its [doe] table names the factors. New runs then have
+        their dimensions, and D-optimal runs are limited to cyclones that can be built.
+    plan : doe.Plan, optional
+        The options `runs`, `model`, `star`, `centre_points` and `seed`, as for `doe.augment`.
+    fold : list of str, optional
+        The factors that a fold-over reverses. By default, it reverses all of them.
+    effect : float, default 1
+        The size of effect for which the power is calculated, in standard deviations of the error.
+    alpha : float, default 0.05
+        The significance level of the tests.
+    sheet : str, optional
+        The sheet to read, if the table is a workbook with several.
+    decimal : {"point", "comma"}, optional
+        The decimal separator of the table, if it is ambiguous in the file.
+
+    Returns
+    -------
+    RunSheet
+        The earlier runs followed by the new ones, with the power of the whole design.
     """
     plan, loaded = plan or Plan(), None if case is None else load_case(case)
     if (loaded is None) == (not factors):
         raise ValueError("give either factors or a case")
     names = [factor.name for factor in factors_of(loaded)] if loaded else list(factors)
-    old, notes = read_table(
-        table,
-        names,
-        NUMBERING,
-        text=[*names, *NUMBERING],
-        options=ReadOptions(sheet, decimal),
-        everything=True,
-    )
+    options = ReadOptions(sheet, decimal)
+    old, notes = read_table(table, names, text=names, options=options, everything=True)
     feasible = partial(are_sound, loaded) if loaded else None
-    runs = doe.augment(old, names, add, plan, fold=fold, feasible=feasible)
+    runs = doe.augment(old, names, add, capped(plan, MOST_RUNS), fold=fold, feasible=feasible)
     if loaded:
         runs = _with_geometry(loaded, runs, names, len(old))
     new = runs.iloc[len(old) :]
@@ -63,7 +89,10 @@ def augment(
         responses=[n for n in old.select_dtypes("number") if new[n].isna().all()],
         power=chances,
         kept=len(old),
+        _titles=old.attrs.get("titles", {}),
+        _star=star_of(runs[names], plan.star),
         cautions=notes + impossible_runs(new) + doubts,
+        _inputs=files_of(table, *(loaded.inputs if loaded else ())),
     )
 
 

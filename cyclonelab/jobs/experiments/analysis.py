@@ -7,34 +7,60 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from caution import Caution, distinct
+from caution.names import unknown
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, safe_name
 from cyclonelab.jobs.experiments.fit_data import fit_data
-from cyclonelab.jobs.result import Result, as_cautions
-from cyclonelab.present import experiments as summary
+from cyclonelab.jobs.experiments.front import PICTURE, fitted_front, front_cautions, front_section
+from cyclonelab.jobs.experiments.repeats import ratio_name
+from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
-from cyclonelab.present.findings import finding
-from cyclonelab.present.next_runs import Source, next_runs
+from cyclonelab.present.experiments import analysis as summary
+from cyclonelab.present.experiments.findings import finding
+from cyclonelab.present.experiments.next_runs import Source, next_runs
+from cyclonelab.present.experiments.taguchi import ratio_sections
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section
-from doe.checks import model_doubts, prediction_doubts
-from doe.doubt import Doubt
-from doe.fitting import fit
-from doe.goals import Goal, best_run, best_settings, check_goals, seeks_low
-from doe.regression import Fit
-from physics.caution import Caution, distinct
+from doe.analysis.assumptions import model_doubts, prediction_doubts
+from doe.analysis.fitting import fit
+from doe.analysis.goals import Goal, best_run, best_settings, check_goals, seeks_low
+from doe.analysis.regression import Fit
+from doe.analysis.taguchi import best_levels, response_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 T = TypeVar("T")
 
-_ON_THE_LAYOUT = ("unused-blocks", "unused-whole-plots")
+_ON_THE_LAYOUT = ("unused-blocks", "unused-whole-plots", "no-repeats")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Analysis(Result):
-    """The runs, and a `doe.Fit` for each response: `analysis["yield"].anova`."""
+    """The analysis of an experiment, as `analyze` returns it.
+
+    Index it by a response to get that response's `doe.Fit`, as in `analysis["dp"].anova`.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        The table that was analysed.
+    factors : list of str
+        The columns of the factors.
+    fits : dict
+        The `doe.Fit` of each response.
+    best_run : Series or None
+        The run with the highest desirability, or None without goals. Its name is its row label.
+    best_settings : dict or None
+        The optimum that the fitted models predict within the factors' ranges, with the responses
+        and the desirability there. It is None without goals.
+    front : DataFrame
+        The Pareto front of the fitted responses, as in `pareto.csv`. It needs two or more goals.
+    response_tables : dict
+        Taguchi's response table for each signal-to-noise ratio `SN_Y` and for the means of `Y`.
+        The columns are `factor`, `level`, `mean`, `delta` and `rank`.
+    """
 
     runs: pd.DataFrame
     factors: list[str]
@@ -43,17 +69,23 @@ class Analysis(Result):
     weights: Mapping[str, float] = field(default_factory=dict)
     _points: pd.DataFrame | None = None
     _source: Source | None = None
+    _shows_front: bool = False
+    _layout: Sequence[str] = ()  # sentences on the repeats, blocks and whole plots that were used
+    _ratios: Mapping[str, str] = field(default_factory=dict)  # each response's kind of ratio
 
     def __post_init__(self) -> None:
         doubts = [doubt for found in self._doubts.values() for doubt in found]
-        cautions = distinct([*self.cautions, *as_cautions(doubts), *self._unmet_goals()])
+        doubts += front_cautions(self.front, self.fits) if self._shows_front else []
+        cautions = distinct([*self.cautions, *doubts, *self._unmet_goals()])
         object.__setattr__(self, "cautions", cautions)
 
     def __getitem__(self, response: str) -> Fit:
+        if response not in self.fits:
+            raise unknown("response", response, self.fits)
         return self.fits[response]
 
     @cached_property
-    def _doubts(self) -> dict[str, list[Doubt]]:
+    def _doubts(self) -> dict[str, list[Caution]]:
         return {
             name: [*fitted.doubts, *model_doubts(fitted), *prediction_doubts(fitted, self._points)]
             for name, fitted in self.fits.items()
@@ -65,7 +97,7 @@ class Analysis(Result):
         if plain or self.best_settings is None or self.best_settings["desirability"] > 0:
             return []
         remedy = "Relax a limit, or widen the factors' ranges."
-        text = f"No settings meet every goal's limits; those given miss by least. {remedy}"
+        text = f"No settings meet the limits of every goal; those shown come closest. {remedy}"
         return [Caution("unmet-goals", text, remedy)]
 
     @cached_property
@@ -81,6 +113,22 @@ class Analysis(Result):
         if not self.goals:
             return None
         return best_settings([self[name] for name in self.goals], self.goals, weights=self.weights)
+
+    @cached_property
+    def front(self) -> pd.DataFrame:
+        """Return the Pareto front of the fitted responses over the goals, as in `pareto.csv`."""
+        if len(self.goals) < 2:
+            raise ValueError(
+                "a Pareto front needs goals for two or more responses that vary, as in "
+                "--goal Eu=min --goal x50=min"
+            )
+        return fitted_front(self.fits, self.goals)
+
+    @cached_property
+    def response_tables(self) -> dict[str, pd.DataFrame]:
+        """Return Taguchi's tables for each signal-to-noise ratio, and for the means."""
+        names = [each for name in self._ratios for each in (ratio_name(name), name)]
+        return {name: response_table(self.runs, self.factors, name) for name in names}
 
     def _descends(self, response: str) -> bool:
         return response in self.goals and seeks_low(self.goals[response])
@@ -103,9 +151,20 @@ class Analysis(Result):
             **fit_data(self[name], self._points, self._descends(name)),
             "influence": self._influence(name).to_dict("records"),
         }
+        data["layout"] = list(self._layout)
+        for measured in (each for each in self._ratios if ratio_name(each) == name):
+            data["signal_to_noise"] = {
+                "kind": self._ratios[measured],
+                "runs": self.runs[[*self.factors, measured, name]].to_dict("records"),
+                "response_table": self.response_tables[name].to_dict("records"),
+                "means_table": self.response_tables[measured].to_dict("records"),
+                "best_levels": best_levels(self.response_tables[name]),
+            }
         if self.best_run is not None:
             data["best_run"] = {self.runs.index.name or "row": self.best_run.name, **self.best_run}
             data["best_settings"] = self.best_settings
+        if self._shows_front:
+            data["front"] = self.front.to_dict("records")
         return data | self._warned
 
     def _texts(self, *codes: str) -> list[str]:
@@ -113,7 +172,14 @@ class Analysis(Result):
 
     def _opening(self) -> list[Section]:
         found = [line for name in self.fits for line in finding(self[name], self._doubts[name])]
-        sections = [Section("Finding", found, warnings=self._texts(*_ON_THE_LAYOUT))]
+        sections = [
+            Section("Findings", [*found, *self._layout], warnings=self._texts(*_ON_THE_LAYOUT))
+        ]
+        for name, kind in self._ratios.items():
+            sections += ratio_sections(name, ratio_name(name), kind, self.response_tables)
+        if self._shows_front:
+            front = front_section(self.front, self.goals)
+            sections.insert(0, replace(front, warnings=self._texts("front-below-zero")))
         if self.best_run is not None and self.best_settings is not None:
             place = f"{self.runs.index.name or 'row'} {self.best_run.name}"
             best = summary.best_section(self.goals, place, self.best_run, self.best_settings)
@@ -133,19 +199,36 @@ class Analysis(Result):
     def sections(self, units: Units) -> list[Section]:
         return self._opening() + self._tables()
 
-    _occasional = ("*_effects.png", "*_interactions.png", "*_contour.png", "*_residuals.png")
+    _occasional = (
+        "*_effects.png",
+        "*_interactions.png",
+        "*_contour.png",
+        "*_residuals.png",
+        "pareto.csv",
+        "response_table.csv",
+        "signal_to_noise.csv",
+        PICTURE,
+    )
 
     def _files(self, units: Units) -> dict[str, bytes]:
         parts = {
             kind: {name: getattr(fitted, kind) for name, fitted in self.fits.items()}
             for kind in ("anova", "coefficients", "comparisons")
         } | {"influence": {name: self._influence(name) for name in self.fits}}
+        parts["response_table"] = self.response_tables
         tables = {
             f"{kind}.csv": csv_bytes(pd.concat(filled, names=["response"]).reset_index(level=0))
             for kind, each in parts.items()
             if (filled := {name: table for name, table in each.items() if len(table)})
         }
+        if self._ratios:
+            tables["signal_to_noise.csv"] = csv_bytes(self.runs)
         pictures, file = self._pictures(units), self._source and self._source.file
+        if self._shows_front:
+            tables["pareto.csv"] = csv_bytes(self.front)
+            pictures[PICTURE] = plots.picture(
+                lambda ax: plots.draw_fitted_front(self.front, self.runs, list(self.goals), ax)
+            )
         page = report(
             "Experiment",
             self.sections(units),
@@ -172,12 +255,19 @@ class Analysis(Result):
 
 
 def fit_responses(
-    runs: pd.DataFrame, factors: Sequence[str], responses: Sequence[str], **model: Any
+    runs: pd.DataFrame,
+    factors: Sequence[str],
+    responses: Sequence[str],
+    own_runs: Mapping[str, pd.DataFrame] | None = None,
+    **model: Any,
 ) -> tuple[dict[str, Fit], list[Caution]]:
     """Return a fit for each response that varies, and a note on each of the others."""
-    flat = [name for name in responses if runs[name].nunique() == 1]
+    tables = dict.fromkeys(responses, runs) | dict(own_runs or {})
+    flat = [name for name in responses if tables[name][name].nunique() == 1]
     flat = flat if len(flat) < len(responses) else []
-    fits = {name: fit(runs, factors, name, **model) for name in responses if name not in flat}
+    fits = {
+        name: fit(tables[name], factors, name, **model) for name in responses if name not in flat
+    }
     warnings = [
         Caution(
             "constant-response",
@@ -195,7 +285,9 @@ def check_aims(
     goals: Mapping[str, Goal], weights: Mapping[str, float], responses: Sequence[str]
 ) -> None:
     if strangers := [name for name in goals if name not in responses]:
-        raise ValueError(f"{strangers[0]} has a goal but is not a response; add it as one")
+        raise ValueError(
+            f"{strangers[0]} has a goal but is not a response; add it to the responses"
+        )
     check_goals(goals, weights)
 
 
@@ -206,5 +298,20 @@ def of_fitted(by_response: Mapping[str, T], fits: Mapping[str, Fit]) -> dict[str
 def plot_trade_off(
     experiment: Analysis, ax: "Axes | None" = None, *, units: Units = "si"
 ) -> "Axes":
-    """Draw each run's efficiency against its pressure drop, coloured by De/D."""
+    """Plot each run's efficiency against its pressure drop, coloured by De/D.
+
+    Parameters
+    ----------
+    experiment : Experiment
+        The result of `doe`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+    units : {"si", "us"}, default "si"
+        The units of the pressure drop: Pa, or inches of water.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     return plots.draw_trade_off(experiment.runs, experiment.factors[0], ax, units)

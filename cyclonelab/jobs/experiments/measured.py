@@ -1,27 +1,39 @@
 """`analyze`: ANOVA and regression on a table of runs."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from cyclonelab.io.tables import ReadOptions, TableLike, plain_name, read_table
+from cyclonelab.io.tables import ReadOptions, TableLike
+from cyclonelab.io.text import files_of
 from cyclonelab.jobs.experiments.analysis import Analysis, check_aims, fit_responses, of_fitted
-from cyclonelab.present.next_runs import Source
-from doe.fitting import RUN_ORDER, WHOLE_PLOT
-from doe.goals import Goal
-from doe.layout import hard_factors
-from physics.caution import Caution
+from cyclonelab.jobs.experiments.grouping import NONE, grouping, read_runs
+from cyclonelab.jobs.experiments.repeats import (
+    Repeats,
+    by_response,
+    check_repeats,
+    ratio_name,
+    stacked,
+    unrepeated,
+    with_means,
+    with_ratios,
+)
+from cyclonelab.present.experiments.next_runs import Source
+from doe.analysis.goals import Goal
+from doe.analysis.taguchi import ratio_kind
+from doe.arguments import as_table, listed, weights_by_name
 
 
 def analyze(
     table: TableLike,
     factors: Sequence[str],
-    responses: str | Sequence[str],
+    responses: str | Sequence[str] = (),
     model: str | None = None,
     *,
+    repeats: Repeats | None = None,
+    signal_to_noise: str | None = None,
     terms: Sequence[str] = (),
     order: int | None = None,
     block: str | None = None,
@@ -31,84 +43,141 @@ def analyze(
     reduce: bool = False,
     goals: Mapping[str, Goal] | None = None,
     weights: Mapping[str, float] | None = None,
+    front: bool = False,
     predict: Sequence[Mapping[str, Any]] = (),
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> Analysis:
-    """Analyse measured results, from a file or a DataFrame; see `doe.fit` for the models.
+    """Analyse measured results by ANOVA and regression.
 
-    `goals` gives some responses "max", "min", a target, or limits as (worst, best) or (low, target,
-    high), and so the best run; `weights` says how much each counts. `predict` lists settings at
-    which to predict, with intervals.
+    Parameters
+    ----------
+    table : DataFrame or path
+        The results, with one run in each row.
+    factors : list of str
+        The columns of the factors. A column of text is categorical.
+    responses : str or list of str, optional
+        The columns of the responses. Each has its own model. Give these, `repeats`, or both.
+    model : {"linear", "interaction", "quadratic", "factorial"}, optional
+        The model to fit. By default, it is the largest of the first three that the design
+        supports. `factorial` treats every factor as categorical.
+    repeats : dict or list, optional
+        The columns of repeated measurements, as in `{"Y": ["Y1", "Y2", "Y3"]}`. Each filled cell
+        is fitted as a replicate, and the result's `runs` has their mean.
+    signal_to_noise : {"larger", "smaller", "nominal"}, optional
+        Fit Taguchi's signal-to-noise ratio, in dB, as the response `SN_Y` in place of `Y`. It is
+        calculated from `repeats`, or else from the rows that have the same settings.
+    terms : list of str, optional
+        The terms of your own model, as in `["A*B", "A^2"]`.
+    order : int, optional
+        The highest order of interaction.
+    block : str, optional
+        The column of blocks. By default, a column with a heading from Minitab, JMP or
+        Design-Expert is used; "none" prevents that.
+    categorical : list of str, optional
+        The numeric factors to treat as categorical.
+    whole_plot : list of str, optional
+        The hard-to-change factors of a split plot. By default, they are found from the whole
+        plots in a table from one of those programs; "none" prevents that.
+    transform : {"log", "box-cox"}, optional
+        Fit the logarithm of the response, or the power estimated by the Box-Cox method.
+    reduce : bool, default False
+        Whether to remove the terms that are not significant at the 5 % level, by backward
+        elimination. The model stays hierarchical.
+    goals : dict, optional
+        The goal of each response: "max", "min", a target, or limits as (worst, best) or
+        (low, target, high). Numbers are in the units of the response.
+    weights : dict, optional
+        The relative importance of each goal. The default is 1.
+    front : bool, default False
+        Whether the summary and the files include the Pareto front of two or more goals.
+    predict : list of dict, optional
+        The settings at which to predict the responses, with 95 % intervals.
+    sheet : str, optional
+        The sheet to read, if the table is a workbook with several.
+    decimal : {"point", "comma"}, optional
+        The decimal separator of the table, if it is ambiguous in the file.
+
+    Returns
+    -------
+    Analysis
+        The fitted model of each response and, with goals, the best run and the optimum.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"speed": [10, 20] * 2, "dp": [510, 2030, 490, 1970]})  # made up
+    >>> analysis = analyze(runs, ["speed"], "dp")
+    >>> analysis["dp"].equation()
+    'dp = -1000 + 150 speed'
     """
-    responses, hard = _names(responses), _names(whole_plot)
-    inputs = [*factors, *([block] if block else [])]
-    if not factors or not responses:
+    factors, pooled = listed(factors), by_response(repeats)
+    responses = [name for name in listed(responses) if name not in pooled]
+    if not factors or not (responses or pooled):
         raise ValueError("name at least one factor and one response")
-    goals, weights = goals or {}, weights or {}
+    columns = {name: [name] for name in responses} | pooled
+    inputs = [*factors, *([block] if block and block != NONE else [])]
+    check_repeats(pooled, inputs)
+    kind = None if signal_to_noise is None else ratio_kind(signal_to_noise)
+    responses = [ratio_name(name) for name in columns] if kind else [*responses, *pooled]
+    goals = _ratio_goals(goals or {}, responses) if kind else goals or {}
+    weights = weights_by_name(weights, goals)
     check_aims(goals, weights, responses)
-    runs, notes = _read(table, inputs, responses, bool(hard), ReadOptions(sheet, decimal))
-    file = None if isinstance(table, pd.DataFrame) else Path(table)
-    reading = {"--sheet": sheet, "--decimal": decimal}
-    flags = [word for flag, value in reading.items() if value for word in (flag, value)]
-    spare = runs.drop(columns=[*inputs, *responses])
+
+    measured = [column for each in columns.values() for column in each]
+    runs, notes = read_runs(
+        table, factors, inputs[len(factors) :], measured, ReadOptions(sheet, decimal)
+    )
+    notes += unrepeated(runs, inputs, list(columns) if kind and not pooled else [])
+    runs = with_ratios(runs, inputs, columns, kind) if kind else with_means(runs, pooled)
+    if kind and not model and not any("^" in term for term in listed(terms)):
+        model, categorical = None if listed(terms) else "linear", factors
+    groups = grouping(runs, factors, [*measured, *columns], block, listed(whole_plot))
+    long = {} if kind else {name: stacked(runs, name, each) for name, each in pooled.items()}
     fits, flat = fit_responses(
         runs,
         factors,
         responses,
+        long,
         model=model,
         terms=terms,
         order=order,
-        block=block,
-        categorical=_names(categorical),
-        whole_plot=hard,
+        block=groups.block,
+        categorical=listed(categorical),
+        whole_plot=groups.hard,
         transform=transform,
         reduce=reduce,
     )
+    pooling = [
+        f"{name} pools {len(fits[name].runs)} values of {', '.join(pooled[name])} as replicates."
+        for name in long
+        if name in fits
+    ]
+    file = None if isinstance(table, pd.DataFrame) else Path(table)
+    reading = {"--sheet": sheet, "--decimal": decimal}
+    flags = [word for flag, value in reading.items() if value for word in (flag, value)]
     return Analysis(
         runs=runs,
         factors=list(factors),
         fits=fits,
         goals=of_fitted(goals, fits),
         weights=of_fitted(weights, fits),
-        cautions=notes + _unheeded(runs, list(spare), factors, block, hard) + flat,
-        _points=_points(predict, runs, factors, inputs),
+        cautions=notes + groups.cautions + flat,
+        _points=_points(predict, runs, factors, [*factors, *filter(None, [groups.block])]),
         _source=Source(factors, file, flags),
+        _shows_front=front,
+        _layout=[*pooling, *groups.sentences],
+        _ratios=dict.fromkeys(columns, kind) if kind else {},
+        _inputs=files_of(table),
     )
 
 
-def _names(given: str | Sequence[str]) -> list[str]:
-    return [given] if isinstance(given, str) else list(given)
-
-
-def _read(
-    table: TableLike, inputs: list[str], responses: list[str], split: bool, options: ReadOptions
-) -> tuple[pd.DataFrame, list[Caution]]:
-    """Read the named columns, and those that a run sheet keeps its order and groups in."""
-    named = [*inputs, *responses]
-    taken = {plain_name(name) for name in named}
-    kept = [name for name in (WHOLE_PLOT, RUN_ORDER, "block") if plain_name(name) not in taken]
-    with suppress(ValueError):  # a fault in a column that nobody asked for stops nothing
-        return read_table(table, named, kept, text=[*inputs, *kept], options=options)
-    kept = [name for name in kept if split and name == WHOLE_PLOT]
-    return read_table(table, named, kept, text=[*inputs, *kept], options=options)
-
-
-def _unheeded(
-    runs: pd.DataFrame, spare: list[str], factors: Sequence[str], block: str | None, hard: list[str]
-) -> list[Caution]:
-    """Warn where a sheet's runs were made in groups that the analysis was not told of."""
-    found = []
-    grouped = [name for name in spare if 1 < runs[name].nunique() < len(runs)]
-    if "block" in grouped and not block:
-        remedy = "Add --block block."
-        text = f"The table has blocks, but their differences are left in the results. {remedy}"
-        found.append(Caution("unused-blocks", text, remedy))
-    if WHOLE_PLOT in grouped and not hard and (names := hard_factors(runs, factors)):
-        remedy = f"Add --whole-plot {','.join(names)}."
-        text = f"The table has whole plots, so these tests flatter {', '.join(names)}. {remedy}"
-        found.append(Caution("unused-whole-plots", text, remedy))
-    return found
+def _ratio_goals(goals: Mapping[str, Goal], ratios: list[str]) -> Mapping[str, Goal]:
+    if strangers := [name for name in goals if name not in ratios]:
+        raise ValueError(
+            f"{strangers[0]} has a goal, but only the signal-to-noise ratios are fitted: "
+            f"{', '.join(ratios)}. Leave out the goal, since the ratio is always maximised"
+        )
+    return {name: goals.get(name, "max") for name in ratios}
 
 
 def _points(
@@ -117,9 +186,8 @@ def _points(
     factors: Sequence[str],
     inputs: list[str],
 ) -> pd.DataFrame | None:
-    if not predict:
+    if (points := as_table(predict).copy()).empty:
         return None
-    points = pd.DataFrame(list(predict))
     for name in points:
         if name not in inputs:
             raise ValueError(f"{name} is not a factor; predict with {', '.join(factors)}")

@@ -4,15 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.io.columns import (
-    Units,
-    column,
-    public_name,
-)
-from cyclonelab.io.errors import InfeasibleError, about, choose
+from caution import Caution, distinct
+from caution.names import choose
+from cyclonelab.case.case import Case, CaseLike, load_for
+from cyclonelab.io.columns import Units, column, public_name, quantity_in
+from cyclonelab.io.errors import InfeasibleError, about
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.experiments.analysis import (
     Analysis,
@@ -27,22 +26,23 @@ from cyclonelab.jobs.experiments.planning import (
     planned_runs,
     run_geometries,
 )
+from cyclonelab.jobs.pictures import solid_views
 from cyclonelab.jobs.provenance import provenance
-from cyclonelab.jobs.rating import solid_views
-from cyclonelab.jobs.tables import rating_table
-from cyclonelab.present import experiments as summary
+from cyclonelab.jobs.tables import UNSETTLED, rating_table, without_flow
 from cyclonelab.present import plots
 from cyclonelab.present.design import basis, dimensions_section, models_section
 from cyclonelab.present.display import with_unit
-from cyclonelab.present.plans import aliasing_section
+from cyclonelab.present.drawing.sketch import sketch
+from cyclonelab.present.experiments import analysis as summary
+from cyclonelab.present.experiments.plans import aliasing_section
 from cyclonelab.present.section import Section
-from cyclonelab.present.sketch import sketch
 from doe.aliasing import aliases
-from doe.goals import Goal
-from physics.caution import Caution, distinct
-from physics.doubts import doubts
+from doe.analysis.goals import Goal
+from doe.terms import TooLargeError
 from physics.stages import Line
+from physics.validity import doubts
 
+_MOST_RUNS = 100_000
 _SCREENING = ("plackett-burman", "definitive-screening")
 _GOALS: dict[str, Goal] = {
     "efficiency": "max",
@@ -50,7 +50,8 @@ _GOALS: dict[str, Goal] = {
     "fan_power": "min",
     "annual_cost": "min",
     "emission": "min",
-    "outlet": "min",
+    "emission_rate": "min",
+    **dict.fromkeys(("outlet_concentration", "outlet_pm10", "outlet_pm2_5"), "min"),
     "overall_penetration": "min",
     "filter_dust_load": "min",
 }
@@ -58,7 +59,19 @@ _GOALS: dict[str, Goal] = {
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Experiment(Analysis):
-    """An analysis of model runs. `runs` is `runs.csv`, and `held` says what was kept fixed."""
+    """An `Analysis` of runs on a case's models, as `doe` returns it.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        The settings, dimensions and rating of each run, as in `runs.csv`.
+    case : Case
+        The case that was varied.
+    held : str
+        A sentence that says whether the flow or the inlet velocity was held constant.
+    record : dict
+        The inputs, seed and versions that are needed to repeat the experiment.
+    """
 
     case: Case
     held: str
@@ -72,7 +85,8 @@ class Experiment(Analysis):
     def sections(self, units: Units) -> list[Section]:
         design = self.case.experiment.design
         opening = [
-            f"A {design} design of {len(self.runs)} runs in {', '.join(self.factors)}. {self.held}",
+            f"The {design} design has {len(self.runs)} runs in {', '.join(self.factors)}. "
+            + self.held,
             basis(self.case.models),
             summary.NOISELESS,
         ]
@@ -82,13 +96,16 @@ class Experiment(Analysis):
         sections = [*self._opening(), about_runs]
         if best := self._best_design:
             sections += [
-                dimensions_section(best, units, "The best run's dimensions"),
+                dimensions_section(best, units, "Dimensions of the best run"),
                 models_section(best, self.case.compared_models, units),
             ]
         sections += self._tables()
         if design != "factorial" or "block" in self.runs:
             block = "block" if "block" in self.runs else None
-            sections.append(aliasing_section(aliases(self.runs, self.factors, block)))
+            try:
+                sections.append(aliasing_section(aliases(self.runs, self.factors, block)))
+            except TooLargeError:
+                sections.append(aliasing_section(None))
         return sections
 
     def _influence(self, response: str) -> pd.DataFrame:
@@ -103,8 +120,10 @@ class Experiment(Analysis):
         return dict(self.runs.loc[[self.best_run.name]].to_dict("records")[0])
 
     def _pictures(self, units: Units) -> dict[str, bytes]:
-        trade_off = plots.picture(lambda ax: plot_trade_off(self, ax, units=units), size=(7, 4.5))
-        pictures = {"trade_off.png": trade_off, **super()._pictures(units)}
+        pictures = super()._pictures(units)
+        if "efficiency" in self.runs:
+            drawn = plots.picture(lambda ax: plot_trade_off(self, ax, units=units), size=(7, 4.5))
+            pictures = {"trade_off.png": drawn, **pictures}
         if best := self._best_design:
             cyclones = self.case.with_design(best).line.cyclones
             pictures["drawing.svg"] = plots.drawing_bytes(sketch(cyclones, units), "svg")
@@ -124,15 +143,48 @@ class Experiment(Analysis):
 
 
 def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
-    """Run the case's [doe] design through its models and analyse it.
+    """Run a designed experiment on the case's models, and analyse it.
 
-    By default that is the 3³ factorial on a, b and De at ±5 %, at the case's flow.
+    The case's [doe] table gives the design. The default is a 3³ factorial that varies the inlet
+    height, the inlet width and the vortex finder diameter by ±5 %, at the case's flow.
+
+    Parameters
+    ----------
+    case : Case, path or dict
+        A loaded case, the path of a case file, or its tables as a dict.
+    seed : int, default 1
+        The random seed, for the run order and for designs that are sampled or searched for.
+
+    Returns
+    -------
+    Experiment
+        The rated runs, the fitted model of each response, and the best run.
+
+    Raises
+    ------
+    InfeasibleError
+        If fewer than two of the runs can be built.
+
+    Examples
+    --------
+    >>> case = {
+    ...     "gas": {"name": "air", "temperature": "20 C", "pressure": "1 atm", "flow": "450 m3/h"},
+    ...     "dust": {"density": "1500 kg/m3", "median": "10 um", "gsd": 2.5},
+    ...     "cyclone": {"family": "stairmand-he", "diameter": "290 mm"},
+    ...     "models": {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"},
+    ... }
+    >>> anova = doe(case)["pressure_drop_pa"].anova.set_index("term")
+    >>> anova["share"].head(3).round(2).to_dict()
+    {'inlet_height_ratio': 0.17, 'inlet_width_ratio': 0.17, 'finder_diameter_ratio': 0.66}
     """
-    case = load_case(case)
+    case = load_for("doe", case)
     table = case.experiment
-    planned, factors = planned_runs(case, seed)
+    planned, factors = planned_runs(case, seed, _MOST_RUNS)
     runs = run_geometries(case, planned.set_index("run"), factors)
     problems = runs.pop("problem")
+    if case.models.are_slow and len(built := runs.index[problems == ""]):
+        unsettled = without_flow(*batch_for(case, runs.loc[built, factors]), case.models)
+        problems[built[np.broadcast_to(unsettled, len(built))]] = UNSETTLED
     possible = (problems == "").to_numpy()
     if possible.sum() < 2:
         raise InfeasibleError(f"Too few runs can be built: run {_first(problems)}.")
@@ -149,13 +201,12 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         runs["problem"] = problems
         warnings.insert(0, _impossible(problems))
     with about("[doe]"):
-        responses = [_response(name, runs, factors) for name in table.responses_of(case.line)]
+        asked = table.responses_of(case.line, duty.dust.has_sizes)
+        responses = [_response(name, runs, factors) for name in asked]
         model = table.model or (
             "linear" if table.design in _SCREENING and not table.terms else None
         )
-        goals = {
-            name: aim for name in responses for stem, aim in _GOALS.items() if name.startswith(stem)
-        }
+        goals = {name: aim for name in responses if (aim := _usual_goal(name))}
         goals |= {_response(name, runs, factors): aim for name, aim in table.goals.items()}
         weights = {_response(name, runs, factors): x for name, x in table.weights.items()}
         check_aims(goals, weights, responses)
@@ -181,6 +232,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         held=_held(case, factors, runs[possible].iloc[0]),
         record=provenance("doe", case, seed=seed),
         cautions=warnings + fit_warnings,
+        _inputs=case.inputs,
         _on_the_runs=tuple(c.text for c in warnings if c.severity == "warning"),
     )
 
@@ -188,6 +240,11 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
 def _response(name: str, runs: pd.DataFrame, factors: list[str]) -> str:
     rated = [title for title in runs if title not in (*factors, "order", "block", "problem")]
     return choose("response", public_name(name), rated)
+
+
+def _usual_goal(response: str) -> Goal | None:
+    quantity = quantity_in(response)
+    return _GOALS.get(quantity.base) if quantity and quantity.stage is None else None
 
 
 def _first(problems: pd.Series) -> str:
@@ -210,14 +267,14 @@ def _impossible(problems: pd.Series) -> Caution:
 def _held(case: Case, factors: list[str], run: Mapping[str, Any]) -> str:
     flow, velocity = column("flow"), column("inlet_velocity")
     if flow in factors:
-        return "The flow is a factor, and the inlet velocity follows."
+        return "The flow is a factor, so the inlet velocity varies with it."
     if velocity in factors:
-        return "The inlet velocity is a factor, and the flow follows."
+        return "The inlet velocity is a factor, so the flow varies with it."
     if case.experiment.hold == "inlet_velocity":
         speed = with_unit(velocity, run[velocity])
         return f"The inlet velocity is held at {speed}, so the flow varies."
     if case.duties["nominal"].is_driven:
-        return "The fan sets each run's flow."
+        return "The flow in each run is that at the fan's operating point."
     stated = case.data["gas"]["flow"]
     amount = stated if isinstance(stated, str) else f"{stated:g} m3/s"
     return f"The flow is held at {amount}, so the inlet velocity varies."

@@ -8,35 +8,30 @@ import numpy as np
 import pandas as pd
 
 from cyclonelab.case.case import Case
-from cyclonelab.case.cyclone import build_faults
-from cyclonelab.case.filter import MAX_PACKING
-from cyclonelab.case.settings import settings_of
-from cyclonelab.io.columns import (
-    as_columns,
-    column,
-    column_scale,
-    from_columns,
-    public_name,
-)
+from cyclonelab.case.tables.filter import MAX_PACKING
+from cyclonelab.case.tables.settings import settings_of, with_stages
+from cyclonelab.io.columns import as_columns, column, column_scale, from_columns, public_name
 from cyclonelab.io.errors import about
-from doe.designs import make_design
-from doe.plan import Factor, Feasible, Plan
+from doe.design.making import make_design
+from doe.design.plan import Factor, Feasible, Plan, capped
 from physics.arrays import Values
-from physics.limits import BUILDABLE, SOUND, buildable
+from physics.cyclone.rules import BUILDABLE, SOUND, buildable
+from physics.faults import problems
 from physics.operation import Duty
 from physics.stages import Line
 
 Maker = Callable[[Sequence[Factor], Plan, Feasible], pd.DataFrame]
+_COUNTS = with_stages(["count"])
 
 
 def planned_runs(
-    case: Case, seed: int, make: Maker = make_design
+    case: Case, seed: int, most_runs: int, make: Maker = make_design
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the case's design under the public column names, and which columns are factors."""
     factors = factors_of(case)
     names = [factor.name for factor in factors]
     with about("[doe]"):
-        plan = case.experiment.plan(seed)
+        plan = capped(case.experiment.plan(seed), most_runs)
         plan = replace(plan, whole_plot=[factor_column(name, names) for name in plan.whole_plot])
         runs = make(factors, plan, partial(are_sound, case))
     runs.attrs = {}  # the request alone does not give these runs: the case has a say
@@ -46,7 +41,7 @@ def planned_runs(
 def factors_of(case: Case) -> list[Factor]:
     levels = case.experiment.levels_of(settings_of(case.line, case.duty))
     return [
-        Factor(column(name), [x * column_scale(name) for x in values], name.endswith("count"))
+        Factor(column(name), [x * column_scale(name) for x in values], name in _COUNTS)
         for name, values in levels.items()
     ]
 
@@ -58,8 +53,7 @@ def factor_column(name: str, columns: list[str]) -> str:
 
 
 def with_whole_counts(runs: pd.DataFrame) -> pd.DataFrame:
-    counts = runs.filter(regex="count$")
-    return runs.assign(**{name: runs[name].round().astype(int) for name in counts})
+    return runs.assign(**{name: runs[name].round().astype(int) for name in runs.filter(_COUNTS)})
 
 
 def are_sound(case: Case, candidates: pd.DataFrame) -> np.ndarray:
@@ -82,13 +76,11 @@ def run_geometries(case: Case, runs: pd.DataFrame, factors: list[str]) -> pd.Dat
     """Return each run's dimensions and flow, and its `problem` if it cannot be made."""
     with np.errstate(all="ignore"):
         design, duty = batch_for(case, runs[factors])
-        problems = np.array(build_faults(design, len(runs)), dtype=object)
+        reasons = problems(design, duty, len(runs))
         table = as_columns(design.described(duty.flow), len(runs)).set_axis(runs.index)
     for name in factors:  # a circumscribed star can reach beyond the stated ranges
         floor = {"gsd": 1, column("loading"): -1e-300}.get(name, 0)
-        problems[runs[name] <= floor] = f"needs {name} above {floor:.0f}"
+        reasons[runs[name] <= floor] = f"needs {name} above {floor:.0f}"
     if "packing" in runs:
-        problems[runs["packing"] > MAX_PACKING] = f"needs a packing of at most {MAX_PACKING}"
-    light = np.broadcast_to(duty.dust.density <= duty.gas.density, len(runs))
-    problems[light] = "needs a dust denser than the gas"
-    return runs.join(table.drop(columns=factors, errors="ignore")).assign(problem=problems)
+        reasons[runs["packing"] > MAX_PACKING] = f"needs a packing of at most {MAX_PACKING}"
+    return runs.join(table.drop(columns=factors, errors="ignore")).assign(problem=reasons)

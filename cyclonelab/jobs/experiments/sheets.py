@@ -2,55 +2,103 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from caution import Caution
+from caution.names import quoted
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units, public_name
 from cyclonelab.io.write import csv_bytes, workbook_bytes, write_file
+from cyclonelab.jobs.experiments.grouping import analyze_flags
 from cyclonelab.jobs.experiments.planning import Maker, planned_runs, run_geometries
 from cyclonelab.jobs.result import Result
-from cyclonelab.present.plans import aliasing_section, power_section
+from cyclonelab.present.experiments.plans import aliasing_section, power_section
 from cyclonelab.present.section import Section
 from doe.aliasing import aliases
-from doe.designs import make_design
-from doe.layout import hard_factors
-from doe.plan import Factor, Plan
-from doe.sensitivity import Power, power
-from physics.caution import Caution
+from doe.design.layout import hard_factors, numbering, with_own_headings
+from doe.design.making import make_design
+from doe.design.plan import PLAIN_STARS, Factor, Plan, capped
+from doe.design.power import Power, power
+from doe.design.star import star_distance
+from doe.terms import TooLargeError
 
+MOST_RUNS = 250_000
+_MOST_CELLS = 1_000_000  # of a workbook, which is slow to write
 _SMALL = 400  # runs; a larger sheet may lack a power only because its model is too large
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RunSheet(Result):
-    """The runs in the order to carry them out. The first `kept` are those of an earlier sheet."""
+    """A planned experiment, as `sheet` and `augment` return it.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        The runs, in the order in which to make them.
+    factors, responses : list of str
+        The columns of the factors, and the columns to fill in.
+    power : doe.Power or None
+        The power of each term's test. It is None if the model is too large or not estimable.
+    aliases : DataFrame
+        The pairs of aliased terms, as from `doe.aliases`.
+    kept : int
+        The number of runs at the top that come from an earlier sheet.
+    """
 
     runs: pd.DataFrame
     factors: list[str]
     responses: list[str]
     power: Power | None = None
     kept: int = 0
+    _star: float | None = None  # its distance, where that was given or computed
+    _titles: Mapping[str, str] = field(default_factory=dict)  # an earlier sheet's own headings
 
     @property
     def aliases(self) -> pd.DataFrame:
-        return aliases(self.runs, self.factors, "block" if "block" in self.runs else None)
+        return aliases(self.runs, self.factors, numbering(self.runs, self.factors).get("block"))
+
+    @cached_property
+    def _aliases(self) -> pd.DataFrame | None:
+        with suppress(TooLargeError):
+            return self.aliases
+        return None
 
     def write(self, path: str | os.PathLike[str]) -> Path:
-        """Write a .csv or .xlsx file. An existing one may hold results, so it is never replaced."""
+        """Write the sheet to a new file. An existing file may hold results, so it is refused.
+
+        Parameters
+        ----------
+        path : path
+            The name of a .csv or .xlsx file.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+        """
         path = Path(path)
         writers = {".csv": csv_bytes, ".xlsx": workbook_bytes}
         if path.suffix.lower() not in writers:
             raise ValueError(f"{path}: name a .csv or an .xlsx file")
-        return write_file(path, writers[path.suffix.lower()](self.runs), overwrite=False)
+        if path.suffix.lower() == ".xlsx" and self.runs.size > _MOST_CELLS:
+            raise ValueError(
+                f"{path}: {self.runs.size:,} cells are over the limit of {_MOST_CELLS:,} for a "
+                "workbook; write a .csv file"
+            )
+        titled = self.runs.rename(columns=self._titles)
+        return write_file(path, writers[path.suffix.lower()](titled), overwrite=False)
 
     def to_dict(self) -> dict[str, Any]:
-        tables = {name: getattr(self, name).to_dict("records") for name in ("runs", "aliases")}
-        return tables | {
+        return {
+            "runs": self.runs.to_dict("records"),
+            "aliases": None if self._aliases is None else self._aliases.to_dict("records"),
             "factors": self.factors,
             "responses": self.responses,
             "power": self.power
@@ -60,26 +108,34 @@ class RunSheet(Result):
 
     def sections(self, units: Units) -> list[Section]:
         names, hard = ", ".join(self.factors), ", ".join(hard_factors(self.runs, self.factors))
-        added = f"{self.kept} runs kept as they were, and {len(self.runs) - self.kept} added"
-        sentences = [
-            f"{added if self.kept else f'{len(self.runs)} runs'} in {names}, in random order."
-        ]
-        flags = " --block block" * ("block" in self.runs)
-        if hard:
-            flags += f" --whole-plot {hard.replace(', ', ',')}"
+        count = f"{len(self.runs)} runs"
+        if self.kept:
+            count = f"the {self.kept} earlier runs and {len(self.runs) - self.kept} new runs"
+        sentences = [f"The sheet has {count} in random order. The factors are {names}."]
+        if self._star:
+            sentences.append(f"The star points lie {self._star:.5g} coded units from the centre.")
+        headings = numbering(self.runs, self.factors)
+        if self.kept:
+            title = headings["block"]
             sentences.append(
-                f"They form {self.runs['whole_plot'].nunique()} whole plots. Set {hard} afresh "
-                "for each, even where the setting stays the same."
+                f"The new runs form a new block, with {title} = {self.runs[title].iloc[-1]}."
             )
+        if hard:
+            own = with_own_headings(self.runs, self.factors).filter(["block", "whole_plot"])
+            sentences.append(
+                f"The runs form {len(own.drop_duplicates())} whole plots. Reset {hard} "
+                "for each whole plot, even where the setting stays the same."
+            )
+        columns = f" under {', '.join(map(quoted, self.responses))}" if self.responses else ""
         sentences.append(
-            f"Type in {', '.join(self.responses) or 'the results'}, then give the file to "
-            f"'cyclonelab analyze{flags}'."
+            f"Enter the results{columns}, then analyse the file with "
+            f"'cyclonelab analyze{analyze_flags(self.runs, self.factors)}'."
         )
         chances = [power_section(self.power, bool(hard))] if self.power else []
-        return [Section("Run sheet", sentences), *chances, aliasing_section(self.aliases)]
+        return [Section("Run sheet", sentences), *chances, aliasing_section(self._aliases)]
 
     def _files(self, units: Units) -> dict[str, bytes]:
-        return {"sheet.csv": csv_bytes(self.runs)}
+        return {"sheet.csv": csv_bytes(self.runs.rename(columns=self._titles))}
 
     def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:
         return [self.write(Path(folder, "sheet.csv"))]
@@ -94,17 +150,48 @@ def sheet(
     effect: float = 1.0,
     alpha: float = 0.05,
 ) -> RunSheet:
-    """Return a run sheet for any factors, or for a case's [doe] table with each run's geometry.
+    """Plan an experiment, as a run sheet with empty columns for the results.
 
-    `factors` gives each name's low and high values, or all its levels, which may be text. With a
-    case, only the seed of `plan` is used. `effect` and `alpha` are those of `doe.power`.
+    Parameters
+    ----------
+    factors : dict, optional
+        The low and high values of each factor, or all its levels, which may be text. Give either
+        these or `case`.
+    responses : list of str, optional
+        The names of the empty columns. By default, they are the case's responses, or "response".
+    case : Case, path or dict, optional
+        A case whose [doe] table gives the design. Each run then has its dimensions.
+    plan : doe.Plan, optional
+        The design and its options; by default, a three-level full factorial. With a case, only
+        its seed may be set.
+    effect : float, default 1
+        The size of effect for which the power is calculated, in standard deviations of the error.
+    alpha : float, default 0.05
+        The significance level of the tests.
+
+    Returns
+    -------
+    RunSheet
+        The runs in random order, with the design's power and aliases.
+
+    Examples
+    --------
+    >>> factors = {"speed": (10, 20), "liner": ["steel", "rubber"]}
+    >>> runs = sheet(factors, ["dp"], plan=Plan(replicates=2)).runs
+    >>> len(runs), list(runs)
+    (12, ['run', 'order', 'speed', 'liner', 'dp'])
     """
     plan = plan or Plan()
     if (case is None) == (not factors):
         raise ValueError("give either factors or a case")
     if case is None:
         given = [Factor(*item) for item in (factors or {}).items()]
-        runs, names, model = make_design(given, plan), list(factors or {}), plan.model
+        runs, names, model = (
+            make_design(given, capped(plan, MOST_RUNS)),
+            list(factors or {}),
+            plan.model,
+        )
+        star = plan.star
         warnings = _unlisted_levels(runs, given)
         responses = responses or ["response"]
     else:
@@ -113,6 +200,7 @@ def sheet(
         case = load_case(case)
         runs, names = case_runs(case, plan.seed)
         warnings, model = impossible_runs(runs), case.experiment.model
+        star = case.experiment.star
         asked = case.experiment.responses_of(case.line)
         responses = responses or [public_name(name) for name in asked]
     if taken := [name for name in responses if name in runs]:
@@ -126,20 +214,27 @@ def sheet(
         factors=names,
         responses=list(responses),
         power=chances,
+        _star=star_of(runs[names], star),
         cautions=warnings + doubts,
+        _inputs=case.inputs if case else frozenset(),
     )
+
+
+def star_of(settings: pd.DataFrame, star: str | float) -> float | None:
+    distance = np.nan if star in (*PLAIN_STARS, None) else star_distance(settings)
+    return distance if np.isfinite(distance) else None
 
 
 def case_runs(case: Case, seed: int, make: Maker = make_design) -> tuple[pd.DataFrame, list[str]]:
     """Return a case's runs with their geometry, and a column `problem` if any has one."""
-    runs, names = planned_runs(case, seed, make)
+    runs, names = planned_runs(case, seed, MOST_RUNS, make)
     runs = run_geometries(case, runs, names).sort_values("order", ignore_index=True)
     return runs if (runs["problem"] != "").any() else runs.drop(columns="problem"), names
 
 
 def impossible_runs(runs: pd.DataFrame) -> list[Caution]:
     count = (runs["problem"].fillna("") != "").sum() if "problem" in runs else 0
-    text = f"{count} runs are impossible; the problem column says why."
+    text = f"{count} runs are impossible; the column problem gives the reasons."
     return [Caution("impossible-runs", text, "Narrow the factors' ranges.")] if count else []
 
 
@@ -165,7 +260,8 @@ def appraise(
 def _unlisted_levels(runs: pd.DataFrame, factors: list[Factor]) -> list[Caution]:
     names = [f.name for f in factors if f.is_listed and not runs[f.name].isin(f.values).all()]
     remedy = (
-        "If only those can be set, use a d-optimal design, or a factorial without centre points."
+        "If only those levels can be set, use a d-optimal design, or a factorial without centre "
+        "points."
     )
-    text = f"Some runs set {', '.join(names)} to other values than the listed levels. {remedy}"
+    text = f"Some runs set {', '.join(names)} to values other than the listed levels. {remedy}"
     return [Caution("unlisted-levels", text, remedy)] if names else []

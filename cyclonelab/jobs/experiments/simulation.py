@@ -13,27 +13,38 @@ from typing import Any
 
 import pandas as pd
 
+from caution import Caution
+from caution.names import quoted, unknown
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units
-from cyclonelab.io.errors import quoted, unknown
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
+from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.experiments.sheets import case_runs
 from cyclonelab.jobs.result import Result
 from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
-from doe.command import PLACEHOLDER, RUN_FILES, Command
-from doe.designs import make_design
-from doe.first_release import first_design
-from doe.identity import Simulator
-from doe.record import fingerprint_of, recorded_design
-from doe.running import run_design
-from physics.caution import Caution
+from doe.design.making import make_design
+from doe.runner.command import PLACEHOLDER, RUN_FILES, Command
+from doe.runner.first_release import first_design
+from doe.runner.identity import Simulator
+from doe.runner.record import fingerprint_of, recorded_design
+from doe.runner.running import run_design
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Simulation(Result):
-    """`runs` has the inputs, the outputs and any `error`; `resumed` were already recorded."""
+    """The results of your own simulator, as `simulate` returns them.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        The inputs and outputs of each run. The column `error` is empty unless the run failed.
+    resumed : int
+        The number of runs that were already recorded, and so were not run again.
+    failed : int
+        The number of runs that failed.
+    """
 
     runs: pd.DataFrame
     resumed: int
@@ -48,9 +59,9 @@ class Simulation(Result):
 
     def sections(self, units: Units) -> list[Section]:
         sentences = [
-            f"{len(self.runs)} runs, of which {self.resumed} were already recorded and "
-            f"{self.failed} failed.",
-            "Give results.csv to 'cyclonelab analyze', or to 'cyclonelab optimize --runs'.",
+            f"The design has {len(self.runs)} runs, of which {self.resumed} were already recorded "
+            f"and {self.failed} failed.",
+            "Next, use results.csv with 'cyclonelab analyze' or 'cyclonelab optimize --runs'.",
         ]
         return [Section("Simulation", sentences)]
 
@@ -73,13 +84,59 @@ def simulate(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> Simulation:
-    """Run a table of runs, or a case's [doe] design, through a command or a function.
+    """Run each row of a design through your own program or function.
 
-    `function` is a callable, or "model.py:name", which runs as a command does, within `timeout`
-    seconds. `scheduler` is a Dask cluster's address. See `doe.run_design` for the rest.
+    Each run is recorded as it finishes. A second call makes only the runs that are missing.
+
+    Parameters
+    ----------
+    design : DataFrame, Case, dict or path
+        A table of runs, or a case with a [doe] table.
+    folder : path
+        The folder for the record of the runs and their files.
+    command : list of str, optional
+        A program and its arguments, as for `doe.Command`. Give either this or `function`.
+    function : str or callable, optional
+        A function that takes a dict of inputs and returns a dict of numbers. A string such as
+        "model.py:run" names a function in a file, which is run as a separate program.
+    timeout : float, default 3600
+        The time limit of one run, in s. It does not apply to a callable.
+    workers : int, optional
+        The number of parallel runs on this computer. By default, there is one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on a cluster.
+    executor : concurrent.futures.Executor, optional
+        Your own executor, in place of local workers or a scheduler.
+    retry_failed : bool, default False
+        Whether to repeat the runs that are recorded as failed.
+    seed : int, default 1
+        The random seed of a case's design.
+    sheet : str, optional
+        The sheet to read, if the table is a workbook with several.
+    decimal : {"point", "comma"}, optional
+        The decimal separator of the table, if it is ambiguous in the file.
+
+    Returns
+    -------
+    Simulation
+        The inputs, outputs and any error of each run.
     """
     simulator = _simulator(command, function, timeout)
-    runs, warnings = _runs(design, seed, ReadOptions(sheet, decimal), recorded_design(folder))
+    if isinstance(design, Case | Mapping) or (
+        not isinstance(design, pd.DataFrame) and Path(design).suffix == ".toml"
+    ):
+        design = load_case(design)
+        runs, warnings = _planned(design, seed, recorded_design(folder))
+    else:
+        options = ReadOptions(sheet, decimal)
+        read = read_table(
+            design, [], ["run"], text=["run"], options=options, everything=True, verbatim=True
+        )
+        runs, warnings = _inputs(*read)
+        runs = _as_begun(runs, recorded_design(folder))
+    words = simulator.arguments if isinstance(simulator, Command) else ()
+    inputs = design.inputs if isinstance(design, Case) else files_of(design)
+    inputs |= files_of(*filter(_is_shared_file, words))
     _require_inputs(command, list(map(str, runs)))
     with _executor(scheduler, executor) as chosen:
         progress = partial(track, label="Running")
@@ -96,9 +153,9 @@ def simulate(
         warnings.append(
             Caution(
                 "failed-runs",
-                f"{len(errors)} runs failed, the first with {errors.iloc[0]}. --retry-failed "
-                "runs them again.",
-                "Mend the cause, then use --retry-failed.",
+                f"{len(errors)} runs failed, the first with {errors.iloc[0]}. Add --retry-failed "
+                "to run them again.",
+                "Correct the cause, then use --retry-failed.",
                 figures={"failed": len(errors)},
             )
         )
@@ -114,13 +171,14 @@ def simulate(
         warnings.append(
             Caution(
                 "changed-simulator",
-                f"{', '.join(changed)} changed after runs were started, so their results may be "
-                "those of another simulator, or of another run. For fresh results choose another "
-                "folder; if each run writes such a file, first remove it from here.",
+                f"{', '.join(changed)} changed after runs were started, so the recorded results "
+                "may be out of date. To run everything again, choose another output folder. If "
+                "the simulator itself writes such a file, first remove it from the current "
+                "folder, because all runs share it.",
                 "Choose another folder, if the change affects the results.",
             )
         )
-    return Simulation(runs=table, resumed=table.attrs["resumed"], cautions=warnings)
+    return Simulation(runs=table, resumed=table.attrs["resumed"], cautions=warnings, _inputs=inputs)
 
 
 def _simulator(
@@ -162,18 +220,6 @@ def _is_shared_file(word: str) -> bool:
     return len(word) < 250 and Path(word).is_file()  # a longer word can be an error as a name
 
 
-def _runs(
-    design: TableLike | CaseLike, seed: int, options: ReadOptions, recorded: str | None
-) -> tuple[pd.DataFrame, list[Caution]]:
-    if isinstance(design, Case | Mapping) or (
-        not isinstance(design, pd.DataFrame) and Path(design).suffix == ".toml"
-    ):
-        return _planned(load_case(design), seed, recorded)
-    return _inputs(
-        *read_table(design, [], ["run"], options=options, everything=True, verbatim=True)
-    )
-
-
 def _planned(case: Case, seed: int, recorded: str | None) -> tuple[pd.DataFrame, list[Caution]]:
     """Return the case's design, or the one that an earlier release began to record for it."""
     for make in (make_design, first_design) if recorded else ():
@@ -182,6 +228,16 @@ def _planned(case: Case, seed: int, recorded: str | None) -> tuple[pd.DataFrame,
             if fingerprint_of(runs) == recorded:
                 return runs, notes
     return _inputs(case_runs(case, seed)[0], [])
+
+
+def _as_begun(runs: pd.DataFrame, recorded: str | None) -> pd.DataFrame:
+    """Earlier releases read a label such as 007 as a number; their records go on that way."""
+    texts = runs.select_dtypes(exclude="number") if recorded else ()
+    digits = [name for name in texts if runs[name].astype(str).str.fullmatch(r"\d{1,15}").all()]
+    with suppress(ValueError):
+        if digits and fingerprint_of(old := runs.astype(dict.fromkeys(digits, int))) == recorded:
+            return old
+    return runs
 
 
 def _inputs(runs: pd.DataFrame, notes: list[Caution]) -> tuple[pd.DataFrame, list[Caution]]:

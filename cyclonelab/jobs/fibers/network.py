@@ -11,7 +11,7 @@ import pandas as pd
 
 from cyclonelab.io.write import weights_bytes, write_file
 from cyclonelab.jobs.fibers.solve import CELLS
-from doe.surrogates import Surrogate, train_surrogate
+from doe.surrogate.training import Surrogate, train_surrogate
 from physics.arrays import Array
 from physics.fiber.cell import Cell
 from physics.fiber.marching import march
@@ -26,7 +26,18 @@ _NETWORK = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FiberNetwork:
-    """`cases` holds the solver's `efficiency`, the `predicted` one, and which were `trained` on."""
+    """The result of `fiber_network`: a neural network fitted to the single-fiber solver.
+
+    Attributes
+    ----------
+    cases : DataFrame
+        A row for each pair of `peclet` and `packing`, with the solver's `efficiency`, the
+        network's `predicted` one, and whether the network was `trained` on it.
+    test_errors : Series
+        The network's relative error on each case that it was not trained on.
+    training_curve : ndarray
+        The mean squared error of ln(efficiency) after each training step.
+    """
 
     cases: pd.DataFrame
     _surrogate: Surrogate
@@ -43,6 +54,18 @@ class FiberNetwork:
         return self._surrogate.training_curve
 
     def write(self, path: str | os.PathLike[str]) -> Path:
+        """Write the network's weights as JSON.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+        """
         ranges = {
             name: (self.cases[name].min(), self.cases[name].max()) for name in ("peclet", "packing")
         }
@@ -62,9 +85,29 @@ def fiber_network(
     layers: Sequence[int] = (6, 3),
     seed: int = 1,
 ) -> FiberNetwork:
-    """Solve every pair of values, train on some at random, and test on the rest.
+    """Train a neural network to predict the single-fiber efficiency by diffusion.
 
-    The network works on logarithms, in which the efficiency is nearly a plane.
+    Every pair of a Peclet number and a packing density is solved. The network is trained on a
+    random part of these cases, and tested on the rest. It works on logarithms, in which the
+    efficiency is nearly linear.
+
+    Parameters
+    ----------
+    peclets : list of float
+        The Peclet numbers.
+    packings : list of float
+        The packing densities, as fractions.
+    training : int
+        The number of cases to train on, which must be fewer than the number of pairs.
+    layers : list of int, default (6, 3)
+        The number of neurons in each hidden layer.
+    seed : int, default 1
+        The seed of the split and of the initial weights.
+
+    Returns
+    -------
+    FiberNetwork
+        The cases with the network's predictions and errors.
     """
     cases = pd.DataFrame(product(peclets, packings), columns=["peclet", "packing"])
     if not 0 < training < len(cases) or not (

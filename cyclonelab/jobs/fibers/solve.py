@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from caution import Caution
+from caution.names import choose
 from cyclonelab.io.columns import Units
-from cyclonelab.io.errors import choose
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
 from cyclonelab.present.section import Section
-from physics.caution import Caution
 from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE, Cell, Field
 from physics.fiber.marching import march
 from physics.fiber.topus import solve_topus
@@ -25,7 +25,24 @@ CELLS = 64  # gives 0.01 % over the whole range
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Fiber(Result):
-    """A solved Kuwabara cell. `grid_error` is relative, estimated from a grid half as fine."""
+    """The result of `fiber`: the particle concentration around one fiber, and its efficiency.
+
+    Attributes
+    ----------
+    single_fiber_efficiency : float
+        The particles that the fiber collects by diffusion, divided by those that would flow
+        through its projected area.
+    concentration : DataFrame
+        The concentration relative to upstream. Rows are angles in radians from the upstream
+        stagnation point, and columns are radii in fiber radii.
+    grid_error : float
+        The relative error of the efficiency, estimated from a grid with half as many cells in
+        each direction.
+    peclet, packing : float
+        The Peclet number and the packing density that were given.
+    scheme : str
+        The numerical scheme that was used.
+    """
 
     peclet: float
     packing: float
@@ -40,10 +57,8 @@ class Fiber(Result):
     @property
     def concentration(self) -> pd.DataFrame:
         """Return the field, by angle from the upstream point (rows) and radius in fiber radii."""
-        angles, radii = (
-            pd.Index(self.field.angles, name="angle"),
-            pd.Index(self.field.radii, name="radius"),
-        )
+        angles = pd.Index(self.field.angles, name="angle")
+        radii = pd.Index(self.field.radii, name="radius")
         return pd.DataFrame(self.field.concentration, angles, radii)
 
     def to_dict(self) -> dict[str, Any]:
@@ -52,9 +67,9 @@ class Fiber(Result):
 
     def sections(self, units: Units) -> list[Section]:
         sentences = [
-            f"{self.single_fiber_efficiency:.5g} at Pe {self.peclet:g} "
-            f"and packing {self.packing:g}.",
-            f"By the {self.scheme} scheme; the grid's error is "
+            f"The efficiency is {self.single_fiber_efficiency:.5g}, at a Peclet number of "
+            f"{self.peclet:g} and a packing density of {self.packing:g}.",
+            f"Method: the {self.scheme} scheme. The discretization error is "
             f"about {100 * self.grid_error:.1g} %.",
         ]
         return [Section("Single-fiber efficiency by diffusion", sentences)]
@@ -76,13 +91,38 @@ def fiber(
     beta: float | None = None,
     cells: int = CELLS,
 ) -> Fiber:
-    """Solve for the concentration around one fiber, on a grid of `cells` by `cells`.
+    """Compute the efficiency of a single filter fiber by diffusion.
 
-    The scheme is "marching", or "topus" with its `beta` from -2 to 2 (by default 2).
+    It solves convection and diffusion in Kuwabara's cell. The solver is verified for Peclet
+    numbers of 1 to 100,000 and packing densities of 0.01 to 0.4, and warns outside them.
+
+    Parameters
+    ----------
+    peclet : float
+        The Peclet number: face velocity × fiber diameter / particle diffusivity.
+    packing : float
+        The packing density: the fraction of the filter's volume that is fiber.
+    scheme : {"marching", "topus"}, default "marching"
+        "marching" steps downstream from the stagnation point. "topus" is the finite-volume scheme
+        of Filletti, Silva and Ferreira (2015).
+    beta : float, optional
+        The parameter of the "topus" scheme, from -2 to 2; by default 2.
+    cells : int, default 64
+        The number of grid cells in each direction, from 8 to 512.
+
+    Returns
+    -------
+    Fiber
+        The efficiency and the concentration field.
+
+    Examples
+    --------
+    >>> round(fiber(peclet=20, packing=0.1).single_fiber_efficiency, 2)
+    0.5
     """
     scheme = choose("scheme", scheme, ("marching", "topus"))
     if beta is not None and scheme != "topus":
-        raise ValueError("beta belongs to the topus scheme; choose that, or leave beta out")
+        raise ValueError("beta belongs to the topus scheme; choose that scheme, or leave beta out")
     beta = 2.0 if beta is None else beta
     limits = {
         "peclet": (peclet, 1e-3, 1e8),
@@ -115,8 +155,8 @@ def fiber(
         warnings.append(
             Caution(
                 "rough-model",
-                "An efficiency above one means that diffusion outruns the flow, where this "
-                "model is rough.",
+                "An efficiency above one means that diffusion dominates the flow. The model is "
+                "only approximate there.",
                 "Take it as an order of magnitude.",
             )
         )
@@ -132,5 +172,18 @@ def fiber(
 
 
 def plot_field(fiber: Fiber, ax: "Axes | None" = None) -> "Axes":
-    """Draw the concentration in the Kuwabara cell; the gas flows from left to right."""
+    """Plot the particle concentration around a fiber. The gas flows from left to right.
+
+    Parameters
+    ----------
+    fiber : Fiber
+        A result of `fiber`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     return plots.draw_field(fiber.field, fiber.peclet, fiber.packing, ax)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,10 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from physics.arrays import Values
+from physics.cyclone.families import DIMENSIONS, Inlet
+from physics.cyclone.geometry import Shape
 from physics.dust import Dust, LogNormal
-from physics.families import DIMENSIONS
 from physics.gas import Gas
-from physics.geometry import Shape
 from physics.operation import Operation
 
 AIR = Gas(1.2, 1.81e-5)
@@ -35,6 +36,8 @@ class Points:
     table: pd.DataFrame
     source: str
     notes: list[str]
+    inputs: frozenset[Path] = frozenset()  # the files they were read from
+    inlet: Inlet = "slot"  # of the rig; `operation` has a slot of the same size
 
     def __getitem__(self, name: str) -> np.ndarray:
         return np.asarray(self.table[name].to_numpy())
@@ -128,7 +131,7 @@ def generated_points() -> Points:
     table["size"] = table["smallest"] * (table["largest"] / table["smallest"]) ** along
     table["efficiency"] = expit(table["slope"] * np.log(table["size"] / table["cut_size"]))
     source = (
-        "points generated on our logistic fits to the curves compiled by Bregolin, Danieli and "
+        "points generated from our logistic fits to the curves compiled by Bregolin, Danieli and "
         "Masi (2024), not the measured points"
     )
     kept = table[["rig", "curve", "size", "efficiency", "diameter", *GROUPS]]

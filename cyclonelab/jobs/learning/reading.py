@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from cyclonelab.case.case import CaseLike, load_case
-from cyclonelab.case.measurements import read_measurements
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.measured.table import read_measurements
 from cyclonelab.io.errors import about
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
+from cyclonelab.io.text import files_of
 from cyclonelab.jobs.learning.points import (
     ASSUMPTIONS,
     GROUPS,
@@ -17,8 +18,8 @@ from cyclonelab.jobs.learning.points import (
     gas_columns,
     with_assumptions,
 )
-from physics.families import DIMENSIONS
-from physics.limits import buildable
+from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.rules import buildable
 
 _SUPPLEMENT = {
     "De_adim": "finder_diameter",
@@ -35,9 +36,12 @@ _SLIP_LENGTH = 0.083e-6  # m; the supplement's Stokes numbers have Cc = 1 + this
 
 def read_points(table: TableLike, case: CaseLike | None, options: ReadOptions) -> Points:
     name = "the table" if isinstance(table, pd.DataFrame) else Path(table).name
-    frame, notes = _beside_case(table, case, options) if case else _supplement(table, options)
+    loaded = load_case(case) if case else None
+    frame, notes = _beside_case(table, loaded, options) if loaded else _supplement(table, options)
+    inputs = files_of(table, *(loaded.inputs if loaded else ()))
     with about(name):
-        points = Points(frame, f"the points of {name}", notes)
+        inlet = loaded.shape.inlet_type if loaded else "slot"
+        points = Points(frame, f"the points of {name}", notes, inputs, inlet)
         if (faulty := ~np.broadcast_to(buildable(points.operation.geometry), len(frame))).any():
             raise ValueError(f"line {frame.index[faulty][0]} is an impossible geometry")
     return points
@@ -49,8 +53,9 @@ def _supplement(source: TableLike, options: ReadOptions) -> tuple[pd.DataFrame, 
             source, list(_SUPPLEMENT), ["Stk", "D_m", *_LABELS], text=_LABELS, options=options
         )
     except ValueError as error:
-        hint = ". Or give a --case, and columns such as size_um" * ("unknown column" in str(error))
-        raise ValueError(f"{error}{hint}") from None
+        if "unknown column" not in str(error):
+            raise
+        raise ValueError(f"{error}. Or give a --case, and columns such as size_um") from None
     notes = [caution.text for caution in skipped]
     needed = [
         name for name in table if name not in _LABELS and (name != "Stk" or "D_m" not in table)
@@ -68,10 +73,8 @@ def _supplement(source: TableLike, options: ReadOptions) -> tuple[pd.DataFrame, 
     for name in needed:
         valid = table[name].between(-0.1, 1.1) if name == "Eff" else table[name].between(1e-12, 1e9)
         if not valid.all():
-            line, rule = (
-                table.index[~valid][0],
-                "lie between 0 and 1" if name == "Eff" else "be positive",
-            )
+            line = table.index[~valid][0]
+            rule = "lie between 0 and 1" if name == "Eff" else "be positive"
             raise ValueError(f'line {line}, column "{name}": {table[name][line]:g} must {rule}')
 
     table = table.rename(columns=_SUPPLEMENT | {"D_m": "diameter"})
@@ -102,19 +105,22 @@ def _supplement(source: TableLike, options: ReadOptions) -> tuple[pd.DataFrame, 
 
 
 def _beside_case(
-    source: TableLike, case: CaseLike, options: ReadOptions
+    source: TableLike, case: Case, options: ReadOptions
 ) -> tuple[pd.DataFrame, list[str]]:
-    measured, case = read_measurements(source, options), load_case(case)
-    if missing := [name for name in ("size", "efficiency") if name not in measured.values]:
+    measured = read_measurements(source, options, case)
+    if "grade_efficiency" not in measured.values:
+        missing = "efficiency" if "size" in measured.values else "size"
         raise ValueError(
-            f"a grade curve needs the columns size_um and efficiency; {missing[0]} is missing"
+            f"a grade curve needs the columns size_um and efficiency; {missing} is missing"
         )
     if case.shape.inlet_type == "axial":
         raise ValueError(
             "only lapple rates an axial cell, so there is nothing to compare; use calibrate"
         )
-    rows = measured.having("size", "efficiency")
+    rows = measured.having("grade_efficiency")
     design, duty = rows.plant(case)
+    if duty.dust.loading is not None:
+        duty.dust.require_sizes("a grade curve measured at a loading")
     conditions = {
         "diameter": design.cyclones.geometry.diameter,
         **{name: design.cyclones.geometry.ratio(name) for name in DIMENSIONS},
@@ -124,7 +130,8 @@ def _beside_case(
         "median": duty.dust.distribution.representative_median,
         **gas_columns(duty.gas),
     }
-    table = rows.values[[name for name in ("size", "efficiency", "rig") if name in rows.values]]
+    table = rows.values.filter(["size", "grade_efficiency", "rig"])
+    table = table.rename(columns={"grade_efficiency": "efficiency"})
     table = table.assign(**{name: np.broadcast_to(v, len(table)) for name, v in conditions.items()})
     table["curve"] = _curves(table, [name for name in table if name not in ("size", "efficiency")])
     origin = f"Whatever the table does not give, heights included, comes from {case.name}."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.model_selection import train_test_split
 
+from caution import Caution
 from cyclonelab.case.case import CaseLike
 from cyclonelab.io.columns import Units
 from cyclonelab.io.tables import ReadOptions, TableLike
@@ -19,8 +20,7 @@ from cyclonelab.jobs.result import Result
 from cyclonelab.present.display import figures
 from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
-from doe.surrogates import Settings, grid_search, train_surrogate
-from physics.caution import Caution
+from doe.surrogate.training import Settings, grid_search, train_surrogate
 from physics.correlations.regressions import seven_inputs
 from physics.registry import spanned
 from physics.retrained import LEARNED
@@ -82,7 +82,15 @@ def train_model(name: str, points: Points, seed: int, tune: bool) -> tuple[Weigh
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Training(Result):
-    """`searches` holds the grid search of `bpnn` and `svr`, and `curves` each curve's fit."""
+    """The result of `train`. `save` writes a JSON file for each model, which a case can name.
+
+    Attributes
+    ----------
+    searches : dict of str to DataFrame
+        The settings that were tried for `bpnn` and `svr`, with their mean squared errors.
+    curves : DataFrame
+        The logistic fit to each measured curve: its cut size, its slope and its test conditions.
+    """
 
     searches: dict[str, pd.DataFrame]
     curves: pd.DataFrame
@@ -93,19 +101,19 @@ class Training(Result):
     def to_dict(self) -> dict[str, Any]:
         searches = {name: table.to_dict("records") for name, table in self.searches.items()}
         origin = {"source": self._points.source, "notes": self._points.notes}
-        return origin | {
-            "models": list(self._weights),
-            "searches": searches,
-            **self._warned,
-        }
+        return origin | {"models": list(self._weights), "searches": searches, **self._warned}
 
     def sections(self, units: Units) -> list[Section]:
         opening = [
-            f"Trained {', '.join(self._weights)} on {self._points.source} ({len(self._points)}).",
-            'A case can name a saved file, as in efficiency = "results/hybrid.json".',
-            "The errors below are on a random split, so they flatter.",
-            "'cyclonelab validate' holds out whole rigs.",
+            f"Trained {', '.join(self._weights)} on {self._points.source} "
+            f"({len(self._points)} points).",
+            'To use a saved model, name it in [models], as in efficiency = "results/hybrid.json".',
         ]
+        if self.searches:
+            opening.append(
+                "The errors below come from a random split of the points, so they are too "
+                "optimistic for a new cyclone. 'cyclonelab validate' leaves out whole test rigs."
+            )
         searches = [
             Section(f"{name}: grid search", table=figures(table, 3))
             for name, table in self.searches.items()
@@ -128,9 +136,29 @@ def train(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> Training:
-    """Train the learned models on measured grade efficiencies; see `validate` for the table.
+    """Train the learned models, `bpnn`, `svr` and `hybrid`, on measured grade efficiencies.
 
-    Without `tune`, the grid searches are skipped and the paper's settings are used.
+    Parameters
+    ----------
+    table : path or DataFrame
+        At least 25 measured points, with the columns that `validate` takes. `hybrid` needs
+        curves from three or more test rigs.
+    case : path, dict or Case, optional
+        The cyclone and the test conditions that the table does not give.
+    tune : bool, default True
+        Choose the settings of `bpnn` and `svr` by a grid search. Otherwise those of Bregolin et
+        al. (2024) are used.
+    seed : int, default 1
+        The seed of the training.
+    sheet : str, optional
+        The worksheet to read from a workbook.
+    decimal : {"point", "comma"}, optional
+        The table's decimal separator, if it is ambiguous in the file.
+
+    Returns
+    -------
+    Training
+        The trained models. No file is written until you call its `save`.
     """
     points = read_points(table, case, ReadOptions(sheet, decimal))
     weights, searches, warnings = {}, {}, []
@@ -151,4 +179,5 @@ def train(
         _weights=weights,
         _points=points,
         _seed=seed,
+        _inputs=points.inputs,
     )

@@ -1,10 +1,12 @@
 """`pick`: a row of a front as a case of its own, rounded for the workshop if wanted."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import as_columns, column
 from cyclonelab.io.errors import InfeasibleError, about
@@ -12,13 +14,19 @@ from cyclonelab.io.tables import TableLike, read_table
 from cyclonelab.jobs.rating import Rating, rate
 from optimize.rounding import round_design
 from optimize.search import Search
-from physics.caution import Caution
-from physics.stages import unstaged
+from physics.stages import staged, unstaged
 
 
-def row_of(front: pd.DataFrame, row: int | None) -> dict[str, Any]:
-    """Return a row by its number, or the recommended one."""
+def row_of(front: pd.DataFrame, row: int | pd.Series | None) -> dict[str, Any]:
+    """Return a row by its number or as the best of some scores, or the recommended one."""
     numbers = front["row"] if "row" in front else pd.Series(range(1, len(front) + 1), front.index)
+    if isinstance(row, pd.Series):
+        labels = pd.Index(numbers) if row.index.name == "row" else front.index
+        if row.dtype.kind not in "iuf" or row.isna().all() or not row.index.isin(labels).all():
+            raise ValueError("the scores must be numbers, with the index of the front's table")
+        row = numbers.iloc[labels.get_loc(row.idxmax())]
+    elif np.ndim(row):  # type: ignore[arg-type]
+        raise ValueError("give one row's number, or scores as a Series with the table's index")
     if row is None and not front.get("recommended", pd.Series(dtype=int)).eq(1).any():
         raise ValueError("no row is marked as recommended; give a row")
     chosen = front[front["recommended"] == 1] if row is None else front[numbers == row]
@@ -33,41 +41,81 @@ def rounded(built: Case, search: Search) -> Case:
     if not table.step and not table.stock:
         raise ValueError('[rounding] is missing; add step = "10 mm", for example')
     if strays := set(table.stock) - {unstaged(name)[1] for name in built.stages.lengths}:
-        raise ValueError(f"[rounding.stock] {min(strays)} is no dimension of this kind of cyclone")
+        raise ValueError(f"[rounding.stock] {min(strays)} is not a dimension of this cyclone")
     design = round_design(search, built.line, table.step, table.stock)
     if design is None:
         raise InfeasibleError(
-            "No rounded design near this one keeps every limit. Use a smaller step or more stock "
+            "No rounded design near this one meets every limit. Use a smaller step or more stock "
             "sizes, or pick a row that is farther from the limits."
         )
-    values: Mapping[str, Any] = as_columns(design.described(built.duty.flow), 1).to_dict("records")[
-        0
-    ]
-    return built.with_design(values)
+    return built.with_design(row_of(as_columns(design.described(built.duty.flow), 1), 1))
+
+
+def _marks_of_other_lines(case: Case) -> dict[str, str]:
+    """Return the columns that only the front of another line would have, and what each shows."""
+    stages, marks = case.stages, {}
+    after = len(stages.tables)
+    for name in ("diameter", "filter_area"):
+        marks[column(staged(after, name))] = f"a stage {after + 1}"
+    if not stages.filters:
+        marks[column("filter_area")] = "a filter"
+    for index, shape in stages.shapes.items():
+        for name, inlet in (("finder_wall", "axial"), ("inlet_diameter", "round")):
+            if shape.inlet_type != inlet:
+                marks[column(stages.name_of(index, name))] = f"cyclones with {inlet} inlets"
+    return marks
 
 
 def pick(
     case: CaseLike, front: TableLike, row: int | None = None, *, step: str | float | None = None
 ) -> Rating:
-    """Rate a row of `pareto.csv`, by default the recommended one; its `case` can be written out.
+    """Rate one design from a saved Pareto front, and round its dimensions if asked.
 
-    With a `step`, or a [rounding] table in the case, the design is first rounded to the best one
-    that keeps the search's limits.
+    Parameters
+    ----------
+    case : Case, path or dict
+        The case that was optimized.
+    front : DataFrame or path
+        The `pareto.csv` that `optimize` wrote, or a table with the same columns.
+    row : int, optional
+        The row's number, counted from 1. By default, the recommended design.
+    step : str or float, optional
+        Round the dimensions to multiples of this length, given as in "10 mm" or in m. With a
+        step, or a [rounding] table in the case, the result is the best rounded design nearby that
+        meets the limits.
+
+    Returns
+    -------
+    Rating
+        The design's rating. Its `case` can be saved or drawn.
+
+    Raises
+    ------
+    InfeasibleError
+        If no rounded design nearby meets the limits.
     """
-    case = load_case(case).with_cyclones()
+    case = load_case(case).with_cyclones().with_input(front)
     case = case.replace(rounding={"step": step}) if step is not None else case
     needed = [column(name) for name in (*case.stages.built_quantities, "flow")]
-    table, _ = read_table(front, needed, ["row", "recommended"])
+    foreign = _marks_of_other_lines(case)
+    table, _ = read_table(front, needed, ["row", "recommended", *foreign])
     with about("the front"):
+        if marks := [name for name in foreign if name in table and table[name].notna().any()]:
+            raise ValueError(
+                f"it has {foreign[marks[0]]}, but this case does not; give the case that was "
+                "optimized"
+            )
         values = row_of(table, row)
         if empty := [name for name in needed if pd.isna(values[name])]:
             raise ValueError(f"the row has no {empty[0]}")
         built = case.with_design(values)
     # The counts set the default diameters.
     counts = {index: {"count": table.count} for index, table in built.stages.cyclones.items()}
-    case = case.with_stages(counts).replace(optimize={"count": None})
-    rating = rate(rounded(built, case.search) if "rounding" in case.data else built)
+    if "rounding" in case.data:
+        search = case.with_stages(counts).replace(optimize={"count": None}).search
+        built = rounded(built, replace(search, points=case.search.points))
+    rating = rate(built)
     if abs((flow := values["flow_m3_s"]) / built.duty.flow - 1) > 1e-3 and case.states_flow:
         text = f"The front was made for {flow:.4g} m³/s, which is not this case's flow."
-        rating.cautions.insert(0, Caution("other-flow", text, "Search again on this case."))
+        rating.cautions.insert(0, Caution("other-flow", text, "Optimize this case again."))
     return rating

@@ -4,27 +4,28 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.measurements import read_measurements
-from cyclonelab.case.optimize import MOST_UNASKED
+from caution import Caution
+from cyclonelab.case.case import Case, CaseLike, load_for
+from cyclonelab.case.measured.table import read_measurements
+from cyclonelab.case.tables.optimize import MOST_UNASKED
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.provenance import provenance
-from cyclonelab.jobs.rating import cautions_at_each_point
-from cyclonelab.jobs.search import cross_check
+from cyclonelab.jobs.search import cautions, cross_check
+from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family
 from cyclonelab.jobs.search.conflict import explain
-from cyclonelab.jobs.search.front import Front, cost_column
-from cyclonelab.jobs.search.gains import doubtful_gains, gains
+from cyclonelab.jobs.search.front import Front
+from cyclonelab.jobs.search.gains import doubtful_gains, gain_over_family, gain_over_own
 from cyclonelab.jobs.search.surrogate import OwnRuns, fit_runs
-from optimize.feasibility import ConflictError, holding
-from optimize.front import find_front
-from optimize.pick import best_by_count, recommend
+from optimize.defaults import after_conflict
+from optimize.feasibility import ConflictError, binding
+from optimize.front import evolved_front, find_front
+from optimize.history import Generation
 from optimize.prices import prices
 from optimize.search import Search
-from physics.arrays import stack, take
-from physics.caution import Caution
-from physics.doubts import doubts
-from physics.stages import Line
+from physics.arrays import Array
+
+_NEAR = 0.01  # NSGA-II alone comes near a limit, but seldom onto it
 
 
 def optimize(
@@ -35,28 +36,58 @@ def optimize(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> Front:
-    """Return the designs with the highest efficiency at each pressure drop, cross-checked.
+    """Find the most efficient design at each pressure drop, and recommend one.
 
-    With a table of rig or CFD `runs`, the search goes by surrogates of them, within their region.
-    Raises InfeasibleError, naming the constraints in conflict, if no design meets the case.
+    The case's [optimize] table gives the limits and the ranges of the dimensions. With
+    `objective = "cost"`, the annual cost takes the place of the pressure drop.
+
+    Parameters
+    ----------
+    case : Case, path or dict
+        A loaded case, the path of a case file, or its tables as a dict.
+    runs : DataFrame or path, optional
+        Your own test or CFD runs. The search then uses surrogate models fitted to them, and stays
+        within their ranges.
+    seed : int, default 1
+        The random seed. The same seed gives the same front.
+    sheet : str, optional
+        The sheet to read, if `runs` is a workbook with several.
+    decimal : {"point", "comma"}, optional
+        The decimal separator of `runs`, if it is ambiguous in the file.
+
+    Returns
+    -------
+    Front
+        The Pareto-optimal designs, and the recommended one.
+
+    Raises
+    ------
+    InfeasibleError
+        If no design meets the limits. The message names the constraints that conflict.
+
+    Examples
+    --------
+    >>> case = {
+    ...     "gas": {"name": "air", "temperature": "20 degC", "flow": "1500 m3/h"},
+    ...     "dust": {"density": "2000 kg/m3", "median": "10 um", "gsd": 2.5},
+    ...     "optimize": {"max_pressure_drop": "1200 Pa", "designs": 5},
+    ... }
+    >>> best = optimize(case).recommended
+    >>> round(best["efficiency"], 2), round(best["pressure_drop_pa"])
+    (0.91, 1200)
     """
     if not 0 <= seed < 2**32:
         raise ValueError(f"seed = {seed}: give a whole number from 0 to {2**32 - 1}")
-    case = load_case(case).with_cyclones()
+    case = load_for("optimize" if runs is None else None, case).with_cyclones()
     if runs is None:
         return _on_models(case, seed)
-    fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal)), seed)
-    case = case.with_models(fitted.models)
-    return _run(
-        case,
-        fitted.confine(case.search, stated=case.states_ratios),
-        seed,
-        fitted,
-    )
+    fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal), case), seed)
+    case = case.with_models(fitted.models).with_input(runs)
+    return _run(case, fitted.confine(case.search, stated=case.states_ratios), seed, fitted)
 
 
 def _on_models(case: Case, seed: int) -> Front:
-    """Where the case leaves the size open and one cyclone cannot do, try several."""
+    """Search on the models; if one cyclone is not enough and the size is open, try several."""
     try:
         return _run(case, case.search, seed)
     except InfeasibleError:
@@ -66,120 +97,107 @@ def _on_models(case: Case, seed: int) -> Front:
     front = _run(case, case.search, seed)
     note = Caution(
         "count-freed",
-        f"No single cyclone meets the case, so up to {MOST_UNASKED} in parallel were allowed; "
-        "set [optimize] count to choose.",
+        f"No single cyclone meets the limits, so up to {MOST_UNASKED} in parallel were allowed. "
+        "Set [optimize] count to choose the number yourself.",
         "Set [optimize] count.",
     )
     return replace(front, cautions=[note, *front.cautions])
 
 
 def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> Front:
-    if not search.space.variables:
-        raise ValueError("[optimize] fixes everything; give a range for the diameter or a ratio")
-    settings, compared = case.search_effort, case.shown_models
-    own, cost = None, cost_column(search)
-    if case.is_sized:
-        own = cross_check.searched_table(search, case.line, compared).iloc[0]
-    try:
-        points = find_front(
-            search.problem,
-            designs=settings.designs,
-            population=settings.population,
-            generations=settings.generations,
-            seed=seed,
-            pressure_drops=[] if own is None else [own[cost]],
-        )
-    except ConflictError as conflict:
-        raise InfeasibleError(explain(conflict, search)) from None
+    """Solve, recommend a design, compare it with the alternatives, and collect the warnings."""
+    compared = case.shown_models
+    own = cross_check.searched_table(search, case.line, compared).iloc[0] if case.is_sized else None
+    search, points, generations = _solve(case, search, seed, own, on_runs=bool(runs))
+    best = choose(search, search.design_at(points), compared)
+    point = points[best.index]
 
-    designs = search.design_at(points)
-    table = cross_check.with_spreads(
-        search, designs, cross_check.searched_table(search, designs, case.shown_models)
+    families = cross_check.standard_families(search, best.design, best.row, compared)
+    if runs:
+        families = families[families["fits_site"]]
+    choice = or_better_family(search, best, families, compared) if search.refine else best
+    checking = {} if runs else cross_check.checking_models(search)
+    gains = [
+        *gain_over_own(search, choice, own, checking),
+        *gain_over_family(search, best, choice, families, checking),
+    ]
+    warnings = [
+        *(runs.cautions if runs else cautions.about_models(search, choice, compared)),
+        *case.cautions,
+        *cautions.about_designs(case, search, choice),
+        *cautions.about_search(search, len(points), case.search_effort.designs),
+        *doubtful_gains(gains),
+    ]
+    effort, cost = case.search_effort, best.row[cost_column(search)]
+    held = (
+        binding(search.problem, point) if search.refine else binding(search.problem, point, _NEAR)
     )
-    objectives = table["efficiency"].to_numpy(), table[cost].to_numpy()
-    index, reason = recommend(*objectives, search)
-    table.insert(0, "row", range(1, len(table) + 1))
-    table["recommended"] = (table.index == index).astype(int)
-    pick = table.iloc[index]
-
-    by_count = best_by_count(search, points[index], pick[cost])
-    counts = (
-        cross_check.searched_table(search, stack(by_count), compared)
-        if by_count
-        else pd.DataFrame()
-    )
-    warnings = (
-        runs.cautions if runs else cross_check.disagreement(search, table, pick)
-    ) + case.cautions
-    warnings += _cautions(case, search, designs, index)
-    if (
-        search.space.sample.filter is search.space.sample.stages[-1]
-        and not search.constraints.min_cyclone_efficiency
-    ):
-        warnings.append(
-            Caution(
-                "idle-cyclones",
-                "A clean filter is cheap to the search, since dust cake is not modelled, so the "
-                "cyclones may be left with little to do; set [optimize] min_cyclone_efficiency.",
-                "Set [optimize] min_cyclone_efficiency.",
-            )
-        )
-    if len(table) < min(settings.designs, 50):
-        warnings.append(
-            Caution(
-                "short-front",
-                f"The limits leave room for only {len(table)} distinct optimal designs. "
-                "Relax a limit for more choice.",
-                "Relax a limit for more choice.",
-                "note",
-            )
-        )
-    chosen = take(designs, slice(index, index + 1))
-    families = cross_check.standard_families(search, chosen, pick["pressure_drop_pa"], compared)
-    families = families[families["fits_site"]] if runs else families
-    gained = gains(table, own, families, cost, [] if runs else cross_check.checking_columns(search))
-    warnings += doubtful_gains(gained)
     front = Front(
-        gains=gained,
-        limit_costs=[
-            price._asdict() for price in prices(search.problem, points[index], search.by_cost)
-        ],
         case=case,
-        table=table,
-        families=families,
-        next_runs=runs.next_runs(designs, search, index) if runs else None,
-        by_count=counts,
-        holding=holding(search.problem, points[index]),
-        record=provenance("optimize", case, seed=seed),
-        cautions=warnings,
-        own=own,
-        _designs=designs,
-        _reason=reason,
         search=search,
+        table=choice.table,
+        families=families,
+        by_count=cross_check.other_counts(search, point, cost, compared)
+        if search.refine
+        else pd.DataFrame(),
+        holding=[limit.text for limit in held],
+        gains=gains,
+        own=own,
+        next_runs=runs.next_runs(choice.designs, search, choice.index) if runs else None,
+        record=provenance(
+            "optimize",
+            case,
+            seed=seed,
+            method="nsga2+sqp" if search.refine else "nsga2",
+            refine=search.refine,
+            population=effort.population,
+            generations=effort.generations,
+        ),
+        cautions=warnings,
+        _choice=choice,
+        _held=held,
+        _searched=best.design,
+        _prices=prices(search, point) if search.refine else [],
+        _generations=generations,
         _runs=runs,
+        _inputs=case.inputs,
     )
-    if "rounding" not in case.data:
-        return front
+    return _with_rounding(front) if "rounding" in case.data else front
+
+
+def _solve(
+    case: Case, search: Search, seed: int, own: pd.Series | None, on_runs: bool
+) -> tuple[Search, Array, list[Generation]]:
+    """Return the search (with any default rules dropped), its front and NSGA-II's history."""
+    if not search.space.variables:
+        raise ValueError(
+            "[optimize] leaves nothing to vary; give a range for the diameter or a ratio"
+        )
+    levels = [] if own is None else [own[cost_column(search)]]
+    effort, seen = case.search_effort, list[Generation]()
+    try:
+        if search.refine:
+            points = find_front(
+                search.problem,
+                **effort._asdict(),
+                seed=seed,
+                pressure_drops=levels,
+                watch=seen.append,
+            )
+        else:
+            points = evolved_front(
+                search.problem, effort.population, effort.generations, seed, seen.append
+            )
+        return search, points, seen
+    except ConflictError as conflict:
+        if not (relaxed := after_conflict(search, conflict)):
+            raise InfeasibleError(explain(conflict, case, search, on_runs)) from None
+    return _solve(case, relaxed, seed, own, on_runs)
+
+
+def _with_rounding(front: Front) -> Front:
     try:
         return replace(front, rounded=front.pick(rounded=True))
-    except InfeasibleError as error:  # the front itself still stands
-        return replace(
-            front,
-            cautions=[
-                Caution("not-rounded", str(error), "Use a smaller step or more stock sizes."),
-                *warnings,
-            ],
-        )
-
-
-def _cautions(case: Case, search: Search, designs: Line, index: int) -> list[Caution]:
-    """Return the doubts about the recommended design, then other kinds found on the front."""
-    found, chosen = dict[tuple[str, str], Caution](), take(designs, slice(index, index + 1))
-    for caution in cautions_at_each_point(chosen, case.duties, search.models):
-        found.setdefault(caution.kind, caution)
-    for duty in search.duties:
-        for caution in doubts(designs, duty, search.models):
-            found.setdefault(
-                caution.kind, replace(caution.at("Elsewhere on the front"), severity="note")
-            )
-    return list(found.values())
+    except InfeasibleError as error:  # the front itself is still valid
+        failed = Caution("not-rounded", str(error), "Use a smaller step or more stock sizes.")
+        return replace(front, cautions=[failed, *front.cautions])

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 import doe
+from caution import Caution
 from cyclonelab.case.case import Case
-from cyclonelab.case.measurements import Measurements
-from cyclonelab.case.settings import settings_of
+from cyclonelab.case.measured.table import Measurements
+from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.columns import as_columns, column, column_scale
 from cyclonelab.io.errors import about
-from cyclonelab.present.display import figures
+from cyclonelab.present.display import figures, label_of
 from cyclonelab.present.section import Section
 from optimize.search import Search
 from physics.arrays import Array, as_row, batch_size, bisect, log_columns
-from physics.caution import Caution
-from physics.families import SYMBOLS
+from physics.cyclone.families import SYMBOLS
 from physics.grade import logistic_curve
 from physics.operation import Operation
 from physics.passage import settled
@@ -72,13 +72,12 @@ class OwnRuns:
                     raise ValueError(
                         f"[optimize] {name} lies outside the runs' {low:.4g} to {high:.4g}"
                     )
-        space = replace(space, ranges=ranges, shape=space.shape.changed({}, lengths))
+        space = replace(space, ranges=ranges, shape=space.shape.changed({}, lengths), tubes=False)
         if not space.variables:
             raise ValueError("the runs vary no dimension, so there is no geometry to search")
-        limits = replace(
-            search.constraints, rule_sets=(*search.constraints.rule_sets, "model-range")
+        return replace(search, space=search.space.with_part(0, space)).limited(
+            lambda limits: replace(limits, rule_sets=(*limits.rule_sets, "model-range"))
         )
-        return replace(search, space=search.space.with_part(0, space), constraints=limits)
 
     def next_runs(self, designs: Line, search: Search, first: int) -> pd.DataFrame:
         """Return the recommended design, then those of the front farthest from any run."""
@@ -110,20 +109,19 @@ class OwnRuns:
 
     def section(self) -> Section:
         sentences = [
-            f"{name}: {self.choices[name].kind} on {len(self.checks[name][0])} "
-            "runs, which misses a held-out "
-            f"run by {100 * error:.2g} {'points' if name == 'efficiency' else '%'} "
-            "(root mean square)."
+            f"{label_of(name)}: a {self.choices[name].kind} model of {len(self.checks[name][0])} "
+            f"runs, with a cross-validation error of {100 * error:.2g} "
+            f"{'percentage points' if name == 'efficiency' else '%'} (root mean square)."
             for name, error in self.errors.items()
         ]
         sentences.append(
-            "The front lies at the edge of the runs, where the error is larger; confirm "
-            "it with next_runs.csv."
+            "The front lies at the edge of the tested region, where the error is larger. To "
+            "confirm it, carry out the runs in next_runs.csv."
         )
         table = pd.DataFrame({name: choice.errors for name, choice in self.choices.items()})
-        table = table.rename_axis("Error of the logarithm").reset_index()
+        table = table.rename_axis("Cross-validation error of the logarithm").reset_index()
         return Section(
-            "The surrogates", [*sentences, *self.notes], figures(table, 2), ["surrogates.png"]
+            "Surrogate models", [*sentences, *self.notes], figures(table, 2), ["surrogates.png"]
         )
 
 
@@ -141,7 +139,12 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
     Both are nearly power laws, so in logarithms few runs go a long way.
     """
     if list(case.stages.cyclones) != [0]:
-        raise ValueError("--runs are of one stage of cyclones, which must be the first and only")
+        raise ValueError("--runs needs a case whose first stage is its only stage of cyclones")
+    if "grade_efficiency" in measured.values and "cut_size" not in measured.values:
+        raise ValueError(
+            "--runs takes overall efficiencies or cut sizes, and this table holds grade curves; "
+            "fit them with 'cyclonelab calibrate', and name its file under [models]"
+        )
     separation = next(
         (name for name in ("efficiency", "cut_size") if name in measured.values), None
     )
@@ -151,8 +154,9 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
         raise ValueError(f"no run has every setting and {' and '.join(results)}")
     design, duty = rows.plant(case)
     sampled, sizes = design.cyclones.under(duty), duty.dust.distribution
-    axial = design.cyclones.geometry.inlet == "axial"
-    conditions = ["diameter (m)", *_RATIOS, *_DUTY, *["turns"] * axial]
+    conditions = ["diameter (m)", *_RATIOS, *_DUTY]
+    if design.cyclones.geometry.inlet == "axial":
+        conditions.append("turns")
     inputs = [name for name in conditions if _varies(CONDITIONS[name](sampled))]
     if not inputs:
         raise ValueError("the runs all have the same settings")
@@ -196,21 +200,23 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
         )
     notes = [f"Inputs: {', '.join(inputs)}."]
     warnings = measured.cautions + rows.cautions
-    if np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min() < 0.1 * len(
-        logs
-    ) ** 0.5 and _varies(sampled.inlet_velocity):
+    weakest = np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min()
+    if weakest < 0.1 * len(logs) ** 0.5 and _varies(sampled.inlet_velocity):
         warnings.append(
             Caution(
                 "collinear-runs",
-                "Some settings vary together in the runs, so the search may stray far from "
-                "any run.",
-                "Add runs that vary them apart.",
+                "Some settings are correlated in the runs, so the search may recommend a design "
+                "that is far from any run.",
+                "Add runs that vary those settings independently.",
             )
         )
     if separation:
-        notes.append("Lapple's curve links the cut size and the efficiency.")
+        notes.append("Cut size and efficiency are related by Lapple's grade efficiency curve.")
     if len(results) < 2:
-        notes.append("The table has one kind of result; the case's models give the other.")
+        notes.append(
+            "The table has either the separation or the pressure drop. The case's models give the "
+            "other."
+        )
     return OwnRuns(models, choices, checks, notes, warnings, sampled, inputs, rows.settings)
 
 

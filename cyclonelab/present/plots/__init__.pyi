@@ -1,4 +1,5 @@
 from .canvas import picture as picture
+from .convergence import draw_convergence as draw_convergence
 from .curves import draw_dust as draw_dust
 from .curves import draw_grade as draw_grade
 from .drawing import draw_cyclone as draw_cyclone
@@ -8,8 +9,14 @@ from .experiments import draw_trade_off as draw_trade_off
 from .experiments import fit_pictures as fit_pictures
 from .fan import draw_fan as draw_fan
 from .fiber import draw_field as draw_field
+from .fitted_front import draw_fitted_front as draw_fitted_front
+from .flow import draw_profiles as draw_profiles
+from .flow import draw_section as draw_section
+from .flow import overview_picture as overview_picture
+from .front import draw_columns as draw_columns
 from .front import draw_front as draw_front
 from .parity import draw_fit as draw_fit
+from .parity import draw_grade_fit as draw_grade_fit
 from .parity import parity_picture as parity_picture
 from .validation import draw_league as draw_league
 from .validation import draw_measured_curve as draw_measured_curve

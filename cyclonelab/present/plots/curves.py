@@ -4,10 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 
-from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis
-from cyclonelab.present.plots.fonts import with_fonts
+from cyclonelab.present.plots.canvas import (
+    axes_or_new,
+    if_ours,
+    ink,
+    line_styles,
+    literal,
+    log_axis,
+    palette,
+)
+from cyclonelab.present.plots.layout import finished
 from physics.dust import Distribution
 from physics.registry import Models
 
@@ -15,62 +24,57 @@ from physics.registry import Models
 def draw_dust(classes: pd.DataFrame, fits: Sequence[Distribution], ax: Axes | None) -> Axes:
     """Draw the cumulative mass as it was read, and both fits."""
     ax = axes_or_new(ax)
-    ax.plot(
-        classes["upper_um"],
-        classes["undersize_percent"],
-        "o",
-        color=INK,
-        ms=4,
-        label="as read",
-        zorder=3,
-    )
-    sizes = np.geomspace(classes["upper_um"].min() / 2, classes["upper_um"].max(), 200)
-    for fit, name, colour in zip(fits, ("log-normal", "Rosin-Rammler"), COLOURS, strict=False):
-        ax.plot(sizes, 100 * fit.undersize(sizes * 1e-6), color=colour, label=name)
-    ax.set(xlabel="Size (µm)", ylabel="Mass below the size (%)")
+    edges, below = classes["upper_um"], classes["undersize_percent"]
+    ax.plot(edges, below, "o", color=ink(ax), ms=4, label="as read", zorder=3)
+    sizes = np.geomspace(edges.min() / 2, edges.max(), 200)
+    looks = line_styles(palette(ax))
+    for fit, name, look in zip(fits, ("log-normal", "Rosin-Rammler"), looks, strict=False):
+        ax.plot(sizes, 100 * fit.undersize(sizes * 1e-6), label=name, **look)
+    ax.set(xlabel="Particle size (µm)", ylabel=literal("Cumulative undersize by mass (%)"))
     log_axis(ax)
-    ax.legend(frameon=False)
-    return ax
+    return finished(ax, {"frameon": False})
 
 
-@with_fonts
-def draw_grade(grade: pd.DataFrame, models: Models, dust: Distribution, ax: Axes | None) -> Axes:
-    """Draw each compared model's grade efficiency, any 90 % interval, and the dust."""
+def draw_grade(
+    grade: pd.DataFrame,
+    models: Models,
+    dust: Distribution,
+    ax: Axes | None,
+    cut: tuple[float, str] | None = None,
+) -> Axes:
+    """Draw each compared model's grade efficiency, any 90 % interval, and the dust.
+
+    `cut` is the cut size in µm and its label. It lies on any `vortex_efficiency`.
+    """
     ax, sizes, curves = axes_or_new(ax), grade["size_um"].to_numpy(), 100 * grade
-    for model, colour in zip(models.efficiency, COLOURS * 2, strict=False):
+    colours = palette(ax)
+    for model, look in zip(models.efficiency, line_styles(colours), strict=False):
         name = f"efficiency_{model.key}"
-        width = 2.4 if model is models.efficiency[0] else 1.0
-        ax.plot(sizes, curves[name], color=colour, linewidth=width, label=literal(model.name))
+        width = rcParams["lines.linewidth"] * (1.6 if model is models.efficiency[0] else 2 / 3)
+        ax.plot(sizes, curves[name], linewidth=width, label=literal(model.name), **look)
         if model is next((each for each in models.efficiency if each.has_interval), None):
-            ax.fill_between(
-                sizes,
-                curves[f"{name}_low"],
-                curves[f"{name}_high"],
-                color=colour,
-                alpha=0.13,
-                linewidth=0,
-                label="its 90 % interval",
-            )
+            band = curves[f"{name}_low"], curves[f"{name}_high"]
+            interval = literal("its 90 % interval")
+            ax.fill_between(sizes, *band, color=look["color"], alpha=0.13, lw=0, label=interval)
     if "filter_efficiency" in grade or not models.efficiency:
+        filtered = curves.get("filter_efficiency", curves["efficiency"])
+        ax.plot(sizes, filtered, "--", color=ink(ax), label="the filter alone")
+        if (cyclones := curves.get("cyclone_efficiency")) is not None:
+            ax.plot(sizes, cyclones, "-.", color=ink(ax), label="the cyclones alone")
+    if "vortex_efficiency" in grade:
+        vortex = curves["vortex_efficiency"]
         ax.plot(
-            sizes,
-            curves.get("filter_efficiency", curves["efficiency"]),
-            "--",
-            color=INK,
-            label="the filter alone",
+            sizes, vortex, "--", color=colours[0], label="the vortex alone", **if_ours(ax, lw=2)
         )
-        if "cyclone_efficiency" in curves:
-            ax.plot(
-                sizes, curves["cyclone_efficiency"], "-.", color=INK, label="the cyclones alone"
-            )
-    ax.plot(
-        sizes,
-        100 * dust.undersize(sizes * 1e-6),
-        ":",
-        color=INK,
-        label="dust below the size",
-    )
-    ax.set(xlabel="Size (µm)", ylabel="Efficiency (%)", ylim=(-2, 102))
+    if cut:
+        ax.plot(
+            cut[0], 50, "o", color=ink(ax), mfc=ax.get_facecolor(), zorder=4, label=literal(cut[1])
+        )
+    if dust.is_known:
+        below = 100 * dust.undersize(sizes * 1e-6)
+        ax.plot(sizes, below, ":", color=ink(ax), label="cumulative undersize of the dust")
+    ax.set(xlabel="Particle size (µm)", ylabel=literal("Efficiency (%)"), ylim=(-2, 102))
     log_axis(ax)
-    ax.legend(frameon=False, fontsize=8)
-    return ax
+    # With a filter, the curves cross both lower corners.
+    place = "center left" if "cyclone_efficiency" in grade else "best"
+    return finished(ax, {"frameon": False, "fontsize": 8, "loc": place})

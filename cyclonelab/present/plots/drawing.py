@@ -3,68 +3,69 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, picture
-from cyclonelab.present.sketch import Mark, Ring, Words
+from cyclonelab.present.drawing.sketch import Mark, Ring, Words
+from cyclonelab.present.plots.canvas import axes_or_new, ink, is_ours, palette, picture
+from cyclonelab.present.plots.layout import lay_out
 
+_SIZE = (7, 7.5)  # inches, for which the lettering and the lines are sized
 _LINES: dict[str, dict[str, Any]] = {
-    "outline": {"color": INK, "linewidth": 1.3},
-    "edge": {"color": INK, "linewidth": 0.7},
-    "hidden": {"color": INK, "linewidth": 1.0, "linestyle": "--"},
+    "outline": {"linewidth": 1.3, "linestyle": "-"},
+    "edge": {"linewidth": 0.7, "linestyle": "-"},
+    "hidden": {"linewidth": 1.0, "linestyle": "--"},
     "axis": {"color": "0.45", "linewidth": 0.5, "linestyle": "-."},
-    "thin": {"color": "0.45", "linewidth": 0.5},
+    "thin": {"color": "0.45", "linewidth": 0.5, "linestyle": "-"},
 }
-_LETTERING: dict[str, dict[str, Any]] = {
-    "note": {"color": INK},
-    "title": {"color": INK, "fontweight": "bold"},
-    "dimension": {"color": COLOURS[0]},
-}
-_ARROW = {
-    "arrowstyle": "<|-|>",
-    "color": COLOURS[0],
-    "shrinkA": 0,
-    "shrinkB": 0,
-    "linewidth": 0.7,
-    "mutation_scale": 7,
-}
+_ON_ITS_POINT: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation_mode": "anchor"}
+_ARROW = {"arrowstyle": "<|-|>", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7}
 
 
 def draw_cyclone(marks: list[Mark], ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax, (7, 7.5))
+    ax = axes_or_new(ax, _SIZE)
+    plain: dict[str, Any] = {"color": ink(ax)}
+    coloured = {"color": palette(ax)[0]}
+    lettering: dict[str, dict[str, Any]] = {
+        "note": plain,
+        "title": plain | {"fontweight": "bold"},
+        "dimension": coloured,
+    }
+    ax.set_axis_off()
+    size = 9.0 if is_ours(ax) else _font_size(ax)
     for mark in marks:
         if isinstance(mark, Words):
-            place: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation": 90 * mark.upright}
-            ax.text(
-                mark.at[0],
-                mark.at[1],
-                mark.text,
-                fontsize=9,
-                rotation_mode="anchor",
-                **place,
-                **_LETTERING[mark.style],
-            )
+            style = _ON_ITS_POINT | lettering[mark.style]
+            ax.text(*mark.at, mark.text, fontsize=size, rotation=90 if mark.upright else 0, **style)
         elif isinstance(mark, Ring):
-            ax.add_patch(Circle(mark.centre, mark.diameter / 2, fill=False, **_LINES[mark.style]))
+            look = plain | _LINES[mark.style]
+            ax.add_patch(Circle(mark.centre, mark.diameter / 2, fill=False, **look))
         elif mark.style == "arrow":
-            ax.annotate("", mark.points[0], mark.points[1], arrowprops=_ARROW)
+            arrow = _ARROW | coloured | {"mutation_scale": 7 / 9 * size}
+            ax.annotate("", mark.points[0], mark.points[1], arrowprops=arrow)
         elif mark.style == "opening":
-            ax.fill(*zip(*mark.points, strict=True), facecolor="0.88", edgecolor=INK)
+            ax.fill(*zip(*mark.points, strict=True), facecolor="0.88", edgecolor=ink(ax))
         else:
-            ax.plot(*zip(*mark.points, strict=True), **_LINES[mark.style])
+            ax.plot(*zip(*mark.points, strict=True), marker="", **plain | _LINES[mark.style])
     ax.margins(0.06)
     ax.set_aspect("equal")
-    ax.set_axis_off()
     return ax
 
 
+def _font_size(ax: Axes) -> float:
+    """Return the user's font size, or less if the dimensions would run into one another."""
+    lay_out(ax)
+    room = np.min(np.divide(ax.bbox.size, _SIZE)) / ax.figure.dpi
+    return float(min(rcParams["font.size"], 13 * room))
+
+
 def drawing_bytes(marks: list[Mark], form: str, signed: str = "") -> bytes:
-    return picture(lambda ax: draw_cyclone(marks, ax), size=(7, 7.5), form=form, signed=signed)
+    return picture(lambda ax: draw_cyclone(marks, ax), size=_SIZE, form=form, signed=signed)
 
 
 def draw_solid(pixels: np.ndarray, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax, (4, 7.5))
-    ax.imshow(pixels)
+    ax.imshow(pixels, interpolation="none")  # a PDF or SVG then holds every pixel
     ax.set_axis_off()
     return ax

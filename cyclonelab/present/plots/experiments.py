@@ -2,54 +2,46 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import combinations, product
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import figure, heading, shown_unit
-from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, picture
+from cyclonelab.present.plots.canvas import (
+    accent,
+    axes_or_new,
+    if_ours,
+    is_ours,
+    literal,
+    palette,
+    picture,
+    worded,
+)
 from cyclonelab.present.plots.diagnostics import (
-    effect_sizes,
     plot_box_cox,
     plot_half_normal,
     plot_predicted,
     plot_residuals,
     plot_run_order,
-    sample,
+    term_names,
 )
-from cyclonelab.present.plots.fonts import with_fonts
-from doe.regression import Fit
+from cyclonelab.present.plots.layout import finished
+from doe.analysis.effects import (
+    MOST_DRAWN,
+    at_centre,
+    effect_sizes,
+    fitted_means,
+    sample,
+    strongest_pairs,
+)
+from doe.analysis.regression import Fit
 from doe.terms import CURVATURE
-
-
-def _levels(fit: Fit, name: str) -> list[Any]:
-    levels = fit.runs[name].drop_duplicates().sort_values().tolist()
-    if name in fit.centre_factors and CURVATURE in fit.terms:  # the bend belongs to no one factor
-        return [levels[0], levels[-1]]
-    if len(levels) > 5 and name in fit.numeric_factors:
-        return list(np.linspace(levels[0], levels[-1], 3))
-    return list(levels)
-
-
-def _at_centre(fit: Fit) -> pd.Series:
-    """Return which runs are centre points with a term of their own."""
-    if CURVATURE not in fit.terms:
-        return pd.Series(False, fit.runs.index)
-    name = fit.centre_factors[0]
-    return ~fit.runs[name].isin(_levels(fit, name))
-
-
-def _means(fit: Fit, *names: str) -> pd.DataFrame:
-    """Return the fitted response at each combination of levels, averaged over the other factors."""
-    grid = pd.DataFrame(product(*(_levels(fit, name) for name in names)), columns=list(names))
-    others = sample(fit.runs[~_at_centre(fit)].drop(columns=[*names]), 250)
-    means = fit.mean(grid.merge(others, how="cross")).reshape(len(grid), -1).mean(axis=1)
-    return grid.assign(**{fit.response: means})
 
 
 def _places(fit: Fit, name: str, levels: pd.Series) -> np.ndarray:
@@ -58,98 +50,144 @@ def _places(fit: Fit, name: str, levels: pd.Series) -> np.ndarray:
     return np.asarray((x - x.min()) / np.ptp(x))
 
 
-def _strongest_pairs(fit: Fit, numeric: bool = False) -> list[tuple[str, ...]]:
-    """Return pairs of factors, by their interaction or, for contours, by their main effects."""
-    share = dict(zip(fit.anova["term"], fit.anova["share"], strict=True))
-    if numeric:
-        names = [name for name in fit.factors if name in fit.numeric_factors]
-        return list(combinations(sorted(names, key=lambda name: -share.get(name, 0)), 2))
-    pairs = [pair for pair in combinations(fit.factors, 2) if ":".join(pair) in share]
-    return sorted(pairs, key=lambda pair: -share[":".join(pair)])
+def _title(fit: Fit, name: str, ax: Axes) -> str:
+    is_cut = name not in fit.numeric_factors and fit.runs[name].nunique() > MOST_DRAWN
+    return literal(worded(ax, name) + (f" (first {MOST_DRAWN} levels)" if is_cut else ""))
 
 
-@with_fonts
 def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
-    """Draw the fitted mean response at each level of each factor, side by side."""
+    """Plot the fitted mean response at each level of each factor.
+
+    Parameters
+    ----------
+    fit : doe.Fit
+        The fitted model of one response, such as `analysis["dp"]`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax, places, labels = axes_or_new(ax), list[float](), []
+    colours = palette(ax)
     for position, name in enumerate(fit.factors):
-        means = _means(fit, name)
+        means = fitted_means(fit, name)
         x = position + 0.66 * (_places(fit, name, means[name]) - 0.5)
-        sns.lineplot(x=x, y=means[fit.response].to_numpy(), marker="o", color=COLOURS[0], ax=ax)
+        sns.lineplot(x=x, y=means[fit.response].to_numpy(), marker="o", color=colours[0], ax=ax)
         places += list(x)
         labels += [literal(figure(level)) for level in means[name]]
+    titles = [_title(fit, name, ax) for name in fit.factors]
     crowded = 90 if len(places) > 12 else 0
-    if (centre := _at_centre(fit)).any():
+    if (centre := at_centre(fit)).any():
         middles = [fit.factors.index(name) for name in fit.centre_factors]
         heights = [fit.predicted[centre].mean()] * len(middles)
-        ax.plot(middles, heights, "s", color=COLOURS[3], label="centre points")
-        ax.legend(fontsize=8)
-    ax.axhline(
-        fit.untransformed(fit.observed.mean(keepdims=True))[0],
-        color="grey",
-        linewidth=0.8,
-        linestyle="--",
-    )
-    ax.set_xticks(places, labels, fontsize=8, rotation=crowded)
+        ax.plot(middles, heights, "s", color=accent(colours), label="Centre points")
+    overall = fit.untransformed(fit.observed.mean(keepdims=True))[0]
+    ax.axhline(overall, color="grey", linewidth=0.8, linestyle="--")
+    ax.set_xticks(places, labels, rotation=crowded, **if_ours(ax, fontsize=8))
     names = ax.secondary_xaxis("top")
-    names.set_xticks(range(len(fit.factors)), map(literal, fit.factors), rotation=crowded / 3)
-    ax.set(ylabel=literal(f"mean {fit.response}"))
-    return ax
+    names.set_xticks(range(len(fit.factors)), titles, rotation=crowded / 3)
+    ax.set(ylabel=literal(f"Mean {worded(ax, fit.response)}"))
+    return finished(ax, {"fontsize": 8} if centre.any() else None)
 
 
-@with_fonts
 def plot_interaction(
     fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None
 ) -> Axes:
-    """Draw two factors' joint effect, by default the strongest; parallel lines mean none."""
+    """Plot the interaction of two factors. Parallel lines mean that there is none.
+
+    Parameters
+    ----------
+    fit : doe.Fit
+        The fitted model of one response, such as `analysis["dp"]`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+    pair : tuple of str, optional
+        The two factors. By default, the strongest interaction is shown.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     if len(fit.factors) < 2:
         raise ValueError("an interaction needs two factors")
-    first, second = pair or (_strongest_pairs(fit) or [tuple(fit.factors[:2])])[0]
-    ax, means = axes_or_new(ax), _means(fit, first, second)
+    first, second = pair or (strongest_pairs(fit) or [tuple(fit.factors[:2])])[0]
+    ax, means = axes_or_new(ax), fitted_means(fit, first, second)
     ticks, hue = ([literal(figure(level)) for level in means[name]] for name in (first, second))
     x, y = _places(fit, first, means[first]), means[fit.response].to_numpy()
     ax.set_xticks(list(dict.fromkeys(x)), dict(zip(x, ticks, strict=True)).values())
-    sns.lineplot(x=x, y=y, hue=hue, marker="o", palette="crest", errorbar=None, sort=False, ax=ax)
-    ax.legend(title=literal(second), fontsize=8, title_fontsize=8)
-    ax.set(xlabel=literal(first), ylabel=literal(f"mean {fit.response}"))
-    return ax
+    shades = "crest" if is_ours(ax) else list(islice(cycle(palette(ax)), len(set(hue))))
+    sns.lineplot(x=x, y=y, hue=hue, marker="o", palette=shades, errorbar=None, sort=False, ax=ax)
+    ax.set(xlabel=_title(fit, first, ax), ylabel=literal(f"Mean {worded(ax, fit.response)}"))
+    return finished(ax, {"title": _title(fit, second, ax), "fontsize": 8, "title_fontsize": 8})
 
 
-@with_fonts
 def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -> Axes:
-    """Draw the Pareto chart: terms by significance, or without noise by share of the variance."""
+    """Draw a Pareto chart of the 20 largest effects, with a line at the 5 % significance level.
+
+    Parameters
+    ----------
+    fit : doe.Fit
+        The fitted model of one response, such as `analysis["dp"]`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+    noiseless : bool, default False
+        Whether to show contributions to the variance instead, as for a fit that has no tests.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax, (sizes, limit, unit) = axes_or_new(ax), effect_sizes(fit, fit.is_tested and not noiseless)
+    colours = palette(ax)
     if limit is None:
         sizes = 100 * fit.anova.iloc[: len(fit.terms)].set_index("term")["share"]
-        unit = "share of the variance (%)"
+        unit = "contribution to the variance (%)"
     else:
-        ax.axvline(limit, color=COLOURS[3])
-        unit += ", against Lenth's 5 % margin" if fit.lenth is not None else ", against 5 %"
+        ax.axvline(limit, color=accent(colours))
+        unit += " (line: α = 0.05)" if fit.lenth is None else " (line: Lenth's margin of error)"
     largest = sizes.sort_values(ascending=False).head(20)
-    names = [literal(name) for name in largest.index]
-    sns.barplot(x=largest.to_numpy(), y=names, color=COLOURS[0], errorbar=None, orient="h", ax=ax)
-    ax.set(xlabel=literal(f"{fit.response}: {unit}"))
-    return ax
+    names = [literal(name) for name in largest.rename(term_names(fit, ax)).index]
+    sns.barplot(x=largest.to_numpy(), y=names, color=colours[0], errorbar=None, orient="h", ax=ax)
+    ax.set(xlabel=literal(f"{worded(ax, fit.response)}: {unit}"))
+    return finished(ax)
 
 
-@with_fonts
 def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None) -> Axes:
-    """Draw the fitted surface over two numeric factors, with the others at their middle."""
-    if not (pairs := _strongest_pairs(fit, numeric=True)):
+    """Plot contours of the response over two numeric factors, with the others at mid-range.
+
+    Parameters
+    ----------
+    fit : doe.Fit
+        The fitted model of one response, such as `analysis["dp"]`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+    pair : tuple of str, optional
+        The two factors. By default, the most influential pair is shown.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
+    if not (pairs := strongest_pairs(fit, numeric=True)):
         raise ValueError("a contour plot needs two numeric factors")
     (first, second), ax, runs = pair or pairs[0], axes_or_new(ax), fit.runs
     x, y = np.meshgrid(*(np.linspace(runs[n].min(), runs[n].max(), 40) for n in (first, second)))
     middle = {name: (runs[name].min() + runs[name].max()) / 2 for name in fit.numeric_factors}
     z = fit.mean(pd.DataFrame(middle | {first: x.ravel(), second: y.ravel()})).reshape(x.shape)
-    filled = ax.contourf(x, y, z, levels=12, cmap="crest")
-    ax.figure.colorbar(filled, ax=ax, label=literal(fit.response))
+    filled = ax.contourf(x, y, z, levels=12, **if_ours(ax, cmap="crest"))
+    ax.figure.colorbar(filled, ax=ax, label=literal(worded(ax, fit.response)))
     tried = sample(runs[[first, second]].drop_duplicates(), 300)
-    ax.plot(tried[first], tried[second], "o", color="white", mec=INK, ms=4, clip_on=False)
-    ax.set(xlabel=literal(first), ylabel=literal(second))
-    return ax
+    ax.plot(tried[first], tried[second], "o", color="white", mec="0.15", ms=4, clip_on=False)
+    ax.set(xlabel=literal(worded(ax, first)), ylabel=literal(worded(ax, second)))
+    return finished(ax)
 
 
-@with_fonts
 def draw_trade_off(runs: pd.DataFrame, first_factor: str, ax: Axes | None, units: Units) -> Axes:
     """Draw each run's efficiency against its pressure drop, coloured by De/D."""
     ax, runs = axes_or_new(ax), sample(runs.dropna(subset="efficiency"))
@@ -157,14 +195,17 @@ def draw_trade_off(runs: pd.DataFrame, first_factor: str, ax: Axes | None, units
     if "diameter_m" in runs:
         finder = (runs["finder_diameter_m"] / runs["diameter_m"]).round(4).rename("De/D")
     x = runs["pressure_drop_pa"] * shown_unit("pressure_drop_pa", units)[1]
-    palette = COLOURS[: finder.nunique()] if finder.nunique() <= 7 else "crest"
-    sns.scatterplot(x=x, y=100 * runs["efficiency"], hue=finder, palette=palette, s=50, ax=ax)
-    ax.set(xlabel=heading("pressure_drop_pa", units), ylabel=heading("efficiency", units))
-    return ax
+    shades: str | list[str] = palette(ax)[:7][: finder.nunique()]
+    if len(shades) < finder.nunique():
+        shades = "crest" if is_ours(ax) else rcParams["image.cmap"]
+    y = 100 * runs["efficiency"]
+    sns.scatterplot(x=x, y=y, hue=finder, palette=shades, ax=ax, **if_ours(ax, s=50))
+    ax.set(xlabel=heading("pressure_drop_pa", units), ylabel=literal(heading("efficiency", units)))
+    return finished(ax, {"title": literal(finder.name)})
 
 
 def _draw_interactions(fit: Fit, axes: Any) -> None:
-    for ax, pair in zip(np.atleast_1d(axes), _strongest_pairs(fit), strict=False):
+    for ax, pair in zip(np.atleast_1d(axes), strongest_pairs(fit), strict=False):
         plot_interaction(fit, ax, pair=pair)
 
 
@@ -184,8 +225,8 @@ def fit_pictures(fits: Mapping[str, Fit]) -> dict[str, bytes]:
             "main_effects": (plot_main_effects, 1),
             "effects": (plot_effects, bool(fit.terms)),
             "half_normal": (plot_half_normal, len(fit.p_values) > 2),
-            "interactions": (_draw_interactions, min(len(_strongest_pairs(fit)), 3)),
-            "contour": (plot_contour, mapped and bool(_strongest_pairs(fit, numeric=True))),
+            "interactions": (_draw_interactions, min(len(strongest_pairs(fit)), 3)),
+            "contour": (plot_contour, mapped and bool(strongest_pairs(fit, numeric=True))),
             "predicted": (plot_predicted, fit.residual_df > 0),
             "residuals": (_draw_residuals, 2 * scattered),
             "run_order": (plot_run_order, scattered and not fit.noiseless),
@@ -194,7 +235,6 @@ def fit_pictures(fits: Mapping[str, Fit]) -> dict[str, bytes]:
         for name, (draw, count) in panels.items():
             if count:
                 size = (7.5, 4.2) if count == 1 else (10, 3.8)
-                pictures[f"{stem}_{name}.png"] = picture(
-                    partial(draw, fit), size=size, grid=(1, int(count))
-                )
+                drawn = picture(partial(draw, fit), size=size, grid=(1, int(count)))
+                pictures[f"{stem}_{name}.png"] = drawn
     return pictures

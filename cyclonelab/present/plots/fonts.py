@@ -1,11 +1,8 @@
 """Fonts for users' text in scripts that the plots' own font lacks."""
 
-from collections.abc import Callable
-from functools import cache, wraps
-from typing import ParamSpec
+from functools import cache
 
 from matplotlib import font_manager
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
 from matplotlib.ft2font import FT2Font
@@ -14,7 +11,6 @@ from matplotlib.text import Text
 from cyclonelab.io.write import warn
 
 _BUNDLED = "DejaVu Sans"
-P = ParamSpec("P")
 
 
 @cache
@@ -68,15 +64,3 @@ def choose_fonts(figure: FigureBase) -> None:
         families = list(text.get_fontfamily())
         if more := sorted(name for name in needed if name and name not in families):
             text.set_fontfamily([*families, *more])
-
-
-def with_fonts(draw: Callable[P, Axes]) -> Callable[P, Axes]:
-    """Choose fonts after a plot of users' names, whose axes the caller will show or save."""
-
-    @wraps(draw)
-    def drawn(*arguments: P.args, **keywords: P.kwargs) -> Axes:
-        ax = draw(*arguments, **keywords)
-        choose_fonts(ax.figure)
-        return ax
-
-    return drawn

@@ -1,20 +1,80 @@
-"""The Pareto front, with the spread between models."""
+"""A Pareto front: any table's, or a search's with the spread between models."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.lines import Line2D
+from matplotlib.ticker import ScalarFormatter
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
 from cyclonelab.present.display import heading, label_of, needs_log_axis, shown_unit
-from cyclonelab.present.plots.canvas import COLOURS, INK, axes_or_new, literal, log_axis
-from cyclonelab.present.plots.fonts import with_fonts
+from cyclonelab.present.labels import label
+from cyclonelab.present.plots.canvas import (
+    accent,
+    axes_or_new,
+    ink,
+    is_ours,
+    line_styles,
+    literal,
+    log_axis,
+    palette,
+)
+from cyclonelab.present.plots.layout import finished
 from physics.registry import Models
 
+_OF_A_LINE = ("linestyle", "drawstyle", "markersize", "markeredge", "markerface", "fillstyle")
+_BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False, "fontsize": 9}
 
-@with_fonts
+
+def _draw_points(ax: Axes, x: pd.Series, y: pd.Series, colour: str, style: dict[str, Any]) -> None:
+    """Draw by `scatter`, or by `plot` if the style has keywords that only a line knows."""
+    as_line = normalize_kwargs(style, Line2D)
+    if any(key.startswith(_OF_A_LINE) for key in as_line):
+        order = x.to_numpy().argsort()
+        plain: dict[str, Any] = {"color": colour, "marker": "o", "linestyle": "none"}
+        ax.plot(x.iloc[order], y.iloc[order], **plain | as_line)
+        return
+    size = 12 if is_ours(ax) else rcParams["lines.markersize"] ** 2 / 3
+    plain = {"s": size} if "c" in style else {"s": size, "color": colour}
+    ax.scatter(x, y, **plain | style)
+
+
+def draw_columns(
+    table: pd.DataFrame,
+    ax: Axes | None,
+    *,
+    x: str,
+    y: str,
+    legend: bool,
+    units: Units,
+    style: dict[str, Any],
+) -> Axes:
+    """Draw one column against another; a column's name as the style's `c` colours the points."""
+    ax = axes_or_new(ax)
+
+    def shown(name: str) -> tuple[pd.Series, str]:
+        if units == "us" and label(name) != str(name):
+            return table[name] * shown_unit(name, units)[1], literal(heading(name, units))
+        return table[name], literal(label(name))
+
+    (across, x_label), (up, y_label) = shown(x), shown(y)
+    if isinstance(third := style.get("c"), str) and third in table:
+        values, title = shown(third)
+        points = ax.scatter(across, up, **style | {"c": values})
+        bar = ax.figure.colorbar(points, ax=ax, label=title)
+        if bar.solids:
+            bar.solids.set(rasterized=False, edgecolor="face")
+    else:
+        _draw_points(ax, across, up, style.get("color") or palette(ax)[0], style)
+    ax.set(xlabel=x_label, ylabel=y_label)
+    return finished(ax, {} if legend and ax.get_legend_handles_labels()[1] else None)
+
+
 def draw_front(
     table: pd.DataFrame,
     families: pd.DataFrame,
@@ -22,50 +82,49 @@ def draw_front(
     ax: Axes | None,
     *,
     models: Models,
-    checking: Sequence[str],
+    checking: Mapping[str, str],
     at_worst_point: bool,
     cost: str,
+    legend: bool,
     units: Units,
+    style: dict[str, Any],
 ) -> Axes:
-    """Draw efficiency against pressure drop, with the `checking` columns and the families."""
+    """Draw efficiency against pressure drop, with the `checking` models' columns and families."""
     ax = axes_or_new(ax, (9, 5.6))
-    scale = shown_unit(cost, units)[1]
+    scale, colours = shown_unit(cost, units)[1], palette(ax)
+    size = 6 if is_ours(ax) else 0.75 * rcParams["lines.markersize"]
 
     def place(rows: Any) -> tuple[Any, Any]:
         return rows[cost] * scale, 100 * rows["efficiency"]
 
+    def mark(row: Any, marker: str, name: str, **look: Any) -> None:
+        ax.plot(*place(row), marker=marker, linestyle="none", mec=ink(ax), label=name, **look)
+
     x, y = place(table)
-    optimal = "optimal designs" + ", at their worst point" * at_worst_point
+    optimal = "Pareto-optimal designs" + ("\n(worst operating point)" if at_worst_point else "")
     if "efficiency_consensus_low" in table:
         band = 100 * table["efficiency_consensus_low"], 100 * table["efficiency_consensus_high"]
-        ax.fill_between(x, *band, color="0.92", label="90 % interval of consensus")
-    for name, colour in zip(checking if len(checking) > 1 else (), COLOURS, strict=False):
-        name = name.removeprefix("cyclone_")
-        label = "rated by " + name.removeprefix("efficiency_").replace("_", "-")
-        ax.plot(x, 100 * table[name], color=colour, label=label)
-    ax.scatter(x, y, color=INK, s=12, label=optimal, zorder=3)
+        interval = literal("90 % interval (consensus)")
+        ax.fill_between(x, *band, color="0.5", alpha=0.16, linewidth=0, label=interval)
+    others = checking.items() if len(checking) > 1 else ()
+    for (model, name), look in zip(others, line_styles(colours), strict=False):
+        ax.plot(x, 100 * table[name], label=literal(f"rated by {model}"), **look)
+    _draw_points(ax, x, y, ink(ax), {"label": optimal, "zorder": 3} | style)
 
     for (_, family), marker in zip(families.iterrows(), "sD^vPX", strict=False):
-        label = family["family"] + ("" if family["fits_site"] else " (breaks a limit)")
-        ax.plot(*place(family), marker, color=COLOURS[4], mec=INK, ms=6, label=label, zorder=4)
+        name = family["family"] + ("" if family["fits_site"] else " (outside the limits)")
+        mark(family, marker, name, color=accent(colours, 4), ms=size, zorder=4)
     if own is not None:
-        ax.plot(*place(own), "o", mfc="white", mec=INK, ms=9, label="your design", zorder=3)
-    ax.plot(
-        *place(table.loc[table["recommended"].idxmax()]),
-        "*",
-        color=COLOURS[3],
-        mec=INK,
-        ms=17,
-        label="recommended",
-        zorder=5,
-    )
-    searched = named(models.efficiency)
-    ax.set_title(
-        literal(f"Best efficiency at each {label_of(cost).lower()}, by {searched}"), loc="left"
-    )
-    ax.set(xlabel=heading(cost, units), ylabel=heading("efficiency", units))
-    ax.ticklabel_format(useOffset=False)
+        mark(own, "o", "existing design", mfc=ax.get_facecolor(), ms=1.5 * size, zorder=3)
+    best = table.loc[table["recommended"].idxmax()]
+    mark(best, "*", "recommended design", color=accent(colours), ms=17 / 6 * size, zorder=5)
+    if is_ours(ax):  # a user's figure has a caption
+        title = f"Highest efficiency at each {label_of(cost).lower()} ({named(models.efficiency)})"
+        ax.set_title(literal(title), loc="left")
+    ax.set(xlabel=heading(cost, units), ylabel=literal(heading("efficiency", units)))
     if needs_log_axis(table, own, cost):
         log_axis(ax)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
-    return ax
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useOffset(False)
+    return finished(ax, _BESIDE if legend else None)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from manifold3d import CrossSection, JoinType, Manifold
 
-from cyclonelab.present.outline import Outline, Point
+from cyclonelab.present.drawing.outline import Outline, Point
 
 _CORNER_SEGMENTS = 16
 
@@ -54,7 +54,8 @@ class Shapes:
         o = self.outline
         if o.geometry.inlet == "round":
             return self._pipe(length, sheet)
-        back = [] if o.wraps_fully else [(0.0, 0.0)] * o.is_scroll + [(o.inner_x, 0.0)]
+        axis = [(0.0, 0.0)] if o.is_scroll else []
+        back = [] if o.wraps_fully else [*axis, (o.inner_x, 0.0)]
         mouth = [(o.inner_x, -length), (o.outer_x, -length)]
         plan = self._section([*mouth, *o.outer_wall(self.segments), *back])
         if sheet:

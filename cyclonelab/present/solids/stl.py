@@ -4,7 +4,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from cyclonelab.io.write import warn
-from cyclonelab.present.outline import Outline
+from cyclonelab.present.drawing.outline import Outline
 from cyclonelab.present.solids.shapes import Shapes, normals, triangles
 
 _SEGMENTS = 96  # a circle then lacks 0.07 % of its area

@@ -8,7 +8,7 @@ import numpy as np
 from manifold3d import Manifold
 from matplotlib.image import imsave
 
-from cyclonelab.present.outline import Outline
+from cyclonelab.present.drawing.outline import Outline
 from cyclonelab.present.solids.shapes import Shapes, normals, triangles
 
 _SEGMENTS = 48
@@ -45,12 +45,8 @@ def shaded(outline: Outline) -> np.ndarray:
 
 def view_png(outline: Outline) -> bytes:
     buffer = io.BytesIO()
-    imsave(
-        buffer,
-        shaded(outline),
-        metadata={"Software": "cyclonelab"},
-        pil_kwargs={"compress_level": 3},
-    )
+    pixels = shaded(outline)
+    imsave(buffer, pixels, metadata={"Software": "cyclonelab"}, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()
 
 
@@ -79,11 +75,8 @@ def _nearest_faces(seen: np.ndarray, facing: np.ndarray) -> tuple[np.ndarray, np
     near = (level[span] - facing[face, 0] * column) / facing[face, 2]
 
     width, height = seen.max(axis=(0, 1))[:2].astype(int) + 5
-    depth, nearest, pixel = (
-        np.zeros(height * width),
-        np.full(height * width, -1),
-        row * width + column,
-    )
+    depth, nearest = np.zeros(height * width), np.full(height * width, -1)
+    pixel = row * width + column
     np.maximum.at(depth, pixel, near)
     shows = near == depth[pixel]
     nearest[pixel[shows]] = face[shows]

@@ -40,7 +40,7 @@ function addCard(design, widest, kept) {
   const foot = add(card, "div", "", "wide");
   design.warnings.forEach((warning) => add(foot, "p", warning, "warning"));
   const commands = add(foot, "div", "", "commands");
-  add(commands, "p", "To keep or draw it, in this report's folder:");
+  add(commands, "p", "To save this design as a case, or to draw it, run these commands in this report's folder:");
   design.commands.forEach((command) => add(commands, "pre", command));
 }
 
@@ -85,22 +85,24 @@ function plotFront() {
   const line = { color: INK, width: 1 }, square = { symbol: "square", color: COLOURS[4], size: 8, line };
   const text = data.designs.map((design) => `${design.title}<br>${design.built}<br>${design.glance}`);
   const traces = [
-    ...band(x, interval, "90 % interval of consensus"),
+    ...band(x, interval, "90 % interval (consensus)"),
     ...families.map((family, n) => ({ ...dot(family, square), name: "standard families", legendgroup: "families", showlegend: !n })),
     ...(own ? [dot(own, { color: "white", size: 11, line })] : []),
-    { x, y, text, name: "optimal designs", meta: "front", mode: "markers", hoverinfo: "text", marker: { color: INK, size: 6 } },
+    { x, y, text, name: "Pareto-optimal designs", meta: "front", mode: "markers", hoverinfo: "text", marker: { color: INK, size: 6 } },
     ...onShow().map(([n, color]) => ({ ...dot({ x: x[n], y: y[n], name: data.designs[n].title }, { color, size: 14, line }), hoverinfo: "skip", showlegend: false })),
   ];
   return plot("front", traces, costAxis(), { title: { text: yTitle } });
 }
 
 function plotGrade() {
-  const { sizes, curves: [best, ...ends] } = data.grade;
+  const { sizes, vortex, cuts, curves: [best, ...ends] } = data.grade;
   const traces = [
     ...band(sizes, ends.map((end) => end[state.chosen]), "90 % interval"),
+    ...(vortex ? onShow() : []).map(([n, color], place) => ({ x: sizes, y: vortex[n], name: "the vortex alone", showlegend: !place, mode: "lines", line: { color, dash: "dash" } })),
+    { x: onShow().map(([n]) => cuts[n]), y: onShow().map(() => 50), name: "cut size", zorder: 1, mode: "markers", marker: { color: "white", size: 8, line: { color: INK, width: 1 } } },
     ...onShow().map(([n, color]) => ({ x: sizes, y: best[n], name: `Row ${data.designs[n].row}`, mode: "lines", line: { color } })),
   ];
-  plot("grade", traces, { title: { text: "Size (µm)" }, type: "log", dtick: 1 }, { title: { text: "Efficiency (%)" } }, { showlegend: true });
+  plot("grade", traces, { title: { text: "Particle size (µm)" }, type: "log", dtick: 1 }, { title: { text: "Efficiency (%)" } }, { showlegend: true });
 }
 
 function plotDimensions() {

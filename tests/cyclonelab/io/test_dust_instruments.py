@@ -22,7 +22,7 @@ def test_each_file_gives_its_right_values(cli, case):
         found = {key: run.json[key] for key in case["right"]}
         assert found == approx(case["right"], rel=case["tolerance"])
         assert command == "rate" or all(
-            "aerodynamic" in w or "place" in w for w in run.json["warnings"]
+            "aerodynamic" in w or "position" in w for w in run.json["warnings"]
         )
 
 

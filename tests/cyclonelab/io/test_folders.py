@@ -2,13 +2,15 @@
 
 import errno
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import cyclonelab
 from cyclonelab.io.folders import MANIFEST, save_result
-from cyclonelab.io.write import OutputWarning, write_file
+from cyclonelab.io.write import OutputWarning
 
 DUST = "size (um),undersize (%)\n1,5\n2,15\n5,40\n10,70\n20,90\n50,100\n"
 BLANK, TYPED = b"row,x,y\r\n1,,\r\n", b"row,x,y\r\n1,5,\r\n"
@@ -36,8 +38,6 @@ def test_python_keeps_an_input_of_ours_but_only_from_the_result_that_read_it(tmp
     assert (tmp_path / "dust.csv").read_text() == DUST
     assert cyclonelab.dust(tmp_path / "in.csv").save(tmp_path)[0].name == "dust.csv"
     assert not (tmp_path / "dust.new.csv").exists()
-    with pytest.raises(ValueError, match="was read"):
-        write_file(tmp_path / "in.csv", b"")
 
 
 @pytest.mark.filterwarnings("error")
@@ -111,7 +111,35 @@ def test_an_edited_file_in_a_subfolder_is_kept(tmp_path):
 def test_a_stale_subfolder_goes_unless_it_was_worked_in(tmp_path):
     save_result(tmp_path, "kind", {"a": b"1", "idle/system/b": b"1", "used/system/b": b"1"})
     (tmp_path / "used/log").write_bytes(b"hours of work")
-    with pytest.warns(OutputWarning, match="used was read or holds your own work"):
+    with pytest.warns(OutputWarning, match="used is an input or holds your own work"):
         save_result(tmp_path, "kind", {"a": b"2"})
     assert sorted(held(tmp_path)) == ["a", "used/log", "used/system/b"]
     assert not (tmp_path / "idle").exists()
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from cyclonelab.io.folders import save_result
+
+def dying(step, left=[int(sys.argv[2])]):
+    def run(*arguments):
+        left[0] -= 1
+        return step(*arguments) if left[0] else os._exit(9)
+    return run
+
+os.fsync, Path.replace = dying(os.fsync), dying(Path.replace)
+save_result(Path(sys.argv[1]), "rate", {name: b"x\\n2" for name in ("a.csv", "b.csv", "c/d.txt")})
+"""
+
+
+@pytest.mark.parametrize("step", range(1, 9))  # four files are drafted, and then placed
+def test_the_run_after_a_kill_leaves_only_its_own_files(tmp_path, step, recwarn):
+    save_result(tmp_path, "rate", {"a.csv": b"x\n1", "old.csv": b"x\n1"})
+    (tmp_path / ".notes.1.tmp").write_text("the user's")
+    killed = subprocess.run([sys.executable, "-c", KILLED, tmp_path, str(step)], check=False)
+    assert killed.returncode == 9
+    save_result(tmp_path, "rate", {"a.csv": b"x\n3"})
+    left = {path.name for path in tmp_path.rglob("*") if path.is_file()}
+    assert left == {"a.csv", ".cyclonelab-files", ".notes.1.tmp"}
+    assert (tmp_path / "a.csv").read_bytes() == b"x\n3" and not recwarn.list

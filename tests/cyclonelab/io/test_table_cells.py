@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 import cyclonelab
-from cyclonelab.case.measurements import read_measurements
+from cyclonelab.case.measured.table import read_measurements
 from cyclonelab.io.tables import ReadOptions, read_table
 
 

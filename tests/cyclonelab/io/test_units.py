@@ -121,3 +121,11 @@ def test_an_operating_point_warns_of_its_viscosity(shipped):
         "boiler", gas={"name": "NH3"}, operating_points={"hot": {"temperature": "1200 K"}}
     )
     assert any(text.startswith("At hot: The viscosity") for text in cyclonelab.rate(case).warnings)
+
+
+@pytest.mark.parametrize(
+    "unit",
+    ["1000 m3/h", "x1000 m3/h", "×10³ m³/h", "10^3 m3/h", "m3/h x 1000", "'000 m3/h", "1,000 m3/h"],
+)
+def test_a_headings_multiplier_is_part_of_its_unit(unit):
+    assert units.convert(9, unit, units.FLOW).value == pytest.approx(2.5)

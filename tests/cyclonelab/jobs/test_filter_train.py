@@ -67,12 +67,12 @@ def test_the_penetration_peak_is_not_hidden(shipped, dust):
     exact = quad(passing, 1e-5, 0.4, points=[1e-4, 1e-3, 1e-2, 0.1], epsrel=1e-4)[0]
     exact += 0 if dust else quad(passing, 0, 1e-5)[0]  # the log-normal's far tail
     assert rated["overall_penetration"] == approx(exact, rel=0.005)
-    assert any("Measure the fines" in text for text in rated.warnings) == bool(dust)
+    assert any("distribution of the fines" in text for text in rated.warnings) == bool(dust)
 
 
 def test_a_filter_outside_the_surrogates_range_warns(shipped):
     warnings = cyclonelab.rate(shipped("train", filter={"packing": 0.005})).warnings
-    assert any("packing is outside the diffusion surrogate's range" in text for text in warnings)
+    assert any("packing is 0.005, which is outside the range" in text for text in warnings)
 
 
 @pytest.mark.parametrize("cyclone", [None, {}], ids=["alone", "behind a cyclone"])
@@ -103,7 +103,7 @@ def test_optimize_varies_the_filter_and_keeps_the_outlet(shipped):
     ("mat", "words"),
     [
         ({"area": 4}, "either face_velocity or area"),
-        ({"packing": 0.94}, "less the porosity"),
+        ({"packing": 0.94}, "1 minus the porosity"),
         ({"fiber_diameter": 5}, '"5 um"'),
     ],
 )

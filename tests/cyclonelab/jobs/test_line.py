@@ -170,7 +170,7 @@ def test_a_fan_curve_from_a_file_and_its_picture(cli):
     ("curve", "words"),
     [
         ([[1.0, 300], [2.0, 100]], "never cross.*stronger fan"),
-        ([[0.0, 3000], [0.5, 2900]], "never cross.*Extend the curve"),
+        ([[0.0, 3000], [0.5, 2900]], "never cross.*Extend the fan curve"),
         ([[0.5, 100], [1.0, 1500], [2.0, 1000]], "more than once"),
     ],
 )
@@ -302,6 +302,9 @@ def test_each_example_meets_its_own_limits(cli, name):
     front = cyclonelab.optimize(cyclonelab.load_case("case.toml").replace(optimize=QUICK))
     assert all(limit["best_meets"] for limit in front.pick().limits)
     assert pd.api.types.is_numeric_dtype(front.table.to_numpy())
+    # Only the wood shop's existing cyclone looks as good as the recommended one.
+    ruled_out = "is ruled out, as it does not meet the saltation limit"
+    assert (ruled_out in " ".join(front.summary().split())) == (name == "wood-shop")
 
 
 @pytest.mark.parametrize(
@@ -309,7 +312,7 @@ def test_each_example_meets_its_own_limits(cli, name):
     [
         ({"stages": STAGES, "cyclone": STAGES[0]}, "keep one form"),
         ({"stages": [STAGES[0], {"family": "laple"}]}, r"\[stages 2\] family"),
-        ({"stages": STAGES[0]}, "double brackets"),
+        ({"stages": "lapple"}, r"write `\[\[stages\]\]`"),
         ({"stages": [STAGES[0], {"family": "lapple"}]}, "stage 2.*diameter is missing"),
         ({"cyclone": STAGES[0], "cost": {"electricity": "12 ct/kWh"}}, "whole units"),
         ({"cyclone": STAGES[0], "emission": {"reference_oxygen": "6 %"}}, "less oxygen than air"),

@@ -63,7 +63,7 @@ def test_warnings_go_to_standard_error(cli, shipped, changes, words):
         ({"gas": {"temprature": 300}}, ["[gas]", "temprature", 'mean "temperature"']),
         ({"cyclon": {"count": 1}}, ['mean "cyclone"']),
         ({"gas": {"name": "nitrogn"}}, ["[gas] name", 'mean "nitrogen"']),
-        ({"cyclone": {"family": "stairmand"}}, ["[cyclone] family", 'mean "stairmand-h']),
+        ({"cyclone": {"family": "stairmand"}}, ["[cyclone]", '"stairmand-he"', '"stairmand-ht"']),
         ({"models": {"efficiency": ["laple"]}}, ["[models] efficiency", 'mean "lapple"']),
         ({"cyclone": {"diameter": "1 kg"}}, ['diameter = "1 kg"', "a length"]),
         ({"cyclone": {"diameter": -1}}, ["diameter = -1", "positive"]),

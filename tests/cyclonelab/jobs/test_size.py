@@ -115,10 +115,10 @@ NO_FLOW, NO_DIAMETER = {"gas": {"flow": None}}, {"cyclone": {"diameter": None}}
         (
             NO_FLOW | NO_DIAMETER | {"size": {"cut_size": 6e-6, "efficiency": 0.7}},
             2,
-            "fix each other",
+            "determine each other",
         ),
-        ({"size": {"cut_size": 6e-6, "pressure_drop": 800}}, 2, "Drop 1 of them"),
-        (NO_FLOW | {"size": {"cut_size": 6e-6, "pressure_drop": 800}}, 2, "Drop 1 of them"),
+        ({"size": {"cut_size": 6e-6, "pressure_drop": 800}}, 2, "Remove 1 of them"),
+        (NO_FLOW | {"size": {"cut_size": 6e-6, "pressure_drop": 800}}, 2, "Remove 1 of them"),
         ({"size": {"pressure_drop": 800}, "cyclone": {"count": 2}}, 2, "[cyclone] count"),
         (NO_DIAMETER | {"size": {"efficiency": "99.99 %"}}, 3, "this shape can reach"),
         (
@@ -138,3 +138,34 @@ def test_a_request_without_one_answer_says_why(cli, shipped, changes, status, wo
     outcome = cli("size", shipped("problem1", **changes))
     assert outcome.status == status
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        NO_DIAMETER | {"size": {"cut_size": "5 um"}},
+        NO_FLOW | {"size": {"pressure_drop": "900 Pa"}},
+        NO_DIAMETER | {"size": {"cut_size": "3 um", "inlet_velocity": "15 m/s"}},
+    ],
+)
+def test_a_saved_case_gives_the_same_figures(cli, shipped, tmp_path, changes):
+    saved = tmp_path / "elsewhere" / "sized.toml"
+    sized = cli("size", shipped("problem1", **changes), "--save", saved, "--json").json
+    rated = cyclonelab.rate(saved)
+    assert rated.values == approx({name: sized[name] for name in rated.values}, rel=1e-9)
+    assert "size" not in rated.case.data
+
+
+def test_saving_overwrites_nothing(cli, shipped, tmp_path):
+    (saved := tmp_path / "mine.toml").write_text("mine")
+    outcome = cli("size", shipped("problem2"), "--save", saved)
+    assert (outcome.status, saved.read_text()) == (2, "mine")
+    assert "mine.toml" in outcome.err
+
+
+def test_a_saved_case_keeps_the_filter(shipped, tmp_path):
+    mat = {"fiber_diameter": "10 um", "packing": 0.05, "thickness": "2 mm", "area": "50 m2"}
+    sized = cyclonelab.size(shipped("problem2", filter=mat))
+    rated = cyclonelab.rate(sized.write_case(tmp_path / "line.toml"))
+    assert rated["cyclone_pressure_drop_pa"] == approx(sized.pressure_drop_pa)
+    assert rated.efficiency > sized.efficiency

@@ -62,6 +62,7 @@ def test_mouse_keyboard_and_slider_choose_a_row_of_the_front(page, folder):
     card = page.locator(".card")
     assert_shows(card, table.loc[table["recommended"].idxmax()])
 
+    page.locator("#front").scroll_into_view_if_needed()
     dots = page.locator("#front .trace").filter(has=page.locator(".point >> nth=10"))
     box = dots.locator(".point").nth(4).bounding_box()
     middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2

@@ -11,11 +11,11 @@ from ezdxf.path import make_path
 from pytest import approx
 
 import cyclonelab
-from cyclonelab.present.cutting import dxf_bytes
-from cyclonelab.present.outline import Outline
-from cyclonelab.present.patterns import plates
-from physics.geometry import Shape
-from physics.hopper import Hopper
+from cyclonelab.present.drawing.cutting import dxf_bytes
+from cyclonelab.present.drawing.outline import Outline
+from cyclonelab.present.drawing.patterns import plates
+from physics.cyclone.geometry import Shape
+from physics.cyclone.hopper import Hopper
 
 
 def cut(inlet="slot", angle=None, seam=0.0, hopper=None, **ratios):
@@ -133,13 +133,13 @@ def test_a_hopper_holds_the_largest_catch(shipped):
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ("--hopper 8", "add loading"),
+        ("--hopper 8", "needs the dust loading"),
         ("--hopper 8kg", "give a time"),
         ("--hopper 0", "must be positive"),
         ("--seam 15", 'Did you mean "15 mm"'),
         ("--seam 15m", "wider than the vortex finder"),
         ("--thickness 260mm", "would fill the barrel"),
-        ("--cells 20", "ask for openfoam too"),
+        ("--cells 20", "give --openfoam too"),
         ("--openfoam --cells 2", "give 8 to 400"),
     ],
 )

@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import connected_components
 
 import cyclonelab
 from cyclonelab.present import solids
-from cyclonelab.present.outline import Outline
-from physics.geometry import SQUARE_OVER_BORE, Geometry
-from physics.hopper import Hopper
-from physics.limits import buildable
+from cyclonelab.present.drawing.outline import Outline
+from physics.cyclone.geometry import SQUARE_OVER_BORE, Geometry
+from physics.cyclone.hopper import Hopper
+from physics.cyclone.rules import buildable
 
 
 def read(content):
@@ -138,7 +138,7 @@ def test_each_stage_gets_its_solids_and_an_axial_cell_a_reason(cli, shipped):
     stages = [cell, {"family": "lapple", "diameter": "1 m"}]
     case = shipped("problem1", cyclone=None, models=None, size=None, doe=None) | {"stages": stages}
     outcome = cli("draw", case, "--thickness", "2 mm", "--openfoam")
-    assert "vanes are not designed here, so it has no fluid.stl" in outcome.err
+    assert "vanes, so the cell has no fluid.stl" in outcome.err
     made = {path.name for pattern in ("*.stl", "*foam") for path in Path("results").glob(pattern)}
     assert made == {"stage_2_fluid.stl", "stage_2_body.stl", "stage_2_openfoam"}
     [shell] = read(Path("results/stage_2_body.stl").read_bytes()).values()

@@ -104,5 +104,5 @@ def test_a_report_stands_alone_and_keeps_users_text_as_text(cli, shipped, comman
     assert "&lt;script&gt;" in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:", "#warn"}
     titles = re.findall("<h2>(.*?)</h2>", page)
-    assert titles[0] in ("Performance", "Recommended design", "Best run", "Finding")
+    assert titles[0] in ("Data sheet", "Best run", "Findings")
     assert titles.index("Warnings") < titles.index("Inputs") == len(titles) - 1

@@ -1,0 +1,101 @@
+"""Finding the name that a user means, and saying so when there is none."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from difflib import SequenceMatcher, get_close_matches
+from typing import Any
+from unicodedata import normalize
+
+from caution.meanings import SEVERAL_MEANINGS
+
+
+class UnknownNameError(ValueError, KeyError):
+    """Bad input, and also a failed look-up, so that a program may catch it as either."""
+
+    __str__ = ValueError.__str__  # a KeyError would put its sentence in quotes
+    what: str = ""
+    name: object = None
+    known: Collection[str] = ()
+    meanings: Mapping[str, str] = {}  # the names that may be meant, with any words on each
+
+
+def quoted(value: object) -> str:
+    """Return a user's value for a message, cut short if it is long."""
+    text = f'"{value}"' if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def nearest(name: object, known: Collection[str]) -> list[str]:
+    """Return the known name that is spelt most alike, and all that are nearly as close.
+
+    >>> nearest("inlet_hight", ["inlet_height", "inlet_width"])
+    ['inlet_height']
+    >>> nearest("swift", ["swift-gp", "swift-he", "lapple"])
+    ['swift-he', 'swift-gp']
+    """
+    typed, options = loosely(str(name)[:100]), {loosely(option): option for option in known}
+    if (lettered := typed.replace("0", "o")) in options:  # as in "C02"
+        return [options[lettered]]
+    close = get_close_matches(typed, options, n=6, cutoff=0.55)
+    scores = {option: SequenceMatcher(None, option, typed).ratio() for option in close}
+    best = max(scores.values(), default=0)
+    if best >= 0.85:  # a slip of the pen
+        return [options[option] for option in close if scores[option] >= best - 0.04]
+    close = [option for option in close if scores[option] >= best - 0.08]
+    longer = [option for option in options if typed and f" {typed} " in f" {option} "]
+    shorter = [option for option in options if len(option) > 3 and f" {option} " in f" {typed} "]
+    close = [option for option in close if option in longer] if longer else close
+    return [options[option] for option in dict.fromkeys(close + longer + shorter)][:6]
+
+
+def _meanings(name: object, known: Collection[str]) -> dict[str, str]:
+    """Return what a name of several meanings may be, keeping its stage and its ratio or unit."""
+    typed = "_".join(re.findall(r"[^\W_]+", str(name)[:100].lower()))
+    parts = re.fullmatch(r"(stage_\d_|)(.*?)(_ratio|_[cm]?m|_in|_ft|)", typed)
+    assert parts
+    for end in (parts[3], "", "_m"):
+        each = SEVERAL_MEANINGS.get(parts[2], {}).items()
+        if found := {n: words for new, words in each if (n := parts[1] + new + end) in known}:
+            return found
+    return {}
+
+
+def unknown(
+    what: str, name: object, known: Collection[str], meanings: Mapping[str, str] | None = None
+) -> UnknownNameError:
+    """Return the error for a name that is not among the known ones.
+
+    `meanings` replaces the nearest spellings by the names that may be meant, with words on each.
+
+    >>> print(unknown("family", "laple", ["lapple", "swift-he"]))
+    unknown family "laple". Did you mean "lapple"? Choose from: lapple, swift-he
+    """
+    meanings = meanings or _meanings(name, known) or dict.fromkeys(nearest(name, known), "")
+    each = (f'"{option}"' + (words and f" ({words})") for option, words in meanings.items())
+    hint = f" Did you mean {' or '.join(each)}?" if meanings else ""
+    options = ", ".join(map(str, list(known)[:40])) + (", ..." if len(known) > 40 else "")
+    error = UnknownNameError(f"unknown {what} {quoted(name)}.{hint} Choose from: {options}")
+    error.what, error.name, error.known, error.meanings = what, name, list(known), meanings
+    return error
+
+
+def loosely(text: object) -> str:
+    """Return a name without its letter case and separators."""
+    return " ".join(str(text).lower().replace("_", " ").replace("-", " ").split())
+
+
+def choose(what: str, name: object, known: Collection[str]) -> str:
+    """Return the known name that the user means, whatever the letter case and separators."""
+    if isinstance(name, str) and name in known:
+        return name
+    typed = {loosely(name), loosely(normalize("NFKC", str(name)))}  # full-width letters too
+    matches = [option for option in known if loosely(option) in typed]
+    if len(matches) != 1:
+        raise unknown(what, name, known)
+    return matches[0]
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    """Return the function's own name, or "custom" for a lambda or any other callable."""
+    name = getattr(getattr(function, "func", function), "__name__", "")
+    return name if name.isidentifier() else "custom"

@@ -1,0 +1,291 @@
+"""The physical objects that a case's tables describe: its duties, stages, models and limits."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from caution import Caution, at_points
+from cyclonelab.case.duty import DataSheet
+from cyclonelab.case.limits import Stated, stated_limits
+from cyclonelab.case.schema import Tables
+from cyclonelab.case.search import search_for
+from cyclonelab.case.stages import Stages
+from cyclonelab.case.tables.cyclone import require_buildable
+from cyclonelab.case.tables.doe import DoeTable
+from cyclonelab.case.tables.emission import EmissionTable, Permit
+from cyclonelab.case.tables.fan import StatedFan
+from cyclonelab.case.tables.plant import RoundingTable, half_widths
+from cyclonelab.case.tables.settings import settings_of
+from cyclonelab.case.tables.size import SizeTable
+from cyclonelab.io.dusts.account import Reading
+from cyclonelab.io.errors import about
+from cyclonelab.io.fields import refuse
+from cyclonelab.io.units import Amount
+from optimize.search import Effort, Search
+from physics.arrays import Values
+from physics.cyclone.families import Inlet
+from physics.cyclone.geometry import Shape
+from physics.dust import Distribution
+from physics.gas import Gas
+from physics.operation import Duty
+from physics.passage import settled
+from physics.registry import Models, by_stage
+from physics.stages import Design, Line
+
+
+@dataclass(frozen=True, repr=False)
+class Contents:
+    """What a case describes. Each part is built when it is first asked for."""
+
+    name: str
+    data: dict[str, Any]
+    _folder: Path
+    _tables: Tables
+    _fitted: Models | None = None  # surrogates of the user's runs, in place of [models]
+
+    @cached_property
+    def _sizes(self) -> Reading[Distribution]:
+        return self._tables.dust.read(self._folder)
+
+    @cached_property
+    def _emission(self) -> EmissionTable | None:
+        table, outlet = self._tables.emission, self._tables.optimize.max_outlet_concentration
+        if table is None and outlet and outlet.reference:  # its basis then gives the column
+            return EmissionTable(dry=outlet.reference.dry)
+        return table
+
+    @cached_property
+    def _permit(self) -> Permit | None:
+        with about("[emission]"):
+            table = self._emission
+            return table.permit(self._tables.gas.mole_fractions) if table else None
+
+    @property
+    def emission_basis(self) -> str:
+        return self._permit.words if self._permit else ""
+
+    @cached_property
+    def _fan(self) -> StatedFan:
+        return self._tables.fan.fan(self._folder)
+
+    @cached_property
+    def _sheet(self) -> DataSheet:
+        tables = self._tables
+        plant = {
+            "fan_efficiency": tables.fan.efficiency,
+            "ducts": tuple(table.duct() for table in tables.ducts),
+            "fan": self._fan.fan,
+            "permit": self._permit and self._permit.basis,
+            "prices": tables.cost.prices() if tables.cost else None,
+        }
+        moisture = tables.emission.moisture if tables.emission else None
+        return DataSheet(tables.gas, tables.dust, self._sizes.distribution, plant, moisture)
+
+    @cached_property
+    def duty(self) -> Duty:
+        """Return the gas, dust and flow in SI units; with a fan, at the operating point."""
+        duty = self.duties["nominal"]
+        if not (duty.is_driven and self.is_sized):
+            return duty
+        return duty.at_flow(np.ravel(settled(self.line, duty, self.models).flow)[0])
+
+    @cached_property
+    def duties(self) -> dict[str, Duty]:
+        """Return the case's own duty, and each operating point's, before a fan settles them."""
+        points = self._tables.operating_points
+        if "nominal" in points:
+            raise ValueError(
+                '[operating_points] "nominal" is reserved for the design conditions; choose '
+                "another name"
+            )
+        duties = {"nominal": self._sheet.duty({})}
+        faults = []
+        for name, point in points.items():
+            try:
+                duties[name] = self._sheet.duty_at(point, self._emission)
+            except ValueError as error:
+                faults.append(f"[operating_points.{name}]: {error}")
+        refuse(faults)
+        return duties
+
+    @cached_property
+    def stages(self) -> Stages:
+        return self._tables.line()
+
+    @property
+    def has_cyclones(self) -> bool:
+        return bool(self.stages.cyclones)
+
+    @property
+    def has_filter(self) -> bool:
+        return bool(self.stages.filters)
+
+    @property
+    def shape(self) -> Shape:
+        """Return the shape of the first stage of cyclones."""
+        return next(iter(self.stages.shapes.values()), Shape())
+
+    @property
+    def is_sized(self) -> bool:
+        return all(table.diameter for table in self.stages.cyclones.values())
+
+    @cached_property
+    def line(self) -> Line:
+        """Return the case's own stages."""
+        line = self.stages.vary({}, self.duties["nominal"])[0]
+        for index, stage in line.cyclone_stages.items():
+            with self.stages.about(index):
+                require_buildable(stage.geometry)
+        return line
+
+    @cached_property
+    def design(self) -> Design:
+        """Return the case's first cyclones, and its first filter; `line` has every stage."""
+        return Design.of(self.line)
+
+    def vary(self, settings: Mapping[str, Values]) -> tuple[Line, Duty]:
+        """Return a batch of lines and duties around the case's."""
+        line, duty = self.stages.vary(settings, self._sheet.duty(settings))
+        return line, settled(line, duty, self.models)
+
+    @cached_property
+    def models(self) -> Models:
+        table, each = self._tables.models, dict[int, Models]()
+        made: dict[str, Models] = {}  # stages alike share their models, and so their columns
+        for index, shape in self.stages.shapes.items():
+            with self.stages.about(index):
+                own = self.stages.cyclones[index].models
+                best = (own.over(table) if own else table).best(shape, self._folder)
+            each[index] = made.setdefault(repr([m.identity for m in best.every]), best)
+        if not each:
+            return Models((), ())
+        if len(made) > 1:
+            best = by_stage([each.get(index) for index in range(len(self.stages.tables))])
+        return self._fitted or table.headline(best if len(made) > 1 else each[min(each)])
+
+    def beside(self, others: Callable[[Inlet, bool], Models]) -> Models:
+        """Return the chosen models, and some others that fit the inlet."""
+        own = self.models | self.models.best
+        # The columns of consensus hold the interval of the headline, so they follow a calibration.
+        own |= own.best.each(lambda m: replace(m, name="consensus") if m.is_default else m)
+        if not self.has_cyclones:
+            return own
+        fitting = others(self.shape.inlet_type, bool(self.shape.vanes))
+        for shape in self.stages.shapes.values():
+            fitting = fitting.for_inlet(shape.inlet_type, bool(shape.vanes))
+        return own | fitting
+
+    @cached_property
+    def compared_models(self) -> Models:
+        """Return the chosen models and those that cross-check them."""
+        return self.beside(Models.standard)
+
+    @cached_property
+    def shown_models(self) -> Models:
+        """Return the compared models, those made for plants, and those that give an interval."""
+        others = self.beside(Models.for_plants) | self.beside(Models.with_interval)
+        return self.compared_models | others
+
+    @property
+    def confidence(self) -> float | None:
+        return self._tables.models.confidence
+
+    @property
+    def limits(self) -> dict[str, Stated]:
+        table, permit = self._tables.optimize, self._permit
+        each = {name: table.limits(d, permit) for name, d in self.duties.items()}
+        dust = self.duties["nominal"].dust
+        return stated_limits(each, table, self.stages, self.data, self.emission_basis, dust)
+
+    @property
+    def rule_sets(self) -> list[str]:
+        """Return the rule sets that [optimize] constraints names."""
+        return list(self._tables.optimize.constraints or ())
+
+    @property
+    def notes(self) -> list[str]:
+        tables = self._tables
+        notes = tables.gas.notes() + self._sizes.notes + tables.dust.notes() + self._sheet.notes()
+        notes += [note for table in self.stages.cyclones.values() for note in table.notes()]
+        notes += self._fan.notes
+        return list(dict.fromkeys(notes + (tables.cost.notes() if tables.cost else [])))
+
+    @property
+    def cautions(self) -> list[Caution]:
+        gas, points = self._tables.gas, self._tables.operating_points
+        own = {name: gas.of_composition(point.composition) for name, point in points.items()}
+        each = {name: own.get(name, gas).cautions(duty.gas) for name, duty in self.duties.items()}
+        costs = self._tables.cost.cautions() if self._tables.cost else []
+        found = at_points(each) + self._sizes.cautions + self.models.cautions + costs
+        found += self._fan.cautions
+        if self._tables.tolerances and self.models.are_slow:
+            text, remedy = (
+                "[tolerances] would need thousands of CFD solutions.",
+                "Use the consensus model for a tolerance analysis.",
+            )
+            found.append(Caution("tolerances-left-out", f"{text} {remedy}", remedy, "note"))
+        return found
+
+    def gas_cautions(self, gas: Gas) -> list[Caution]:
+        return self._tables.gas.cautions(gas)
+
+    def require_quick_models(self) -> None:
+        if self.models.are_slow:
+            raise ValueError(
+                "cfd takes seconds for each design, which is too slow for optimizing, sizing or "
+                "rounding. Give [doe] a design and factors, and run 'cyclonelab doe'. Then "
+                "optimize on models fitted to its runs.csv, with 'optimize --runs' or "
+                "'analyze --front'"
+            )
+
+    @cached_property
+    def search(self) -> Search:
+        self.require_quick_models()
+        table = self._tables.optimize
+        return search_for(table, self.stages, self.duties, self.models, self._permit)
+
+    @property
+    def search_effort(self) -> Effort:
+        table = self._tables.optimize
+        return Effort(table.designs, table.population, table.generations)
+
+    @property
+    def leaves_size_open(self) -> bool:
+        stages = self.stages.cyclones.values()
+        tables = self._tables.optimize, *stages, *(stage.optimize for stage in stages)
+        return not any(table.given("count", "diameter") for table in tables)
+
+    @property
+    def states_ratios(self) -> bool:
+        return self._tables.optimize.ratios is not None
+
+    @property
+    def size_targets(self) -> SizeTable:
+        return self._tables.size
+
+    @property
+    def states_flow(self) -> bool:
+        return self._tables.gas.flow is not None
+
+    @property
+    def unit_duty(self) -> Duty:
+        """Return the gas and dust at 1 m³/s, for a case whose flow is still to be found."""
+        return self._sheet.duty_of(self._tables.gas.gas(), Amount(1.0))
+
+    @property
+    def tolerances(self) -> dict[str, float]:
+        """Return how far each toleranced quantity may stray either way."""
+        own = settings_of(self.line, self.duty)
+        return half_widths(self._tables.tolerances, own, self.stages.lengths)
+
+    @property
+    def rounding(self) -> RoundingTable:
+        return self._tables.rounding
+
+    @property
+    def experiment(self) -> DoeTable:
+        return self._tables.doe

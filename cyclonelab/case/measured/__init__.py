@@ -1,0 +1,1 @@
+"""Tables of measurements, stack tests and designs, read as settings and results."""

@@ -1,0 +1,126 @@
+"""The other names that engineers use for a case's keys: those with one meaning, and the rest."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from caution.meanings import SEVERAL_MEANINGS
+from cyclonelab.case.proofreading.known_keys import Model
+from cyclonelab.case.schema import Tables
+from cyclonelab.case.tables.cost import CostTable
+from cyclonelab.case.tables.cyclone import CycloneTable
+from cyclonelab.case.tables.dust import DustTable
+from cyclonelab.case.tables.fan import DuctTable
+from cyclonelab.case.tables.filter import FilterRanges, FilterTable
+from cyclonelab.case.tables.gas import GasTable
+from cyclonelab.case.tables.optimize import OptimizeTable, StageRanges
+from cyclonelab.case.tables.plant import OperatingPoint
+from cyclonelab.case.tables.size import SizeTable
+from cyclonelab.io.fields import Table
+
+
+def _others(**names: str) -> dict[str, str]:
+    return {other: proper for proper, others in names.items() for other in others.split()}
+
+
+# A search, an experiment or a tolerance may name these too, with a stage's number or `_ratio`.
+OF_SETTINGS = _others(
+    diameter="body_diameter barrel_diameter cyclone_diameter cylinder_diameter",
+    count="number_of_cyclones cyclones_in_parallel",
+    finder_diameter="vortex_finder_diameter gas_outlet_diameter gas_exit_diameter",
+    finder_length="vortex_finder_length vortex_finder_depth vortex_finder_height finder_depth",
+    barrel_height="barrel_length cylinder_height cylinder_length",
+    total_height="overall_height overall_length total_length",
+    cone_height="cone_length",
+    dust_outlet_diameter="dust_outlet dust_exit_diameter cone_tip_diameter cone_outlet_diameter "
+    "cone_bottom_diameter apex_diameter solids_outlet_diameter",
+    flow="flow_rate flowrate gas_flow gas_flow_rate air_flow airflow volume_flow",
+    temperature="temp gas_temperature inlet_temperature",
+    dust_density="particle_density",
+    loading="dust_loading dust_load inlet_loading dust_concentration inlet_concentration",
+    median="d50 x50 mmd median_size median_diameter mass_median_diameter",
+    gsd="sigma_g geometric_standard_deviation",
+    fiber_diameter="fibre_diameter",
+)
+_OF_TABLES: Mapping[type[Table] | tuple[type[Table], ...], dict[str, str]] = {
+    Tables: _others(
+        ducts="duct ductwork",
+        stages="stage",
+        operating_points="operating_point",
+        optimize="optimise optimization optimisation",
+        emission="emissions",
+        cost="costs",
+        models="model",
+        tolerances="tolerance",
+        dust="particles solids",
+        size="sizing",
+    ),
+    GasTable: _others(viscosity="dynamic_viscosity", density="gas_density", altitude="elevation"),
+    DustTable: _others(
+        density="particle_density dust_density true_density",
+        loading="concentration feed feed_rate",
+        cumulative="cumulative_percent cumulative_mass_percent cumulative_undersize undersize "
+        "undersize_percent percent_undersize passing percent_passing percent_finer",
+        sizes_um="size_um diameters_um",
+    ),
+    CycloneTable: _others(inlet="inlet_type", count="number"),
+    (FilterTable, FilterRanges): _others(packing="solidity packing_density"),
+    DuctTable: _others(bends="elbows"),
+    CostTable: _others(electricity="electricity_price", hours="hours_per_year operating_hours"),
+    SizeTable: _others(cut_size="cut_diameter cut_point"),
+    OptimizeTable: _others(max_pressure_drop="max_dp"),
+}
+_WITH_SETTINGS = (
+    GasTable,
+    DustTable,
+    CycloneTable,
+    FilterTable,
+    FilterRanges,
+    StageRanges,
+    OperatingPoint,
+)
+
+
+@cache
+def synonyms(model: Model) -> dict[str, str]:
+    """Return the proper key for each other name that a table takes."""
+    names = dict(OF_SETTINGS) if issubclass(model, _WITH_SETTINGS) else {}
+    for kind, own in _OF_TABLES.items():
+        names |= own if issubclass(model, kind) else {}
+    known = {*model.model_fields, *(["cone_height"] if issubclass(model, CycloneTable) else [])}
+    return {other: name for other, name in names.items() if name in known and other not in known}
+
+
+MOISTURE = ("moisture", "water", "water_content")
+_MEANS = ("size", "particle_size", "particle_diameter", "mean_size", "mean_diameter")
+_SHARES = {"mass_percent": "each class's own share", "cumulative": "the share below each size"}
+_DROPS = {"max_pressure_drop": "a limit", "pressure_drop": "a target"}
+# These are never taken, but each of their meanings is offered, in whichever table it belongs.
+MEANINGS: dict[str, dict[str, str]] = {
+    **SEVERAL_MEANINGS,
+    **dict.fromkeys(("dp", "pressure_loss", "pressure_drop"), _DROPS),
+    "efficiency": {"min_efficiency": "a limit", "efficiency": "a target"},
+    **{
+        name: {"min_efficiency": "a limit"} for name in ("target_efficiency", "required_efficiency")
+    },
+    **{name: {"family": ""} for name in ("shape", "design", "model")},
+    "type": {"family": "", "name": ""},
+    "geometry": {"family": "", "cyclone": ""},
+    **{name: {"optimize": ""} for name in ("limits", "constraints")},
+    **{name: {"gas": ""} for name in ("air", "fluid")},
+    **{name: {"curve": ""} for name in ("flow", "pressure", "static_pressure")},
+    **dict.fromkeys(("fractions", "mass_fractions", "mass_fraction", "percent"), _SHARES),
+    **{name: {"inlet_velocity": ""} for name in ("velocity", "speed")},
+    **{name: {"median": "the mass median"} for name in _MEANS},
+    **{name: {"gsd": "the geometric standard deviation"} for name in ("sigma", "spread", "std")},
+    **{name: {"humidity": "or in % RH, if it is relative"} for name in MOISTURE},
+    "mass_flow": {"flow": "of the gas", "loading": "of the dust"},
+    "d50": {"median": "of the dust", "cut_size": "of the cyclone"},
+    "d": {"diameter": ""},
+    "a": {"inlet_height": ""},
+    "b": {"inlet_width": ""},
+    "B": {"dust_outlet_diameter": "Stairmand's B", "inlet_width": "Lapple's B"},
+    "h": {"barrel_height": ""},
+    "H": {"total_height": "Stairmand's H", "inlet_height": "Lapple's H"},
+    "de": {"finder_diameter": ""},
+    "s": {"finder_length": ""},
+}

@@ -1,0 +1,103 @@
+"""A case file's tables."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from cyclonelab.case.stages import CycloneStage, FilterStage, Stages, StageTable
+from cyclonelab.case.tables.cost import CostTable
+from cyclonelab.case.tables.cyclone import CycloneTable
+from cyclonelab.case.tables.doe import DoeTable
+from cyclonelab.case.tables.dust import DustTable
+from cyclonelab.case.tables.emission import EmissionTable
+from cyclonelab.case.tables.fan import DuctTable, FanTable
+from cyclonelab.case.tables.filter import FilterTable
+from cyclonelab.case.tables.gas import GasTable
+from cyclonelab.case.tables.models import ModelsTable
+from cyclonelab.case.tables.optimize import OptimizeTable
+from cyclonelab.case.tables.plant import OperatingPoint, RoundingTable, Tolerances
+from cyclonelab.case.tables.size import SizeTable
+from cyclonelab.io.fields import Table, key, refuse
+from physics.dust import NoSizesError
+
+
+class Tables(Table):
+    gas: GasTable = key("The gas and its flow.", {"name": "air", "temperature": "20 C"}, ...)
+    dust: DustTable = key(
+        "The dust.", {"density": "2000 kg/m3", "median": "10 um", "gsd": 2.5}, ...
+    )
+    cyclone: CycloneTable = key(
+        "The existing design: the cyclone to rate, or to compare optimized designs with.",
+        {"family": "stairmand-he", "diameter": "1 m"},
+        default_factory=CycloneTable,
+    )
+    filter: FilterTable | None = key(
+        "A fibrous filter after the cyclones.",
+        {"fiber_diameter": "5 um", "packing": 0.08, "thickness": "2 mm", "area": "12 m2"},
+    )
+    fan: FanTable = key(
+        "The fan.",
+        {"curve": [["0 m3/h", "3500 Pa"], ["14000 m3/h", "1000 Pa"]]},
+        default_factory=FanTable,
+    )
+    stages: Annotated[list[StageTable], Field(min_length=1)] | None = key(
+        "Cyclones and filters in series, in the order of the flow.",
+        [{"family": "stairmand-he", "diameter": "1 m"}],
+    )
+    ducts: list[DuctTable] = key(
+        "Ducts, each of which carries the whole flow.",
+        [{"diameter": "450 mm", "length": "10 m"}],
+        [],
+    )
+    emission: EmissionTable | None = key("An emission limit and its basis.", {"dry": True})
+    cost: CostTable | None = key(
+        "Prices, in any one currency.", {"electricity": "0.15 /kWh", "steel": "9 /kg"}
+    )
+    models: ModelsTable = key(
+        "The models that rate the cyclones.",
+        {"efficiency": "consensus"},
+        default_factory=ModelsTable,
+    )
+    operating_points: dict[str, OperatingPoint] = key(
+        "Further operating points, each under its own name.", {"turndown": {"flow": "70 %"}}, {}
+    )
+    tolerances: Tolerances = key(
+        "The tolerance of each quantity, as an amount or in %.", {"flow": "10 %"}, {}
+    )
+    rounding: RoundingTable = key(
+        "How to round the dimensions for fabrication.",
+        {"step": "10 mm"},
+        default_factory=RoundingTable,
+    )
+    size: SizeTable = key(
+        "Targets for 'cyclonelab size'.", {"cut_size": "5 um"}, default_factory=SizeTable
+    )
+    doe: DoeTable = key("A designed experiment.", {"design": "factorial"}, default_factory=DoeTable)
+    optimize: OptimizeTable = key(
+        "The limits that a design must meet, and what a search may vary.",
+        {"max_pressure_drop": "1800 Pa"},
+        default_factory=OptimizeTable,
+    )
+
+    def require_agreement(self) -> None:
+        """Refuse tables that contradict each other."""
+        found = []
+        if self.stages and {"cyclone", "filter"} & self.model_fields_set:
+            found.append("[[stages]] takes the place of [cyclone] and [filter]; keep one form")
+        keys = ("min_efficiency", "min_cyclone_efficiency", "max_outlet_concentration")
+        needing = [f"[optimize] {name}" for name in self.optimize.given(*keys)]
+        needing += ["[emission] limit"] if self.emission and self.emission.limit else []
+        if needing and not self.dust.has_sizes:
+            found.append(str(NoSizesError(needing[0])))
+        refuse(found)
+
+    def line(self) -> Stages:
+        if self.stages:
+            return Stages(tuple(self.stages), numbered=True)
+        tables: list[CycloneStage | FilterStage] = []
+        if "cyclone" in self.model_fields_set or not self.filter:
+            given = self.cyclone.model_fields_set
+            tables.append(CycloneStage.model_construct(given, **dict(self.cyclone)))
+        if self.filter:
+            tables.append(FilterStage.model_construct(**dict(self.filter)))
+        return Stages(tuple(tables), numbered=False)

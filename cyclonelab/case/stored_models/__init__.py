@@ -1,0 +1,1 @@
+"""Calibrations and weights, which a case names by their path."""

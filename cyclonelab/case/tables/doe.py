@@ -1,0 +1,183 @@
+"""The [doe] table."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+import doe
+from caution.names import quoted
+from cyclonelab.case.tables.settings import SETTINGS, with_stages
+from cyclonelab.io import units
+from cyclonelab.io.errors import about
+from cyclonelab.io.fields import (
+    AnyNumberOf,
+    Count,
+    Fraction,
+    OneOrMore,
+    Positive,
+    Ratio,
+    Table,
+    keyed_by,
+    one_of,
+)
+from physics.arrays import Values
+from physics.cyclone.families import ANY_DIMENSIONS
+from physics.quantities import Quantity
+from physics.stages import Line
+
+_PAPER_FACTORS = ("inlet_height", "inlet_width", "finder_diameter")
+_ROUND_FACTORS = ("inlet_diameter", "finder_diameter", "total_height")
+_CELL_FACTORS = ("diameter", "finder_diameter", "turns")
+_FILTER_FACTORS = ("fiber_diameter", "packing", "face_velocity")
+
+
+def _names_as_table(factors: Any) -> Any:
+    """Read a list of names as those factors at the default spread, with dimensions as ratios."""
+    if not isinstance(factors, list) or not all(isinstance(name, str) for name in factors):
+        return factors
+    return dict.fromkeys(
+        f"{name}_ratio" if Quantity.named(name).base in ANY_DIMENSIONS else name for name in factors
+    )
+
+
+def _goal(goal: Any) -> Any:
+    numbers = goal if isinstance(goal, list) else [goal]
+    if goal not in ("max", "min") and not all(type(x) in (int, float) for x in numbers):
+        raise ValueError('give "max", "min", or plain numbers in the unit of the column')
+    return goal
+
+
+def _star(star: Any) -> Any:
+    if type(star) not in (str, int, float):
+        raise ValueError('give a name such as "orthogonal", or a number such as 1.5')
+    return star
+
+
+class DoeTable(Table):
+    factors: Annotated[
+        dict[str, Any], keyed_by("factor", with_stages(SETTINGS)), BeforeValidator(_names_as_table)
+    ] = Field(
+        default={},
+        description="What to vary: a list of names, or a table of ranges, levels or spreads.",
+    )
+    ratios: Annotated[dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS)] = Field(
+        default={},
+        description="Dimensions to vary as ratios to the diameter, each with its range or levels.",
+    )
+    spread: Fraction = Field(
+        default=0.05,
+        description="How far a factor without a range varies around the case's own value.",
+    )
+    hold: Annotated[str, one_of("quantity to hold", ("flow", "inlet_velocity"))] = Field(
+        default="flow",
+        description="Whether the flow or the inlet velocity stays the same in every run.",
+    )
+    responses: OneOrMore[str] | None = Field(
+        default=None, description="The columns of the rating to analyse."
+    )
+    model: str | None = Field(
+        default=None, description="The model to fit: linear, interaction, quadratic or factorial."
+    )
+    terms: list[str] = Field(
+        default=[], description="The terms of the model, such as A, A:B and A^2."
+    )
+    order: Count | None = Field(default=None, description="The highest order of interaction.")
+    categorical: AnyNumberOf[str] = Field(
+        default=[], description="The numeric factors to treat as categorical."
+    )
+    transform: str | None = Field(
+        default=None, description="The transformation of the responses: log or box-cox."
+    )
+    reduce: Annotated[bool, Field(strict=True)] = Field(
+        default=False, description="Whether to drop the terms that are not significant at 5 %."
+    )
+    goals: dict[str, Annotated[Any, AfterValidator(_goal)]] = Field(
+        default={},
+        description="Each response's goal: max, min, a target, or limits in its column's unit.",
+    )
+    weights: dict[str, Positive] = Field(
+        default={}, description="The relative importance of each response's goal."
+    )
+    design: str = Field(
+        default="factorial",
+        description="The kind of design, such as factorial, box-behnken or latin-hypercube.",
+    )
+    levels: Count | None = Field(
+        default=None, description="The number of levels of each factor that is given as a range."
+    )
+    runs: Annotated[int, Field(strict=True)] | None = Field(
+        default=None, description="The number of runs, before replicates and added centre points."
+    )
+    resolution: Count | None = Field(
+        default=None, description="The minimum resolution of a fractional design."
+    )
+    generators: str | None = Field(
+        default=None,
+        description="The generators of a fractional design, one for each factor: a b c abc.",
+    )
+    star: Annotated[str | float, BeforeValidator(_star)] = Field(
+        default="inscribed",
+        description="A composite design's star points: inscribed, faced, circumscribed, "
+        "rotatable, orthogonal, or their distance from the centre in coded units.",
+    )
+    centre_points: Annotated[int, Field(strict=True)] | None = Field(
+        default=None, description="The number of runs at the centre of the ranges."
+    )
+    replicates: Count = Field(default=1, description="How many times the whole design is run.")
+    blocks: Count = Field(
+        default=1, description="The number of blocks into which the runs are split."
+    )
+    whole_plot: OneOrMore[str] | None = Field(
+        default=None, description="The factors that are hard to change, for a split plot."
+    )
+
+    def plan(self, seed: int) -> "doe.Plan":
+        names = [part.name for part in fields(doe.Plan) if part.name in type(self).model_fields]
+        options = {name: getattr(self, name) for name in names}
+        options["whole_plot"] = tuple(self.whole_plot or ())
+        return doe.Plan(**options, seed=seed)
+
+    def responses_of(self, line: Line, has_sizes: bool = True) -> list[str]:
+        usual = [
+            "efficiency",
+            "pressure_drop",
+            "cut_size" if line.has_cyclones else "most_penetrating_size",
+        ]
+        return self.responses or (usual if has_sizes else usual[1:])
+
+    def levels_of(self, own: Mapping[str, Values]) -> dict[str, list[float]]:
+        """Return each factor's low and high values, or all its levels, in SI units."""
+        given = self.factors | {f"{name}_ratio": span for name, span in self.ratios.items()}
+        usual = _CELL_FACTORS if "turns" in own else _PAPER_FACTORS
+        usual = _ROUND_FACTORS if "inlet_diameter" in own else usual
+        usual = usual if "diameter" in own else _FILTER_FACTORS
+        given = given or _names_as_table(list(usual))
+        rivals = [("flow", "inlet_velocity"), ("face_velocity", "filter_area")]
+        rivals += [(name, f"{name}_ratio") for name in ANY_DIMENSIONS]
+        for first, second in rivals:
+            if first in given and second in given:
+                raise ValueError(f"[doe] {first} and {second} are not independent; vary only one")
+        levels = {}
+        for name, value in given.items():
+            with about(f"[doe.factors] {name}" + ("" if value is None else f" = {quoted(value)}")):
+                levels[name] = self._values(name, value, own)
+        return levels
+
+    def _values(self, name: str, value: Any, own: Mapping[str, Values]) -> list[float]:
+        base = Quantity.named(name).base
+        if isinstance(value, list):
+            values = [units.parse_quantity(item, SETTINGS[base]) for item in value]
+        elif value is not None and not str(value).strip().endswith("%"):
+            raise ValueError('give [low, high], a list of levels, or a spread such as "10 %"')
+        elif name not in own:
+            raise ValueError("the case gives it no value to vary around; give [low, high]")
+        else:
+            spread = self.spread if value is None else units.parse_quantity(value, units.FRACTION)
+            values = [float(own[name]) * (1 - spread), float(own[name]) * (1 + spread)]
+        if base == "count" and any(count != round(count) for count in values):
+            raise ValueError("give whole numbers, as in count = [1, 3]")
+        if name == "gsd" and min(values, default=2) <= 1:
+            raise ValueError("must stay above 1")
+        return values

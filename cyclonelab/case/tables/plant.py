@@ -1,0 +1,110 @@
+"""The [operating_points], [tolerances] and [rounding] tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+from pydantic import Field, field_validator
+
+from caution.names import quoted
+from cyclonelab.case.tables.emission import Part
+from cyclonelab.case.tables.fan import Speed
+from cyclonelab.case.tables.gas import Composition
+from cyclonelab.case.tables.settings import SETTINGS, with_stages
+from cyclonelab.io import units
+from cyclonelab.io.errors import about
+from cyclonelab.io.fields import (
+    DustDensity,
+    Height,
+    Loading,
+    OneOrMore,
+    ParticleSize,
+    Pressure,
+    Table,
+    Temperature,
+    key,
+    keyed_by,
+    quantity,
+)
+from physics.arrays import Values
+from physics.cyclone.families import ANY_DIMENSIONS
+from physics.stages import unstaged
+
+LENGTHS = ("diameter", *ANY_DIMENSIONS)
+_EXACT = ("count", "inlet_velocity", "face_velocity")  # these follow from other quantities
+_TOLERANCED = ["dimensions", *(n for n in SETTINGS if not n.endswith("_ratio") and n not in _EXACT)]
+
+
+def _per_cent(value: object) -> float | None:
+    if not str(value).strip().endswith("%"):
+        return None
+    number = units.split_quantity(value, units.FRACTION)[0]
+    if not 0 < number < 1e4:
+        raise ValueError("give a positive percentage")
+    return number / 100
+
+
+class OperatingPoint(Table):
+    """What differs from the case. The flow may be a percentage of the case's."""
+
+    flow: Any = key("A flow, or a percentage of the case's.", "70 %")
+    fan_speed: Speed | None = key("The fan speed divided by the speed of its curve.", "80 %")
+    temperature: Temperature | None = key("The gas temperature at this point.", "120 C")
+    pressure: Pressure | None = key("The gas pressure at this point.", "1 atm")
+    loading: Loading | None = key("The dust loading at this point.", "10 g/m3")
+    median: ParticleSize | None = key("The mass median size at this point.", "8 um")
+    dust_density: DustDensity | None = key("The particle density at this point.", "2000 kg/m3")
+    composition: Composition | None = key(
+        "The mole fractions at this point.", {"N2": 0.74, "CO2": 0.12, "H2O": 0.08, "O2": 0.06}
+    )
+    moisture: Part | None = key("Water by volume, for the basis of the emission.", "12 %")
+    oxygen: Part | None = key("Oxygen in the dry gas, for the basis of the emission.", "9 %")
+
+    @field_validator("flow")
+    @classmethod
+    def _share_or_amount(cls, flow: object) -> float | units.Amount:
+        return _per_cent(flow) or units.parse_amount(flow, units.FLOW)
+
+
+Tolerances = Annotated[dict[str, Any], keyed_by("quantity", with_stages(_TOLERANCED))]
+
+
+def half_widths(
+    tolerances: Tolerances, own: Mapping[str, Values], lengths: Sequence[str]
+) -> dict[str, float]:
+    given = dict(tolerances)
+    if every := given.pop("dimensions", None):
+        given = dict.fromkeys(lengths, every) | given
+    if missing := [name for name in given if name not in own]:
+        raise ValueError(f"[tolerances] {missing[0]}: the case has no such value to vary around")
+    return {name: _half_width(name, given[name], float(own[name])) for name in given}
+
+
+def _half_width(name: str, tolerance: object, value: float) -> float:
+    """Return how far a quantity may stray either way, from a percentage or an amount."""
+    with about(f"[tolerances] {name} = {quoted(tolerance)}"):
+        kind = SETTINGS[unstaged(name)[1]]
+        if share := _per_cent(tolerance):
+            width = share * value
+        else:
+            number, unit = units.split_quantity(tolerance, kind)
+            if not unit and kind.si_unit:
+                raise ValueError(f'give a percentage, or an amount with its unit: "{number:g} %"')
+            # A difference, so that 10 °C is not 283 K.
+            ends = [units.convert(end, unit, kind).value if unit else end for end in (0, number)]
+            width = ends[1] - ends[0]
+        if not 0 < width < value - (name == "gsd"):
+            raise ValueError(
+                f"must be positive and less than {value - (name == 'gsd'):.4g} {kind.si_unit}"
+            )
+    return width
+
+
+class RoundingTable(Table):
+    step: Annotated[float, quantity(units.THICKNESS), Field(ge=1e-4)] | None = key(
+        "Round dimensions to multiples of this.", "10 mm"
+    )
+    stock: Annotated[dict[str, OneOrMore[Height]], keyed_by("dimension", LENGTHS)] = key(
+        "The available stock sizes of each dimension.",
+        {"finder_diameter": ["400 mm", "500 mm"]},
+        {},
+    )

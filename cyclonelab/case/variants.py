@@ -1,0 +1,122 @@
+"""A case made fit to vary, and which of several settings of one quantity decides it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.measured.rows import Given
+from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, settings_of
+from physics.arrays import Values
+from physics.cyclone.families import ANY_DIMENSIONS, FAMILIES
+from physics.registry import Models
+from physics.stages import unstaged
+
+# A setting that only restates another, when a table has both.
+_FOLLOWS = {"inlet_velocity": "flow", "face_velocity": "filter_area"}
+_FOLLOWS |= {f"{name}_ratio": name for name in ANY_DIMENSIONS}
+_AGREEMENT = 0.01  # leaves room for a table that was rounded to three digits
+_OF_AXIAL = ("turns", "vanes", "vane_angle", "vane_thickness", "vane_shape")
+
+Topic = tuple[int | None, str]  # a stage's index, and the quantity that a setting decides
+
+
+def completed(
+    case: CaseLike | None, names: Collection[str], models: Mapping[str, Any] | Models | None
+) -> Case:
+    """Return the case with stand-ins for what it lacks and the settings in `names` give."""
+    if case is None or isinstance(case, Mapping):
+        tables = {"gas": {"name": "air", "temperature": "20 °C"}, "dust": {}} | dict(case or {})
+        if "density" not in tables["dust"] and "dust_density" not in names:
+            raise ValueError("dust_density is missing; give the particles' density in kg/m³")
+        case = tables | {"dust": {"density": 1000.0} | dict(tables["dust"])}
+    case = load_case(case)
+    if not case.states_flow and any(name.endswith(("flow", "inlet_velocity")) for name in names):
+        case = case.replace(gas={"flow": 1.0})
+    elif not case.states_flow and "fan" not in case.data:
+        raise ValueError("the flow is missing; give flow in m³/s, or inlet_velocity in m/s")
+    if {"median", "gsd"} & set(names) and not case.unit_duty.dust.has_sizes:
+        if not {"median", "gsd"} <= set(names):
+            raise ValueError("the dust has no size distribution, so give both median and gsd")
+        case = case.replace(dust={"median": 1e-5, "gsd": 2.0})
+    return _with_models(case, models) if models else case
+
+
+def _with_models(case: Case, models: Mapping[str, Any] | Models) -> Case:
+    if isinstance(models, Models):
+        return case.with_models(models)
+    if not isinstance(models, Mapping):
+        raise ValueError('give models as a dictionary, such as {"efficiency": "lapple"}')
+    # A stage's own models would override these.
+    changes = {
+        index: dict.fromkeys(models)
+        | {"models": {k: v for k, v in table.get("models", {}).items() if k not in models} or None}
+        for index, table in enumerate(case.data.get("stages", ()))
+    }
+    return case.with_stages(changes).replace(models=models)
+
+
+def of_family(case: Case, family: str, has_turns: bool) -> Case:
+    """Return the case with the whole shape of a family in its first stage of cyclones."""
+    case = case.with_cyclones()
+    keys: dict[str, Any] = dict.fromkeys((*ANY_DIMENSIONS, "ratios", "inlet", "scroll_angle"))
+    if FAMILIES[family].inlet != "axial":
+        keys |= dict.fromkeys(_OF_AXIAL if case.shape.inlet_type == "axial" else ())
+    elif has_turns:
+        keys["turns"] = 1.0  # a stand-in for the setting
+    return case.with_stages({min(case.stages.cyclones): keys | {"family": family}})
+
+
+def topic_of(case: Case, setting: str) -> Topic:
+    index, name = unstaged(setting)
+    quantity = _FOLLOWS.get(name, name)
+    if quantity not in OF_CYCLONES and quantity not in OF_FILTER:
+        return None, quantity
+    stages = case.stages.cyclones if quantity in OF_CYCLONES else case.stages.filters
+    return min(stages, default=None) if index is None else index, quantity
+
+
+def deciding(case: Case, given: Sequence[Given]) -> dict[Topic, Given]:
+    """Return one setting for each quantity: a keyword before a column, a length before its ratio.
+
+    Under a new diameter the ratio comes first, so that a table's designs are scaled.
+    """
+    scaled = any(each.is_keyword and unstaged(each.name)[1] == "diameter" for each in given)
+
+    def rank(each: Given) -> tuple[bool, bool]:
+        name = unstaged(each.name)[1]
+        return not each.is_keyword, name in _FOLLOWS and not (scaled and name.endswith("_ratio"))
+
+    chosen: dict[Topic, Given] = {}
+    for each in sorted(given, key=lambda each: (*rank(each), each.name in ANY_DIMENSIONS)):
+        index, quantity = topic = topic_of(case, each.name)
+        shape = case.stages.shapes.get(index) if index is not None else None
+        follows = shape and quantity in ANY_DIMENSIONS and quantity not in shape.dimensions
+        if follows and not each.is_keyword:  # as a round inlet's width does from its diameter
+            continue
+        if chosen.setdefault(topic, each) is not each and each.is_keyword:
+            raise ValueError(f"give {chosen[topic].title} or {each.title}, not both")
+    return chosen
+
+
+def values_of(chosen: Mapping[Topic, Given]) -> dict[str, Values]:
+    return {each.name: each.values for each in chosen.values()}
+
+
+def require_agreement(case: Case, given: Sequence[Given]) -> None:
+    """Refuse a table in which, say, a length was edited and its ratio was not."""
+    columns = [each for each in given if not each.is_keyword]
+    used = deciding(case, columns)
+    overridden = {topic_of(case, each.name) for each in given if each.is_keyword}
+    spare = [each for each in columns if used.get(topic_of(case, each.name)) is not each]
+    if not (spare := [each for each in spare if topic_of(case, each.name) not in overridden]):
+        return
+    actual = settings_of(*case.vary(values_of(deciding(case, given) | used)))
+    for each in spare:
+        if np.any(np.abs(each.values / actual.get(each.name, np.nan) - 1) > _AGREEMENT):
+            other = used.get(topic_of(case, each.name))
+            raise ValueError(
+                f"the column {each.title} disagrees with {other.title if other else 'the inlet'} "
+                "and the other dimensions; drop the columns that are out of date"
+            )

@@ -1,0 +1,1 @@
+"""A fan's curve from a catalogue table or a test sheet."""

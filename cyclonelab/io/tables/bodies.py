@@ -1,0 +1,247 @@
+"""The rows of data under a header, without the comments, notes and other tables among them."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from statistics import median_low
+
+from caution import Caution
+from caution.names import quoted
+from cyclonelab.io.cells import is_missing
+from cyclonelab.io.grids import Row, is_number
+from cyclonelab.io.tables.headers import Header
+from cyclonelab.io.tables.rows import (
+    NUMBERED,
+    first_text,
+    has_number,
+    is_marked,
+    is_word,
+    lines_text,
+    plain_name,
+    text_of,
+)
+from cyclonelab.io.tables.summaries import is_summary_label, summary_rows
+from cyclonelab.io.tables.unit_rows import holds_units, is_unit, unit_text
+
+_REMEDY = "Correct the line if it holds a run."
+_KEY = re.compile(r"[^\W\d]{2}.*|.*[:=]")  # begins a note, and is no mistyped number
+
+
+@dataclass
+class Body:
+    """`others` are the rows of other tables below, from their headings on."""
+
+    rows: list[Row] = field(default_factory=list)
+    notes: list[Caution] = field(default_factory=list)
+    others: list[Row] = field(default_factory=list)
+
+
+def read_body(header: Header, used: Collection[int], factors: Collection[int] = ()) -> Body:
+    """Return the rows of data. The columns that are `used` may hold no stray word."""
+    body, table = Body(), _Table(header, used)
+    below = header.grid.rows[header.end :]
+    comments = _comments(below, len(header.typed))
+    for row in below:
+        if row.line in comments and sum(map(is_number, row.cells)) >= max(table.width // 2, 1):
+            why = f" as a comment, because it starts with {quoted(first_text(row))}"
+            body.notes.append(_skipped([row], why))
+    remarks: list[Row] = []
+    for is_first, rows in _blocks(below, comments, table):
+        table.sort(rows, is_first, body, remarks)
+    summaries = summary_rows(body.rows, table.columns, table.numeric, factors)
+    body.rows = [row for row in body.rows if row.line not in summaries]
+    if not body.rows:
+        line = header.row.line
+        hint = (
+            "; a unit belongs in the heading, not beside each number" if _has_units(below) else ""
+        )
+        raise ValueError(f"there are no rows of numbers under the header on line {line}{hint}")
+    for row in body.rows:
+        table.require_width(row)
+    named = {row.line: first_text(row) for row in remarks if is_summary_label(first_text(row))}
+    remarks = [row for row in remarks if row.line not in named]
+    if summaries := dict(sorted((summaries | named).items())):
+        labels = ", ".join(map(quoted, [*dict.fromkeys(filter(None, summaries.values()))][:12]))
+        text = f"Left out {lines_text(list(summaries))} as a summary of the other rows"
+        text += f": {labels}." if labels else "."
+        remedy = "If such a line is a run, label it like the other runs."
+        figures = {"line": min(summaries), "lines": list(summaries)}
+        body.notes.append(Caution("skipped-line", text, remedy, "note", figures))
+    above = [row for row in header.grid.rows[: header.start] if table.numbers(row) > 1]
+    for rows, what in (
+        (above if len(above) > 1 else [], "a table above the headings"),
+        (remarks, "a note"),
+        (body.others, "another table"),
+    ):
+        if rows:
+            body.notes.append(_skipped(rows, f" as {what}: {quoted(first_text(rows[0]))}"))
+    if header.beside:
+        text = f"Skipped the cells beside the table: {', '.join(map(quoted, header.beside[:6]))}."
+        remedy = "If they belong to the table, remove the empty column."
+        body.notes.append(Caution("ignored-column", text, remedy, "note", subject="beside"))
+    return body
+
+
+class _Table:
+    """Tells a table's own rows from others, by the columns that hold numbers in its first rows."""
+
+    def __init__(self, header: Header, used: Collection[int]) -> None:
+        self.header, self.used, self.columns = header, used, header.columns
+        self.width = self.columns[-1] + 1
+        after = range(max(used, default=0), self.width + 1)
+        self._end = next(column for column in after if column not in self.columns)
+        self.numeric = [column for column in header.numeric if column in self.columns]
+        self._usual = median_low(list(map(self.numbers, header.block())) or [0])
+        self._labels = {row.cell(self.columns[0]) for row in header.block()} - {""}
+        self._own = [self._words(row) for row in header.grid.rows[header.start : header.end]]
+        self._is_other = False
+
+    def _words(self, row: Row) -> list[str]:
+        return [plain_name(row.cell(column)) for column in self.columns]
+
+    def numbers(self, row: Row) -> int:
+        return sum(is_number(row.cell(column)) for column in self.numeric)
+
+    def is_wordy(self, row: Row) -> bool:
+        return not any(is_number(row.cell(column)) for column in self.columns)
+
+    def is_inside(self, row: Row) -> bool:
+        return any(row.cell(column) != "" for column in self.columns)
+
+    def repeats_header(self, row: Row) -> bool:
+        is_candidate = self.is_wordy(row) or row.cells == self.header.row.cells
+        return is_candidate and self._words(row) in self._own
+
+    def is_whole(self, row: Row) -> bool:
+        return self.numbers(row) >= self._usual and not self._has_stray_word(row, self.numeric)
+
+    def _has_stray_word(self, row: Row, columns: Collection[int]) -> bool:
+        return any(is_word(row.cell(column)) for column in self.numeric if column in columns)
+
+    def _is_note(self, row: Row, apart: bool) -> bool:
+        """Return whether a row is a key with its value, or a stray number, and so no run."""
+        first, count = text_of(row.cell(self.columns[0])), self.numbers(row)
+        if first.endswith((":", "=")) and count < max(self._usual, 2):
+            return True
+        is_short = count < self._usual and 2 * count < len(self.numeric) + apart
+        if self.columns[0] in self.numeric and _KEY.fullmatch(first):
+            return is_short or (apart and count <= 1 < self._usual)
+        is_key = count == 1 and not first[:1].isdigit() and first not in self._labels
+        if count == 1 and is_number(first):  # a numbered note
+            is_key = any(is_word(c) and " " in text_of(c) for c in map(row.cell, self.numeric))
+        return apart and is_short and (is_key or not first)
+
+    def _heads_another_table(self, row: Row, below: Sequence[Row]) -> bool:
+        words = sum(is_word(row.cell(column)) for column in self.columns)
+        data = [each for each in below if not self.is_wordy(each)]
+        if not data or words < min(2, len(self.columns)):
+            return False
+        if sorted(self._words(row)) == sorted(self._own[0]):
+            raise ValueError(
+                f"line {row.line} repeats the headings in another order; give every block of rows "
+                "the same order of columns"
+            )
+        if all(plain_name(row.cell(c)) == plain_name(self.header.typed[c]) for c in self.used):
+            return False
+        covers = all(is_word(row.cell(c)) for c in self.numeric if is_number(data[0].cell(c)))
+        is_label = any(text_of(cell).endswith((":", "=")) for cell in row.cells)
+        return (covers and not is_label) or not any(map(self.is_whole, data))
+
+    def _require_same_units(self, row: Row) -> None:
+        if holds_units(row, self.numeric):
+            for column in self.used:
+                unit, title = unit_text(row.cell(column)), self.header.names(column)[0]
+                if unit and column in self.numeric and unit.casefold() not in title.casefold():
+                    raise ValueError(
+                        f"line {row.line} gives {quoted(title)} the unit {quoted(unit)}; state "
+                        "one unit for each column, in its heading or directly under it"
+                    )
+
+    def sort(self, rows: list[Row], is_first: bool, body: Body, remarks: list[Row]) -> None:
+        """Put the rows between two empty lines among the data, the other tables or the remarks."""
+        runs = [row.line for row in rows if not self.is_wordy(row) and not self._is_note(row, True)]
+        begun, repeated = False, False
+        if self._is_other and rows and all(map(self.is_whole, rows)):
+            self._is_other = self.is_whole(body.others[-1])
+        for index, row in enumerate(rows):
+            if self.repeats_header(row):
+                self._is_other, repeated, begun = False, True, False
+                continue
+            wordy, is_outer = self.is_wordy(row), not runs or not runs[0] < row.line < runs[-1]
+            if wordy and (repeated or not body.rows) and not begun:
+                self._require_same_units(row)
+            elif wordy and body.rows and not self._is_other:
+                below = rows[index + 1 : index + 20]
+                is_apart = not begun or (bool(below) and not any(map(self.is_whole, below)))
+                self._is_other = is_apart and self._heads_another_table(row, below)
+            if self._is_other:
+                body.others.append(row)
+            elif wordy:
+                filled = [c for c in self.columns if not is_missing(row.cell(c))]
+                is_label = len(filled) == 1 < len(self.columns) or not {*filled} & {*self.used}
+                (remarks if is_outer or is_label else body.rows).append(row)
+            elif is_outer and body.rows and self._is_note(row, not begun and not is_first):
+                remarks.append(row)
+            else:
+                body.rows.append(row)
+                begun = True
+
+    def require_width(self, row: Row) -> None:
+        """Refuse a row whose cells may have slipped into the wrong columns."""
+        grid, width = self.header.grid, self._end
+        extra, last = row.cell(width), width - 1
+        is_remark = is_word(extra) and is_number(row.cell(last)) == (last in self.numeric)
+        if extra != "" and grid.delimiter in (",", " ") and not (grid.is_padded or is_remark):
+            raise ValueError(
+                f"line {row.line} has {len(row.cells)} cells and the header {width}; "
+                "put quotes around a cell that holds the delimiter"
+            )
+        if len(row.cells) < width and grid.delimiter == " ":
+            raise ValueError(
+                f"line {row.line} lacks a cell, and spaces do not show which; write NA"
+            )
+
+
+def _blocks(rows: list[Row], comments: set[int], table: _Table) -> Iterator[tuple[bool, list[Row]]]:
+    """Yield the rows between empty lines. A heading stays with the numbers that follow it."""
+    block, line, is_first, has_data = list[Row](), 0, True, False
+    for row in filter(table.is_inside, rows):
+        if has_data and row.line > line + 1:
+            yield is_first, block
+            block, is_first, has_data = [], False, False
+        line = row.line
+        if row.line not in comments:
+            block.append(row)
+            has_data = has_data or not table.is_wordy(row)
+    yield is_first, block
+
+
+def _comments(body: list[Row], width: int) -> set[int]:
+    """Return the lines of comments and rules. A `#` may also begin a run's label."""
+    marked = [row for row in body if is_marked(row)]
+    plain = [row for row in body if not is_marked(row)] if marked else []
+    firsts = [first_text(row) for row in plain if has_number(row)]
+    among_numbers = bool(firsts) and all(map(is_number, firsts))
+
+    def is_run(row: Row) -> bool:
+        first, numbers = first_text(row), has_number(row)
+        if not first.startswith("#"):
+            return numbers
+        if among_numbers:  # a run that was commented out
+            return False
+        if not numbers:
+            return len(row.cells) == width and bool(NUMBERED.fullmatch(first))
+        return first != "#" and (not firsts or first[2].isdigit())
+
+    return {row.line for row in marked if not is_run(row)}
+
+
+def _has_units(rows: list[Row]) -> bool:
+    cells = (re.fullmatch(r"[\d.,]+ ?(\D.*)", text_of(c)) for row in rows[:3] for c in row.cells)
+    return any(cell and is_unit(cell[1]) for cell in cells)
+
+
+def _skipped(rows: Sequence[Row], why: str) -> Caution:
+    lines = [row.line for row in rows]
+    figures = {"line": lines[0], "lines": lines}
+    return Caution("skipped-line", f"Skipped {lines_text(lines)}{why}.", _REMEDY, "note", figures)

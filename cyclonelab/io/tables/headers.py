@@ -1,0 +1,270 @@
+"""Where a table's header is, what it calls each column, and how wide the table is."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import groupby, product
+
+from cyclonelab.io.design_points import legend, short_names
+from cyclonelab.io.grids import Grid, Row, is_number
+from cyclonelab.io.tables.rows import (
+    has_number,
+    is_marked,
+    is_word,
+    number_columns,
+    plain_name,
+    text_of,
+)
+from cyclonelab.io.tables.unit_rows import (
+    holds_units,
+    is_multiplier,
+    may_hold_units,
+    own_unit,
+    unit_text,
+    with_unit,
+)
+from cyclonelab.io.units import split_heading
+
+_SEARCHED = 200  # rows
+_SAMPLED = 20  # rows that show which columns hold numbers
+_MOST_ROWS = 4  # of a header
+_LETTERED = re.compile(r"[A-Z]: ?\w")  # as Design-Expert heads a factor
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns that a reader looks for: by name, by a test of each title, or of all titles."""
+
+    required: Sequence[str] = ()
+    knows: Callable[[str], bool] | None = None
+    serves: Callable[[list[str]], bool] | None = None
+
+    def matches(self, names: list[list[str]]) -> int:
+        """Return how well some columns would serve; each has its title first, then other names."""
+        titles = [each[0] for each in names if each[0]]
+        if self.serves:
+            return int(self.serves(titles))
+        plain = {plain_name(name) for each in names for name in each}
+        if self.required:
+            return len(plain & set(map(plain_name, self.required)))
+        return min(sum(map(self.knows, titles)), 2) if self.knows else 0
+
+
+@dataclass(frozen=True)
+class Header:
+    """`grid.rows[start:end]` are the header's rows. `units` are those of a row of units."""
+
+    grid: Grid
+    start: int
+    end: int
+    typed: list[str]
+    numeric: list[int]  # the columns that hold numbers
+    units: dict[int, str] = field(default_factory=dict)
+    explained: dict[str, str] = field(default_factory=dict)
+    beside: tuple[str, ...] = ()  # the first cell of each group of cells beside the table
+
+    @property
+    def row(self) -> Row:
+        return self.grid.rows[self.start]
+
+    @property
+    def columns(self) -> list[int]:
+        return [index for index, name in enumerate(self.typed) if name or self.units.get(index)]
+
+    def title(self, column: int) -> str:
+        """Return a column's heading with its unit."""
+        typed = self.typed[column]
+        return with_unit(self.explained.get(typed, typed), self.units.get(column, ""))
+
+    def names(self, column: int) -> list[str]:
+        """Return a column's title, and then all else that it may be called."""
+        typed = self.typed[column]
+        title = heading = self.explained.get(typed, typed)
+        with suppress(ValueError):  # a contradiction matters only in a column that is read
+            title = self.title(column)
+        name, unit = split_heading(heading)
+        names = [title, heading, *short_names(heading), *([name] if unit else [])]
+        return names + [each[2:].strip() for each in names if _LETTERED.match(each)]
+
+    def matches(self, wanted: Wanted, columns: Sequence[int] | None = None) -> int:
+        return wanted.matches([self.names(column) for column in columns or self.columns])
+
+    def block(self) -> list[Row]:
+        """Return the first rows of numbers, as far as they follow one another."""
+        return _block(self.grid.rows[self.end : self.end + _SEARCHED], self.columns)
+
+
+def find_header(grid: Grid, wanted: Wanted) -> Header:
+    """Return the first header that has the wanted columns and stands above a table of numbers."""
+    rows = grid.rows[:_SEARCHED]
+    coded, explained = legend(rows)
+    if coded:
+        return replace(_header_at(grid, coded), explained=explained)
+    starts = [index for index, row in enumerate(rows) if _may_be_header(row, wanted)] or [0]
+    headers = [_header_at(grid, start) for start in starts]
+
+    def merit(header: Header) -> tuple[int, bool, bool, int, int]:
+        heads, matches = _heads(header), header.matches(wanted)
+        above = heads > 0 and _is_directly_above_numbers(header)
+        titled = 2 * heads > len(header.numeric)
+        is_named = matches and (wanted.required or wanted.serves)
+        size = 0 if is_named else min(heads, 2) * min(len(header.block()), 3)
+        return matches, above, titled, size, 0 if above else sum(map(is_word, header.row.cells))
+
+    best = max(headers, key=merit)
+    first = next(header for header in headers if header.typed == best.typed)
+    return _without_side_cells(first, wanted)
+
+
+def fitness(header: Header, wanted: Wanted) -> tuple[int, bool, bool]:
+    """Return how well a sheet would serve. A cover sheet's list of keys and values ranks low."""
+    matches, is_table = header.matches(wanted), _heads(header) > 0
+    if matches:
+        return matches, is_table, True
+    is_list = _heads(header) < 2 and header.numeric[:1] != header.columns[:1]
+    return 0, is_table, not is_list
+
+
+def _may_be_header(row: Row, wanted: Wanted) -> bool:
+    words = [text_of(cell) for cell in row.cells if is_word(cell)]
+    if len(words) > sum(map(is_number, row.cells)):
+        return True
+    cells = map(text_of, row.cells) if wanted.required and words else words
+    return bool(words) and bool(wanted.serves or wanted.matches([[cell] for cell in cells]))
+
+
+def _heads(header: Header) -> int:
+    """Return how many columns of numbers have a word above them."""
+    named = set(header.columns)
+    cells = (header.units.get(c) or header.typed[c] for c in header.numeric if c in named)
+    return sum(not is_number(cell) for cell in cells)
+
+
+def _is_directly_above_numbers(header: Header) -> bool:
+    below = header.grid.rows[header.start + 1 : header.end + _MOST_ROWS]
+    for index, row in enumerate(below, header.start + 1):
+        if index >= header.end and any(is_number(row.cell(c)) for c in header.numeric):
+            return True
+        is_label = is_marked(row) or sum(cell != "" for cell in row.cells) < min(_heads(header), 2)
+        if not is_label and any(is_word(row.cell(c)) for c in header.numeric):
+            return index < header.end and any(holds_units(r, header.numeric) for r in below)
+    return False
+
+
+def _block(rows: list[Row], columns: Sequence[int]) -> list[Row]:
+    block: list[Row] = []
+    for row in rows:
+        cells = [row.cell(column) for column in columns]
+        is_apart = len(block) > 1 and row.line > block[-1].line + 1
+        if any(map(is_number, cells)) and not is_apart:
+            block.append(row)
+        elif is_apart or (block and sum(map(is_word, cells)) > 1):
+            break
+    return block
+
+
+def _header_at(grid: Grid, start: int) -> Header:
+    """Return the header that starts at a row, with any row of units below it."""
+    typed = [text_of(cell) for cell in grid.rows[start].cells]
+    below = grid.rows[start + 1 : start + 1 + _MOST_ROWS + _SAMPLED]
+    titled = [column for column, name in enumerate(typed) if name]
+    sample = _block(below, titled)
+    numeric = number_columns(sample, range(max((len(row.cells) for row in sample), default=0)))
+    header = Header(grid, start, start + 1, typed, numeric)
+    inside = [c for c in numeric if c < len(typed) and (typed[c] or c - 1 in titled)]
+    leading = []
+    for row in below[: _MOST_ROWS - 1]:
+        if may_hold_units(row, inside):
+            leading.append(row)
+        elif has_number(row):
+            break
+    known = [row for row in leading if holds_units(row, inside)]
+    unknown = [row for row in leading if _may_be_unknown_units(row, header)]
+    if not (known or unknown):
+        return header
+    row = (known or unknown)[0]
+    if known and len(titled) == 1 < sum(cell != "" for cell in row.cells):
+        return header  # a title, above headings that are only units
+    return _with_other_rows(_with_units(header, row, bool(known)), leading)
+
+
+def _with_other_rows(header: Header, rows: list[Row]) -> Header:
+    """Add a multiplier, or the "drop" of "Pressure drop", that has a row of its own."""
+    typed, units, end = list(header.typed), dict(header.units), header.end
+    for row, column in product(rows, header.units):
+        text = unit_text(row.cell(column))
+        if text == header.units[column]:
+            continue
+        if is_multiplier(text):
+            units[column] = f"{text} {units[column]}"
+            end = max(end, header.grid.rows.index(row, header.start) + 1)
+        elif plain_name(f"{typed[column]} {text}") in ("pressure drop", "pressure loss"):
+            typed[column] += f" {text}"
+    return replace(header, typed=typed, units=units, end=end)
+
+
+def _may_be_unknown_units(row: Row, header: Header) -> bool:
+    """Return whether a row has short words above numbers alone, and is no label of a block."""
+    filled = [column for column, cell in enumerate(row.cells) if unit_text(cell)]
+    if is_marked(row) or (filled == header.columns[:1] and row.cells[1:] == []):
+        return False
+    allowed = set(header.numeric) & set(header.columns)
+    return all(column in allowed and len(text_of(row.cells[column])) <= 20 for column in filled)
+
+
+def _with_units(header: Header, row: Row, known: bool) -> Header:
+    end = header.grid.rows.index(row, header.start) + 1
+    sample = _block(header.grid.rows[end : end + _SAMPLED], header.columns)
+    typed = header.typed + [""] * (len(row.cells) - len(header.typed))
+    units: dict[int, str] = {}
+    for column, cell in enumerate(row.cells):
+        is_text = column not in header.numeric and any(is_word(r.cell(column)) for r in sample)
+        if is_text or not (unit := unit_text(cell)) or is_number(unit):
+            continue
+        if not typed[column] and column not in header.numeric:
+            continue
+        if not typed[column] and column - 1 in units:  # under a merged heading
+            typed[column] = typed[column - 1]
+        if known or not own_unit(typed[column]):
+            units[column] = unit
+    return replace(header, end=end, typed=typed, units=units)
+
+
+def _without_side_cells(header: Header, wanted: Wanted) -> Header:
+    """Return the header without those groups of headings, beyond an empty one, that stand apart."""
+    named = set(header.columns)
+    groups = [list(g) for has, g in groupby(range(len(header.typed)), named.__contains__) if has]
+    if len(groups) < 2:
+        return header
+    rows = header.grid.rows[header.end : header.end + _SEARCHED]
+    lines = {g[0]: {row.line for row in _block(rows, g)} for g in groups}
+    main = max(
+        groups,
+        key=lambda g: (header.matches(wanted, g), len(lines[g[0]]) * len({*g} & {*header.numeric})),
+    )
+    titles, runs = [header.names(c)[0] for c in main], lines[main[0]]
+
+    def belongs(group: list[int]) -> bool:
+        own = [header.names(column)[0] for column in group]
+        adds = header.matches(wanted, main + group) > header.matches(wanted, main)
+        if own == titles or (adds and not wanted.knows):
+            return True
+        if wanted.serves and header.matches(wanted, group):
+            return True
+        if any(map(is_number, own)) or set(own) & set(titles):
+            return False
+        filled = {row.line for row in rows if any(row.cell(column) != "" for column in group)}
+        is_list = group[0] not in header.numeric and bool(lines[group[0]])
+        if is_list or not filled:
+            return not filled or runs <= filled
+        return not lines[group[0]] or 2 * len(filled & runs) > len(runs)
+
+    apart = [group for group in groups if not belongs(group)]
+    dropped = {column for group in apart for column in group}
+    return replace(
+        header,
+        typed=["" if column in dropped else name for column, name in enumerate(header.typed)],
+        units={column: unit for column, unit in header.units.items() if column not in dropped},
+        beside=tuple(header.names(group[0])[0] for group in apart),
+    )

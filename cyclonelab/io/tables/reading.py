@@ -1,0 +1,222 @@
+"""A table file's columns under the names that a caller asks for."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias, Union
+
+from caution import Caution
+from caution.names import choose, quoted, unknown
+from cyclonelab.io.cells import NumberReader, is_missing, require_value
+from cyclonelab.io.design_points import short_names
+from cyclonelab.io.errors import about
+from cyclonelab.io.frames import pd
+from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Spaced, is_number, read_grids
+from cyclonelab.io.tables.bodies import read_body
+from cyclonelab.io.tables.headers import Header, Wanted, find_header, fitness
+from cyclonelab.io.tables.rows import plain_name, text_of
+from cyclonelab.io.text import read_bytes
+
+TableLike: TypeAlias = Union["pd.DataFrame", str, os.PathLike[str]]
+
+_CHOOSE_SHEET = "Choose with --sheet (in a case, sheet)"
+_SAY_DECIMAL = "Say which mark is decimal, with --decimal point or comma"
+_RETYPE = "Write it without a mark for thousands, or with another decimal place"
+_PADDED = re.compile(r"0\d+")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What settles an ambiguous file: the sheet, and whether "point" or "comma" is decimal."""
+
+    sheet: str | None = None
+    decimal: str | None = None
+
+
+def sheets_of(path: Path, sheet: str | None, most_rows: int = MAX_ROWS) -> list[Grid]:
+    grids = read_grids(read_bytes(path), most_rows)
+    if sheet is None:
+        return grids
+    if not grids[0].sheet:
+        raise ValueError(f"it is not a workbook, so it has no sheet {quoted(sheet)}")
+    name = choose("sheet", sheet, [grid.sheet for grid in grids])
+    return [grid for grid in grids if grid.sheet == name]
+
+
+def which_sheet(grids: Sequence[Grid], remedy: str = _CHOOSE_SHEET) -> ValueError:
+    names = ", ".join(quoted(grid.sheet) for grid in grids)
+    return ValueError(f"several sheets hold suitable data: {names}. {remedy}")
+
+
+def only_table(grids: Sequence[Grid], wanted: Wanted, remedy: str) -> Header:
+    """Return the header on the one sheet that would serve; if none would, on the nearest."""
+    headers = [find_header(grid, wanted) for grid in grids]
+    merits = [fitness(header, wanted) for header in headers]
+    best = [header for header, merit in zip(headers, merits, strict=True) if merit == max(merits)]
+    needed = 1 if wanted.serves else len(set(map(plain_name, wanted.required)))
+    if len(best) > 1 and max(merits)[0] >= needed:
+        raise which_sheet([header.grid for header in best], remedy)
+    return best[0]
+
+
+def read_table(
+    table: TableLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    text: Collection[str] = (),
+    labels: Collection[str] = (),
+    options: ReadOptions | None = None,
+    everything: bool = False,
+    numeric: Callable[[str], bool] | None = None,
+    serves: Callable[[list[str]], bool] | None = None,
+    verbatim: bool = False,
+) -> tuple[pd.DataFrame, list[Caution]]:
+    """Return columns under the names asked for, indexed by line, and what was skipped.
+
+    A row of units makes each title `name (unit)`; a required column is found by either.
+
+    Parameters
+    ----------
+    text, labels : collections of str
+        The columns that may hold words, and those in which even 090 is a label.
+    options : ReadOptions, optional
+        Without them, no message advises `--sheet` or `--decimal`.
+    everything : bool
+        Whether to add all other columns, as numbers where `numeric` accepts the title or,
+        without it, where the cells are numbers.
+    serves : callable, optional
+        Whether a table with these titles would do, where no column is required.
+    verbatim : bool
+        Whether headings and labels stay as they were typed.
+
+    Returns
+    -------
+    DataFrame, list of Caution
+        `attrs["percent"]` lists the columns whose cells say %, and `attrs["titles"]` has the
+        title of each column that is returned without its unit.
+    """
+    names = list(dict.fromkeys([*required, *optional]))
+    if isinstance(table, pd.DataFrame):
+        if missing := [name for name in required if name not in table]:
+            raise unknown("column", missing[0], list(map(str, table)))
+        return table if everything else table[[name for name in names if name in table]], []
+    with about(str(table := Path(table))):
+        grids = sheets_of(table, options.sheet if options else None)
+        remedy = "Choose with --sheet" if options else "Save the right one as a file of its own"
+        header = only_table(grids, Wanted(required, numeric, serves), remedy)
+        asked = _positions(header, names, required, text)
+        others = _others(header, asked.values(), verbatim, numeric) if everything else {}
+        found = dict(sorted((others | asked).items(), key=lambda x: x[1])) if others else asked
+        factors = [asked[name] for name in required if name in text]
+        body = read_body(header, list(found.values()) or header.columns, factors)
+        reader = NumberReader(header.grid, options.decimal if options else None)
+        reader.remedy = _SAY_DECIMAL if options else _RETYPE
+        lines = [row.line for row in body.rows]
+        columns, percent, titles = dict[str, object](), [], {}
+        for name, position in found.items():
+            cells, title = [row.cell(position) for row in body.rows], header.title(position)
+            is_other = name not in asked
+            if title != name and (position in header.units or name in required):
+                titles[name] = title
+            is_needed = numeric(titles.get(name, name)) if numeric else verbatim
+            if is_other and numeric and not is_needed and not verbatim:
+                columns[name] = _categories(cells)
+                continue
+            is_free = is_other and (verbatim or not numeric)
+            may_be_text = name in text or name in labels or is_free
+            try:
+                if may_be_text and _are_labels(cells, name in labels or name not in required):
+                    with about(f"column {quoted(name)}"):
+                        columns[name] = _labels(cells, verbatim)
+                    continue
+                columns[name] = reader.column(cells, lines, name)
+            except ValueError as error:
+                if is_needed or not is_other or "is not a number" not in str(error):
+                    raise
+                columns[name] = _labels(cells, verbatim=True)  # it is only passed on
+                continue
+            if any(isinstance(cell, str) and cell.endswith("%") for cell in cells):
+                percent.append(name)
+        result = pd.DataFrame(columns, index=pd.Index(lines, name="line"))
+        result.attrs |= {"percent": percent, "titles": titles}
+        return result, body.notes
+
+
+def _positions(
+    header: Header, names: list[str], required: Collection[str], text: Collection[str]
+) -> dict[str, int]:
+    """Return the column of each name. An optional one never takes a column and loses its unit."""
+    known = {column: header.names(column) for column in header.columns}
+    plain = {column: list(map(plain_name, each)) for column, each in known.items()}
+    found = {}
+    for name in names:
+        key, depth = plain_name(name), None if name in required else 2 if name in text else 1
+        matches = (
+            [column for column, each in known.items() if each[0] == name]
+            or [column for column, each in plain.items() if each[0] == key]
+            or [column for column, each in known.items() if name in each[:depth]]
+            or [column for column, each in plain.items() if key in each[:depth]]
+        )
+        if len(matches) > 1:
+            titles = dict.fromkeys(quoted(known[column][0]) for column in matches)
+            remedy = f"name one of {', '.join(titles)}" if len(titles) > 1 else "rename all but one"
+            raise ValueError(f"{len(matches)} columns are called {quoted(name)}; {remedy}")
+        if matches:
+            found[name] = matches[0]
+        elif name in required:
+            raise unknown("column", name, [each[0] for each in known.values()])
+    return found
+
+
+def _others(
+    header: Header, taken: Collection[int], verbatim: bool, numeric: Callable[[str], bool] | None
+) -> dict[str, int]:
+    """Return the other columns, each under its shortest name that no other column has."""
+    titles = {column: header.title(column) for column in header.columns}
+    short = {
+        column: header.typed[column] if verbatim else next(iter(short_names(title)), title)
+        for column, title in titles.items()
+    }
+    counts, seen = Counter(short.values()), Counter[str]()
+    repeats = Counter(map(plain_name, titles.values()))
+    found = {}
+    for column, title in titles.items():
+        name = short[column] if short[column] and counts[short[column]] == 1 else title
+        seen[name] += 1
+        if seen[name] > 1 and (not numeric or numeric(title)):
+            count = repeats[plain_name(title)]
+            raise ValueError(f"{count} columns are called {quoted(title)}; rename all but one")
+        if column not in taken:
+            found[name if seen[name] == 1 else f"{name} #{seen[name]}"] = column
+    return found
+
+
+def _are_labels(cells: list[Cell], any_zero: bool) -> bool:
+    """Return whether most cells are words, or are padded as 007 is; 090 and 110 may be sizes."""
+    filled = {cell for cell in cells if not is_missing(cell)}
+    padded = [cell for cell in filled if isinstance(cell, str) and _PADDED.fullmatch(cell)]
+    if padded and (any_zero or len(padded) == len(filled) or min(padded).startswith("00")):
+        return True
+    return 2 * sum(map(is_number, filled)) < len(filled)
+
+
+def _labels(cells: list[Cell], verbatim: bool) -> list[str | None]:
+    for cell in cells:
+        require_value(cell)
+    if not verbatim:
+        return _categories(cells)
+    return [cell.typed if isinstance(cell, Spaced) else text_of(cell) or None for cell in cells]
+
+
+def _categories(cells: list[Cell]) -> list[str | None]:
+    """Return categories, of which `Steel` and `steel` are one, as are both ways to store `é`."""
+    spellings: dict[str, str] = {}
+    labels = [unicodedata.normalize("NFC", text_of(cell)) for cell in cells]
+    return [spellings.setdefault(label.casefold(), label) if label else None for label in labels]

@@ -1,0 +1,262 @@
+"""`evaluate`: many designs from a table or from keywords, rated into a table."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cyclonelab.case.case import Case, CaseLike
+from cyclonelab.case.measured.rows import (
+    Given,
+    Rows,
+    by_actual_volume,
+    overlooked,
+    read_designs,
+    read_rows,
+)
+from cyclonelab.case.measured.unused_columns import instead
+from cyclonelab.case.tables.settings import SETTINGS, settings_of
+from cyclonelab.case.variants import (
+    completed,
+    deciding,
+    of_family,
+    require_agreement,
+    topic_of,
+    values_of,
+)
+from cyclonelab.io.columns import as_arrays, column, column_scale
+from cyclonelab.io.tables import TableLike
+from cyclonelab.jobs.tables import UNSETTLED, without_flow
+from physics.arrays import Array, take
+from physics.cyclone.families import ANY_DIMENSIONS
+from physics.faults import impossible, problems
+from physics.rating import rate_designs
+from physics.registry import Models
+from physics.stages import unstaged
+
+_ROWS_WITH_A_FAN = 2**13  # its operating point is found for all rows at once
+_MOST_LOOSE_COLUMNS = 70  # pandas warns of a table in over 100 pieces, which a copy joins
+_ALL = slice(None)
+
+
+class _Part(NamedTuple):
+    """Some `rows` of the result: their columns, and why any of them cannot be built."""
+
+    rows: slice | np.ndarray
+    columns: dict[str, Array]
+    problems: Any
+
+
+def evaluate(
+    case: CaseLike | pd.DataFrame | None = None,
+    table: TableLike | Mapping[str, Any] | None = None,
+    *,
+    grid: bool = False,
+    models: Mapping[str, Any] | Models | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Rate many designs, and return one row for each.
+
+    Parameters
+    ----------
+    case : Case, path or dict, optional
+        Supplies whatever the table and the settings leave out. By default, air at 20 °C.
+    table : DataFrame or path, optional
+        One design in each row. A column may be named for a setting, in SI units (`median`), as
+        in the result (`median_um`), or by any usual name with its unit (`Flow rate (SCFM)`).
+    grid : bool, default False
+        Whether to rate every combination of the rows and the settings. Otherwise they are paired
+        element by element.
+    models : dict or physics.Models, optional
+        As a case's [models] table. A model may be a plain function: `f(operation, size_m)` for
+        the `efficiency`, or `f(operation)` for the Euler number as `pressure_drop`.
+    **settings
+        `family`, or any factor of [doe], such as `diameter`, `inlet_velocity`, `dust_density` or
+        `finder_diameter_ratio`. Each is one value or a sequence, in SI units or as text with
+        a unit. They take the place of the table's columns for the same quantity.
+
+    Returns
+    -------
+    DataFrame
+        The table's index and columns, then the columns of `rating.csv` for the chosen models. A
+        row that cannot be built is NaN, with its reason in `problem`. A column of the table that
+        has a result's name, such as a measured `efficiency`, is kept as `efficiency_given`.
+        Without a size distribution there is a cut size, but no efficiency.
+
+    Examples
+    --------
+    >>> rated = evaluate(
+    ...     family="stairmand-he", diameter=0.29, inlet_velocity=[10, 20], dust_density=2700,
+    ...     models={"efficiency": "lapple", "pressure_drop": "shepherd-lapple"},
+    ... )
+    >>> rated[["inlet_velocity_m_s", "cut_size_um", "pressure_drop_pa"]].round(1)
+       inlet_velocity_m_s  cut_size_um  pressure_drop_pa
+    0                10.0          3.2             385.3
+    1                20.0          2.3            1541.2
+    """
+    if isinstance(case, pd.DataFrame):
+        case, table = None, case
+    if isinstance(table, Mapping):
+        table = pd.DataFrame(table)
+    elif table is not None:
+        table = read_designs(table)
+    rows = read_rows(table, settings, grid)
+    base = completed(case, {given.name for given in rows.settings}, models)
+    with np.errstate(all="ignore"):
+        parts = [part for group in _groups(rows) for part in _parts(base, rows, *group)]
+    if not any(part.columns for part in parts):
+        raise ValueError(f"no row can be rated: the first {parts[0].problems}")
+    for title, names in overlooked(rows).items():
+        used: dict[str, Any] = {}
+        with suppress(ValueError), np.errstate(all="ignore"):  # a family may complete the case
+            used = settings_of(*base.vary(values_of(deciding(base, _screened(rows.settings)[0]))))
+        warnings.warn(instead(title, names, used).text, stacklevel=2)
+    return _assembled(base, rows, parts)
+
+
+def _groups(rows: Rows) -> Iterator[tuple[slice | np.ndarray, str]]:
+    """Yield the rows that share a family and their empty cells, and that family."""
+    keys: dict[str, Any] = {
+        each.title: gaps for each in rows.settings if (gaps := np.isnan(each.values)).any()
+    }
+    families = [""] if rows.families is None else rows.families.unique()
+    if len(families) <= 1 and not keys:
+        yield _ALL, next(iter(families), "")
+        return
+    keys["family"] = "" if rows.families is None else rows.families.to_numpy()
+    for members in pd.DataFrame(keys).groupby(list(keys)).indices.values():
+        yield members, "" if rows.families is None else rows.families.iloc[members[0]]
+
+
+def _parts(case: Case, rows: Rows, members: slice | np.ndarray, family: str) -> Iterator[_Part]:
+    every = [each._replace(values=each.values[members]) for each in rows.settings]
+    given = [each for each in every if not np.isnan(each.values[:1]).any()]
+    try:
+        case = of_family(case, family, any(g.name == "turns" for g in given)) if family else case
+    except ValueError as error:  # the other families can still be rated
+        yield _Part(members, {}, f"needs more than its family: {error}")
+        return
+    filled = {topic_of(case, each.name) for each in given}
+    for each in every:
+        topic = topic_of(case, each.name)
+        has_default = (family and topic[1] in ANY_DIMENSIONS) or topic[1] in (
+            "turns",
+            "finder_wall",
+        )
+        if topic not in filled and not has_default:
+            yield _Part(members, {}, f"needs a value for {each.title}")
+            return
+    positions = np.arange(len(rows.table))[members]
+    if not case.duties["nominal"].is_driven:
+        yield _Part(members, *_rated(case, given, len(positions)))
+        return
+    for start in range(0, len(positions), _ROWS_WITH_A_FAN):
+        some = slice(start, start + _ROWS_WITH_A_FAN)
+        own = [each._replace(values=each.values[some]) for each in given]
+        yield _Part(positions[some], *_rated(case, own, len(positions[some])))
+
+
+def _rated(case: Case, given: list[Given], count: int) -> tuple[dict[str, Array], Any]:
+    """Return the columns of some rows that share a case, and each row's problem."""
+    given, refused = _screened(given)
+    given = by_actual_volume(given, lambda each: case.vary(values_of(deciding(case, each)))[1])
+    require_agreement(case, given)
+    line, duty = case.vary(values_of(deciding(case, given)))
+    possible = ~np.any([impossible(line, duty, count), *refused.values()], axis=0)
+    reasons: Any = ""
+    if case.models.are_slow and possible.any():
+        unsettled = np.zeros(count, bool)
+        unsettled[possible] = without_flow(take(line, possible), take(duty, possible), case.models)
+        refused[UNSETTLED], possible = unsettled, possible & ~unsettled
+    if not possible.all():
+        reasons = problems(line, duty, count)
+        for reason, wrong in refused.items():
+            reasons[wrong] = reason
+        line, duty = take(line, possible), take(duty, possible)
+    asked = line.described(duty.flow) | rate_designs(line, duty, case.models, check=False)
+    columns = as_arrays(asked, int(possible.sum()))
+    if possible.all():
+        return columns, reasons
+    return _spread([_Part(possible, columns, "")], count), reasons
+
+
+def _screened(given: list[Given]) -> tuple[list[Given], dict[str, np.ndarray]]:
+    """Return the settings with a stand-in for each value out of range, and those rows by reason."""
+    screened, reasons = [], {}
+    for each in given:
+        name = unstaged(each.name)[1]
+        kind, values = SETTINGS[name], each.values
+        least = 1 if name == "gsd" else 0
+        if name == "count":
+            rule, fine = "as a whole number above 0", (values >= 1) & (values % 1 == 0)
+        elif kind.floor is None:
+            rule, fine = f"above {least}", (values > least) & (values < np.inf)
+        else:
+            rule, fine = "of 0 or more", (values >= 0) & (values < np.inf)
+        if not fine.all():
+            reasons[f"needs {each.title} {rule}"] = ~fine
+            # No gas exists at an impossible temperature; elsewhere NaN passes through harmlessly.
+            stand_in = 300.0 if name == "temperature" else np.nan
+            each = each._replace(values=np.where(fine, values, stand_in))
+        screened.append(each)
+    return screened, reasons
+
+
+def _spread(parts: list[_Part], count: int) -> dict[str, Array]:
+    """Return whole columns, with NaN in the rows that no part fills."""
+    columns: dict[str, Array] = {}
+    for part in parts:
+        for name, values in part.columns.items():
+            if name not in columns:
+                columns[name] = np.full(count, np.nan)
+            columns[name][part.rows] = values
+    return columns
+
+
+def _assembled(case: Case, rows: Rows, parts: list[_Part]) -> pd.DataFrame:
+    """Return the user's columns, the keywords and the results as one table."""
+    count = len(rows.table)
+    rated = parts[0].columns if parts[0].rows is _ALL else _spread(parts, count)
+    result = _inputs(case, rows, rated)
+    used = set()
+    for name in (name for name in rated if name not in result):
+        # Each column needs memory of its own, but copying all would double the time.
+        values = rated[name]
+        result[name] = values if values.flags.owndata and id(values) not in used else values.copy()
+        used.add(id(values))
+    reasons = np.empty(count, object)
+    for part in parts:
+        reasons[part.rows] = part.problems
+    result["problem"] = pd.Series(reasons, rows.table.index, dtype=object, copy=False)
+    return pd.DataFrame(result, index=rows.table.index, copy=len(result) > _MOST_LOOSE_COLUMNS)
+
+
+def _inputs(case: Case, rows: Rows, rated: dict[str, Array]) -> dict[Any, Any]:
+    """Return what the user gave, as it was typed; a column that follows others is renewed."""
+    decisive = {each.title for each in deciding(case, rows.settings).values()}
+    keywords = [each for each in rows.settings if each.is_keyword]
+    overridden = {topic_of(case, each.name) for each in keywords}
+    settings = {each.title: each for each in rows.settings if not each.is_keyword}
+    inputs: dict[Any, Any] = {}
+    for title, cells in rows.table.drop(columns="problem", errors="ignore").items():
+        if title not in settings:
+            inputs[f"{title}_given" if title in rated else title] = cells.array.copy()
+        elif topic_of(case, settings[title].name) in overridden:
+            continue
+        elif title in rated and cells.dtype.kind in "iuf":
+            pair = cells.to_numpy(float), rated[title]
+            inputs[title] = _or_else(*pair if title in decisive else pair[::-1])
+        else:
+            inputs[title] = cells.array.copy()
+    for each in keywords:
+        typed = each.values * column_scale(each.name)
+        inputs[column(each.name)] = typed if column_scale(each.name) == 1 else typed.round(9)
+    counts = (name for name in inputs if name in rated and rated[name].dtype == int)
+    return inputs | {name: np.array(rated[name]) for name in counts}
+
+
+def _or_else(first: Array, second: Array) -> Array:
+    return np.where(gaps, second, first) if (gaps := np.isnan(first)).any() else first.copy()

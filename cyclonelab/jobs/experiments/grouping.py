@@ -1,0 +1,113 @@
+"""The blocks and whole plots that a table of runs records."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pandas as pd
+
+from caution import Caution
+from cyclonelab.io.cells import is_missing
+from cyclonelab.io.tables import ReadOptions, TableLike, plain_name, read_table
+from doe.design.layout import HEADINGS, bare, hard_factors, numbering
+
+NONE = "none"  # in place of a column or a factor, it leaves the table's own groups unused
+_TITLES = [title for titles in HEADINGS.values() for title in titles]
+
+
+def read_runs(
+    table: TableLike,
+    factors: list[str],
+    blocks: list[str],
+    measured: list[str],
+    options: ReadOptions,
+) -> tuple[pd.DataFrame, list[Caution]]:
+    """Read the named columns, and those that a run sheet keeps its order and groups in."""
+    named = list(dict.fromkeys([*factors, *blocks, *measured]))
+    runs, notes = read_table(table, named, text=[*factors, *blocks], labels=blocks, options=options)
+    rest, known = _as_text(table, named, options), set(map(bare, _TITLES))
+    taken = set(map(plain_name, named))
+    runs = runs.copy()
+    for title in rest.columns.drop_duplicates(keep=False):
+        if bare(title) in known and plain_name(str(title)) not in taken:
+            cells = rest[title]
+            runs[title] = cells if rest is table else _as_typed(cells)
+    return runs, notes
+
+
+def _as_text(table: TableLike, named: list[str], options: ReadOptions) -> pd.DataFrame:
+    """Return the other columns too, whose faults stop nothing since nobody asked for them."""
+    with suppress(ValueError):
+        return read_table(
+            table, named, text=named, options=options, everything=True, numeric=lambda _: False
+        )[0]
+    with suppress(ValueError):
+        return read_table(table, named, _TITLES, text=[*named, *_TITLES], options=options)[0]
+    return pd.DataFrame()
+
+
+def _as_typed(cells: pd.Series) -> pd.Series:
+    """Return a column as numbers, unless it holds labels such as Day 1 or 007."""
+    cells = cells.mask(cells.map(is_missing).astype(bool))
+    is_plain = cells.dropna().astype(str).str.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d+)?").all()
+    return pd.to_numeric(cells) if is_plain else cells
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """The groups to fit, with sentences on those that were found and warnings of those unused."""
+
+    block: str | None
+    hard: list[str]
+    sentences: list[str]
+    cautions: list[Caution]
+
+
+def grouping(
+    runs: pd.DataFrame, factors: list[str], named: list[str], block: str | None, hard: list[str]
+) -> Grouping:
+    """Use the groups under other programs' headings. Our own columns need their options."""
+    table = runs.drop(columns=[name for name in named if name not in factors], errors="ignore")
+    headings, sentences, cautions = numbering(table, factors), [], []
+    counts = {role: runs[title].nunique() for role, title in headings.items()}
+    found = {role: headings[role] for role, count in counts.items() if 1 < count < len(runs)}
+    if block is None and (title := found.get("block")):
+        if title == "block" or runs[title].isna().any():
+            remedy = f"Add --block {_quoted(title)}."
+            remedy = remedy if title == "block" else f"Fill in the empty cells of {title}."
+            text = f"The table has blocks, but the model does not include them. {remedy}"
+            cautions.append(Caution("unused-blocks", text, remedy))
+        else:
+            block = title
+            sentences.append(
+                f"The column {title} gives {counts['block']} blocks, which are included in the "
+                "model. To ignore it, add --block none."
+            )
+    title, declined = found.get("whole_plot"), hard == [NONE] and NONE not in factors
+    if title and not declined and (names := hard or hard_factors(table, factors)):
+        if title != "whole_plot":
+            sentences.append(
+                f"The column {title} gives the whole plots, with {', '.join(names)} as hard to "
+                "change." + ("" if hard else " To ignore it, add --whole-plot none.")
+            )
+            hard = names
+        elif not hard:
+            remedy = f"Add --whole-plot {_quoted(','.join(names))}."
+            text = (
+                "The table has whole plots that the analysis ignores, so the significance of "
+                f"{', '.join(names)} is overstated. {remedy}"
+            )
+            cautions.append(Caution("unused-whole-plots", text, remedy))
+    block = None if block == NONE and NONE not in runs else block
+    return Grouping(block, [] if declined else hard, sentences, cautions)
+
+
+def analyze_flags(runs: pd.DataFrame, factors: Sequence[str]) -> str:
+    """Return the options with which `analyze` takes a sheet's blocks and whole plots."""
+    block, hard = numbering(runs, factors).get("block"), hard_factors(runs, factors)
+    flags = {"--block": block, "--whole-plot": ",".join(hard)}
+    return "".join(f" {flag} {_quoted(value)}" for flag, value in flags.items() if value)
+
+
+def _quoted(text: str) -> str:
+    return f'"{text}"' if " " in text else text

@@ -1,0 +1,1 @@
+"""`flow`: a case's cyclones by the axisymmetric flow model, with its fields."""

@@ -1,0 +1,113 @@
+"""A design's figures at each operating point, with their 90 % intervals."""
+
+from collections.abc import Container, Mapping, Sequence
+from functools import reduce
+
+import numpy as np
+
+from cyclonelab.case.case import Case
+from cyclonelab.io.columns import column, column_scale
+from cyclonelab.present.performance import Prediction
+from physics.arrays import Array, batch_size
+from physics.operation import Duty
+from physics.passage import settled
+from physics.quantities import Layout, Quantity, recipes_for
+from physics.rating import rate_designs
+from physics.registry import Models
+from physics.stages import Line
+
+_ENDS = (0.05, 0.95)
+_WORSE = {"efficiency": np.minimum, "cut_size": np.maximum, "aerodynamic_cut_size": np.maximum}
+# The quantities that carry the error of the efficiency, and those that carry the pressure drop's.
+_OF_DUST = (*_WORSE, "cyclone_efficiency", "outlet_concentration", "emission", "emission_rate")
+_OF_GAS = (
+    "flow",
+    "inlet_velocity",
+    "face_velocity",
+    "duct_velocity",
+    "pressure_drop",
+    "duct_pressure_drop",
+    "system_pressure_drop",
+    "fan_power",
+)
+_WITHOUT_INTERVAL = ("total_height", "catch")
+
+Points = dict[str, dict[str, Prediction]]  # by operating point, then by column
+
+
+def predictions(case: Case, designs: Line) -> list[Points]:
+    """Return the figures of each design in a batch."""
+    each = {name: _at(designs, duty, case.models) for name, duty in case.duties.items()}
+    return [dict(zip(each, design, strict=True)) for design in zip(*each.values(), strict=True)]
+
+
+def _at(line: Line, given: Duty, models: Models) -> list[dict[str, Prediction]]:
+    best, every = models.best, _OF_DUST + _OF_GAS + _WITHOUT_INTERVAL
+    duty = settled(line, given, best)
+    figures, ends = _rated(line, duty, best, every), dict[str, list[Array]]()
+    bounds = [best.cautious(end) for end in _ENDS]
+    if any(model.has_interval for model in best.pressure_drop):
+        # A fan drives less gas through more resistance, so each end settles it again.
+        rated = [
+            _rated(line, given, Models(best.efficiency, b.pressure_drop), _OF_GAS) for b in bounds
+        ]
+        ends |= {name: [end[name] for end in rated] for name in rated[0]}
+    if any(model.has_interval for model in best.efficiency):
+        rated = [
+            _rated(line, duty, Models(b.efficiency, best.pressure_drop), _OF_DUST) for b in bounds
+        ]
+        ends |= {name: [end[name] for end in rated] for name in rated[0]}
+        ends |= _ends_of_line(line, duty, best, figures)
+    is_cautious = any(model.best for model in models.every)
+    cautious = _rated(line, given, models, _OF_DUST + _OF_GAS) if is_cautious else {}
+
+    def prediction(name: str, row: int) -> Prediction:
+        scale = column_scale(name)
+        own, *others = (
+            float(values[row] * scale) for values in (figures[name], *ends.get(name, ()))
+        )
+        low, high = min([own, *others]), max([own, *others])
+        wary = float(cautious[name][row] * scale) if name in cautious else None
+        return Prediction(own, (low, high) if low < high else None, wary)
+
+    rows = range(batch_size(line, duty))
+    return [{column(name): prediction(name, row) for name in figures} for row in rows]
+
+
+def _rated(line: Line, given: Duty, models: Models, kinds: Sequence[str]) -> dict[str, Array]:
+    """Return the quantities of some kinds that apply, of the line and of each stage."""
+    duty = settled(line, given, models)
+    every = map(Quantity.named, recipes_for(Layout.of(line, duty), models, None))
+    names = [quantity for quantity in every if quantity.base in kinds and not quantity.model]
+    found = line.described(duty.flow) | rate_designs(line, duty, models, names)
+    return {
+        name: np.broadcast_to(values, batch_size(line, duty))
+        for name, values in found.items()
+        if Quantity.named(name).base in kinds
+    }
+
+
+def _ends_of_line(
+    line: Line, duty: Duty, models: Models, known: Container[str]
+) -> Mapping[str, list[Array]]:
+    """Return the intervals that the public columns hold, and those that follow from them."""
+
+    def worst(quantity: str) -> list[Array]:
+        names = [
+            [
+                Quantity(quantity, m.key + end if m.has_interval else m.key)
+                for m in models.efficiency
+            ]
+            for end in ("_low", "_high")
+        ]
+        rated = rate_designs(line, duty, models, [*names[0], *names[1]])
+        return [reduce(_WORSE[quantity], (rated[name] for name in end)) for end in names]
+
+    ends = {quantity: worst(quantity) for quantity in _WORSE if quantity in known}
+    if duty.dust.loading is not None and "efficiency" in ends:
+        outlet = [duty.dust.loading * (1 - end) for end in ends["efficiency"]]
+        ends["outlet_concentration"] = outlet
+        if duty.permit:
+            ends["emission"] = [end * duty.permit.factor(duty.gas) for end in outlet]
+            ends["emission_rate"] = [end * duty.flow for end in outlet]
+    return ends

@@ -1,0 +1,184 @@
+"""A case as the model of a `Problem`: its variables, its limits and its columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+
+from caution.names import unknown
+from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, SETTINGS, with_stages
+from cyclonelab.case.variants import completed
+from cyclonelab.io.columns import QUANTITIES, column, column_scale, quantity_in
+from cyclonelab.io.errors import about
+from cyclonelab.io.units import parse_quantity
+from cyclonelab.jobs.search.choice import cost_column
+from doe.arguments import listed
+from optimize.problem import TOLERANCE, Kind
+from optimize.search import Search
+from optimize.space import CycloneSpace, GivenStage, Space
+from optimize.tabular.domain import Domain
+from optimize.tabular.sources import Limits, Settings, Source, require_mapping
+from physics.arrays import Values
+from physics.cyclone.families import ANY_DIMENSIONS
+from physics.faults import impossible
+from physics.quantities import Layout, Quantity, recipes_for
+from physics.stages import Line, unstaged
+
+_WORST = {"efficiency": np.min, "pressure_drop": np.max}  # among the operating points
+_OF_MAT = {field: setting for setting, field in OF_FILTER.items()}
+_OF_GAS = {"temperature", "pressure"}
+_OF_FLOW = {"flow", "inlet_velocity"}
+
+
+class CaseSource(Source):
+    """Without `variables` it is the search of `optimize`; with them, only stated limits hold."""
+
+    def __init__(self, case: CaseLike, variables: Any, rule_sets: Sequence[str] | None) -> None:
+        self.is_own = variables is not None
+        self.settings: dict[str, Quantity] = {}  # what each variable sets
+        self.scales: dict[str, float] = {}  # from SI to the unit of its bounds
+        self.domains = {}
+        for name, given in (
+            require_mapping(variables).items() if self.is_own else _searched(load_case(case))
+        ):
+            self._add(name, given)
+        bases = {setting.base for setting in self.settings.values()}
+        case = completed(case, bases, None).with_cyclones()
+        self.sets_duty = bool(bases - {*OF_CYCLONES, *OF_FILTER} or bases & _OF_FLOW)
+        self.case, self.search = case, case.search
+        if self.is_own:
+            self._check(bases)
+            self.search = _as_stated(case)
+        if rule_sets is not None:
+            self.search = self.search.limited(lambda each: replace(each, rule_sets=(*rule_sets,)))
+        line, search = self._built({name: each.low for name, each in self.domains.items()})
+        rated = recipes_for(Layout.of(line, search.duties[0]), search.models, case.shown_models)
+        self.quantities = {
+            column(name): name for name in rated if Quantity.named(name).base in QUANTITIES
+        }
+
+    def _add(self, name: str, given: Any) -> None:
+        known = with_stages(SETTINGS)
+        setting = Quantity.named(name) if name in known else quantity_in(str(name))
+        if setting is None or setting not in known:
+            raise unknown("variable", name, SETTINGS)
+        if setting in self.settings.values():
+            raise ValueError(f"{setting} is among the variables twice; keep one")
+        scale = 1.0 if name in known else column_scale(setting)
+        with about(name):
+            values = [
+                scale * parse_quantity(x, SETTINGS[setting.base]) if isinstance(x, str) else x
+                for x in listed(given)
+            ]
+        domain = Domain.of(name, given if isinstance(given, range) else values)
+        if domain.low < 0 or (domain.low == 0 and setting.base not in ("loading", "finder_wall")):
+            raise ValueError(f"the bounds of {name} must be above zero")
+        if setting.base == "count":
+            if any(count != round(count) for count in values):
+                raise ValueError(f"{name} needs whole numbers, as in (1, 4)")
+            between = range(round(domain.low), round(domain.high) + 1)
+            domain = Domain.among(between if domain.levels is None else values)
+        self.settings[name], self.scales[name], self.domains[name] = setting, scale, domain
+
+    def _check(self, bases: set[str]) -> None:
+        rivals = [_OF_FLOW, {"face_velocity", "filter_area"}]
+        for pair in [*rivals, *({name, f"{name}_ratio"} for name in ANY_DIMENSIONS)]:
+            stages = [each.stage for each in self.settings.values() if each.base in pair]
+            if len(stages) > (1 if pair is _OF_FLOW else len(set(stages))):
+                raise ValueError(f"{' and '.join(sorted(pair))} determine each other; vary one")
+        if self.sets_duty and len(self.search.points) > 1:
+            raise ValueError(
+                "the operating points set the duty, so only the design may vary; to vary the "
+                "duty, use case.replace(operating_points=None)"
+            )
+        limits = self.search.constraints
+        if bases & _OF_GAS and (limits.min_flow or limits.max_outlet_concentration):
+            raise ValueError(
+                "min_flow and max_outlet_concentration hold for the case's own gas; to vary its "
+                "temperature or pressure, give them as constraint functions"
+            )
+
+    def _in_si(self, settings: Mapping[str, Any]) -> dict[str, Values]:
+        return {self.settings[name]: x / self.scales[name] for name, x in settings.items()}
+
+    def _built(self, settings: Mapping[str, Any]) -> tuple[Line, Search]:
+        """Return a batch of designs, and the search with their duty."""
+        search, values = self.search, self._in_si(settings)
+        if not self.is_own:
+            names = (variable.name for variable in search.space.variables)
+            return search.space.design(dict(zip(names, values.values(), strict=True))), search
+        if not self.sets_duty:
+            return self.case.stages.vary(values, search.duties[0])[0], search
+        line, duty = self.case.vary(values)
+        return line, replace(search, points=(search.points[0]._replace(duty=duty),))
+
+    def rate(self, settings: Settings, names: Sequence[str] | None) -> tuple[Any, Limits]:
+        rows = len(next(iter(settings.values())))
+        asked = self.quantities if names is None else names
+        wanted = [self.quantities[name] for name in asked if name in self.quantities]
+        with np.errstate(all="ignore"):  # an algorithm also tries impossible shapes
+            line, search = self._built(settings)
+            points, excesses = search.rated(line, wanted, self.case.shown_models)
+            duty, rated = points[0]
+            rated = {name: rated[name] for name in wanted}
+            for name in _WORST.keys() & rated.keys() if len(points) > 1 else ():
+                rated[name] = _WORST[name]([each[name] for _, each in points], axis=0)
+            # The full check is slow, and the constraints have already shown where it may fail.
+            fits = [g <= 0 for rule, g in excesses if rule.kind is Kind.BUILDABLE]
+            if self.is_own or not np.all(reduce(np.logical_and, fits)):
+                blank = impossible(line, duty, rows)
+                rated = (
+                    {n: np.where(blank, np.nan, x) for n, x in rated.items()}
+                    if blank.any()
+                    else rated
+                )
+        columns = {}
+        for quantity, values in (self._in_si(settings) | line.described(duty.flow) | rated).items():
+            name, scale, is_count = _column_of(quantity)
+            if names is None or name in names:
+                values = np.full(rows, values * scale)
+                columns[name] = values.round().astype(int) if is_count else values
+        return columns, [(rule.text, excess - TOLERANCE) for rule, excess in excesses]
+
+    def usual_objectives(self, columns: Sequence[str]) -> dict[str, str]:
+        if "efficiency" not in columns:
+            return {"cut_size_um": "min", "euler_number": "min"}
+        return {"efficiency": "max", cost_column(self.search): "min"}
+
+    def cheap(self, columns: Sequence[str]) -> list[str]:
+        """Leave out the columns of single models and of intervals."""
+        return [name for name in columns if not Quantity.named(self.quantities.get(name, "")).model]
+
+
+@cache
+def _column_of(quantity: str) -> tuple[str, float, bool]:
+    """Return a quantity's column, its scale and whether it is a count; each generation asks."""
+    return column(quantity), column_scale(quantity), Quantity.named(quantity).base == "count"
+
+
+def _searched(case: Case) -> list[tuple[str, tuple[float, float]]]:
+    """Return the variables of [optimize], under the names and in the units of their columns."""
+    found = []
+    for variable in case.with_cyclones().search.space.variables:
+        stage, name = unstaged(variable.name)
+        base = f"{name}_ratio" if name in ANY_DIMENSIONS else _OF_MAT.get(name, name)
+        scale = column_scale(base)
+        bounds = scale * variable.low, scale * variable.high
+        found.append((column(Quantity(base, stage=stage)), bounds))
+    return found
+
+
+def _as_stated(case: Case) -> Search:
+    """Return the case's search without the limits that `optimize` adds by default."""
+    search, stages = case.search, case.stages
+    stated = {(limit.quantity, limit.kind): limit.value for limit in case.limits.values()}
+    parts: list[CycloneSpace | GivenStage] = list(search.space.parts)
+    for index, shape in stages.shapes.items():
+        velocity = stages.name_of(index, "inlet_velocity")
+        span = stated.get((velocity, "min"), 0.0), stated.get((velocity, "max"), np.inf)
+        parts[index] = CycloneSpace(shape, {}, span)
+    search = replace(search, space=Space(tuple(parts), stages.numbered), allowed={})
+    return search.limited(lambda each: replace(each, rule_sets=(*case.rule_sets,), built_flow=None))

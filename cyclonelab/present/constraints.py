@@ -1,0 +1,178 @@
+"""The constraints of a search in words, each with its source."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import isclose
+from typing import NamedTuple
+
+from cyclonelab.io.columns import Units, column, column_scale
+from cyclonelab.present.display import figure, noun_of, shown_unit, with_unit
+from optimize.constraints import KEPT_FLOW
+from optimize.prices import relaxed
+from optimize.problem import Bound, Constraint, Kind, Threshold
+from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.rules import SALTATION_LIMIT
+from physics.practice import NARROWEST_PASSAGE
+from physics.stages import unstaged
+
+Limit = Constraint | Bound
+
+_STATED, _DEFAULT, _RANGE = "Your limits", "Default limits", "Search ranges"
+_SOURCES = {
+    Kind.BUILDABLE: "Geometry",
+    Kind.SOUND: "Good practice",
+    Kind.ZHU_LEE: "Zhu and Lee's ratios",
+    Kind.WARNING: "Your constraints",
+    Kind.MODEL_RANGE: "Ranges of the models",
+    Kind.PLUGGING: "Rules of thumb against plugging",
+    Kind.FAN: "Fan curve",
+    Kind.FINITE: "Ranges of the models",
+}
+_RULES = {
+    "finder_diameter + 2 finder_wall < diameter": "the vortex finder must fit in the barrel",
+    "vanes × vane_thickness < the room between the vanes": "the vanes must leave room for the gas",
+    "finder_length < total_height": "the vortex finder must end above the dust outlet",
+    "barrel_height <= total_height": "the barrel must not be taller than the cyclone",
+    "dust_outlet_diameter <= diameter": "the dust outlet must not be wider than the barrel",
+    "finder_diameter < diameter": "the vortex finder must fit in the barrel",
+    "finder_diameter < the cone's diameter at finder_length": (
+        "the vortex finder must not touch the cone"
+    ),
+    "inlet_width < diameter": "the inlet must be narrower than the barrel",
+    "inlet_height <= total_height": "the inlet must not be taller than the cyclone",
+    "inlet_height <= finder_length": "the vortex finder must reach the bottom of the inlet",
+    "inlet_width <= (diameter - finder_diameter)/2": (
+        "the inlet jet must not strike the vortex finder"
+    ),
+    "inlet_height <= barrel_height": "the inlet must end above the cone",
+}
+_BY_KEY = {
+    (Kind.WARNING, "natural-vortex"): "the natural vortex must end within the cyclone",
+    (Kind.WARNING, "saltation"): (
+        f"inlet velocity at most {SALTATION_LIMIT} times the saltation velocity"
+    ),
+    (Kind.FAN, "flow"): "the flow must lie within the curve",
+    (Kind.FAN, "pressure"): "the fan must deliver the pressure that the system needs",
+    (Kind.FINITE, "results"): "every model must give a finite result",
+}
+_OF_FILTER = {"thickness": "filter_thickness", "area": "filter_area"}
+
+
+class Typed(NamedTuple):
+    """A limit that the case states: its key, its SI values, and its number and unit as typed."""
+
+    key: str
+    quantity: str
+    values: Iterable[float]
+    typed: tuple[float, str] | None
+
+
+def _side(upper: bool) -> str:
+    return "at most" if upper else "at least"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Describes the limits on one design, whose searched stages have these `diameters` in m."""
+
+    diameters: Mapping[int, float]
+    stated: list[Typed]
+    units: Units = "si"
+
+    def by_source(self, limits: Iterable[Limit]) -> list[str]:
+        """Return one line for each source, with the case's own limits first."""
+        groups: dict[str, dict[str, None]] = {_STATED: {}}
+        for limit in limits:
+            source, phrase = self.source(limit), self.phrase(limit)
+            if isinstance(limit, Bound):  # there are many, so their stage is named once
+                source, phrase = source + self._place(limit), self._rule(limit)
+            groups.setdefault(source, {})[phrase] = None
+        return [f"{source}: {'; '.join(each)}." for source, each in groups.items() if each]
+
+    def source(self, limit: Limit) -> str:
+        if isinstance(limit, Bound):
+            return _RANGE
+        return _SOURCES.get(limit.kind) or (_STATED if self._stated(limit) else _DEFAULT)
+
+    def key(self, limit: Limit) -> str:
+        """Return where a case file sets a limit, or else the limit's source."""
+        if isinstance(limit, Bound):
+            name = unstaged(limit.variable.name)[1]
+            return f"search range of {name}"
+        if limit.kind is Kind.WARNING:
+            return f'constraint "{limit.key}"'
+        if stated := self._stated(limit):
+            return stated.key.partition(" in stage")[0].rpartition("imum ")[2]
+        source = self.source(limit)
+        return source if limit.kind is Kind.ZHU_LEE else source.lower()
+
+    def phrase(self, limit: Limit) -> str:
+        """Return a limit as in "pressure drop at most 1800 Pa at turndown"."""
+        return self._rule(limit) + self._place(limit)
+
+    def relaxing(self, limit: Limit) -> str:
+        """Return the change that `optimize.prices` tries on a limit."""
+        if isinstance(limit, Constraint) and limit.kind is Kind.ZHU_LEE:
+            return "Dropping Zhu and Lee's ratios (zhu-lee)"
+        noun, value = noun_of(self._threshold(limit).quantity), self._amount(limit, relaxed(limit))
+        change = "Widening the range of" if isinstance(limit, Bound) else "Relaxing the limit on"
+        return f"{change} the {noun}{self._place(limit)} to {value}"
+
+    def _rule(self, limit: Limit) -> str:
+        if isinstance(limit, Bound) or limit.threshold:
+            quantity, value, upper = self._threshold(limit)
+            text = f"{noun_of(quantity)} {_side(upper)} {self._amount(limit, value)}"
+            if isinstance(limit, Constraint) and limit.kind is Kind.BUILT_FLOW:
+                text += f" ({100 * KEPT_FLOW:g} % of the existing flow)"
+            return text
+        if limit.kind is Kind.ZHU_LEE:
+            rule = limit.wording.removesuffix(" (Zhu and Lee)")
+            return re.sub(r"([\d.]+) D\b", lambda m: self._length(float(m[1]), limit.stage), rule)
+        if limit.kind is Kind.MODEL_RANGE and isinstance(limit.key, tuple):
+            model, condition, end, value = limit.key
+            return f"{condition} {_side(end == 'max')} {value:g} for {model}"
+        if limit.kind is Kind.PLUGGING:
+            return f"{limit.key} at least {self._shown('diameter', NARROWEST_PASSAGE)} wide"
+        rule = _RULES.get(limit.wording, limit.wording)
+        return _BY_KEY.get((limit.kind, str(limit.key)), rule)
+
+    def _threshold(self, limit: Limit) -> Threshold:
+        if isinstance(limit, Bound):
+            name = unstaged(limit.variable.name)[1]
+            return Threshold(_OF_FILTER.get(name, name), limit.value, limit.upper)
+        assert limit.threshold
+        return limit.threshold
+
+    def _place(self, limit: Limit) -> str:
+        stage, point = _stage_of(limit), "" if isinstance(limit, Bound) else limit.point
+        return ("" if stage is None else f" in stage {stage + 1}") + (point and f" at {point}")
+
+    def _stated(self, limit: Limit) -> Typed | None:
+        if isinstance(limit, Bound) or not limit.threshold:
+            return None
+        quantity, value, _ = limit.threshold
+        alike = (each for each in self.stated if unstaged(each.quantity)[1] == quantity)
+        return next((each for each in alike if any(isclose(value, v) for v in each.values)), None)
+
+    def _amount(self, limit: Limit, value: float) -> str:
+        """Return a value of a limit's quantity, in the unit in which the case states the limit."""
+        quantity, own, _ = self._threshold(limit)
+        if isinstance(limit, Bound) and quantity in ANY_DIMENSIONS:
+            return self._length(value, _stage_of(limit))
+        if (stated := self._stated(limit)) and stated.typed:
+            number, unit = stated.typed
+            return f"{figure(number * value / own, 5 if value == own else 3)} {unit}"
+        return self._shown(quantity, value)
+
+    def _length(self, ratio: float, stage: int | None) -> str:
+        diameter = self.diameters[min(self.diameters) if stage is None else stage]
+        unit, scale = shown_unit("diameter_m", self.units)
+        return f"{figure(ratio * diameter * scale, 3)} {unit} ({ratio:.3g} D)"
+
+    def _shown(self, quantity: str, value: float) -> str:
+        return with_unit(column(quantity), float(value * column_scale(quantity)), self.units)
+
+
+def _stage_of(limit: Limit) -> int | None:
+    return unstaged(limit.variable.name)[0] if isinstance(limit, Bound) else limit.stage

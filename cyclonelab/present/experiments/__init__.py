@@ -1,0 +1,1 @@
+"""Designed experiments in words and tables: their power, analysis, findings and next runs."""

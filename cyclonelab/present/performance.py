@@ -1,0 +1,198 @@
+"""A design's figures as text. Tables and sentences all take them from here, so they agree."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from cyclonelab.io.columns import PERCENT, QUANTITIES, Units, column
+from cyclonelab.present.display import figure, label_of, number, rough, shown_unit
+from cyclonelab.present.section import Cells, Section
+from physics.stages import unstaged
+
+Record = Mapping[str, Any]  # of a limit
+Key = tuple[str, str]  # a column and an operating point
+
+NOMINAL = "nominal"
+_SHARES = [column(name) for name, (_, measure) in QUANTITIES.items() if measure is PERCENT]
+_ESCAPING = _OUTLET, _EMISSION, _RATE = [
+    column(name) for name in ("outlet_concentration", "emission", "emission_rate")
+]
+_CUTS = column("aerodynamic_cut_size"), column("cut_size")
+_DROP, _POWER = column("pressure_drop"), column("fan_power")
+_IN_SERIES = (column("system_pressure_drop"), column("duct_pressure_drop"))
+_MOST_VERDICTS = 3  # of more limits, those that are safely met share one sentence
+
+
+class Prediction(NamedTuple):
+    """A best estimate, its 90 % interval, and its bound at any confidence that the case sets."""
+
+    best: float
+    interval: tuple[float, float] | None = None
+    cautious: float | None = None
+
+    @property
+    def headline(self) -> float:
+        return self.best if self.cautious is None else self.cautious
+
+
+def at_point(point: str) -> str:
+    """Return the words that name an operating point after a figure."""
+    return "at the nominal point" if point == NOMINAL else f"at {point}"
+
+
+def keeps(value: float, limit: float, kind: str) -> bool:
+    """Return whether a figure keeps a `min` or a `max` limit."""
+    return (value / limit - 1) * (-1 if kind == "min" else 1) <= 1e-7
+
+
+@dataclass(frozen=True)
+class Performance:
+    """A figure is shown in the unit of any limit on it, and with the digits that it supports."""
+
+    points: Mapping[str, Mapping[str, Prediction]]
+    units: Units
+    limits: Sequence[Record] = ()
+    basis: str = ""  # of the emission
+    drops_out: bool = False  # some dust is caught at the inlet, ahead of the vortex
+    confidence: float | None = None
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.points[NOMINAL]
+
+    @property
+    def has_points(self) -> bool:
+        return len(self.points) > 1
+
+    @property
+    def bound(self) -> str:
+        return f"{100 * (self.confidence or 0.95):g} % bound"
+
+    @property
+    def cut(self) -> str:
+        """Return the column of the cut size, which is aerodynamic if the case's sizes are."""
+        return _CUTS[0] if _CUTS[0] in self else _CUTS[1]
+
+    @property
+    def dust(self) -> list[str]:
+        """Return the column to show for the escaping dust, if there is a dust loading."""
+        names = [limit["column"] for limit in self.limits] + [_EMISSION, _OUTLET]
+        return [name for name in names if name in _ESCAPING and name in self][:1]
+
+    @property
+    def judged(self) -> list[Record]:
+        """Return the limits that get a sentence of their own."""
+        few = len(self.limits) <= _MOST_VERDICTS
+        return [
+            limit
+            for limit in self.limits
+            if few or not limit["best_meets"] or limit["cautious_meets"] is False
+        ]
+
+    def nominal(self, title: str) -> str:
+        """Return the title of nominal figures, which says so if there are other points."""
+        return f"{title}, {at_point(NOMINAL)}" if self.has_points else title
+
+    def _limits_on(self, name: str, point: str) -> list[tuple[Record, float]]:
+        own = (limit for limit in self.limits if limit["column"] == name)
+        return [(limit, limit["points"].get(point, limit)["value"]) for limit in own]
+
+    def unit(self, name: str, point: str = NOMINAL) -> tuple[str, float]:
+        """Return a column's unit and the factor to it, which for Nm³ depends on the point's gas."""
+        for limit, value in self._limits_on(name, point):
+            if "stated" in limit and unstaged(name)[1] not in _SHARES:
+                return limit["unit"].removesuffix(f" ({self.basis})"), limit["stated"] / value
+        if name in _IN_SERIES:
+            return self.unit(_DROP, point)
+        return shown_unit(name, self.units)
+
+    def number(self, name: str, point: str, value: float) -> str:
+        """Return a rounded figure, with more digits where fewer would put it across a limit."""
+        scale, interval = self.unit(name, point)[1], self.points[point][name].interval
+        is_share = unstaged(name)[1] in _SHARES
+        low, high = sorted(1 - end if is_share else end for end in interval or (0, 0))
+        narrow = high < (1.8 if is_share else 1.25) * low
+        for more in range(7):
+            if is_share:
+                usual = rough(name, value, "si", narrow) if interval else number(name, value, "si")
+                text = f"{100 * value:.{len(usual.partition('.')[2]) + more}f}"
+            else:
+                digits = more + (2 + narrow if interval else 3 if unstaged(name)[1] in _CUTS else 4)
+                text = figure(float(f"{value * scale:.{digits}g}"), digits)
+            if all(
+                keeps(float(text) / scale, at, limit["kind"]) == keeps(value, at, limit["kind"])
+                for limit, at in self._limits_on(name, point)
+            ):
+                break
+        return text
+
+    def text(self, name: str, point: str = NOMINAL, value: float | None = None) -> str:
+        """Return a figure with its unit; by default its `headline` value."""
+        value = self.points[point][name].headline if value is None else value
+        return f"{self.number(name, point, value)} {self.unit(name, point)[0]}"
+
+    def span(self, name: str, point: str) -> str:
+        ends = self.points[point][name].interval or ()
+        return " to ".join(self.number(name, point, end) for end in ends)
+
+    def label(self, name: str) -> str:
+        if self.drops_out and unstaged(name)[1] in _CUTS:
+            return f"{label_of(name)} of the vortex"
+        return label_of(name)
+
+    def ranked(self, name: str) -> list[str]:
+        """Return the operating points from the worst to the best."""
+        sign = 1 if name in _SHARES else -1
+        return sorted(self.points, key=lambda point: sign * self.points[point][name].headline)
+
+    def rows(self, most: int) -> list[Key]:
+        """Return the rows of a summary's table: each verdict's figure, and the main ones.
+
+        With several operating points, the lesser ones are left out beyond `most` rows.
+        """
+        height = column("total_height")  # which is shown with the dimensions
+        keys = [(limit["column"], limit["point"]) for limit in self.judged]
+        keys = [key for key in keys if unstaged(key[0])[1] != height]
+        first = ["efficiency", self.cut, _DROP, _OUTLET, *self.dust, _POWER]
+        if self.has_points:
+            main = [name for name in ("efficiency", _DROP, *self.dust) if name in self]
+            keys += [(name, self.ranked(name)[0]) for name in main if name not in dict(keys)]
+            lesser = [self.cut, *self.dust, "efficiency", _POWER, _DROP]
+            needed = len(set(keys))
+            keys = list(dict.fromkeys(keys + [(name, NOMINAL) for name in lesser if name in self]))
+            keys = keys[: max(most, needed)]
+        else:
+            keys = list(dict.fromkeys(keys + [(name, NOMINAL) for name in first if name in self]))
+        order = first + [name for name, _ in keys]
+        return sorted(keys, key=lambda key: (order.index(key[0]), key[1] != NOMINAL))
+
+    def table(self, keys: Sequence[Key]) -> Cells:
+        figures = [self.points[point][name] for name, point in keys]
+        labels = [
+            self.label(name)
+            + (f" {at_point(point)}" if self.has_points else "")
+            + (f" ({self.basis})" if name == _EMISSION and self.basis else "")
+            for name, point in keys
+        ]
+        best = [self.text(*key, own.best) for key, own in zip(keys, figures, strict=True)]
+        if not any(own.interval for own in figures):
+            return Cells(["", ""], list(zip(labels, best, strict=True)))
+        table = {"": labels}
+        if self.confidence:
+            table[self.bound] = [self.text(*key) for key in keys]
+        table |= {"Best estimate": best, "90 % interval": [self.span(*key) for key in keys]}
+        return Cells(list(table), list(zip(*table.values(), strict=True)))
+
+    def points_section(self) -> Section:
+        caught = "efficiency" if "efficiency" in self else self.cut
+        names = [column("flow"), column("inlet_velocity"), caught, _DROP, *self.dust, _POWER]
+        names = [name for name in names if name in self]
+        rows = [
+            [point, *(self.number(name, point, own[name].headline) for name in names)]
+            for point, own in self.points.items()
+        ]
+        headings = [
+            "Operating point",
+            *(f"{self.label(name)} ({self.unit(name)[0]})" for name in names),
+        ]
+        title = f"Operating points, at the {self.bound}" if self.confidence else "Operating points"
+        return Section(title, table=Cells(headings, rows))

@@ -1,0 +1,1 @@
+from .case import figures as figures

@@ -1,0 +1,258 @@
+"""From a table of runs to a fit: choosing the rows and terms that the data can support."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from caution import Caution
+from caution.names import unknown
+from doe.analysis.least_squares import LeastSquares
+from doe.analysis.reduction import backward
+from doe.analysis.regression import Fit
+from doe.analysis.solving import solve
+from doe.analysis.split_plot import SplitPlot, split_plot, whole_plots
+from doe.analysis.transform import TRANSFORMS, BoxCox, Transform, box_cox
+from doe.arguments import Names, as_table, listed, with_columns
+from doe.default_model import Layout, default_model
+from doe.design.layout import numbering
+from doe.terms import Term, degree, label, model_terms, parse_terms
+
+WHOLE_PLOT = "whole_plot"  # a column of a run sheet
+
+
+def fit(
+    table: pd.DataFrame,
+    factors: Names,
+    response: str,
+    model: str | None = None,
+    *,
+    terms: Names = (),
+    order: int | None = None,
+    block: str | None = None,
+    categorical: Names = (),
+    whole_plot: Names = (),
+    transform: str | None = None,
+    reduce: bool = False,
+    noiseless: bool = False,
+) -> Fit:
+    """Fit a regression or ANOVA model to one response by least squares.
+
+    Parameters
+    ----------
+    table : DataFrame
+        One row for each run. Rows with a missing value are left out, with a warning.
+    factors : list of str
+        The columns of the factors. A column of text is categorical.
+    response : str
+        The column of the response.
+    model : {"linear", "interaction", "quadratic", "factorial"}, optional
+        The model to fit. By default, it is the largest of the first three that the design
+        supports. `factorial` treats every factor as categorical.
+    terms : list of str, optional
+        The terms of your own model, as in `["A*B", "A^2"]`.
+    order : int, optional
+        The highest order of interaction.
+    block : str, optional
+        The column of blocks.
+    categorical : list of str, optional
+        The numeric factors to treat as categorical.
+    whole_plot : list of str, optional
+        The hard-to-change factors of a split plot. A column `whole_plot`, `WP` or `Whole Plots`
+        numbers the whole plots; without one, each of their settings in each block is one.
+    transform : {"log", "box-cox"}, optional
+        Fit the logarithm of the response, or the power estimated by the Box-Cox method.
+    reduce : bool, default False
+        Whether to remove the terms that are not significant at the 5 % level, by backward
+        elimination. The model stays hierarchical.
+    noiseless : bool, default False
+        Whether the results are calculated, and so have no experimental error. Terms are then
+        judged by their contribution to the variance.
+
+    Returns
+    -------
+    Fit
+        The fitted model, with its ANOVA table, coefficients and diagnostics.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a/D": [1, 2, 3, 4], "Q": [3.1, 4.9, 7.1, 8.9]})
+    >>> fitted = fit(runs, ["a/D"], "Q", "linear")
+    >>> fitted.equation()
+    'Q = 1.1 + 1.96 a/D'
+    >>> fitted.to_statsmodels().predict(pd.DataFrame({"a/D": [2.5]})).round(2).tolist()
+    [6.0]
+    """
+    table, factors, terms = as_table(table), listed(factors), listed(terms)
+    categorical, whole_plot = listed(categorical), listed(whole_plot)
+    if not isinstance(response, str):
+        raise ValueError("give the name of one column as the response, and fit each in turn")
+    if terms and model not in (None, "factorial"):
+        raise ValueError(f"give either the model {model} or a list of terms, not both")
+    for role, names in {"categorical": categorical, "whole-plot": whole_plot}.items():
+        if strangers := [name for name in names if name not in (*factors, block)]:
+            raise unknown(f"{role} factor", strangers[0], factors)
+    inputs = [*factors, *([block] if block else [])]
+    others = with_columns(table, [*inputs, response]).drop(columns=response)
+    headings = numbering(others, [name for name in factors if name != response])
+    numbered = [name for name in [headings.get(WHOLE_PLOT, WHOLE_PLOT)] if name in table]
+    numbered = numbered if whole_plot else []
+    marks = [name for name in numbered if name not in inputs]
+    runs, warnings = complete_rows(table, [*inputs, *marks], response)
+    constant = [name for name in (*inputs, response) if runs[name].nunique() < 2]
+    if response in constant:
+        raise ValueError(f"{response} is the same in every run, so there is nothing to explain")
+    for name in constant:
+        text = f"{name} is constant, so it is left out of the model."
+        warnings.append(Caution("constant-factor", text, "Vary it."))
+    varied = [name for name in factors if name not in constant]
+    if not varied:
+        raise ValueError(f"no factor varies: {', '.join(factors)} must have two or more values")
+    block = None if block in constant else block
+
+    numeric = [name for name in varied if pd.api.types.is_numeric_dtype(runs[name])]
+    numeric = [name for name in numeric if model != "factorial" and name not in categorical]
+    blocks = [block] if block else []
+    layout = Layout(runs[[*varied, *blocks]], varied, numeric, block)
+    if terms:
+        parsed = dict.fromkeys(term for text in terms for term in parse_terms(text, factors))
+        chosen = sorted((t for t in parsed if all(n in varied for n, _ in t)), key=degree)
+    elif model:
+        chosen = model_terms(model, varied, numeric, order)
+    else:
+        model, chosen = default_model(layout, order, saturate=not (noiseless or whole_plot))
+    chosen = layout.with_curvature(chosen)
+    hard = list(whole_plot)
+    plots = whole_plots(runs, hard, [*blocks, *(numbered or hard)]) if hard else None
+
+    def solved_for(values: pd.Series, kept: Sequence[Term]) -> tuple[LeastSquares, list[Caution]]:
+        plain, cautions = solve(layout, values, kept)
+        return plain if plots is None else split_plot(plain, plots), cautions
+
+    values, scale, likeliest = runs[response], None, None
+    if transform is not None:
+        scale, likeliest = _scale(transform, values, lambda: solved_for(values, chosen)[0])
+        values = pd.Series(scale.apply(values.to_numpy(float)))
+    solved, cautions = solved_for(values, chosen)
+    if not solved.members:
+        raise ValueError("these runs can estimate none of the terms")
+    dropped: dict[Term, float] = {}
+    if reduce:
+        solved, dropped = backward(solved, block, lambda kept: solved_for(values, kept)[0])
+        cautions = [each for each in cautions if solved.lost or each.code != "not-estimable"]
+    result = Fit(
+        response,
+        model or "listed",
+        varied,
+        block,
+        runs,
+        solved,
+        warnings + cautions,
+        transform=scale,
+        dropped={label(term): p for term, p in dropped.items()},
+        noiseless=noiseless,
+        centre_factors=layout.pooled,
+        run_order=_run_order(table, runs, headings.get("order")),
+        _likeliest=likeliest,
+    )
+    result.doubts.extend(_fit_cautions(result, solved))
+    return result
+
+
+def _scale(
+    transform: str, values: pd.Series, solved: Callable[[], LeastSquares]
+) -> tuple[Transform, BoxCox | None]:
+    if transform not in TRANSFORMS:
+        raise unknown("transform", transform, TRANSFORMS)
+    if values.min() <= 0:
+        raise ValueError(
+            f"the {transform} transform needs positive values, but {values.name} is "
+            f"{values.min():g} at {named_rows(values.index[[values.argmin()]])}"
+        )
+    if transform == "log":
+        return Transform(0.0), None
+    if not (likeliest := box_cox(solved(), values.to_numpy(float))):
+        raise ValueError(
+            "there are too few residual degrees of freedom to estimate the Box-Cox λ; fit fewer "
+            "terms"
+        )
+    return Transform.of(likeliest.power, values.to_numpy(float)), likeliest
+
+
+def _run_order(table: pd.DataFrame, runs: pd.DataFrame, heading: str | None) -> pd.Series | None:
+    if heading is None or heading in runs or not table.index.is_unique:
+        return None
+    order = pd.to_numeric(table.loc[runs.index, heading], errors="coerce")
+    return order if order.notna().all() and order.is_unique else None
+
+
+def named_rows(index: pd.Index) -> str:
+    """Return some rows as their user knows them, such as "lines 3, 7"."""
+    rows = ", ".join(map(str, index[:30])) + (", ..." if len(index) > 30 else "")
+    return f"{index.name or 'row'}{'s' if len(index) > 1 else ''} {rows}"
+
+
+def complete_rows(
+    table: pd.DataFrame, inputs: Sequence[str], response: str
+) -> tuple[pd.DataFrame, list[Caution]]:
+    """Return the rows that have every value, and a warning that names the others."""
+    names = [*inputs, response]
+    table = with_columns(table, names)
+    if not inputs or len(set(names)) < len(names):
+        raise ValueError("name at least one factor, and use each column only once")
+    if not pd.api.types.is_numeric_dtype(table[response]):
+        raise ValueError(f"the response {response} must hold numbers")
+    runs = table[names].replace([np.inf, -np.inf], np.nan)
+    gaps = runs.isna().any(axis=1)
+    if (~gaps).sum() < 2:
+        raise ValueError(f"fewer than two runs have a value for {response} and for every factor")
+    if not gaps.any():
+        return runs, []
+    empty = ", ".join(runs.columns[runs.isna().any()])
+    text = f"Left out {named_rows(runs.index[gaps])}, with no value for {empty}."
+    return runs[~gaps], [Caution("empty-cells", text, "Fill them in.")]
+
+
+def with_remedy(code: str, finding: str, remedy: str) -> Caution:
+    """Return a caution whose text ends with its remedy."""
+    return Caution(code, f"{finding} {remedy}", remedy)
+
+
+def _fit_cautions(result: Fit, solved: LeastSquares) -> Iterator[Caution]:
+    name, fewer = result.response, "Add runs, or fit fewer terms."
+    if result.residual_df == 0:
+        instead = "Lenth's method is used instead"
+        if result.lenth is None:
+            instead = "add runs, or fit fewer terms"
+        yield Caution(
+            "saturated",
+            f"The model of {name} is saturated: no degrees of freedom are left for "
+            f"error, so there are no F tests; {instead}.",
+            fewer,
+        )
+    elif np.isnan(result.rmse):
+        text = f"The fit of {name} is exact, so there is no error to test against."
+        yield Caution("exact-fit", text, "Use the contributions to the variance.")
+    if isinstance(solved, SplitPlot) and result.residual_df:
+        if not solved.between[0]:
+            text = f"No whole plot is replicated, so the whole-plot terms of {name} have no test."
+            remedy = f"Replicate some, and identify them by blocks or by a column {WHOLE_PLOT}."
+            yield with_remedy("untested-stratum", text, remedy)
+        elif not solved.within[0]:
+            text = (
+                "There are no degrees of freedom for the subplot error, so the subplot terms of "
+                f"{name} have no test."
+            )
+            yield with_remedy("untested-stratum", text, fewer)
+    uncentred = [
+        factor
+        for factor, scale in solved.coding.scales.items()
+        if not scale.centre and result.runs[factor].min() != -result.runs[factor].max()
+    ]
+    if uncentred:
+        yield Caution(
+            "uncentred",
+            f"The model is not hierarchical, so {', '.join(uncentred)} cannot be "
+            "centred: the fit, its coded coefficients and its tests depend on where zero lies.",
+            "Add the lower-order terms.",
+        )

@@ -1,0 +1,57 @@
+"""Backward reduction that keeps the hierarchy."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from doe.analysis.anova import term_tests
+from doe.analysis.least_squares import LeastSquares
+from doe.analysis.lenth import lenth_table
+from doe.terms import Term, contains, precedence
+
+SIGNIFICANT = 0.05
+_MOST_TERMS = 300
+_MOST_WORK = 2e10  # terms × runs × coefficients², since each term that goes costs a new fit
+
+
+def chances(fit: LeastSquares, block: str | None) -> dict[Term, float]:
+    """Return each term's p: Lenth's where that applies, and else the F test's."""
+    terms = [term for term in fit.members if term != ((block, 1),)]
+    if (lenth := lenth_table(fit, block)) is not None:
+        tested = [term for term in terms for _ in fit.members[term]]
+        return dict(zip(tested, lenth["p"], strict=True))
+    tests = term_tests(fit)
+    if fit.residual_df and np.isnan(fit.rmse):  # an exact fit needs a term or does not
+        return {term: float(tests[term].sum_sq <= fit.rounding) for term in terms}
+    return {term: tests[term].p for term in terms}
+
+
+def backward(
+    fit: LeastSquares, block: str | None, refit: Callable[[list[Term]], LeastSquares]
+) -> tuple[LeastSquares, dict[Term, float]]:
+    """Drop the term of largest p until all are significant, or are part of a term that is.
+
+    Returns the last fit, and the p of each dropped term in turn.
+    """
+    count, runs, width = len(fit.members), len(fit.observed), len(fit.columns)
+    if count > (most := min(_MOST_TERMS, max(int(_MOST_WORK / runs / width**2), 2))):
+        raise ValueError(
+            f"{count:,} terms are over the limit of {most} for reducing a model of {runs:,} runs; "
+            "lower the model's order, or fit it without reducing"
+        )
+    # An error pooled from the very smallest effects would make all the others significant.
+    fixed = chances(fit, block) if lenth_table(fit, block) is not None else None
+    dropped: dict[Term, float] = {}
+    while True:
+        ps = fixed or chances(fit, block)
+        terms = [term for term in fit.members if term != ((block, 1),)]
+        weak = [
+            term
+            for term in sorted(terms, key=precedence, reverse=True)
+            if ps[term] > SIGNIFICANT and not any(contains(other, term) for other in terms)
+        ]
+        if not weak:
+            return fit, dropped
+        worst = max(weak, key=lambda term: round(ps[term], 10))
+        dropped[worst] = ps[worst]
+        fit = refit([term for term in terms if term != worst])

@@ -1,0 +1,1 @@
+"""Choosing the runs of an experiment: designs, blocks, added runs and the power of their tests."""

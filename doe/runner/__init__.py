@@ -1,0 +1,1 @@
+"""Running a design through a simulator, with a record from which it can resume."""

@@ -1,0 +1,3 @@
+from .tabular.problem import Problem
+
+__all__ = ["Problem"]

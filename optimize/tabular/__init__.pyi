@@ -1,0 +1,1 @@
+from .front import refined_front as refined_front

@@ -1,0 +1,87 @@
+"""Designs and duties that cannot exist, and so have no rating."""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.arrays import Values, as_row
+from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.rules import BUILDABLE
+from physics.dust import LogNormal, RosinRammler
+from physics.operation import Duty
+from physics.stages import Cyclones, Line, Stage
+
+
+class Fault(NamedTuple):
+    """A `rule`, which designs break it, and the two lengths that it compares, if any."""
+
+    rule: str
+    broken: np.ndarray
+    lengths: tuple[Values, ...] = ()
+
+
+def _above(floor: float, **quantities: Values) -> Iterator[Fault]:
+    for name, values in quantities.items():
+        yield Fault(f"{name} above {floor:g}", ~(as_row(values) > floor))  # NaN breaks it too
+
+
+def _of_stage(stage: Stage) -> Iterator[Fault]:
+    if not isinstance(stage, Cyclones):
+        yield from _above(0, **vars(stage))
+        yield Fault("packing below 1", as_row(stage.packing) >= 1)
+        return
+    geometry = stage.geometry
+    # An axial cell's inlet, and in some families its heights, follow from the ring around its
+    # finder. So the ring's rules come before those lengths.
+    first = (
+        ("diameter", "finder_diameter") if geometry.inlet == "axial" else ("diameter", *DIMENSIONS)
+    )
+    yield from _above(0, count=stage.count, **{name: getattr(geometry, name) for name in first})
+    for limit in BUILDABLE:
+        if geometry.inlet in limit.inlets:
+            lengths = limit.smaller(geometry), limit.larger(geometry)
+            yield Fault(limit.rule, limit.broken(geometry), lengths)
+    yield from _above(0, **{n: getattr(geometry, n) for n in DIMENSIONS if n not in first})
+
+
+def _of_duty(duty: Duty) -> Iterator[Fault]:
+    gas, dust, sizes = duty.gas, duty.dust, duty.dust.distribution
+    yield from _above(0, flow=duty.flow, temperature=gas.temperature, pressure=gas.pressure)
+    yield from _above(0, density=gas.density, viscosity=gas.viscosity)
+    yield Fault("a dust denser than the gas", ~(as_row(dust.density) > gas.density))
+    if dust.loading is not None:
+        yield Fault("a loading of 0 or more", ~(as_row(dust.loading) >= 0))
+    if isinstance(sizes, LogNormal):
+        yield from _above(0, median=sizes.median)
+        yield Fault("gsd above 1", ~(as_row(sizes.gsd) >= 1))
+    if isinstance(sizes, RosinRammler):
+        yield from _above(0, size=sizes.size, exponent=sizes.exponent)
+
+
+def faults(line: Line, duty: Duty | None = None) -> list[Fault]:
+    """Return the rules that some design of a batch breaks, the most basic first."""
+    with np.errstate(all="ignore"):
+        found = [fault for stage in line.stages for fault in _of_stage(stage)]
+        found += _of_duty(duty) if duty else ()
+    return [fault for fault in found if fault.broken.any()]
+
+
+def impossible(line: Line, duty: Duty, count: int) -> np.ndarray:
+    """Return whether each design of a batch breaks a rule."""
+    return reduce(np.logical_or, (f.broken for f in faults(line, duty)), np.zeros(count, bool))
+
+
+def problems(line: Line, duty: Duty | None = None, count: int = 1) -> np.ndarray:
+    """Return why each design is impossible, as "needs ...", or an empty text if it is not."""
+    texts, untold = np.full(count, "", dtype=object), np.ones(count, bool)
+    for rule, broken, lengths in faults(line, duty):
+        rows = np.flatnonzero(broken & untold)
+        untold[rows] = False
+        if lengths:
+            sides = zip(*(np.broadcast_to(x, count)[rows].tolist() for x in lengths), strict=True)
+            texts[rows] = [f"needs {rule}, but has {a:.4g} m and {b:.4g} m" for a, b in sides]
+        else:
+            texts[rows] = f"needs {rule}"
+    return texts

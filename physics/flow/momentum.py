@@ -1,0 +1,80 @@
+"""The mean flow: steady, incompressible and axisymmetric, with swirl.
+
+With T the Reynolds stress less the viscous one, and div the divergence in the (z, r) plane,
+
+    div(U r w) = -div(r T_t)                                    angular momentum
+    div(U u)   = -dp/dz - div(T_z)                              axial momentum
+    div(U v)   = -dp/dr + w²/r - div(T_r) + T_tt/r              radial momentum
+    div(U)     = the inlet's source                             mass
+
+Mass is conserved by incremental projection. All variables lie at the cells' centres, so the faces'
+fluxes are coupled to the pressure as by Rhie and Chow (1983). The coupling acts on the pressure
+gradient less the centrifugal force, which keeps a vortex in radial equilibrium exactly at rest.
+"""
+
+import numpy as np
+
+from physics.arrays import Array
+from physics.flow.inlet import Ports
+from physics.flow.operators import Matrix, Operators
+from physics.flow.state import RR, RT, TT, ZR, ZT, ZZ, State, plus_transpose
+from physics.flow.stepping import Stepper
+from physics.flow.walls import Walls
+
+
+class Momentum:
+    def __init__(self, operators: Operators, ports: Ports, walls: Walls, viscosity: float) -> None:
+        self.operators, self.ports, self.walls, self.viscosity = operators, ports, walls, viscosity
+        (_, radius), (level, upright) = operators.mesh.faces.centre, operators.mesh.faces.area
+        # A level face spans a range of radii; this arm is exact for solid-body rotation.
+        self.arm = radius + (upright == 0) * (level / radius) ** 2 / (4 * radius)
+        self.open_area = operators.outflow @ level, operators.outflow @ upright
+
+    def advance(self, state: State, gradient: Array, stepper: Stepper) -> float:
+        """Correct the flow once. Return the imbalance of angular momentum, over its inflow."""
+        operators, ports, mesh = self.operators, self.ports, self.operators.mesh
+        (u, v, w), r, volume = state.velocity, mesh.r, mesh.volume
+        stress = state.stress - self.viscosity * plus_transpose(gradient)
+        axial_drag, radial_drag, wall_torque = self.walls.drag()
+        leaving, entering = np.maximum(state.flux, 0), np.minimum(state.flux, 0)
+        damping = (
+            operators.interpolate @ state.eddy_viscosity + self.viscosity
+        ) * operators.conductance
+
+        def flux_of(component: Array, wiggle: Matrix, on_level: int, on_upright: int) -> Array:
+            """Return a component's flux through the faces, by convection and by stress."""
+            carried = leaving * (operators.from_owner @ component)
+            carried += entering * (operators.from_neighbour @ component)
+            by_stress = operators.through_faces(stress[on_level], stress[on_upright])
+            return np.asarray(carried + by_stress - damping * (wiggle @ component))
+
+        torque = r * (ports.inflow * ports.swirl - ports.outflow * w) - wall_torque
+        torque -= operators.outflow @ (self.arm * flux_of(w, operators.odd_wiggle, ZT, RT))
+        w += stepper.swirl.solve(torque / r)
+
+        # The rise in pressure across each face that the centrifugal force does not balance.
+        rise = operators.difference @ state.pressure
+        rise -= operators.interpolate @ (w**2 / r) * operators.span[1]
+        # At the boundary, the normal stress is that of the cell beside it.
+        axial = stress[ZZ] * self.open_area[0] - ports.outflow * u - axial_drag
+        axial -= operators.outflow @ flux_of(u, operators.wiggle, ZZ, ZR)
+        axial -= volume * (operators.reconstruct[0] @ rise)
+        radial = stress[RR] * self.open_area[1] - ports.outflow * v - radial_drag
+        radial -= operators.outflow @ flux_of(v, operators.odd_wiggle, ZR, RR)
+        radial -= volume * (operators.reconstruct[1] @ rise + (stress[RR] - stress[TT]) / r)
+        u += stepper.axial.solve(axial)
+        v += stepper.radial.solve(radial)
+
+        self._project(state, rise, stepper)
+        return float(np.abs(torque).sum() / (ports.inflow.sum() * ports.angular_momentum))
+
+    def _project(self, state: State, rise: Array, stepper: Stepper) -> None:
+        """Correct the pressure, the fluxes and the velocities, so that mass is conserved."""
+        operators, ports, (u, v, _) = self.operators, self.ports, state.velocity
+        flux = operators.through_faces(u, v) - stepper.mobility * (operators.force_wiggle @ rise)
+        correction = stepper.pressure.solve(ports.inflow - ports.outflow - operators.outflow @ flux)
+        further = operators.difference @ correction
+        state.flux = flux - stepper.mobility * further
+        state.pressure += correction
+        u -= stepper.step * (operators.reconstruct[0] @ further)
+        v -= stepper.step * (operators.reconstruct[1] @ further)

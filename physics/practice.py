@@ -1,0 +1,127 @@
+"""Rules of thumb from plant practice. All are recalled and unchecked."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+import numpy as np
+
+from caution import Caution
+from physics.arrays import Values
+from physics.cyclone.geometry import Geometry
+from physics.passage import Passage
+from physics.stages import Cyclones
+
+SAMPLING_FLOW = 100 / 3600  # m³/s; a cyclone for less is a sampler, and is cleaned after each use
+SMALLEST_TUBE = 0.15  # m
+NARROWEST_PASSAGE = 0.025  # m
+_OVER_PARTICLE = 10  # a passage over the largest particles
+_BANK = 4  # cyclones in parallel
+LONGEST_BODY = 8.0  # diameters; twice the standard families
+_LEAST_PENETRATION = 1e-4
+_CONVEYING = 15.0  # m/s
+
+Trouble = tuple[Values, Caution]  # each design's excess, positive where it is affected
+
+
+def passages(geometry: Geometry) -> dict[str, Values]:
+    """Return the width of each opening that the dust must pass."""
+    widths = {
+        "gap around the vortex finder": (geometry.diameter - geometry.finder_diameter) / 2
+        - geometry.finder_wall,
+        "dust outlet": geometry.dust_outlet_diameter,
+    }
+    if geometry.inlet != "axial":
+        widths["inlet"] = np.minimum(*geometry.mouth)
+    elif geometry.vanes:
+        widths["gap between the vanes"] = geometry.inlet_height / geometry.vanes.count
+    return widths
+
+
+def troubles_in_service(passage: Passage) -> Iterator[Trouble]:
+    """Yield one caution of each kind for the whole line."""
+    found = [_slow_ducts(passage)] if passage.duty.ducts else []
+    if stages := list(passage.line.cyclone_stages.values()):
+        found += [_narrow(passage), _bank(stages), _long(stages)]
+        if passage.duty.dust.has_sizes:
+            found.append(_beyond_belief(passage))
+    for excess, caution in found:
+        yield np.where(passage.duty.flow < SAMPLING_FLOW, 0, excess), caution
+
+
+def _narrow(passage: Passage) -> Trouble:
+    stages = passage.line.cyclone_stages
+    coarsest = passage.dust.percentile(0.99) if passage.duty.dust.has_sizes else 0.0
+    each = []
+    for index, stage in stages.items():
+        needed: Values = NARROWEST_PASSAGE
+        if index == 0:  # the first stage takes out the coarsest dust
+            needed = np.maximum(needed, _OVER_PARTICLE * coarsest)
+        place = f" of stage {index + 1}" if len(stages) > 1 else ""
+        each += [(1 - w / needed, name + place, w) for name, w in passages(stage.geometry).items()]
+    _, name, width = max(each, key=lambda item: np.max(item[0]))
+    narrowest = float(np.min(width))
+    rule = f"{1000 * NARROWEST_PASSAGE:g} mm"
+    if narrowest >= NARROWEST_PASSAGE:
+        rule = "ten times the size of the largest particles"
+    caution = Caution(
+        "narrow-passage",
+        f"The {name} is only {1000 * narrowest:.3g} mm wide. As a rule of thumb, a passage under "
+        f"{rule} is likely to plug in plant service",
+        "Widen it, or use fewer and larger cyclones.",
+        figures={"width_m": narrowest},
+    )
+    return reduce(np.maximum, (item[0] for item in each)) - 1e-6, caution
+
+
+def _bank(stages: list[Cyclones]) -> Trouble:
+    count = reduce(np.maximum, (stage.count for stage in stages))
+    text = (
+        f"The rating assumes that {np.max(count):.0f} cyclones share the flow evenly. As a rule of "
+        "thumb, a bank is less efficient than a single cyclone, because of uneven flow and "
+        "cross-flow in a shared hopper"
+    )
+    smallest = SMALLEST_TUBE * (1 - 1e-6)
+    if any(np.any((s.count >= _BANK) & (s.geometry.diameter < smallest)) for s in stages):
+        text += f". Cyclones under {1000 * SMALLEST_TUBE:g} mm in diameter also tend to plug"
+    remedy = "Leave a margin, and design the inlet plenum and the hopper with care."
+    return count - _BANK + 0.5, Caution("bank", text, remedy, figures={"count": np.max(count)})
+
+
+def _long(stages: list[Cyclones]) -> Trouble:
+    length = reduce(np.maximum, (stage.geometry.ratio("total_height") for stage in stages))
+    caution = Caution(
+        "long-body",
+        f"The body is {np.max(length):.3g} diameters long. As a rule of thumb, the vortex dies out "
+        f"within {LONGEST_BODY:g} diameters, so the models may overestimate the efficiency",
+        "Shorten the body, or test one before you build.",
+        figures={"ratio": np.max(length)},
+    )
+    return length / LONGEST_BODY - 1 - 1e-6, caution
+
+
+def _beyond_belief(passage: Passage) -> Trouble:
+    """Warn of cyclones rated above 99.99 %. A filter may collect that much, so it is left out."""
+    stages = passage.line.stages
+    end = next((i for i, stage in enumerate(stages) if not isinstance(stage, Cyclones)), None)
+    passing = (passage.dust.mean(passage.passing(model, slice(end))) for model in passage.chosen)
+    caution = Caution(
+        "beyond-99.99",
+        "The cyclones are rated above 99.99 %. As a rule of thumb, losses that small are set by "
+        "attrition of the particles and by the seal of the dipleg or hopper, which no model "
+        "includes",
+        "Do not count on more than 99.99 %.",
+    )
+    return np.log(_LEAST_PENETRATION / (reduce(np.maximum, passing) + 1e-300)), caution
+
+
+def _slow_ducts(passage: Passage) -> Trouble:
+    duty = passage.duty
+    velocity = max(duty.ducts, key=lambda duct: duct.diameter).velocity(duty.flow)
+    caution = Caution(
+        "slow-duct",
+        f"The lowest duct velocity is {np.min(velocity):.3g} m/s ({np.min(velocity) / 0.00508:.0f} "
+        f"ft/min). As a rule of thumb, dust settles in ducts below {_CONVEYING:g} to 20 m/s",
+        "If that duct carries dust, reduce its diameter or raise the flow.",
+        figures={"velocity_m_s": np.min(velocity)},
+    )
+    return 1 - velocity / _CONVEYING - 1e-6, caution
