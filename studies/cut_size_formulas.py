@@ -1,4 +1,4 @@
-"""Lapple, modified Lapple and YTUCut on the grid of Demir, Karadeniz and Ulutas (2020)."""
+"""Compare three cut size formulas at the 60 conditions of Demir, Karadeniz and Ulutas (2020)."""
 
 from pathlib import Path
 
@@ -24,16 +24,22 @@ excess = pd.DataFrame(
         for name in ("lapple", "ytucut")
     }
 )
-print(f"Mean cut size over modified Lapple's, on the paper's {len(runs)} points")
-print(f"  lapple {excess['lapple'].mean():+.1f} % (paper: about +25 % over its CFD)")
-print(f"  ytucut {excess['ytucut'].mean():+.1f} % (paper: -1.5 %)\n")
+print(f"Mean difference from the modified Lapple cut size, at the paper's {len(runs)} conditions:")
+print(f"  Lapple {excess['lapple'].mean():+.1f} % (paper: about +25 % from its CFD results)")
+print(f"  YTUCut {excess['ytucut'].mean():+.1f} % (paper: -1.5 % from its CFD results)\n")
 RESULTS.mkdir(parents=True, exist_ok=True)
 runs.to_csv(RESULTS / "grid.csv")
-plot = sns.catplot(excess, kind="box", height=4)
-plot.set_axis_labels("", "Cut size over modified Lapple's (%)").savefig(RESULTS / "formulas.png")
+named = excess.rename(columns={"lapple": "Lapple", "ytucut": "YTUCut"})
+plot = sns.catplot(named, kind="box", orient="h", color="lightsteelblue", height=2.6, aspect=2.7)
+plot.ax.plot([25, -1.5], [0, 1], "D", color="firebrick", label="The paper's mean", zorder=3)
+plot.ax.legend(loc="lower right")
+plot.set_axis_labels("Difference from the modified Lapple cut size (%)", "")
+plot.savefig(RESULTS / "formulas.png", dpi=120)
 
-print("The paper's CFD results are not published. The points below are GENERATED: modified Lapple")
-print("with 2 % of random scatter. They show how the fit works, and confirm nothing.")
+print(
+    "The paper's CFD results are not published. The fits below use GENERATED points: the modified\n"
+    "Lapple formula with 2 % of random scatter. They show how to calibrate, and confirm nothing."
+)
 scatter = np.random.default_rng(1).normal(1, 0.02, len(runs))
 generated = runs[grid.factors].assign(cut_size_um=runs["cut_size_um_modified_lapple"] * scatter)
 generated.to_csv(RESULTS / "generated_points.csv", index=False)

@@ -1,8 +1,13 @@
-"""Enujekwu and Kuye's 3³ factorial on a, b and De, and what changes at a fixed flow."""
+"""Repeat the 3³ factorial of Enujekwu and Kuye (2017), and then run it at a fixed flow.
+
+The factors are the inlet height a, the inlet width b and the vortex finder diameter De.
+"""
 
 from pathlib import Path
 
 import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
 
 import cyclonelab
 import doe
@@ -31,9 +36,9 @@ table_6 = pd.DataFrame(
     index=[1, 14, 19],
     columns=RESPONSES,
 )
-print("Stairmand, three runs of table 6")
+print("Three runs of the paper's table 6, for Stairmand's cyclone:")
 print(pd.concat({"paper": table_6, "ours": runs.loc[table_6.index, RESPONSES]}, axis=1).to_string())
-print("The paper's efficiencies follow from neither dust that it prints.\n")
+print("Neither of the two dusts in the paper gives the efficiencies that it reports.\n")
 
 misprinted = runs.copy()
 misprinted.loc[23] = misprinted.loc[14]
@@ -46,6 +51,7 @@ for name, table in {"ours": runs, "ours, run 23 as printed": misprinted}.items()
     regressions[name] = [*cut_size.coefficients["estimate"], *deviations, pressure.r_squared]
 rows = [f"eq. 5, cut size: {term}" for term in cut_size.coefficients["term"]]
 rows += [f"table 7, pressure drop: {name}" for name in ("mean %", "largest %", "R²")]
+print("The regression coefficients, and the errors of the pressure drop regression:")
 print(pd.DataFrame(regressions, index=rows).round(4).to_string())
 print("The paper's run 23 repeats its run 14 by mistake, which explains the differences.\n")
 
@@ -53,9 +59,22 @@ best = pd.DataFrame(
     {key: {"run": ran.best_run.name, **ran.best_run} for key, ran in experiments.items()}
 ).T.rename(columns=SHORT)
 best.rename_axis(["family", "held"]).to_csv(RESULTS / "best_runs.csv")
-print("The best run (paper: run 19; it prints no table for Lapple's family)")
+print("The best runs (the paper finds run 19, and gives no table for Lapple's family):")
 print(best.round(4).to_string())
 print(
-    "\nThe paper holds the inlet velocity, so its smallest inlet wins by handling less gas.\n"
-    "A plant has a fixed flow: there a small inlet costs pressure, and the best is a compromise."
+    "\nThe paper keeps the inlet velocity constant, so its smallest inlet is best only because it\n"
+    "handles less gas. A plant has a fixed flow. There a small inlet raises the pressure drop,\n"
+    "and the best run is a compromise."
 )
+
+figure = Figure(figsize=(8, 3.6), layout="constrained")
+titles = {"inlet_velocity": "At a fixed inlet velocity, as in the paper", "flow": "At a fixed flow"}
+for ax, (hold, title) in zip(figure.subplots(1, 2, sharey=True), titles.items(), strict=True):
+    ran = experiments["stairmand", hold]
+    sns.scatterplot(ran.runs, x="pressure_drop_pa", y="cut_size_um", label="The 27 runs", ax=ax)
+    point = ran.best_run[["pressure_drop_pa", "cut_size_um"]]
+    ax.plot(*point, "*", color="firebrick", ms=14, label=f"Best: run {ran.best_run.name}")
+    ax.set(title=title, xlabel="Pressure drop (Pa)", ylabel="Cut size (µm)")
+    ax.legend(loc="upper right")
+    ax.margins(y=0.3)
+figure.savefig(RESULTS / "runs.png", dpi=120)

@@ -1,16 +1,21 @@
-"""The default search, beside one on the worst of three classical models and one on Lapple's."""
+"""Optimize one cyclone with three choices of model, and rate each result with four models.
+
+The choices are Lapple's model alone, the worst of three classical models, and the default.
+"""
 
 from pathlib import Path
 
 import pandas as pd
+import seaborn as sns
 
 import cyclonelab
 
 HERE = Path(__file__).parent
+RESULTS = Path("results", "search_worst_case")
 boiler = cyclonelab.load_case(HERE / "cases" / "worst_of_three.toml")
 
 default = cyclonelab.optimize(boiler.replace(models=None))
-default.save(Path("results", "search_worst_case"))
+default.save(RESULTS)
 print(default)
 
 front = cyclonelab.optimize(boiler)
@@ -24,11 +29,25 @@ designs = {
     "Best by consensus": default.table.query("pressure_drop_pa <= 1800").iloc[-1].to_dict(),
 }
 table = pd.DataFrame(designs).T
-models = [
-    "efficiency_lapple",
-    "efficiency_iozia_leith",
-    "efficiency_barth_muschelknautz",
-    "efficiency_consensus",
-]
-comparison = (100 * table[models]).assign(pressure_drop_pa=table["pressure_drop_pa"])
-print(f"\nEfficiency in per cent, by each model\n{comparison.round(1).to_string()}")
+models = {
+    "efficiency_lapple": "Lapple",
+    "efficiency_iozia_leith": "Iozia-Leith",
+    "efficiency_barth_muschelknautz": "Barth-Muschelknautz",
+    "efficiency_consensus": "consensus",
+}
+efficiencies = 100 * table[list(models)].rename(columns=models)
+comparison = efficiencies.assign(**{"Pressure drop (Pa)": table["pressure_drop_pa"]})
+print(f"\nThe efficiency of each design in per cent, by model:\n{comparison.round(1).to_string()}")
+
+points = efficiencies.reset_index(names="design").melt("design", var_name="Model")
+plot = sns.catplot(
+    points,
+    x="value",
+    y="design",
+    hue="Model",
+    kind="bar",
+    palette="colorblind",
+    height=4,
+    aspect=1.6,
+)
+plot.set_axis_labels("Efficiency (%)", "").savefig(RESULTS / "comparison.png", dpi=120)

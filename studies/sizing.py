@@ -1,4 +1,4 @@
-"""Enujekwu and Kuye's two problems, each sized from their nine combinations of facts."""
+"""Solve the two problems of Enujekwu and Kuye (2017) from nine sets of known quantities."""
 
 from pathlib import Path
 
@@ -31,7 +31,7 @@ PAPER = {  # the first rows of its tables 4 and 5; the other eight differ by at 
     "problem1": {"Q": 2.5, "D": 1.0, "d50": 6.2696, "dp": 815.13, "eta": 0.68449},
     "problem2": {"Q": 1.11, "D": 0.5328, "d50": 6.59, "dp": 640.121, "eta": 0.884196},
 }
-VELOCITY = 20.0  # m/s; our addition, since cut size and efficiency fix each other
+VELOCITY = 20.0  # m/s; we add it, because the cut size and the efficiency determine each other
 
 
 def sized(case: cyclonelab.Case, facts: dict[str, float]) -> dict[str, float]:
@@ -50,6 +50,10 @@ def sized(case: cyclonelab.Case, facts: dict[str, float]) -> dict[str, float]:
     return figures | {"count": result["count"], "exact count": result.exact_count}
 
 
+print(
+    "Q is the flow (m³/s), D the diameter (m), d50 the cut size (µm), dp the pressure drop (Pa),\n"
+    "eta the efficiency and v the inlet velocity. Each row is named after the quantities given.\n"
+)
 tables = {}
 for problem, published in PAPER.items():
     case, known = (
@@ -60,19 +64,25 @@ for problem, published in PAPER.items():
         given: sized(case, {name: known[name] for name in given.split()}) for given in COMBINATIONS
     }
     tables[problem] = pd.DataFrame({"paper": published, **rows}).T.astype(float)
-    print(f"{problem}, by the facts given\n{tables[problem].round(4).to_string(na_rep='')}\n")
+    print(f"{problem}:\n{tables[problem].round(4).to_string(na_rep='')}\n")
 
 two = cyclonelab.rate(case.replace(cyclone={"count": 2}))
 print(
-    "Problem 1 follows to within 1 %. Our efficiency is 0.15 points lower, so one cyclone just\n"
-    "misses the paper's efficiency and pressure drop together, and meeting both takes two.\n"
-    "Problem 2 does not follow from its own data: one cyclone would run at 39 m/s. Two of 0.52 m\n"
-    f"give {two.pressure_drop_pa:.0f} Pa and {100 * two.efficiency:.1f} % (paper: 640 Pa, 88.4 %), "
-    f"but cut at {two.cut_size_um:.1f} µm, not 6.59."
+    "In problem 1, eight of the nine rows give the paper's diameter to within 1 %. The last needs\n"
+    "two cyclones, because one just misses the paper's efficiency at the paper's pressure drop.\n"
+    "Problem 2 cannot be reproduced from its data: one cyclone would have an inlet velocity of\n"
+    f"39 m/s. Two cyclones of 0.52 m give {two.pressure_drop_pa:.0f} Pa and "
+    f"{100 * two.efficiency:.1f} % (paper: 640 Pa and 88.4 %),\n"
+    f"but their cut size is {two.cut_size_um:.1f} µm (paper: 6.59 µm)."
 )
 
 RESULTS.mkdir(parents=True, exist_ok=True)
 table = pd.concat(tables, names=["problem", "given"]).reset_index()
 table.to_csv(RESULTS / "sizing.csv", index=False)
-plot = sns.catplot(table, x="D", y="given", col="problem", kind="bar", height=4)
-plot.set_axis_labels("Diameter (m)", "Facts given").savefig(RESULTS / "diameters.png")
+ours = table.query("given != 'paper'")
+plot = sns.catplot(ours, x="D", y="given", col="problem", kind="bar", height=3.8)
+for number, (ax, published) in enumerate(zip(plot.axes.flat, PAPER.values(), strict=True), 1):
+    ax.axvline(published["D"], color="firebrick", linestyle="--", label="The paper's diameter")
+    ax.set_title(f"Problem {number}")
+ax.legend(loc="center right")
+plot.set_axis_labels("Diameter (m)", "Quantities given").savefig(RESULTS / "diameters.png", dpi=120)

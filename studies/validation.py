@@ -1,8 +1,8 @@
-"""Which model to believe: every efficiency model against laboratory curves.
+"""Score the efficiency models against laboratory curves, as Bregolin et al. (2024) do.
 
-With no argument it uses points generated from our fits to the curves, and the paper's settings.
-Given the path of the measurements, it scores them point by point, with the grid searches inside
-each fold, and retrains the learned models; that takes a few minutes.
+With no argument, it uses points generated from our fits to the curves, and the paper's settings.
+Given the path of the measurements, it scores the models on those, tunes the learned models within
+each fold of the cross-validation, and retrains them. That takes a few minutes.
 """
 
 import sys
@@ -26,7 +26,7 @@ validation = cyclonelab.validate(measurements, tune=bool(measurements))
 validation.save(RESULTS)
 print(validation)
 
-print("\nBeside table 5 of Bregolin et al. (2024), which is on seven other cyclones")
+print("\nMean squared errors. The paper's, from its table 5, are for seven other cyclones:")
 comparison = validation.league.loc[list(PAPER), ["mse"]].assign(paper=PAPER.values())
 print(comparison.rename(columns={"mse": "ours"}).round(3).to_string())
 if measurements:

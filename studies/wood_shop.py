@@ -1,4 +1,4 @@
-"""A wood shop's collector: what the fan, hose and filter leave of the air, and a better cyclone."""
+"""Find the air flow of a wood shop's dust collector, vary its hose, and optimize its cyclone."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -20,7 +20,7 @@ lengths = pd.DataFrame(
     for metres in (1, 3, 6, 10)
 )[["hose_m", "flow_m3_s", "duct_velocity_m_s", "stage_1_efficiency"]]
 lengths.to_csv(RESULTS / "hose_lengths.csv", index=False)
-print(f"\nEach metre of hose costs air:\n{lengths.round(3).to_string(index=False)}\n")
+print(f"\nA longer hose lowers the air flow:\n{lengths.round(3).to_string(index=False)}\n")
 
 front = cyclonelab.optimize(shop.replace(optimize={"designs": 12}))
 front.save(RESULTS / "search")
