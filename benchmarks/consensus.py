@@ -11,7 +11,7 @@ from timing import CASES, peak_megabytes, seconds
 
 import cyclonelab
 from optimize.front import find_front
-from optimize.problem import Problem
+from optimize.problem import LogProblem
 from physics import Design, Geometry, Models, rate_designs
 
 starter = cyclonelab.load_case(files("cyclonelab") / "case/starters/starter.toml")
@@ -38,7 +38,7 @@ for count in (10**5, 10**6):
     print(f"{count:,} designs: {working:.0f} MB beyond the results")
 
 
-def evolved(problem: Problem, cost: float) -> float:
+def evolved(problem: LogProblem, cost: float) -> float:
     """Return the least penetration that differential evolution finds within a cost."""
 
     def penalised(points: np.ndarray) -> np.ndarray:
