@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 LOWEST := build/lowest
 
-.PHONY: run test lint lowest notebooks benchmarks
+.PHONY: run test lint docs pictures notebook-outputs lowest notebooks benchmarks
 
 run: $(INSTALLED)
 	$(BIN)/cyclonelab optimize studies/cases/boiler.toml --out results/boiler
@@ -17,6 +17,17 @@ lint: $(INSTALLED)-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Any warning, such as a broken link, fails the build. Open build/site/index.html afterwards.
+docs: $(INSTALLED)-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --keep-going -c docs -d build/doctrees . build/site
+
+# The pictures of docs/studies.md, and the outputs that the notebooks are committed with.
+pictures: $(INSTALLED)
+	$(BIN)/python docs/study_pictures.py
+
+notebook-outputs: $(INSTALLED)-dev
+	$(BIN)/python docs/notebook_outputs.py
 
 # Each main command, on the lowest versions that pyproject.toml allows.
 lowest: $(LOWEST)/installed
@@ -32,7 +43,7 @@ notebooks: $(INSTALLED)-notebooks
 	$(BIN)/jupyter lab notebooks
 
 benchmarks: $(INSTALLED)-benchmarks
-	for name in search commands consensus line rating factorial designs fiber; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in search problem commands consensus line rating tables factorial designs fiber flow; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

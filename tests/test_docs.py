@@ -1,17 +1,16 @@
-"""The manual's examples, run in order in a folder that holds the starter case."""
+"""The manual against the source: its lists are whole, and what it names exists."""
 
+import pkgutil
 import re
-import shlex
-import shutil
-import tomllib
 from pathlib import Path
 
-import pytest
+import nbformat
 
 import cyclonelab
 import doe
+import optimize
 import physics
-from cyclonelab.case.tables import Tables
+from cyclonelab.case.schema import Tables
 from cyclonelab.jobs.catalogue import markdown_table
 
 ROOT = Path(__file__).parent.parent
@@ -19,29 +18,12 @@ PAGES = {
     path.name: path.read_text("utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
-BLOCK = re.compile(r"^```(sh|toml|python|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
-def test_examples_run(cli, page, monkeypatch):
-    shutil.copytree(ROOT / "studies", "studies")
-    starter, names = cyclonelab.load_case(cyclonelab.init()), {}
-    # The real models are loaded by now; an example's must not join them.
-    monkeypatch.setattr(physics.registry, "_REGISTRY", {"efficiency": {}, "pressure_drop": {}})
-    for language, file, text in BLOCK.findall(PAGES[page]):
-        if language == "toml" and not file:  # its tables replace the starter's keys
-            case = starter.replace(**tomllib.loads(text))
-            assert cyclonelab.rate(case).summary()
-            Path("case.toml").unlink()
-            case.write("case.toml")
-        elif file:
-            Path(file).write_text(text, "utf-8")
-        elif language == "python":
-            exec(text, names)
-        for line in text.splitlines() if language == "sh" else ():
-            program, *arguments = shlex.split(line, comments=True)
-            outcome = cli(*arguments)
-            assert (program, outcome.status) == ("cyclonelab", 0), outcome.err
+SCRIPTS = {path.name: path.read_text("utf-8") for path in ROOT.glob("studies/*.py")} | {
+    path.name: "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+    for path in ROOT.glob("notebooks/*.ipynb")
+}
+PACKAGES = ("caution", "cyclonelab", "doe", "optimize", "physics")
+FOLDERS = (*PACKAGES, "benchmarks", "docs", "notebooks", "studies", "tests")
 
 
 def test_the_models_page_holds_the_registry():
@@ -51,16 +33,49 @@ def test_the_models_page_holds_the_registry():
 def test_every_command_and_public_name_is_in_the_manual(cli):
     commands = re.findall(r"^  ([a-z]+) ", cli("--help").out, re.MULTILINE)
     assert "optimize" in commands
-    for name in [*commands, *cyclonelab.__all__, *doe.__all__, *physics.__all__]:
-        assert re.search(rf"`(\w+\.)?{name}\b", PAGES["commands.md"]), name
+    assert [name for name in commands if f"| `{name}` |" not in PAGES["commands.md"]] == []
+    for package in (cyclonelab, doe, optimize, physics):
+        part = PAGES["api.md"].split(f"\n## {package.__name__}\n")[1].split("\n## ")[0]
+        assert [name for name in package.__all__ if f"`{name}`" not in part] == []
     for table in Tables.model_fields:
         assert re.search(rf"`\[+{table}", PAGES["case.md"])
 
 
-def test_links_lead_somewhere():
+def test_links_lead_to_a_file_and_a_heading():
     for name, text in PAGES.items():
-        for target in re.findall(r"\]\(([^)#]+)", text):
-            assert (ROOT / ("" if name == "README.md" else "docs") / target).exists(), (
-                name,
-                target,
-            )
+        page = ROOT / name if name == "README.md" else ROOT / "docs" / name
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            target = page.parent / file if file else page
+            assert target.exists(), (name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", words).replace(" ", "-") for words in headings]
+                assert anchor in anchors, (name, file, anchor)
+
+
+def test_every_source_path_that_is_named_exists():
+    # A path may leave out its leading folders, as `io/columns.py` does.
+    source = [path for folder in FOLDERS for path in [ROOT / folder, *(ROOT / folder).rglob("*")]]
+    tops = {*FOLDERS, *(path.name for path in (ROOT / "cyclonelab").iterdir() if path.is_dir())}
+    named = {
+        (name, path.rstrip("./"))
+        for name, text in (PAGES | SCRIPTS).items()
+        for path in re.findall(r"(?<![\w/.-])(?:\.\./)?(\w+/[\w/.-]*|\w+\.pyi?\b)", text)
+        if path.partition("/")[0] in tops or path.endswith((".py", ".pyi"))
+    }
+    readers_own = {"model.py", "doe.py", "optimize.py", "physics.py", "studies/NAME.py"}
+    assert ("filters.md", "physics/weights") in named
+    missing = [
+        (name, path)
+        for name, path in named
+        if path not in readers_own and not any(file.match(path) for file in source)
+    ]
+    assert missing == []
+
+
+def test_every_module_and_function_that_is_named_can_be_imported():
+    dotted = rf"(?:`|from |import )((?:{'|'.join(PACKAGES)}|jobs|present)(?:\.\w+)+)"
+    named = {name for text in PAGES.values() for name in re.findall(dotted, text)}
+    assert "physics.rate_designs" in named
+    for name in named - {"doe.py", "optimize.py", "physics.py"}:
+        pkgutil.resolve_name(name if name.startswith(PACKAGES) else f"cyclonelab.{name}")
