@@ -11,6 +11,7 @@ from physics.arrays import Values
 from physics.cyclone.geometry import Geometry
 from physics.cyclone.rules import BUILDABLE, SALTATION_LIMIT, SOUND, ZHU_LEE
 from physics.operation import Duty, Operation
+from physics.plant.ducts import lowest_velocity
 from physics.practice import NARROWEST_PASSAGE, SMALLEST_TUBE, passages
 from physics.registry import CONDITIONS, Models
 
@@ -88,8 +89,7 @@ class Constraints:
             limit = _at_least(
                 Kind.SITE, "duct_velocity", least, f"min_duct_velocity = {least:.3g} m/s"
             )
-            widest = max(duty.ducts, key=lambda duct: duct.diameter)
-            yield limit, _under(widest.velocity(duty.flow), least)
+            yield limit, _under(lowest_velocity(duty.ducts, duty.flow), least)
         if duty.fan:
             (low, high), flow = duty.fan.span, duty.flow / duty.fan.share
             limit = Constraint(Kind.FAN, "flow", "the flow lies on the fan's curve")

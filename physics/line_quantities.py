@@ -11,6 +11,7 @@ from physics.dust import Passed, size_per_aerodynamic
 from physics.fiber.filter import Filter
 from physics.passage import ByModel, Passage
 from physics.plant.cost import STEEL_DENSITY, Prices, plate_area
+from physics.plant.ducts import lowest_velocity
 from physics.stages import Cyclones, staged
 
 Recipes = dict[str, Callable[[Passage], Values]]
@@ -141,12 +142,7 @@ _OF_SYSTEM: Recipes = {
     "system_pressure_drop": Passage.system_pressure_drop,
 }
 _OF_PART: dict[str, Recipes] = {
-    "ducts": _OF_SYSTEM
-    | {
-        "duct_velocity": lambda p: reduce(
-            np.minimum, (d.velocity(p.duty.flow) for d in p.duty.ducts)
-        )
-    },
+    "ducts": _OF_SYSTEM | {"duct_velocity": lambda p: lowest_velocity(p.duty.ducts, p.duty.flow)},
     "fan": _OF_SYSTEM | {"flow": lambda p: p.duty.flow, "fan_pressure": _fan_pressure},
     "permit": {"emission": _emission, "emission_rate": _escaping},
     "prices": {

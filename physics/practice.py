@@ -9,6 +9,7 @@ from caution import Caution
 from physics.arrays import Values
 from physics.cyclone.geometry import Geometry
 from physics.passage import Passage
+from physics.plant.ducts import lowest_velocity
 from physics.stages import Cyclones
 
 SAMPLING_FLOW = 100 / 3600  # m³/s; a cyclone for less is a sampler, and is cleaned after each use
@@ -116,7 +117,7 @@ def _beyond_belief(passage: Passage) -> Trouble:
 
 def _slow_ducts(passage: Passage) -> Trouble:
     duty = passage.duty
-    velocity = max(duty.ducts, key=lambda duct: duct.diameter).velocity(duty.flow)
+    velocity = lowest_velocity(duty.ducts, duty.flow)
     caution = Caution(
         "slow-duct",
         f"The lowest duct velocity is {np.min(velocity):.3g} m/s ({np.min(velocity) / 0.00508:.0f} "

@@ -21,6 +21,15 @@ _STARTS = 4
 _STEP = 1e-6
 
 
+def bending_factors(fit: Fit) -> list[str]:
+    """Return the factors for which nothing is known between the levels.
+
+    Centre points show that the response bends, but not with which of these factors.
+    """
+    is_bent = CURVATURE in fit.terms and not fit.curvature_p > SIGNIFICANT
+    return fit.centre_factors if is_bent else []
+
+
 class Region:
     """Numbers are free within their range, and categories take their levels."""
 
@@ -29,13 +38,7 @@ class Region:
         runs = pd.concat([fit.runs[fit.factors] for fit in fits], ignore_index=True)
         names, used = sorted(self.factors), {name for fit in fits for name in fit.used_factors}
         categories = {n for fit in fits for n in fit.factors if n not in fit.numeric_factors}
-        # Centre points do not say which factor bends, so nothing is known between the levels.
-        bent = {
-            name
-            for fit in fits
-            if CURVATURE in fit.terms and not fit.curvature_p > SIGNIFICANT
-            for name in fit.centre_factors
-        }
+        bent = {name for fit in fits for name in bending_factors(fit)}
         self._free = [name for name in names if name in used - categories - bent]
         self._low = runs[self._free].min().to_numpy(float)
         self._span = runs[self._free].max().to_numpy(float) - self._low

@@ -9,9 +9,8 @@ import pandas as pd
 
 import doe
 from caution.names import unknown
-from doe.analysis.reduction import SIGNIFICANT
+from doe.analysis.region import bending_factors
 from doe.arguments import listed
-from doe.terms import CURVATURE
 from optimize.tabular.domain import Domain
 from physics.arrays import Values
 
@@ -115,9 +114,3 @@ def _spanned(models: list[Any]) -> dict[str, Domain]:
         else:
             domains[name] = Domain.of(name, ends)
     return domains
-
-
-def bending_factors(fit: "doe.Fit") -> list[str]:
-    """Centre points show that the response bends, but not with which of these factors."""
-    is_bent = CURVATURE in fit.terms and not fit.curvature_p > SIGNIFICANT
-    return fit.centre_factors if is_bent else []

@@ -1,5 +1,6 @@
 """Round ducts, by Colebrook's friction and Rennels' bends, both from the package fluids."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,3 +67,8 @@ class Duct:
         )
         heads = friction * (self.length / self.diameter + rubbing - still) + still
         return np.asarray(np.log(heads + self.loss_coefficient + 1e-300))
+
+
+def lowest_velocity(ducts: Iterable[Duct], flow: Values) -> Values:
+    """Return the velocity in the widest duct, where dust settles first."""
+    return max(ducts, key=lambda duct: duct.diameter).velocity(flow)
