@@ -367,10 +367,10 @@ class Fit:
             NaN where an empty cell leaves the mean not estimable.
         """
         points = as_points(points, self.factors, self.used_factors)
-        outside = np.zeros(len(points), bool)
+        outside, ranges = np.zeros(len(points), bool), self.ranges
         for name in (name for name in (*self.factors, self.block) if name and name in points):
             if name not in self._solved.coding.levels:
-                values, (low, high) = numbers(points, [name])[:, 0], self.ranges[name]
+                values, (low, high) = numbers(points, [name])[:, 0], ranges[name]
                 outside |= ~((low <= values) & (values <= high))
             elif not points[name].isin(levels := self._solved.coding.levels[name]).all():
                 raise ValueError(f"{name} can be predicted only at its levels: {levels}")

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from caution import Caution
 from caution.names import quoted
@@ -74,10 +75,12 @@ class Points:
                     )
         return best, values
 
+    @cached_property
     def flows(self) -> tuple[Column, list[float]]:
         columns = self.having("flow")
         return self._one_of([column for column in columns if not column.density] or columns)
 
+    @cached_property
     def pressures(self) -> tuple[Column, list[float]]:
         """Return the static pressure if there is one, since no loss is added for the exit."""
         columns = self.having("pressure")
@@ -85,7 +88,7 @@ class Points:
         return self._one_of(next(filter(None, kinds), columns))
 
     def curve(self, with_power: bool) -> Curve:
-        (flow, flows), (pressure, pressures) = self.flows(), self.pressures()
+        (flow, flows), (pressure, pressures) = self.flows, self.pressures
         whole = [i for i in range(len(self.rows)) if not math.isnan(flows[i] + pressures[i])]
         for column, values in ((flow, flows), (pressure, pressures)):
             self._check(column, values, {"flow": 5e5, "pressure": 1e8}[column.holds])

@@ -223,7 +223,7 @@ def _by_speed_column(points: Points, stated: float | None) -> Iterator[_AtSpeed]
             raise ValueError(f"line {rows[0].line} has no {quoted(columns[0].title)}; fill it in")
         yield _AtSpeed(stated, points)
         return
-    for group in _speed_groups(speeds, points.flows()[1]):
+    for group in _speed_groups(speeds, points.flows[1]):
         own = [(row, s) for row, s in zip(points.rows, speeds, strict=True) if s in group]
         mean = sum(speed for _, speed in own) / len(own)
         mean = round(mean) if len(group) > 1 else min(group)
@@ -287,7 +287,7 @@ def _turns(values: list[float], least: float = 0.0) -> int:
 
 def _require_one_curve(points: Points) -> None:
     """Refuse rows that make a saw-toothed curve; small teeth count if the flow starts anew."""
-    flows, pressures = points.flows()[1], points.pressures()[1]
+    flows, pressures = points.flows[1], points.pressures[1]
     pairs = sorted(pair for pair in zip(flows, pressures, strict=True) if not math.isnan(sum(pair)))
     along, top = [p for _, p in pairs], max((p for _, p in pairs), default=0)
     if _turns(along, 0.1 * top) > 4 or (_turns(flows) and _turns(along, 0.02 * top) > 2):

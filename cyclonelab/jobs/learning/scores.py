@@ -1,6 +1,7 @@
 """The result of `validate`: the models' scores as tables, a summary and plots."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -63,6 +64,10 @@ class Validation(Result):
     pressure_drops: pd.DataFrame = field(default_factory=pressure_drop_scores)
     cut_sizes: pd.DataFrame = field(default_factory=cut_size_scores)
 
+    @cached_property
+    def _loadings(self) -> pd.DataFrame:
+        return loading_scores()
+
     @property
     def _squared_errors(self) -> pd.DataFrame:
         models = [
@@ -113,7 +118,7 @@ class Validation(Result):
             "by_size": self.by_size.reset_index().to_dict("records"),
             "pressure_drops": self.pressure_drops.reset_index().to_dict("records"),
             "cut_sizes": self.cut_sizes.reset_index().to_dict("records"),
-            "loadings": loading_scores().to_dict("records"),
+            "loadings": self._loadings.to_dict("records"),
         }
         names = ("source", "coverage", "consensus_coverage", "random_split", "notes")
         return tables | {name: getattr(self, name) for name in names} | self._warned
@@ -161,7 +166,7 @@ class Validation(Result):
             ),
             reference_section("Pressure drop", self.pressure_drops),
             reference_section("Cut size", self.cut_sizes),
-            loading_section(loading_scores()),
+            loading_section(self._loadings),
             Section("Method and assumptions", self.notes),
         ]
 
@@ -170,7 +175,7 @@ class Validation(Result):
             "league.csv": csv_bytes(self.league.reset_index()),
             "by_rig.csv": csv_bytes(self.by_rig.reset_index()),
             "pressure_drops.csv": csv_bytes(self.pressure_drops.reset_index()),
-            "loadings.csv": csv_bytes(loading_scores()),
+            "loadings.csv": csv_bytes(self._loadings),
             "predictions.csv": csv_bytes(self.predictions),
             "validation.json": json_text(self.to_dict()).encode(),
             **plots.validation_pictures(self.predictions, self.league, self.by_rig, self.source),
