@@ -21,6 +21,7 @@ from physics.correlations.loading import (
 )
 from physics.correlations.references import REFERENCES
 from physics.cyclone.families import INLETS
+from physics.cyclone.geometry import Geometry
 from physics.gas import Gas
 from physics.grade import GradeCurve
 from physics.operation import Operation
@@ -37,6 +38,7 @@ RANGES = {
 _LABORATORY, _PLANT = 0.05, 0.7  # m; between these diameters one model gives way to the other
 _LABORATORY_AIR = Gas(1.2, 1.81e-5)
 _FLUSH = 1e-4  # a finder that falls short of the inlet's floor by less than this share reaches it
+_WIDE_OUTLET = 0.65, 0.9  # B/D; the standard families reach 0.5
 _LIMIT = 0.025  # kg/kg, for a dust whose median is the cut size
 
 # Judgement, not measurement: what is added to the 90 % interval, in logarithms.
@@ -84,13 +86,21 @@ def clean_vortex(operation: Operation) -> muschelknautz.Vortex:
     return muschelknautz.vortex(clean, vdi.wall_speed(clean), rounds=2)
 
 
+def _foot(geometry: Geometry) -> Values:
+    """Return the cone's radius where the vortex ends: the larger of the outlet's and the finder's.
+
+    The kink is rounded off, as a search would stick on it. The rounding fades as the outlet widens,
+    because in a cone with little taper it would move the vortex's end a long way.
+    """
+    outlet, finder = geometry.dust_outlet_diameter / 2, geometry.finder_radius
+    rounded = np.minimum(outlet * (1 + (finder / outlet) ** 8) ** 0.125, geometry.radius)
+    fading = smooth_step(geometry.ratio("dust_outlet_diameter"), *_WIDE_OUTLET)
+    return np.asarray((1 - fading) * rounded + fading * np.maximum(outlet, finder))
+
+
 def methods(operation: Operation) -> Methods:
     clean = operation.shared(cleaned)
-    geometry = clean.geometry
-    # The wider of outlet and finder ends the vortex; rounded off, as a search would stick on it.
-    outlet, finder = geometry.dust_outlet_diameter / 2, geometry.finder_radius
-    foot = np.minimum(outlet * (1 + (finder / outlet) ** 8) ** 0.125, geometry.radius)
-    swirl = vdi.swirl(clean, vdi.FRICTION, foot)
+    swirl = vdi.swirl(clean, vdi.FRICTION, _foot(clean.geometry))
     return Methods(swirl, operation.shared(clean_vortex))
 
 

@@ -6,6 +6,8 @@ from physics.grade import GradeCurve, logistic_curve
 from physics.operation import Operation
 from physics.registry import DILUTE, USUAL_VELOCITY, register
 
+_WIDEST_CORE = 0.9  # of the diameter; far outside its range, the formula's core outgrows the barrel
+
 
 @register(
     "efficiency",
@@ -30,6 +32,7 @@ def iozia_leith(operation: Operation) -> GradeCurve:
 
     # A core wider than the dust outlet ends where it meets the cone.
     core, outlet = 0.47 * inlet**-0.25 * finder**1.4, geometry.ratio("dust_outlet_diameter")
+    core = np.minimum(core, _WIDEST_CORE)
     lost_cone = np.clip((core - outlet) / np.maximum(1 - outlet, 1e-9), 0, 1)
     core_length = np.maximum(
         geometry.free_height - geometry.cone_height * lost_cone, 1e-3 * geometry.free_height

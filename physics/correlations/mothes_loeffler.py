@@ -6,6 +6,7 @@ from physics.arrays import Array, Values
 from physics.grade import GradeCurve
 from physics.operation import Operation
 from physics.registry import DILUTE, STANDARD_SHAPES, USUAL_VELOCITY, register
+from physics.special import smooth_step
 
 _FRICTION = 0.0075
 _FLATTEST_CONE = 0.02  # rad; the cone's friction has no limit as the taper vanishes
@@ -20,7 +21,10 @@ def _tangential_speed(operation: Operation, at: Values) -> Values:
     opening = geometry.inlet_height * np.arccos(1 - width) / (2 * np.pi)
     drag = _FRICTION * np.maximum(geometry.barrel_height - opening, 0) / radius
     wall = entering / (0.5 + np.sqrt(0.25 + drag * entering / through))
-    taper = np.arctan2(radius - geometry.dust_outlet_diameter / 2, geometry.cone_height)
+    # A flat bottom has an angle of 90° and a plain tube of 0°, so one must pass into the other.
+    least_height = radius * smooth_step(geometry.ratio("dust_outlet_diameter"), 0.65, 1)
+    height = np.maximum(geometry.cone_height, least_height)
+    taper = np.arctan2(radius - geometry.dust_outlet_diameter / 2, height)
     momentum = wall / through * _FRICTION * (1 + 1 / np.sin(np.maximum(taper, _FLATTEST_CONE)))
     return np.asarray(wall / (at / radius * (1 + momentum * (1 - at / radius))))
 
