@@ -57,7 +57,7 @@ def case_schema() -> dict[str, Any]:
     dict
         The schema, in JSON Schema draft 7, with a description of each key.
     """
-    schema: Node = _tidy(Tables.model_json_schema())
+    schema: Node = _tidy(Tables.model_json_schema(ref_template="#/definitions/{model}"))
     for model in _models(Tables):
         _finish(model, schema if model is Tables else schema["$defs"][model.__name__])
     for name in LISTS:  # a single table will do for a list of one
@@ -69,6 +69,7 @@ def case_schema() -> dict[str, Any]:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "cyclonelab case",
+        "definitions": schema.pop("$defs"),  # draft 7's name
     } | schema
 
 
@@ -89,6 +90,8 @@ def _tidy(node: Any) -> Any:
     node = {k: _tidy(v) for k, v in node.items() if k not in ("title", "default")}
     if "oneOf" in node:  # a stage of either kind
         node["anyOf"] = node.pop("oneOf")
+    if "prefixItems" in node:  # draft 7 has the list of a pair's types under `items`
+        node["items"] = node.pop("prefixItems")
     return node.pop("anyOf")[0] | node if len(node.get("anyOf", ())) == 1 else node
 
 

@@ -1,4 +1,4 @@
-"""Commands on a dust or a fiber, which need no case."""
+"""Commands that need no case."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,8 +7,23 @@ import typer
 
 import cyclonelab
 from cyclonelab.cli.common import AsJson, Decimal, OptionalFolder, Sheet, deliver, option
+from cyclonelab.io.write import json_text, write_file
 
 app = typer.Typer()
+
+
+@app.command()
+def schema(
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write it to this file instead, in UTF-8.")
+    ] = None,
+) -> None:
+    """Print the JSON Schema that lets an editor check a case file."""
+    text = json_text(cyclonelab.case_schema())
+    if out is None:
+        print(text, end="")
+    else:  # an older schema is replaced, but never a case that was named by mistake
+        print(f"Wrote {write_file(out, text.encode(), overwrite=out.suffix == '.json')}.")
 
 
 @app.command()

@@ -29,8 +29,41 @@ def errors(data):
 
 def test_the_shipped_schema_is_current():
     Draft7Validator.check_schema(SHIPPED)
-    remedy = "run: cyclonelab schema > cyclonelab/case/case.schema.json"
+    remedy = "run: cyclonelab schema --out cyclonelab/case/case.schema.json"
     assert cyclonelab.case_schema() == SHIPPED, remedy
+
+
+def test_only_keywords_of_draft_7_are_used():
+    """A validator skips any other keyword in silence."""
+
+    def keywords(node):
+        for inner in node if isinstance(node, list) else ():
+            yield from keywords(inner)
+        for word, inner in node.items() if isinstance(node, dict) else ():
+            yield word
+            if word in ("properties", "patternProperties", "definitions"):
+                yield from keywords(list(inner.values()))
+            elif word != "examples":
+                yield from keywords(inner)
+
+    assert (
+        {"items", "$ref"} < set(keywords(SHIPPED)) <= set(Draft7Validator.META_SCHEMA["properties"])
+    )
+
+
+def test_each_pair_of_a_fan_curve_is_checked():
+    assert errors({"fan": {"curve": [[0, "2 kPa"], ["1 m3/s", 900]]}}) == []
+    for pair in ([1, True], [[1], 2], [1], [1, 2, 3]):
+        assert errors({"fan": {"curve": [[0, "2 kPa"], pair]}}), pair
+
+
+def test_out_replaces_a_schema_in_utf_8_but_never_a_case(cli):
+    for name in ("case.schema.json", "case.toml"):
+        Path(name).write_text("old")
+    assert cli("schema", "--out", "case.schema.json").status == 0
+    assert json.loads(Path("case.schema.json").read_text("utf-8")) == cli("schema").json == SHIPPED
+    assert cli("schema", "--out", "case.toml").status == 2
+    assert Path("case.toml").read_text() == "old"
 
 
 def test_every_key_has_a_description():
