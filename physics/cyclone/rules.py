@@ -103,10 +103,10 @@ SOUND = (
     Limit(
         "inlet_width <= (diameter - finder_diameter)/2",
         lambda g: g.mouth[1] - g.overhang,
-        lambda g: (g.diameter - g.finder_diameter) / 2,
+        lambda g: (g.diameter - g.finder_diameter) / 2 - g.finder_wall,
         "The inlet jet strikes the vortex finder, which wears it and lowers the efficiency",
         "jet-on-finder",
-        "Narrow the inlet or the vortex finder",
+        "Narrow the inlet or the vortex finder, counting any finder_wall as part of it",
         inlets=("slot", "round", "half-scroll"),
     ),
     Limit(

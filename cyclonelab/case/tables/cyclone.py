@@ -167,7 +167,7 @@ class CycloneTable(Table):
         return Cyclones(shape.at(diameter), settings.get("count", self.count or 1))
 
     def notes(self) -> list[str]:
-        notes = self._inlet_notes()
+        notes = self._inlet_notes() + self._unused_keys()
         if self.family and (doubt := FAMILIES[self.family].doubt):
             notes.append(f"Of the family {self.family}, {doubt}.")
         return notes
@@ -180,6 +180,16 @@ class CycloneTable(Table):
             return [f"No scroll_angle is given, so {np.degrees(WRAP_ANGLES[inlet]):g}° is assumed."]
         if inlet == "round":
             return ["The round inlet is rated as a square slot of the same area."]
+        return []
+
+    def _unused_keys(self) -> list[str]:
+        if self.finder_wall and self.shape().inlet_type != "axial":
+            return [
+                "With a tangential inlet, finder_wall changes neither the efficiency nor the "
+                "pressure drop. It counts in the gap around the vortex finder, and in drawings."
+            ]
+        if self.vanes and self.turns is not None:
+            return ["The models consensus and vdi take the swirl from the vanes, and ignore turns."]
         return []
 
 
