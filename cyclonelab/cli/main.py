@@ -4,14 +4,42 @@ import gc
 import io
 import logging
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from cyclonelab.cli import cyclones, experiments, flow, inputs, sheets, trust
 from cyclonelab.cli.common import complain
-from cyclonelab.cli.repeats import Commands
+from cyclonelab.cli.repeats import refuse_repeats
 from cyclonelab.io.errors import InfeasibleError
+
+_GROUPS = {
+    "Rate and design a cyclone": ("init", "rate", "size", "optimize", "pick", "draw"),
+    "Plan and analyse experiments": ("doe", "analyze", "sheet", "augment", "simulate"),
+    "Fit and test the models": ("models", "calibrate", "validate", "train"),
+    "Simulate the flow": ("flow", "fiber"),
+    "Check your input": ("dust", "schema"),
+}
+
+
+class Commands(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, command, words = super().resolve_command(ctx, args)
+        if command:
+            refuse_repeats(command.params, words)
+        return name, command, words
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """List the commands by job, and wrap a summary that is too long for its line."""
+        width = max(map(len, self.commands))
+        summaries = {
+            name: command.get_short_help_str(sys.maxsize) for name, command in self.commands.items()
+        }
+        for title, names in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), summaries[name]) for name in names])
+
 
 app = typer.Typer(
     cls=Commands,

@@ -2,18 +2,8 @@
 
 from typing import Any
 
-from typer.core import TyperGroup
 
-
-class Commands(TyperGroup):
-    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
-        name, command, words = super().resolve_command(ctx, args)
-        if command:
-            _refuse_repeats(command.params, words)
-        return name, command, words
-
-
-def _refuse_repeats(parameters: list[Any], arguments: list[str]) -> None:
+def refuse_repeats(parameters: list[Any], arguments: list[str]) -> None:
     options = {
         flag: option
         for option in parameters
