@@ -1,0 +1,2 @@
+def run(inputs):
+    return {"y": inputs["a"] * inputs["b"]}
