@@ -75,6 +75,4 @@ def draw_grade(
         ax.plot(sizes, below, ":", color=ink(ax), label="cumulative undersize of the dust")
     ax.set(xlabel="Particle size (µm)", ylabel=literal("Efficiency (%)"), ylim=(-2, 102))
     log_axis(ax)
-    # With a filter, the curves cross both lower corners.
-    place = "center left" if "cyclone_efficiency" in grade else "best"
-    return finished(ax, {"frameon": False, "fontsize": 8, "loc": place})
+    return finished(ax, {"frameon": False, "fontsize": 8})

@@ -9,11 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
-from cyclonelab.present.plots.canvas import accent, axes_or_new, literal, palette, worded
+from cyclonelab.present.plots.canvas import accent, axes_or_new, is_ours, literal, palette, worded
 from cyclonelab.present.plots.layout import finished
 from cyclonelab.present.plots.parity import plot_parity
+from cyclonelab.present.plots.ticks import shortened
 from doe.analysis.effects import effect_sizes, sample
 from doe.analysis.regression import Fit
+from doe.analysis.transform import BoxCox
 from doe.coding import Array
 from doe.terms import label
 
@@ -23,7 +25,7 @@ _MOST_LABELS = 8
 def term_names(fit: Fit, ax: Axes) -> dict[str, str]:
     """Return each term's name with its factors worded for these axes."""
     return {
-        label(term): label(tuple((worded(ax, name), power) for name, power in term))
+        label(term): label(tuple((shortened(worded(ax, name), 30), power) for name, power in term))
         for term in fit.terms
     }
 
@@ -168,6 +170,16 @@ def plot_half_normal(fit: Fit, ax: Axes | None = None) -> Axes:
     return finished(ax)
 
 
+def _box_cox_finding(best: BoxCox) -> str:
+    if best.is_open:
+        return "No transformation is needed: every λ fits about equally well"
+    if best.low <= 1 <= best.high:
+        return "No transformation is needed: the interval includes λ = 1"
+    if best.low <= 0 <= best.high:
+        return "The logarithm (λ = 0) fits better than no transformation"
+    return f"The power λ = {best.power:.2f} fits better than no transformation"
+
+
 def plot_box_cox(fit: Fit, ax: Axes | None = None) -> Axes:
     """Plot the Box-Cox log-likelihood against λ, with the 95 % confidence interval of λ.
 
@@ -193,9 +205,16 @@ def plot_box_cox(fit: Fit, ax: Axes | None = None) -> Axes:
     powers = np.sort(np.append(powers, best.power))
     likelihood = fit.box_cox_likelihood(powers)
     ax.plot(powers, likelihood - likelihood.max(), color=colours[0])
-    ax.axvspan(best.low, best.high, color=colours[0], alpha=0.15, label=literal("95 % CI"))
-    ax.axvline(best.power, color=accent(colours), label=literal(f"λ = {best.power:.2f}"))
+    limit = -stats.chi2.ppf(0.95, 1) / 2
+    ax.axhline(limit, color=colours[0], linestyle=":", label=literal("95 % limit"))
+    if best.is_open:  # the highest point of so flat a curve is chance
+        ax.set_ylim(2.5 * limit, -0.25 * limit)
+    else:
+        ax.axvspan(best.low, best.high, color=colours[0], alpha=0.15, label=literal("95 % CI"))
+        ax.axvline(best.power, color=accent(colours), label=literal(f"λ = {best.power:.2f}"))
+    if best.is_open or is_ours(ax):  # a user's figure has a caption
+        ax.set_title(literal(_box_cox_finding(best)), fontsize="medium")
     ax.axvline(1, color="grey", linestyle="--", label="No transformation")
     ax.set(xlabel=literal(f"Box-Cox λ for {worded(ax, fit.response)}"))
-    ax.set(ylabel="Log-likelihood relative to its maximum")
+    ax.set(ylabel="Relative log-likelihood")
     return finished(ax, {"fontsize": 8})

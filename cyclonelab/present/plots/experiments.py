@@ -10,9 +10,10 @@ import pandas as pd
 import seaborn as sns
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.ticker import Formatter
 
 from cyclonelab.io.columns import Units
-from cyclonelab.present.display import figure, heading, shown_unit
+from cyclonelab.present.display import heading, shown_unit
 from cyclonelab.present.plots.canvas import (
     accent,
     axes_or_new,
@@ -31,7 +32,8 @@ from cyclonelab.present.plots.diagnostics import (
     plot_run_order,
     term_names,
 )
-from cyclonelab.present.plots.layout import finished
+from cyclonelab.present.plots.layout import finished, lay_out
+from cyclonelab.present.plots.ticks import level_names, name_ticks, wrapped
 from doe.analysis.effects import (
     MOST_DRAWN,
     at_centre,
@@ -52,7 +54,12 @@ def _places(fit: Fit, name: str, levels: pd.Series) -> np.ndarray:
 
 def _title(fit: Fit, name: str, ax: Axes) -> str:
     is_cut = name not in fit.numeric_factors and fit.runs[name].nunique() > MOST_DRAWN
-    return literal(worded(ax, name) + (f" (first {MOST_DRAWN} levels)" if is_cut else ""))
+    return worded(ax, name) + (f" (first {MOST_DRAWN} levels)" if is_cut else "")
+
+
+def _main_effects_width(fit: Fit) -> float:
+    """Return the inches that give each factor's levels room."""
+    return float(np.clip(0.9 * len(fit.factors), 7.5, 20))
 
 
 def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
@@ -70,26 +77,27 @@ def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    ax, places, labels = axes_or_new(ax), list[float](), []
-    colours = palette(ax)
+    ax = axes_or_new(ax, (max(_main_effects_width(fit), 8), 5))
+    colours, places, labels = palette(ax), list[float](), []
     for position, name in enumerate(fit.factors):
         means = fitted_means(fit, name)
         x = position + 0.66 * (_places(fit, name, means[name]) - 0.5)
         sns.lineplot(x=x, y=means[fit.response].to_numpy(), marker="o", color=colours[0], ax=ax)
         places += list(x)
-        labels += [literal(figure(level)) for level in means[name]]
-    titles = [_title(fit, name, ax) for name in fit.factors]
-    crowded = 90 if len(places) > 12 else 0
+        labels += level_names(means[name].tolist())
     if (centre := at_centre(fit)).any():
         middles = [fit.factors.index(name) for name in fit.centre_factors]
         heights = [fit.predicted[centre].mean()] * len(middles)
         ax.plot(middles, heights, "s", color=accent(colours), label="Centre points")
     overall = fit.untransformed(fit.observed.mean(keepdims=True))[0]
     ax.axhline(overall, color="grey", linewidth=0.8, linestyle="--")
-    ax.set_xticks(places, labels, rotation=crowded, **if_ours(ax, fontsize=8))
-    names = ax.secondary_xaxis("top")
-    names.set_xticks(range(len(fit.factors)), titles, rotation=crowded / 3)
-    ax.set(ylabel=literal(f"Mean {worded(ax, fit.response)}"))
+    ax.set(xlim=(-0.5, len(fit.factors) - 0.5), ylabel=literal(f"Mean {worded(ax, fit.response)}"))
+    # A common factor or offset would be written above the axes, over the first factor's name.
+    ax.yaxis.set_major_formatter(lambda value, _: Formatter.fix_minus(f"{value:.12g}"))
+    lay_out(ax)
+    name_ticks(ax, places, labels, **if_ours(ax, size=8))
+    titles = [_title(fit, name, ax) for name in fit.factors]
+    name_ticks(ax, range(len(titles)), titles, top=True)
     return finished(ax, {"fontsize": 8} if centre.any() else None)
 
 
@@ -116,13 +124,20 @@ def plot_interaction(
         raise ValueError("an interaction needs two factors")
     first, second = pair or (strongest_pairs(fit) or [tuple(fit.factors[:2])])[0]
     ax, means = axes_or_new(ax), fitted_means(fit, first, second)
-    ticks, hue = ([literal(figure(level)) for level in means[name]] for name in (first, second))
+    hue = [wrapped(name, 24) for name in level_names(means[second].tolist())]
     x, y = _places(fit, first, means[first]), means[fit.response].to_numpy()
-    ax.set_xticks(list(dict.fromkeys(x)), dict(zip(x, ticks, strict=True)).values())
     shades = "crest" if is_ours(ax) else list(islice(cycle(palette(ax)), len(set(hue))))
     sns.lineplot(x=x, y=y, hue=hue, marker="o", palette=shades, errorbar=None, sort=False, ax=ax)
-    ax.set(xlabel=_title(fit, first, ax), ylabel=literal(f"Mean {worded(ax, fit.response)}"))
-    return finished(ax, {"title": _title(fit, second, ax), "fontsize": 8, "title_fontsize": 8})
+    ax.set_xlabel(literal(_title(fit, first, ax)))
+    ax.set_ylabel(literal(f"Mean {worded(ax, fit.response)}"))
+    ax.margins(x=0.12)
+    if legend := ax.get_legend():  # seaborn's own would take room in the layout
+        legend.remove()
+    lay_out(ax)
+    ticks = dict(zip(x, level_names(means[first].tolist()), strict=True))
+    name_ticks(ax, list(ticks), list(ticks.values()))
+    title = wrapped(_title(fit, second, ax), 32)
+    return finished(ax, {"title": title, "fontsize": 8, "title_fontsize": 8})
 
 
 def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -> Axes:
@@ -152,8 +167,9 @@ def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -
         unit += " (line: α = 0.05)" if fit.lenth is None else " (line: Lenth's margin of error)"
     largest = sizes.sort_values(ascending=False).head(20)
     names = [literal(name) for name in largest.rename(term_names(fit, ax)).index]
-    sns.barplot(x=largest.to_numpy(), y=names, color=colours[0], errorbar=None, orient="h", ax=ax)
-    ax.set(xlabel=literal(f"{worded(ax, fit.response)}: {unit}"))
+    sns.barplot(x=largest.to_numpy(), y=largest.index, color=colours[0], orient="h", ax=ax)
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlabel=literal(f"{worded(ax, fit.response)}: {unit}"), ylabel="")
     return finished(ax)
 
 
@@ -234,7 +250,8 @@ def fit_pictures(fits: Mapping[str, Fit]) -> dict[str, bytes]:
         }
         for name, (draw, count) in panels.items():
             if count:
-                size = (7.5, 4.2) if count == 1 else (10, 3.8)
+                width = _main_effects_width(fit) if draw is plot_main_effects else 7.5
+                size = (width, 4.2) if count == 1 else (10, 3.8)
                 drawn = picture(partial(draw, fit), size=size, grid=(1, int(count)))
                 pictures[f"{stem}_{name}.png"] = drawn
     return pictures

@@ -12,7 +12,7 @@ from matplotlib.ticker import ScalarFormatter
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
-from cyclonelab.present.display import heading, label_of, needs_log_axis, shown_unit
+from cyclonelab.present.display import figure, heading, label_of, needs_log_axis, shown_unit
 from cyclonelab.present.labels import label
 from cyclonelab.present.plots.canvas import (
     accent,
@@ -75,6 +75,25 @@ def draw_columns(
     return finished(ax, {} if legend and ax.get_legend_handles_labels()[1] else None)
 
 
+def _reach(costs: pd.Series, is_log: bool) -> tuple[float, float]:
+    """Return how far other designs may stretch the axis, so that the front keeps half of it."""
+    low, high = costs.min(), costs.max()
+    if is_log:
+        return low * low / high, high * high / low
+    span = max(high - low, 0.1 * abs(high))  # a front may be a single design
+    return low - span, high + span
+
+
+def _mark_off_scale(ax: Axes, y: float, text: str, is_right: bool, look: dict[str, Any]) -> None:
+    """Mark a design on the edge of the axes, with its value and an arrow towards its place."""
+    edge, across = float(is_right), ax.get_yaxis_transform()
+    ax.plot(edge, y, transform=across, clip_on=False, **look)
+    words, shift, side = (f"{text} →", -7, "right") if is_right else (f"← {text}", 7, "left")
+    style: dict[str, Any] = {"ha": side, "va": "center", "fontsize": "small"}
+    ax.annotate(literal(words), (edge, y), (shift, 0), across, "offset points", **style)
+    ax.margins(x=0.15)
+
+
 def draw_front(
     table: pd.DataFrame,
     families: pd.DataFrame,
@@ -91,14 +110,21 @@ def draw_front(
 ) -> Axes:
     """Draw efficiency against pressure drop, with the `checking` models' columns and families."""
     ax = axes_or_new(ax, (9, 5.6))
-    scale, colours = shown_unit(cost, units)[1], palette(ax)
+    (unit, scale), colours = shown_unit(cost, units), palette(ax)
+    is_log = needs_log_axis(table, None, cost)
+    least, most = _reach(table[cost] * scale, is_log)
     size = 6 if is_ours(ax) else 0.75 * rcParams["lines.markersize"]
 
     def place(rows: Any) -> tuple[Any, Any]:
         return rows[cost] * scale, 100 * rows["efficiency"]
 
     def mark(row: Any, marker: str, name: str, **look: Any) -> None:
-        ax.plot(*place(row), marker=marker, linestyle="none", mec=ink(ax), label=name, **look)
+        look |= {"marker": marker, "linestyle": "none", "mec": ink(ax), "label": name}
+        x, y = place(row)
+        if x < least or x > most:
+            _mark_off_scale(ax, y, f"{figure(float(x), 3)} {unit}".strip(), x > most, look)
+        else:
+            ax.plot(x, y, **look)
 
     x, y = place(table)
     optimal = "Pareto-optimal designs" + ("\n(worst operating point)" if at_worst_point else "")
@@ -122,7 +148,7 @@ def draw_front(
         title = f"Highest efficiency at each {label_of(cost).lower()} ({named(models.efficiency)})"
         ax.set_title(literal(title), loc="left")
     ax.set(xlabel=heading(cost, units), ylabel=literal(heading("efficiency", units)))
-    if needs_log_axis(table, own, cost):
+    if is_log:
         log_axis(ax)
     for axis in (ax.xaxis, ax.yaxis):
         if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):

@@ -28,18 +28,20 @@ def finished(ax: Axes, legend: Mapping[str, Any] | None = None) -> Axes:
     `legend` holds its keywords in our own style. A user's figure takes only the title from them.
     """
     if is_ours(ax):
-        if legend is not None:
+        if legend is not None and "bbox_to_anchor" in legend:
             ax.legend(**legend)
+        elif legend is not None:
+            lay_out(ax)
+            _place_legend(ax, legend)
         choose_fonts(ax.figure)
         return ax
     if legend is not None and (earlier := ax.get_legend()):
         earlier.remove()
-    choose_fonts(ax.figure)
     lay_out(ax)
     _separate_ticks(ax)
     _wrap_labels(ax)
     if legend is not None:
-        _place_legend(ax, legend.get("title"))
+        _place_legend(ax, {"title": legend.get("title")})
         _wrap_labels(ax)
     return ax
 
@@ -50,6 +52,7 @@ def _whole_figure(ax: Axes) -> Figure:
 
 def lay_out(ax: Axes) -> None:
     """Run the figure's layout. One without any is tightened, but only if text is cut off."""
+    choose_fonts(ax.figure)  # text is measured in the font that will draw it
     figure = _whole_figure(ax)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
@@ -105,12 +108,13 @@ def _wrap(text: Text, side: int, room: float) -> bool:
     return True
 
 
-def _place_legend(ax: Axes, title: str | None) -> None:
+def _place_legend(ax: Axes, look: Mapping[str, Any]) -> None:
     """Put the legend where it covers nothing: inside the axes, or else below them."""
-    box = ax.legend(title=title).get_window_extent()
-    if not (_holds(ax.bbox, box) and not _covers_data(ax, box)):
-        _legend_below(ax, title)
+    legend = ax.legend(**look)
     choose_fonts(ax.figure)
+    box = legend.get_window_extent()
+    if not (_holds(ax.bbox, box) and not _covers_data(ax, box)):
+        _legend_below(ax, look.get("title"), look.get("fontsize", rcParams["legend.fontsize"]))
     lay_out(ax)
 
 
@@ -125,7 +129,7 @@ def _covers_data(ax: Axes, box: Bbox) -> bool:
     return any(box.count_contains(ax.transData.transform(each)) for each in points)
 
 
-def _legend_below(ax: Axes, title: str | None) -> None:
+def _legend_below(ax: Axes, title: str | None, font_size: float | str) -> None:
     """Use as many columns as fit, and smaller letters only if the plot would have no room."""
     figure, entries = _whole_figure(ax), len(ax.get_legend_handles_labels()[1])
     used = ax.get_tightbbox(bbox_extra_artists=[]) or ax.bbox
@@ -143,10 +147,11 @@ def _legend_below(ax: Axes, title: str | None) -> None:
         "handletextpad": 0.5,
         "labelspacing": 0.25,
     }
-    wanted = FontProperties(size=rcParams["legend.fontsize"]).get_size_in_points()
+    wanted = FontProperties(size=font_size).get_size_in_points()
     for size in (*np.arange(wanted, SMALLEST_FONT, -1), min(wanted, SMALLEST_FONT)):
         for columns in range(min(entries, 4), 0, -1):
             legend = ax.legend(ncols=columns, fontsize=size, title_fontsize=size, **look)
+            choose_fonts(ax.figure)
             box = legend.get_window_extent()
             if narrow := box.width <= ax.bbox.x1 - used.x0:
                 break
