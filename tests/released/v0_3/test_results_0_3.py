@@ -170,7 +170,7 @@ def test_analyze_front(runs, cli, helpers, holds):
     words = f"--factors {','.join(RATIOS)} --response {','.join(GOALS)} --model quadratic"
     goals = "--goal cut_size_um=min --goal euler_number=min --front --out out --json"
     found = cli("analyze", "runs.csv", *words.split(), *goals.split()).json
-    holds({"json": found} | helpers.written("out"), figures="/anova/", rel=1e-6)
+    holds({"json": found} | helpers.written("out"), "/anova/", free="box_cox.png", rel=1e-6)
 
 
 @pytest.mark.parametrize("kind", ["", "larger", "smaller", "nominal"])

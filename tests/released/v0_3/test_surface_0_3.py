@@ -51,7 +51,8 @@ def offered(node, schema, path=""):
     if not isinstance(node, dict):
         return
     if "$ref" in node:
-        yield from offered(schema["$defs"][node["$ref"].rpartition("/")[2]], schema, path)
+        _, section, name = node["$ref"].split("/")
+        yield from offered(schema[section][name], schema, path)
     for key, item in node.get("properties", {}).items():
         yield path, key
         yield from offered(item, schema, f"{path}.{key}".lstrip("."))
