@@ -12,11 +12,6 @@ import doe
 import optimize
 import physics
 
-COMMANDS = [
-    *("init", "schema", "rate", "size", "optimize", "pick", "draw", "models", "flow", "sheet"),
-    *("augment", "doe", "analyze", "simulate", "calibrate", "validate", "train", "dust", "fiber"),
-]
-
 
 @pytest.mark.parametrize("package", [cyclonelab, physics, doe, optimize], ids=lambda p: p.__name__)
 def test_names_and_signatures(package, released, helpers, earlier):
@@ -34,16 +29,11 @@ def test_families_dimensions_and_models(released, earlier):
     earlier.test_families_dimensions_and_models(released)
 
 
-def test_commands_and_flags(cli, released):
-    """The flags are recorded from the help of 0.3.0."""
-    now = {}
-    for command in ["", *COMMANDS]:
-        outcome = cli(*command.split(), "--help")
-        assert outcome.status == 0, command
-        entries = re.findall(r"^  (-\S+(?: \S+)*)", outcome.out, re.MULTILINE)
-        now[command] = sorted(flag for entry in entries for flag in re.findall(r"--[\w-]+", entry))
-    for command, flags in released("flags", now).items():
-        assert set(flags) <= set(now[command]), command
+def test_commands_and_flags(cli, released, earlier, monkeypatch):
+    """The flags are recorded from the help of 0.3.0, which added two commands."""
+    check = earlier.test_commands_and_flags
+    monkeypatch.setitem(check.__globals__, "COMMANDS", [*earlier.COMMANDS, "flow", "schema"])
+    check(cli, released)
 
 
 def offered(node, schema, path=""):
