@@ -32,7 +32,8 @@ def test_families_dimensions_and_models(released, earlier):
 def test_commands_and_flags(cli, released, earlier, monkeypatch):
     """The flags are recorded from the help of 0.3.0, which added two commands."""
     check = earlier.test_commands_and_flags
-    monkeypatch.setitem(check.__globals__, "COMMANDS", [*earlier.COMMANDS, "flow", "schema"])
+    names = check.__globals__
+    monkeypatch.setitem(names, "COMMANDS", [*names["COMMANDS"], "flow", "schema"])
     check(cli, released)
 
 
