@@ -21,6 +21,7 @@ from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
 from cyclonelab.present.display import figures
+from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
 from physics.dust import Binned, Distribution, LogNormal, RosinRammler
 
@@ -223,6 +224,7 @@ def dust(
     )
 
 
+@takes("a DustFile, which dust returns", "classes", "smooth_fits")
 def plot_dust(dust: DustFile, ax: "Axes | None" = None) -> "Axes":
     """Plot a cumulative size distribution with its log-normal and Rosin-Rammler fits.
 

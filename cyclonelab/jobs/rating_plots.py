@@ -10,11 +10,13 @@ from cyclonelab.jobs.rating import Rating
 from cyclonelab.present import plots, solids
 from cyclonelab.present.drawing.outline import Outline
 from cyclonelab.present.drawing.sketch import sketch
+from cyclonelab.present.plots.arguments import RATING, takes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@takes(RATING, "case", "compared_models", "performance")
 def plot_grade(rating: Rating, ax: Axes | None = None) -> Axes:
     """Plot a design's grade efficiency against particle size, for each model.
 
@@ -35,6 +37,7 @@ def plot_grade(rating: Rating, ax: Axes | None = None) -> Axes:
     return draw_grade(rating.case, rating.compared_models, rating.performance("si"), ax)
 
 
+@takes(RATING, "case.line")
 def plot_drawing(rating: Rating, ax: Axes | None = None, *, units: Units = "si") -> Axes:
     """Draw a design in elevation and plan, with its dimensions.
 
@@ -55,6 +58,7 @@ def plot_drawing(rating: Rating, ax: Axes | None = None, *, units: Units = "si")
     return plots.draw_cyclone(sketch(rating.case.line.cyclones, units), ax)
 
 
+@takes(RATING, "case.line")
 def plot_solid(rating: Rating, ax: Axes | None = None) -> Axes:
     """Draw a design in three dimensions, with a quarter of its shell cut away.
 
@@ -78,6 +82,7 @@ def plot_solid(rating: Rating, ax: Axes | None = None) -> Axes:
     return plots.draw_solid(solids.shaded(outline), ax)
 
 
+@takes(RATING, "case.duty", "values")
 def plot_fan(rating: Rating, ax: Axes | None = None, *, units: Units = "si") -> Axes:
     """Plot the fan curve and the system curve, with the operating point.
 

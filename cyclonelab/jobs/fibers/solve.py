@@ -12,6 +12,7 @@ from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
+from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
 from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE, Cell, Field
 from physics.fiber.marching import march
@@ -171,6 +172,7 @@ def fiber(
     )
 
 
+@takes("a Fiber, which fiber returns", "field", "peclet", "packing")
 def plot_field(fiber: Fiber, ax: "Axes | None" = None) -> "Axes":
     """Plot the particle concentration around a fiber. The gas flows from left to right.
 

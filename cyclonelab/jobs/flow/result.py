@@ -25,6 +25,7 @@ from cyclonelab.present.display import dust_sentences, readable, signature, with
 from cyclonelab.present.flow import WALL_DROP, comparison, limits_section, swirl_sentences
 from cyclonelab.present.flow_field import FlowField
 from cyclonelab.present.page import report
+from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
 from physics.stages import staged
 
@@ -263,6 +264,7 @@ _CAPTION = (
 )
 
 
+@takes("a Flow, which flow returns", "draw", "converged")
 def plot_flow(
     flow: Flow,
     ax: Axes | None = None,

@@ -18,6 +18,7 @@ from cyclonelab.jobs.learning.references import (
 )
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
+from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
 from physics.registry import registered
 
@@ -182,6 +183,7 @@ class Validation(Result):
         }
 
 
+@takes("a Validation, which validate returns", "league", "by_rig")
 def plot_league(validation: Validation, ax: "Axes | None" = None) -> "Axes":
     """Plot each model's mean squared error as a bar, and its error on each rig as a dot.
 
@@ -200,6 +202,7 @@ def plot_league(validation: Validation, ax: "Axes | None" = None) -> "Axes":
     return plots.draw_league(validation.league, validation.by_rig, ax)
 
 
+@takes("a Validation, which validate returns", "league", "predictions")
 def plot_measured_curve(validation: Validation, curve: int, ax: "Axes | None" = None) -> "Axes":
     """Plot one measured grade curve with the predictions of the main models.
 

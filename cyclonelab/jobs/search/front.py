@@ -23,6 +23,7 @@ from cyclonelab.present import design as parts
 from cyclonelab.present.constraints import Limit
 from cyclonelab.present.display import noun_of, readable, signature, with_unit
 from cyclonelab.present.page import report
+from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section, as_details
 from cyclonelab.present.terminal import on_one_screen
 from optimize.history import Generation, history, hypervolume
@@ -335,6 +336,7 @@ class Front(Result):
         }
 
 
+@takes("a Front, which optimize returns", "history", "search")
 def plot_convergence(front: Front, ax: "Axes | None" = None) -> "Axes":
     """Plot the hypervolume of each generation of NSGA-II, to show whether it has converged.
 

@@ -8,6 +8,7 @@ from cyclonelab.io.columns import Units
 from cyclonelab.jobs.search.choice import cost_column
 from cyclonelab.jobs.search.cross_check import checking_models
 from cyclonelab.present import plots
+from cyclonelab.present.plots.arguments import wrong_argument
 from optimize.search import Search
 
 if TYPE_CHECKING:
@@ -67,8 +68,8 @@ def plot_front(
     look: dict[str, Any] = {"legend": legend, "units": units, "style": style}
     if isinstance(front, pd.DataFrame):
         table, cost = front, "pressure_drop_pa"
-    elif not hasattr(front, "search"):
-        raise ValueError(f"plot_front takes a Front or a DataFrame, not {type(front).__name__}")
+    elif not (hasattr(front, "search") and hasattr(front, "table")):
+        raise wrong_argument("plot_front", "a Front, which optimize returns, or a DataFrame", front)
     else:
         table, cost = front.table, cost_column(front.search)
         if x is None and y is None and str(style.get("c")) not in table:

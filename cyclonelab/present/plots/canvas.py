@@ -13,6 +13,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from cyclonelab.present.labels import as_latex, label
+from cyclonelab.present.plots.arguments import wrong_argument
 from cyclonelab.present.plots.fonts import choose_fonts, drawable
 
 # seaborn's colour-blind palette and white grid, for plots that need not wait for it to load.
@@ -58,8 +59,10 @@ def if_ours(ax: Axes, **look: Any) -> dict[str, Any]:
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 5)) -> Axes:
     """Return the axes given, or new ones: in our style, unless the user has set one."""
-    if ax is not None:
+    if isinstance(ax, Axes):
         return ax
+    if ax is not None:
+        raise wrong_argument("ax", "one matplotlib Axes, such as plt.subplots returns", ax)
     import matplotlib.pyplot as plt
 
     settings = (key for key in rcParams if key.startswith((*_STYLED, "figure.figsize")))

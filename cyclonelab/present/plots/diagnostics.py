@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
+from cyclonelab.present.plots.arguments import FIT, takes
 from cyclonelab.present.plots.canvas import accent, axes_or_new, is_ours, literal, palette, worded
 from cyclonelab.present.plots.layout import finished
 from cyclonelab.present.plots.parity import plot_parity
@@ -55,6 +56,7 @@ def _scatter_residuals(fit: Fit, ax: Axes, x: Array, joined: bool = False) -> No
     ax.set(ylabel="Residual")
 
 
+@takes(FIT, "response", "terms")
 def plot_residuals(fit: Fit, ax: Axes | None = None, *, normal: bool = False) -> Axes:
     """Plot the residuals against the fitted values, to check that their variance is constant.
 
@@ -87,6 +89,7 @@ def _short(fit: Fit, ax: Axes) -> str:
     return f"{name}, transformed" if fit.transform else name
 
 
+@takes(FIT, "response", "terms")
 def plot_run_order(fit: Fit, ax: Axes | None = None) -> Axes:
     """Plot the residuals in run order. A trend suggests drift during the experiment.
 
@@ -113,6 +116,7 @@ def plot_run_order(fit: Fit, ax: Axes | None = None) -> Axes:
     return finished(ax)
 
 
+@takes(FIT, "response", "terms")
 def plot_predicted(fit: Fit, ax: Axes | None = None) -> Axes:
     """Plot each run's predicted response against its observed value.
 
@@ -137,6 +141,7 @@ def plot_predicted(fit: Fit, ax: Axes | None = None) -> Axes:
     return finished(ax)
 
 
+@takes(FIT, "response", "terms")
 def plot_half_normal(fit: Fit, ax: Axes | None = None) -> Axes:
     """Draw a half-normal plot of the effects. Significant effects lie far from the line.
 
@@ -180,6 +185,7 @@ def _box_cox_finding(best: BoxCox) -> str:
     return f"The power λ = {best.power:.2f} fits better than no transformation"
 
 
+@takes(FIT, "response", "terms")
 def plot_box_cox(fit: Fit, ax: Axes | None = None) -> Axes:
     """Plot the Box-Cox log-likelihood against λ, with the 95 % confidence interval of λ.
 

@@ -14,6 +14,7 @@ from matplotlib.ticker import Formatter
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import heading, shown_unit
+from cyclonelab.present.plots.arguments import FIT, takes
 from cyclonelab.present.plots.canvas import (
     accent,
     axes_or_new,
@@ -45,10 +46,19 @@ from doe.analysis.effects import (
 from doe.analysis.regression import Fit
 from doe.terms import CURVATURE
 
+_MOST_LINES = 8  # that a legend can tell apart
+
+
+def _checked(pair: tuple[str, ...] | None, factors: list[str]) -> tuple[str, ...] | None:
+    if pair and not len(pair) == len(set(pair) & set(factors)) == 2:
+        raise ValueError(f"pair = {pair!r} must name two of these factors: {', '.join(factors)}")
+    return pair
+
 
 def _places(fit: Fit, name: str, levels: pd.Series) -> np.ndarray:
-    """Return where levels lie from 0 to 1: numbers to scale, categories evenly."""
+    """Return where levels lie from 0 to 1: numbers to their fitted scale, categories evenly."""
     x = levels.to_numpy(float) if name in fit.numeric_factors else pd.factorize(levels)[0]
+    x = np.log(x) if name in fit.log else x
     return np.asarray((x - x.min()) / np.ptp(x))
 
 
@@ -62,6 +72,7 @@ def _main_effects_width(fit: Fit) -> float:
     return float(np.clip(0.9 * len(fit.factors), 7.5, 20))
 
 
+@takes(FIT, "response", "terms")
 def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
     """Plot the fitted mean response at each level of each factor.
 
@@ -101,6 +112,7 @@ def plot_main_effects(fit: Fit, ax: Axes | None = None) -> Axes:
     return finished(ax, {"fontsize": 8} if centre.any() else None)
 
 
+@takes(FIT, "response", "terms")
 def plot_interaction(
     fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None
 ) -> Axes:
@@ -122,7 +134,10 @@ def plot_interaction(
     """
     if len(fit.factors) < 2:
         raise ValueError("an interaction needs two factors")
-    first, second = pair or (strongest_pairs(fit) or [tuple(fit.factors[:2])])[0]
+    pairs = strongest_pairs(fit) or [tuple(fit.factors[:2])]
+    first, second = _checked(pair, fit.factors) or pairs[0]
+    if not pair and fit.runs[first].nunique() <= _MOST_LINES < len(fitted_means(fit, second)):
+        first, second = second, first
     ax, means = axes_or_new(ax), fitted_means(fit, first, second)
     hue = [wrapped(name, 24) for name in level_names(means[second].tolist())]
     x, y = _places(fit, first, means[first]), means[fit.response].to_numpy()
@@ -140,6 +155,7 @@ def plot_interaction(
     return finished(ax, {"title": title, "fontsize": 8, "title_fontsize": 8})
 
 
+@takes(FIT, "response", "terms")
 def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -> Axes:
     """Draw a Pareto chart of the 20 largest effects, with a line at the 5 % significance level.
 
@@ -173,6 +189,7 @@ def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -
     return finished(ax)
 
 
+@takes(FIT, "response", "terms")
 def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None) -> Axes:
     """Plot contours of the response over two numeric factors, with the others at mid-range.
 
@@ -192,7 +209,8 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
     """
     if not (pairs := strongest_pairs(fit, numeric=True)):
         raise ValueError("a contour plot needs two numeric factors")
-    (first, second), ax, runs = pair or pairs[0], axes_or_new(ax), fit.runs
+    first, second = _checked(pair, fit.numeric_factors) or pairs[0]
+    ax, runs = axes_or_new(ax), fit.runs
     x, y = np.meshgrid(*(np.linspace(runs[n].min(), runs[n].max(), 40) for n in (first, second)))
     middle = {name: (runs[name].min() + runs[name].max()) / 2 for name in fit.numeric_factors}
     z = fit.mean(pd.DataFrame(middle | {first: x.ravel(), second: y.ravel()})).reshape(x.shape)
@@ -206,6 +224,12 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
 
 def draw_trade_off(runs: pd.DataFrame, first_factor: str, ax: Axes | None, units: Units) -> Axes:
     """Draw each run's efficiency against its pressure drop, coloured by De/D."""
+    needed = ["efficiency", "pressure_drop_pa"] + ["finder_diameter_m"] * ("diameter_m" in runs)
+    if missing := [name for name in needed if name not in runs]:
+        raise ValueError(
+            f"plot_trade_off takes an Experiment, which doe returns; these runs have no column "
+            f"{missing[0]}. plot_front(runs, x=..., y=...) draws any two columns"
+        )
     ax, runs = axes_or_new(ax), sample(runs.dropna(subset="efficiency"))
     finder = runs[first_factor].round(4)  # a filter alone has no vortex finder
     if "diameter_m" in runs:

@@ -11,16 +11,20 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
+from pandas.api.types import infer_dtype
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import label_of, shown_unit
+from cyclonelab.present.plots.arguments import takes, wrong_argument
 from cyclonelab.present.plots.canvas import axes_or_new, literal, log_axis, palette, picture
 from cyclonelab.present.plots.layout import finished
 from doe.analysis.nonlinear import CurveFit
 
 _MOST_NAMED = 8  # curves in a legend
+_VALUES = "two equally long lists of numbers, such as fit.measured and fit.predicted"
 
 
+@takes(_VALUES, "__len__")
 def plot_parity(
     observed: ArrayLike, predicted: ArrayLike, ax: Axes | None = None, *, label: str = ""
 ) -> Axes:
@@ -40,7 +44,13 @@ def plot_parity(
     matplotlib.axes.Axes
         The axes of the plot.
     """
-    ax, x, y = axes_or_new(ax, (5, 5)), np.asarray(observed), np.asarray(predicted)
+    x, y = np.asarray(observed), np.asarray(predicted)
+    for given, values in ((observed, x), (predicted, y)):
+        if values.ndim != 1 or infer_dtype(values) in ("string", "mixed", "empty"):
+            raise wrong_argument("plot_parity", _VALUES, given)
+    if not len(x) == len(y) > 0:
+        raise ValueError(f"plot_parity takes {_VALUES}; their lengths are {len(x)} and {len(y)}")
+    ax = axes_or_new(ax, (5, 5))
     size = rcParams["lines.markersize"] / (1 if len(x) < 200 else 2)
     sns.scatterplot(x=x, y=y, color=palette(ax)[0], s=size**2, linewidth=0, ax=ax)
     ends = [min(x.min(), y.min()), max(x.max(), y.max())]

@@ -88,7 +88,10 @@ def name_ticks(
     best, most = looks[-1], 0
     for look in looks:
         (labels, angle, points), boxes = look, show(*look)
-        if look is not looks[-1] and max(box.height for box in boxes) > room:
+        whole = Bbox.union(boxes)
+        # The layout would narrow the axes for a label that overhangs them.
+        overhang = max(ax.bbox.x0 - whole.x0, whole.x1 - ax.bbox.x1)
+        if look is not looks[-1] and (whole.height > room or overhang > point * points):
             continue
         # Labels side by side need a clear gap, or they read as one number.
         apart = _apart(boxes, gap=point * (0.5 if angle else 0.7 * points))

@@ -23,6 +23,8 @@ OWN = ["#aa0000", "#00aa00", "#0000aa"]
 JOURNAL = {"font.size": 8, "font.family": "serif", "axes.prop_cycle": mpl.cycler(color=OWN)}
 PLOTS = [name for name in cyclonelab.__all__ if name.startswith("plot_")]
 TABLE = pd.DataFrame({"Eu": [3.0, 5.0, 4.0], "x50": [2.0, 1.0, 1.4]})
+ALSO_DRAWN = {"plot_front": {"DataFrame"}}
+ALSO_DRAWN |= {name: {"Experiment", "Front"} for name in ("plot_drawing", "plot_solid")}
 
 
 def arguments_of_plots(root, folder):
@@ -156,3 +158,41 @@ def test_latex_labels_are_ascii_that_mathtext_can_set():
         assert text.isascii() and len(TextPath((0, 0), text).vertices)
     assert label("my_share, %", latex=True) == r"my$\_$share, $\%$"
     assert len(TextPath((0, 0), label("a_%#{}<>|\\~^±×²°λΔ$", latex=True)).vertices)
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_the_wrong_result_is_a_value_error_that_names_the_plot(arguments, name, tmp_path):
+    plot, (right, *rest) = getattr(cyclonelab, name), arguments[name]
+    results = {type(each[0]): each[0] for each in arguments.values()}
+    others = [None, "case.toml", tmp_path, 1.5, [], [{"a": 1}], {"a": 1}, TABLE, column_wide()]
+    others += [cyclonelab.rate, results[cyclonelab.Rating].case, results[cyclonelab.Rating]]
+    drawn = set()
+    for wrong in (*results.values(), *others):
+        if type(wrong) is not type(right):
+            try:
+                plot(wrong, *rest, column_wide())
+                drawn.add(type(wrong).__name__)
+            except ValueError as error:
+                assert name in str(error) or name == "plot_fan"  # or the case has no fan
+    # Release 0.3.0 drew these too, since they hold what the plot reads.
+    assert drawn == ALSO_DRAWN.get(name, set())
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_a_figure_in_place_of_axes_is_a_value_error(arguments, name):
+    with pytest.raises(ValueError, match=r"Axes.*Figure"):
+        getattr(cyclonelab, name)(*arguments[name], Figure())
+
+
+def test_the_result_is_checked_by_keyword_too_and_before_a_figure_opens(arguments):
+    plt.close("all")
+    with pytest.raises(ValueError, match=r"Fit.*Experiment"):
+        cyclonelab.plot_main_effects(fit=arguments["plot_trade_off"][0])
+    assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("plot", [cyclonelab.plot_interaction, cyclonelab.plot_contour])
+@pytest.mark.parametrize("pair", [("a", "b"), ("inlet_width_ratio",) * 2, "inlet_width_ratio"])
+def test_a_wrong_pair_lists_the_factors(arguments, plot, pair):
+    with pytest.raises(ValueError, match="finder_diameter_ratio"):
+        plot(*arguments["plot_contour"], pair=pair)
