@@ -1,5 +1,6 @@
 """`evaluate` on a table of designs, beside `rate_designs` on the same arrays."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -27,6 +28,7 @@ def on_arrays(case: cyclonelab.Case, table: pd.DataFrame) -> object:
     return rate_designs(design, case.duty, case.models)
 
 
+warnings.simplefilter("ignore", UserWarning)  # many of the designs have cautions
 boiler, table = cyclonelab.load_case(CASES / "worst_of_three.toml"), designs(1_000_000)
 lapple = boiler.replace(models={"efficiency": "lapple", "pressure_drop": "shepherd-lapple"})
 for name, case in {"lapple": lapple, "consensus": boiler.replace(models=None)}.items():

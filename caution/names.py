@@ -1,8 +1,9 @@
 """Finding the name that a user means, and saying so when there is none."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Container, Mapping
 from difflib import SequenceMatcher, get_close_matches
+from itertools import chain, count
 from typing import Any
 from unicodedata import normalize
 
@@ -93,6 +94,16 @@ def choose(what: str, name: object, known: Collection[str]) -> str:
     if len(matches) != 1:
         raise unknown(what, name, known)
     return matches[0]
+
+
+def kept_as(name: object, taken: Container[Any]) -> str:
+    """Return the name under which a user's column is kept, when a result needs its own.
+
+    >>> kept_as("efficiency", []), kept_as("efficiency", ["efficiency_given"])
+    ('efficiency_given', 'efficiency_given_2')
+    """
+    names = chain([f"{name}_given"], (f"{name}_given_{number}" for number in count(2)))
+    return next(new for new in names if new not in taken)
 
 
 def name_of(function: Callable[..., Any]) -> str:

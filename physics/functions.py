@@ -48,4 +48,10 @@ def as_efficiency(function: Callable[..., Any]) -> Callable[..., GradeCurve]:
 
 
 def as_pressure_drop(function: Callable[..., Any]) -> Callable[..., Values]:
-    return lambda operation, **constants: _called(function, "f(operation)", operation, **constants)
+    def euler_number(operation: Operation, **constants: float) -> Values:
+        result = _called(function, "f(operation)", operation, **constants)
+        if (wrong := (result < 0) | np.isinf(result)).any():  # a search would run to these
+            return np.where(wrong & buildable(operation.geometry), np.nan, result)
+        return result
+
+    return euler_number

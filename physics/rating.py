@@ -11,10 +11,12 @@ from caution.names import unknown
 from physics.arrays import Array, batch_size, require_one_length, take
 from physics.faults import impossible
 from physics.operation import Duty
-from physics.passage import passage_of
+from physics.passage import Passage, passage_of, settled
 from physics.quantities import Layout, Quantity, recipes_for
 from physics.registry import ModelLike, Models
+from physics.row_cautions import RowCautions
 from physics.stages import Design, Line, as_line
+from physics.validity import all_troubles
 
 _CELLS_PER_CHUNK = 2**17  # sizes × designs rated at once: bounds memory and stays in the cache
 _LEAST_CLASSES = 8  # a dust of fewer still needs room for each design's dimensions
@@ -62,7 +64,20 @@ def rate_designs(
     >>> rate_designs(design, duty, Models.named("lapple", "shepherd-lapple"))["pressure_drop"]
     array([1600.,  100.])
     """
-    line = as_line(design)
+    return rate_line(as_line(design), duty, models, quantities, compared, check=check)
+
+
+def rate_line(
+    line: Line,
+    duty: Duty,
+    models: Models,
+    quantities: Sequence[str] | None = None,
+    compared: Models | None = None,
+    *,
+    check: bool = False,
+    cautions: RowCautions | None = None,
+) -> dict[str, Array]:
+    """Do the work of `rate_designs`, and add each design's doubts to any `cautions`."""
     recipes = recipes_for(Layout.of(line, duty), models, compared)
     if quantities is None or not len(quantities):
         quantities = list(recipes)
@@ -88,6 +103,12 @@ def rate_designs(
                 values[rows] = recipes[name](passage)
                 if len(blank):
                     values[rows][blank] = np.nan
+            if cautions:
+                # The doubts about a filter concern the size classes as they were measured.
+                measured = (
+                    Passage(batch[0], settled(*batch, models), models) if line.filter else None
+                )
+                cautions.add(all_troubles(measured or passage), rows)
     return results
 
 

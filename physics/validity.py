@@ -73,9 +73,7 @@ def doubts(line: Line, duty: Duty, models: Models, in_service: bool = True) -> l
     """Return the cautions of a batch; `in_service` adds those of plant practice."""
     count, found = batch_size(line, duty), []
     passage = Passage(line, settled(line, duty, models), models)
-    for excess, caution in chain(
-        _troubles(passage), troubles_in_service(passage) if in_service else ()
-    ):
+    for excess, caution in all_troubles(passage) if in_service else _troubles(passage):
         if hits := int(np.broadcast_to(excess > 0, count).sum()):
             ending = f" ({hits} of {count} designs)." if count > 1 else "."
             found.append(replace(caution, text=f"{caution.text}{ending} {caution.remedy}"))
@@ -85,9 +83,12 @@ def doubts(line: Line, duty: Duty, models: Models, in_service: bool = True) -> l
 def gravity_of_doubts(line: Line, duty: Duty, models: Models) -> Array:
     """Return how far each design (columns) exceeds the limit of each caution (rows)."""
     passage = Passage(line, settled(line, duty, models), models)
-    troubles = chain(_troubles(passage), troubles_in_service(passage))
-    count = batch_size(line, duty)
+    count, troubles = batch_size(line, duty), all_troubles(passage)
     return np.array([np.broadcast_to(np.maximum(excess, 0.0), count) for excess, _ in troubles])
+
+
+def all_troubles(passage: Passage) -> Troubles:
+    return chain(_troubles(passage), troubles_in_service(passage))
 
 
 def _troubles(passage: Passage) -> Troubles:
@@ -120,8 +121,10 @@ def _stage_troubles(passage: Passage, index: int) -> Troubles:
 
 def _beyond(values: Values, low: float, high: float) -> Array:
     """Return how far values lie outside a range, as a fraction of its upper end, or zero."""
-    gap = np.maximum(low * (1 - 1e-6) - values, values - high * (1 + 1e-6))
-    return np.asarray(np.fmax(gap, 0) / (high or 1))
+    least, most = low * (1 - 1e-6), high * (1 + 1e-6)
+    if least <= np.min(values) and np.max(values) <= most:  # the usual case, and far quicker
+        return np.zeros(1)
+    return np.asarray(np.fmax(np.maximum(least - values, values - most), 0) / (high or 1))
 
 
 def _span(values: Values) -> str:
@@ -131,7 +134,8 @@ def _span(values: Values) -> str:
 def _flow_troubles(operation: Operation) -> Troubles:
     geometry, gas = operation.geometry, operation.gas
     for limit in SOUND:
-        excess = np.where(limit.broken(geometry), limit.excess(geometry), 0)
+        broken = limit.broken(geometry)
+        excess = np.where(broken, limit.excess(geometry), 0) if broken.any() else 0.0
         yield excess, Caution(limit.code, limit.harm, f"{limit.remedy}, so that {limit.rule}.")
     fastest = np.maximum(operation.inlet_velocity, operation.finder_velocity)
     caution = Caution(
@@ -222,24 +226,28 @@ def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
         )
         compare = "Compare it with the default model (consensus)."
         yield True, Caution("cfd-limits", text, compare, "note", subject=name)
-    ranges = model.ranges_for(inlet).items()
-    beyond = sum(_beyond(CONDITIONS[condition](operation), *span) for condition, span in ranges)
-    text = f"The model {name} is outside its range: {beyond_range(model, operation)[1]}"
+    beyond, how = _breaches(model, operation)
+    text = f"The model {name} is outside its range: {how}"
     yield beyond, Caution("model-range", text, remedy, subject=name)
 
 
 def beyond_range(model: Model[Any], operation: Operation) -> tuple[np.ndarray, str]:
     """Return which designs lie outside a model's range, and a text that says how."""
-    affected, breaches = np.array(False), []
+    beyond, how = _breaches(model, operation)
+    return beyond > 0, how
+
+
+def _breaches(model: Model[Any], operation: Operation) -> tuple[Array, str]:
+    total, breaches = np.array(0.0), []
     for condition, (low, high) in model.ranges_for(operation.geometry.inlet).items():
-        values = as_row(CONDITIONS[condition](operation))
-        outside = _beyond(values, low, high) > 0
-        if outside.any():
-            affected = affected | outside
+        values = as_row(operation.shared(CONDITIONS[condition]))
+        beyond = _beyond(values, low, high)
+        if (outside := beyond > 0).any():
+            total, values = total + beyond, values[outside]
             name, _, unit = condition.rstrip(")").partition(" (")
             usual = (f"the {name} is too low", f"the {name} is too high")
-            words = _BEYOND.get(condition, usual)[int(values[outside][0] > high)]
+            words = _BEYOND.get(condition, usual)[int(values[0] > high)]
             symbol, unit = f"{name} = " if "/D" in name else "", unit and f" {unit}"
-            shown = f"{symbol}{_span(values[outside])}{unit}"
+            shown = f"{symbol}{_span(values)}{unit}"
             breaches.append(f"{words} ({shown}, where the range is {low:g} to {high:g}{unit})")
-    return affected, "; ".join(breaches)
+    return total, "; ".join(breaches)

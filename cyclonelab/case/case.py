@@ -1,6 +1,7 @@
 """Loading, changing and writing a case."""
 
 import os
+import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from cyclonelab.case.file import named_files, path_from, plain_copy, read_toml, 
 from cyclonelab.case.proofreading.conversions import merged, proper_key
 from cyclonelab.case.proofreading.cross_checks import Purpose, add_faults, require_needs
 from cyclonelab.case.proofreading.key_faults import Faults
-from cyclonelab.case.proofreading.known_keys import require_within_limits
+from cyclonelab.case.proofreading.known_keys import LISTS, inner_tables, require_within_limits
 from cyclonelab.case.schema import Tables
 from cyclonelab.io.errors import about
 from cyclonelab.io.text import files_of
@@ -62,8 +63,10 @@ class Case(Contents):
             old = data.pop(name := proper_key(Tables, name), {})
             if isinstance(changes, list):
                 data[name] = plain_copy(changes)
-            elif changes is not None:
+            elif isinstance(changes, Mapping):
                 data[name] = merged(name, old, plain_copy(changes))
+            elif changes is not None:
+                raise _not_a_table(name, changes)
         return replace(_validate(data, self.name, self._folder, *self.inputs), _fitted=self._fitted)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
@@ -113,6 +116,17 @@ class Case(Contents):
         return self if self.has_cyclones or self.stages.numbered else self.replace(cyclone={})
 
 
+def _not_a_table(name: str, value: object) -> ValueError:
+    keys = {table: proper_key(model, name) for table, model in inner_tables(Tables).items()}
+    homes = [
+        f'{table}={{"{key}": {reprlib.repr(value)}}}'
+        for table, key in keys.items()
+        if table not in LISTS and key in inner_tables(Tables)[table].model_fields
+    ]
+    example = homes[0] if homes and name not in keys else 'gas={"flow": "8000 m3/h"}'
+    return ValueError(f"replace takes the keys of each table as a dict, as in replace({example})")
+
+
 CaseLike: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -155,6 +169,12 @@ def load_for(purpose: Purpose, case: CaseLike) -> Case:
         return case
     if isinstance(case, Mapping):
         return _validate(plain_copy(case), "case", Path.cwd(), purpose=purpose)
+    if not isinstance(case, str | os.PathLike):
+        hint = ". Its own case is in .case" if hasattr(case, "case") else ""
+        raise ValueError(
+            "give the case as a TOML file, a dict of its tables or the result of load_case, "
+            f"not as {type(case).__name__}{hint}"
+        )
     path = Path(case)
     with about(str(path)):
         data, unquoted = read_toml(path)

@@ -219,9 +219,7 @@ class Contents:
         gas, points = self._tables.gas, self._tables.operating_points
         own = {name: gas.of_composition(point.composition) for name, point in points.items()}
         each = {name: own.get(name, gas).cautions(duty.gas) for name, duty in self.duties.items()}
-        costs = self._tables.cost.cautions() if self._tables.cost else []
-        found = at_points(each) + self._sizes.cautions + self.models.cautions + costs
-        found += self._fan.cautions
+        found = at_points(each) + self.input_cautions
         if self._tables.tolerances and self.models.are_slow:
             text, remedy = (
                 "[tolerances] would need thousands of CFD solutions.",
@@ -229,6 +227,12 @@ class Contents:
             )
             found.append(Caution("tolerances-left-out", f"{text} {remedy}", remedy, "note"))
         return found
+
+    @property
+    def input_cautions(self) -> list[Caution]:
+        """Return the cautions that hold for any design and gas: those of the files and prices."""
+        costs = self._tables.cost.cautions() if self._tables.cost else []
+        return self._sizes.cautions + self.models.cautions + costs + self._fan.cautions
 
     def gas_cautions(self, gas: Gas) -> list[Caution]:
         return self._tables.gas.cautions(gas)

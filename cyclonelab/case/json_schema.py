@@ -5,14 +5,14 @@ from typing import Any
 
 from cyclonelab.case.proofreading.conversions import FAN_PRESSURES, WITH_RATIOS
 from cyclonelab.case.proofreading.known_keys import LISTS, Model, inner_tables
-from cyclonelab.case.proofreading.synonyms import OF_SETTINGS, synonyms
+from cyclonelab.case.proofreading.synonyms import synonyms
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.stages import FilterStage
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.dust import DustTable
 from cyclonelab.case.tables.filter import FilterTable
 from cyclonelab.case.tables.gas import GasTable
-from cyclonelab.case.tables.settings import OF_FILTER
+from cyclonelab.case.tables.settings import OF_FILTER, OF_SETTINGS
 from cyclonelab.io.fields import toml_line
 from physics.stages import unstaged
 

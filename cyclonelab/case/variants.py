@@ -28,6 +28,8 @@ def completed(
     """Return the case with stand-ins for what it lacks and the settings in `names` give."""
     if case is None or isinstance(case, Mapping):
         tables = {"gas": {"name": "air", "temperature": "20 °C"}, "dust": {}} | dict(case or {})
+        if not isinstance(tables["dust"], Mapping):
+            raise ValueError('dust must be a table of keys, as in {"density": "2700 kg/m3"}')
         if "density" not in tables["dust"] and "dust_density" not in names:
             raise ValueError("dust_density is missing; give the particles' density in kg/m³")
         case = tables | {"dust": {"density": 1000.0} | dict(tables["dust"])}

@@ -1,23 +1,24 @@
 """`evaluate`: many designs from a table or from keywords, rated into a table."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from caution.names import kept_as
 from cyclonelab.case.case import Case, CaseLike
 from cyclonelab.case.measured.rows import (
     Given,
     Rows,
     by_actual_volume,
+    implausible,
     overlooked,
     read_designs,
     read_rows,
 )
-from cyclonelab.case.measured.unused_columns import instead
 from cyclonelab.case.tables.settings import SETTINGS, settings_of
 from cyclonelab.case.variants import (
     completed,
@@ -29,17 +30,21 @@ from cyclonelab.case.variants import (
 )
 from cyclonelab.io.columns import as_arrays, column, column_scale
 from cyclonelab.io.tables import TableLike
+from cyclonelab.jobs.row_cautions import NO_RESULT, rate_with_cautions
 from cyclonelab.jobs.tables import UNSETTLED, without_flow
-from physics.arrays import Array, take
+from physics.arrays import Array, Values, take
 from physics.cyclone.families import ANY_DIMENSIONS
 from physics.faults import impossible, problems
-from physics.rating import rate_designs
 from physics.registry import Models
+from physics.row_cautions import RowCautions
 from physics.stages import unstaged
 
 _ROWS_WITH_A_FAN = 2**13  # its operating point is found for all rows at once
 _MOST_LOOSE_COLUMNS = 70  # pandas warns of a table in over 100 pieces, which a copy joins
+_ROUNDING = 1e-6  # a renewed column that differs by less is the same column
 _ALL = slice(None)
+_REMARKS = ("cautions", "problem")
+_FAILED = "gets a negative result from a model, or none"
 
 
 class _Part(NamedTuple):
@@ -48,11 +53,12 @@ class _Part(NamedTuple):
     rows: slice | np.ndarray
     columns: dict[str, Array]
     problems: Any
+    cautions: RowCautions | None = None
 
 
 def evaluate(
-    case: CaseLike | pd.DataFrame | None = None,
-    table: TableLike | Mapping[str, Any] | None = None,
+    case: CaseLike | pd.DataFrame | Sequence[Mapping[str, Any]] | None = None,
+    table: TableLike | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
     *,
     grid: bool = False,
     models: Mapping[str, Any] | Models | None = None,
@@ -64,12 +70,13 @@ def evaluate(
     ----------
     case : Case, path or dict, optional
         Supplies whatever the table and the settings leave out. By default, air at 20 °C.
-    table : DataFrame or path, optional
-        One design in each row. A column may be named for a setting, in SI units (`median`), as
-        in the result (`median_um`), or by any usual name with its unit (`Flow rate (SCFM)`).
+    table : DataFrame, path, dict of columns or list of records, optional
+        One design in each row. A column may be named for a setting, in SI units (`median`, or
+        another name of that key), as in the result (`median_um`), or by any usual name with its
+        unit (`Flow rate (SCFM)`).
     grid : bool, default False
         Whether to rate every combination of the rows and the settings. Otherwise they are paired
-        element by element.
+        element by element, and a Series by its index.
     models : dict or physics.Models, optional
         As a case's [models] table. A model may be a plain function: `f(operation, size_m)` for
         the `efficiency`, or `f(operation)` for the Euler number as `pressure_drop`.
@@ -82,9 +89,15 @@ def evaluate(
     -------
     DataFrame
         The table's index and columns, then the columns of `rating.csv` for the chosen models. A
-        row that cannot be built is NaN, with its reason in `problem`. A column of the table that
-        has a result's name, such as a measured `efficiency`, is kept as `efficiency_given`.
-        Without a size distribution there is a cut size, but no efficiency.
+        row that cannot be rated is NaN, with its reason in `problem`. `cautions` has the codes of
+        the warnings and notes that `rate` would give for each row, joined by spaces. A column of
+        the table that a result or a keyword replaces, such as a measured `efficiency`, is kept as
+        `efficiency_given`. Without a size distribution there is a cut size, but no efficiency.
+
+    Warns
+    -----
+    UserWarning
+        Once, with the warnings about all rows and about any column that is not used.
 
     Examples
     --------
@@ -97,24 +110,29 @@ def evaluate(
     0                10.0          3.2             385.3
     1                20.0          2.3            1541.2
     """
-    if isinstance(case, pd.DataFrame):
+    if table is None and isinstance(case, pd.DataFrame | pd.Series | list | tuple):
         case, table = None, case
-    if isinstance(table, Mapping):
-        table = pd.DataFrame(table)
-    elif table is not None:
-        table = read_designs(table)
-    rows = read_rows(table, settings, grid)
+    designs, notes = (None, []) if table is None else read_designs(table)
+    rows = read_rows(designs, settings, grid)
     base = completed(case, {given.name for given in rows.settings}, models)
     with np.errstate(all="ignore"):
         parts = [part for group in _groups(rows) for part in _parts(base, rows, *group)]
     if not any(part.columns for part in parts):
         raise ValueError(f"no row can be rated: the first {parts[0].problems}")
-    for title, names in overlooked(rows).items():
-        used: dict[str, Any] = {}
-        with suppress(ValueError), np.errstate(all="ignore"):  # a family may complete the case
-            used = settings_of(*base.vary(values_of(deciding(base, _screened(rows.settings)[0]))))
-        warnings.warn(instead(title, names, used).text, stacklevel=2)
-    return _assembled(base, rows, parts)
+    cautions = RowCautions(len(rows.table))
+    for part in parts:
+        if part.cautions:
+            cautions.include(part.cautions, part.rows)
+    notes += overlooked(rows, lambda: _settings_used(base, rows))
+    if text := "\n".join([*(note.text for note in notes), cautions.summary()]).strip():
+        warnings.warn(text, stacklevel=2)
+    return _assembled(base, rows, parts, cautions)
+
+
+def _settings_used(case: Case, rows: Rows) -> dict[str, Values]:
+    with suppress(ValueError), np.errstate(all="ignore"):  # a family may complete the case
+        return settings_of(*case.vary(values_of(deciding(case, _screened(rows.settings)[0]))))
+    return {}
 
 
 def _groups(rows: Rows) -> Iterator[tuple[slice | np.ndarray, str]]:
@@ -159,8 +177,8 @@ def _parts(case: Case, rows: Rows, members: slice | np.ndarray, family: str) -> 
         yield _Part(positions[some], *_rated(case, own, len(positions[some])))
 
 
-def _rated(case: Case, given: list[Given], count: int) -> tuple[dict[str, Array], Any]:
-    """Return the columns of some rows that share a case, and each row's problem."""
+def _rated(case: Case, given: list[Given], count: int) -> tuple[dict[str, Array], Any, RowCautions]:
+    """Return the columns of some rows that share a case, each row's problem, and the cautions."""
     given, refused = _screened(given)
     given = by_actual_volume(given, lambda each: case.vary(values_of(deciding(case, each)))[1])
     require_agreement(case, given)
@@ -176,11 +194,19 @@ def _rated(case: Case, given: list[Given], count: int) -> tuple[dict[str, Array]
         for reason, wrong in refused.items():
             reasons[wrong] = reason
         line, duty = take(line, possible), take(duty, possible)
-    asked = line.described(duty.flow) | rate_designs(line, duty, case.models, check=False)
-    columns = as_arrays(asked, int(possible.sum()))
-    if possible.all():
-        return columns, reasons
-    return _spread([_Part(possible, columns, "")], count), reasons
+        given = [each._replace(values=each.values[possible]) for each in given]
+    rows = int(possible.sum())
+    rated, cautions = rate_with_cautions(case, line, duty, case.models, rows)
+    cautions.add(implausible(given))
+    if (failed := cautions.affected.get(NO_RESULT.code)) is not None:
+        reasons = np.full(count, reasons, object)
+        reasons[np.flatnonzero(possible)[failed]] = _FAILED
+    columns = as_arrays(line.described(duty.flow) | rated, rows)
+    if rows == count:
+        return columns, reasons, cautions
+    every = RowCautions(count)
+    every.include(cautions, possible)
+    return _spread([_Part(possible, columns, "")], count), reasons, every
 
 
 def _screened(given: list[Given]) -> tuple[list[Given], dict[str, np.ndarray]]:
@@ -216,7 +242,7 @@ def _spread(parts: list[_Part], count: int) -> dict[str, Array]:
     return columns
 
 
-def _assembled(case: Case, rows: Rows, parts: list[_Part]) -> pd.DataFrame:
+def _assembled(case: Case, rows: Rows, parts: list[_Part], cautions: RowCautions) -> pd.DataFrame:
     """Return the user's columns, the keywords and the results as one table."""
     count = len(rows.table)
     rated = parts[0].columns if parts[0].rows is _ALL else _spread(parts, count)
@@ -230,27 +256,35 @@ def _assembled(case: Case, rows: Rows, parts: list[_Part]) -> pd.DataFrame:
     reasons = np.empty(count, object)
     for part in parts:
         reasons[part.rows] = part.problems
-    result["problem"] = pd.Series(reasons, rows.table.index, dtype=object, copy=False)
+    for name, texts in zip(_REMARKS, (cautions.codes(), reasons), strict=True):
+        result[name] = pd.Series(texts, rows.table.index, dtype=object, copy=False)
     return pd.DataFrame(result, index=rows.table.index, copy=len(result) > _MOST_LOOSE_COLUMNS)
 
 
 def _inputs(case: Case, rows: Rows, rated: dict[str, Array]) -> dict[Any, Any]:
-    """Return what the user gave, as it was typed; a column that follows others is renewed."""
+    """Return what the user gave, as it was typed; a column that is replaced gets another name."""
     decisive = {each.title for each in deciding(case, rows.settings).values()}
     keywords = [each for each in rows.settings if each.is_keyword]
     overridden = {topic_of(case, each.name) for each in keywords}
     settings = {each.title: each for each in rows.settings if not each.is_keyword}
     inputs: dict[Any, Any] = {}
-    for title, cells in rows.table.drop(columns="problem", errors="ignore").items():
-        if title not in settings:
-            inputs[f"{title}_given" if title in rated else title] = cells.array.copy()
-        elif topic_of(case, settings[title].name) in overridden:
+    for title, cells in rows.table.items():
+        is_replaced = title in rated or title in _REMARKS
+        if title in _REMARKS and (cells.isna() | (cells == "")).all():
             continue
-        elif title in rated and cells.dtype.kind in "iuf":
-            pair = cells.to_numpy(float), rated[title]
-            inputs[title] = _or_else(*pair if title in decisive else pair[::-1])
-        else:
-            inputs[title] = cells.array.copy()
+        if title in settings and topic_of(case, settings[title].name) in overridden:
+            is_replaced = True
+        elif title in settings and title in rated and cells.dtype.kind in "iuf":
+            # A column that follows from others, as a length from its ratio, is renewed.
+            own, follows = cells.to_numpy(float), title not in decisive
+            inputs[title] = _or_else(rated[title], own) if follows else _or_else(own, rated[title])
+            if not follows or not (np.abs(own - inputs[title]) > _ROUNDING * np.abs(own)).any():
+                continue
+        elif title in settings:
+            is_replaced = False
+        inputs[kept_as(title, {*rows.table, *inputs}) if is_replaced else title] = (
+            cells.array.copy()
+        )
     for each in keywords:
         typed = each.values * column_scale(each.name)
         inputs[column(each.name)] = typed if column_scale(each.name) == 1 else typed.round(9)

@@ -1,4 +1,4 @@
-"""`Problem`: a case, or the fits of an analysis, for any algorithm of pymoo."""
+"""`Problem`: a case, or the fits of an analysis, for the algorithms of pymoo."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,10 @@ from optimize.tabular import problem as tabular
 
 
 class Problem(tabular.Problem):
-    """An optimization problem that any pymoo algorithm can solve, built from a case or from fits.
+    """An optimization problem for pymoo, built from a case or from fits.
+
+    It suits pymoo's algorithms for real variables, such as NSGA-II, but not its mixed-variable
+    ones: counts and levels are rounded from real numbers.
 
     X and F are in the columns' own units. pymoo always minimises, so F holds the negative of a
     column to maximise; `table(X)` shows every column as it is.

@@ -1,6 +1,7 @@
 """A pymoo problem whose objectives and constraints are columns of a table."""
 
 import copy
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any, Self
@@ -10,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem as PymooProblem
 
-from caution.names import unknown
-from doe.arguments import listed
+from caution.names import kept_as, unknown
+from doe.arguments import as_table, listed
 from optimize.tabular.sources import Fitted, Function, Limits, Settings, Source
 from physics.arrays import Array
 
@@ -91,7 +92,7 @@ class Problem(PymooProblem):  # type: ignore[misc]
         self._rules: list[Rule] = listed(constraints)
         self._needed = self._columns_needed(pd.DataFrame(columns))
         self.constraints = [wording for wording, _ in limits + self._by_rules(columns)]
-        self.penalty = None if penalty is None else _penalties(penalty, len(self.objectives))
+        self.penalty = None if penalty is None else _penalties(penalty, list(self.objectives))
         super().__init__(
             n_var=len(lower),
             n_obj=len(self.objectives),
@@ -113,20 +114,47 @@ class Problem(PymooProblem):  # type: ignore[misc]
         -------
         DataFrame
             A row for each design, in the order of X, with counts and levels as they were rated.
-            Where there are constraints, `feasible` says whether it meets them all.
+            Where there are constraints, `feasible` says whether it meets them all. With a case or
+            fits, `cautions` has the codes of its warnings and notes, joined by spaces. A column
+            of the model that has either name is kept, as `feasible_given` for example.
+
+        Warns
+        -----
+        UserWarning
+            Once, with the warnings about all rows.
         """
         if X is None:
             raise ValueError(self._why_none())
-        if isinstance(X, pd.DataFrame) and set(self.variables) <= set(X):
-            X = X[list(self.variables)]
-        points = np.array(X, float, ndmin=2)
-        if points.ndim != 2 or points.shape[1] != self.n_var:
-            raise ValueError(f"X needs a column for each of {', '.join(self.variables)}")
-        columns, limits = self._source.rate(self._settings(points), None)
-        table = pd.DataFrame(columns)
+        settings = self._settings(self._points(X))
+        columns, limits = self._source.rate(settings, None)
+        added = {}
         if self.constraints:
-            table["feasible"] = (self._scores(columns, limits)[1] <= 0).all(axis=1)
-        return table
+            added["feasible"] = (self._scores(columns, limits)[1] <= 0).all(axis=1)
+        if cautions := getattr(self._source, "cautions", lambda _: None)(settings):
+            added["cautions"] = pd.Series(cautions.codes(), dtype=object)
+            if text := cautions.summary():
+                warnings.warn(text, stacklevel=2)
+        table = pd.DataFrame(columns)
+        return table.rename(columns={name: kept_as(name, table) for name in added}).assign(**added)
+
+    def _points(self, X: Any) -> Array:
+        """Return X as a matrix. Whatever names the variables is read by those names."""
+        is_records = isinstance(X, list) and any(isinstance(row, Mapping) for row in X)
+        if is_records or isinstance(X, pd.DataFrame | pd.Series | Mapping):
+            X = as_table(X)
+            if lacking := [name for name in self.variables if name not in X]:
+                if len(lacking) < self.n_var:
+                    raise ValueError(f"X has no column {lacking[0]}")
+            else:
+                X = X[list(self.variables)]
+        wanted = f"X needs a column of numbers for each of {', '.join(self.variables)}"
+        try:
+            points = np.array(X, float, ndmin=2)
+        except (TypeError, ValueError):
+            raise ValueError(f"{wanted}, as in the X of pymoo's result") from None
+        if points.ndim != 2 or points.shape[1] != self.n_var:
+            raise ValueError(wanted)
+        return points
 
     def scores(self, X: Array) -> tuple[Array, Array]:
         """Return F and G of some designs, without any penalty."""
@@ -176,7 +204,11 @@ class Problem(PymooProblem):  # type: ignore[misc]
             return []
         table, limits = _as_frame(columns), Limits()
         for number, rule in enumerate(self._rules, start=1):
-            excess, wording = np.asarray(rule(table)), f"constraint function {number}"
+            given, wording = rule(table), f"constraint function {number}"
+            is_labelled = isinstance(given, pd.Series | pd.DataFrame)
+            if is_labelled and given.index.sort_values().equals(table.index):
+                given = given.sort_index()  # the function may have sorted or grouped the rows
+            excess = np.asarray(given)
             if excess.dtype.kind not in "iuf" or excess.shape[:1] != (len(table),):
                 raise ValueError(
                     f"{wording} must give a number for each row, at most zero where it is met: "
@@ -226,7 +258,7 @@ def _source_of(model: Any, variables: Mapping[str, Any] | None) -> Source:
 def _goals(objectives: Objectives, columns: Mapping[str, Any]) -> dict[str, str | float]:
     goals: dict[str, Any] = (
         dict(objectives)
-        if isinstance(objectives, Mapping)
+        if isinstance(objectives, Mapping | pd.Series)
         else dict.fromkeys(listed(objectives), "min")
     )
     if not goals:
@@ -254,8 +286,13 @@ def _to_minimise(values: Array, goal: str | float) -> Array:
     return np.abs(values - goal)
 
 
-def _penalties(penalty: ArrayLike, objectives: int) -> Array:
-    values = np.array(penalty, float, ndmin=1)
-    if values.shape not in ((1,), (objectives,)) or not ((values > 0) & (values < np.inf)).all():
+def _penalties(penalty: ArrayLike, objectives: list[str]) -> Array:
+    if isinstance(penalty, Mapping | pd.Series) and set(penalty.keys()) == set(objectives):
+        penalty = [penalty[name] for name in objectives]
+    values = pd.to_numeric(np.array(listed(penalty), object), errors="coerce").astype(float)
+    if (
+        values.shape not in ((1,), (len(objectives),))
+        or not ((values > 0) & (values < np.inf)).all()
+    ):
         raise ValueError("penalty must be above zero: one number, or one for each objective")
-    return values
+    return np.asarray(values)

@@ -137,7 +137,7 @@ def heading_of(title: str) -> Heading | None:
     own = _RATIOS.get(name) or _BARE.get(plain_name(re.sub(r"(?<=\w)-", " ", name)))
     if own and (not unit or fits(own, unit)):
         return Heading(own, unit, True)
-    for words, typed in _readings(title):
+    for words, typed in readings(title):
         for quantity in _named(words):
             if fits(quantity, typed):
                 wet = {"wet"} if quantity == "oxygen" and "wet" in typed.lower() else set()
@@ -150,7 +150,7 @@ def heading_of(title: str) -> Heading | None:
 def _corrected_emission(found: re.Match[str]) -> Heading | None:
     """Read a heading such as `Dust (mg/Nm3 at 6 % O2)`."""
     rest = found.string.replace(found[0], "")
-    for words, unit in _readings(re.sub(r"\(\s*\)", "", rest).strip()):
+    for words, unit in readings(re.sub(r"\(\s*\)", "", rest).strip()):
         is_outlet = {*OUTLETS} & {*_named(words)} or re.fullmatch(_AMOUNT, _words(words))
         if is_outlet and fits("emission", unit):
             return Heading("emission", unit, reference_oxygen=parse_number(found[1]) / 100)
@@ -159,7 +159,7 @@ def _corrected_emission(found: re.Match[str]) -> Heading | None:
 
 def likely_quantities(title: str) -> list[str]:
     """Return what a heading would name if it had a fitting unit."""
-    return _named(next(_readings(title))[0])
+    return _named(next(readings(title))[0])
 
 
 def level_of(title: str) -> tuple[Heading, Heading, str] | None:
@@ -177,7 +177,7 @@ def level_of(title: str) -> tuple[Heading, Heading, str] | None:
 
 def unit_of(title: str) -> str:
     """Return what stands in a heading where a unit would."""
-    return next(_readings(title))[1] or (title if "/" in title or "°" in title else "")
+    return next(readings(title))[1] or (title if "/" in title or "°" in title else "")
 
 
 def takes(quantity: str, unit: str) -> bool:
@@ -194,7 +194,7 @@ def in_si(numbers: Any, quantity: str, unit: str) -> Any:
     return low + (high - low) / 1e5 * numbers
 
 
-def _readings(title: str) -> Iterator[tuple[str, str]]:
+def readings(title: str) -> Iterator[tuple[str, str]]:
     """Yield the ways to cut a heading into a name and a unit, the usual one first."""
     title = re.sub(r"(?i) in(?=\s*[(\[,])", " inlet", plain_signs(title[:200]))
     if (based := _BASIS_IN_NAME.fullmatch(title)) and not re.search(r"[(\[]", based[1]):

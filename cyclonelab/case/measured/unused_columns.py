@@ -1,15 +1,25 @@
 """What to say of a column that was not used, if it may hold a setting."""
 
 from collections.abc import Collection, Mapping
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
 
 from caution import Caution
+from caution.meanings import SEVERAL_MEANINGS
 from caution.names import quoted
-from cyclonelab.case.measured.headings import KINDS, fits, in_si, likely_quantities, unit_of
-from cyclonelab.case.tables.settings import SETTINGS
+from cyclonelab.case.measured.headings import (
+    KINDS,
+    fits,
+    in_si,
+    likely_quantities,
+    readings,
+    unit_of,
+)
+from cyclonelab.case.tables.settings import SETTINGS, plain_key
 from cyclonelab.io.columns import QUANTITIES, quantity_in
+from cyclonelab.io.unit_names import UnknownUnitError, read_unit
 from physics.arrays import Values
 from physics.cyclone.families import DIMENSIONS
 
@@ -26,6 +36,15 @@ _BY_UNIT = (
 _SAME = {"flow": "inlet_velocity", "inlet_velocity": "flow"}
 _SHOWN = {"temperature": "°C", "flow": "m3/h", "pressure": "kPa", "dust_density": "kg/m3"}
 _SHOWN |= {"inlet_velocity": "m/s", "loading": "g/m3", "median": "µm"}
+_ALSO = {"d50": ["median"], "x50": ["median"], "cone_length": ["total_height"]}
+_ALSO |= {"velocity": ["inlet_velocity"], "density": ["dust_density"]}
+# The keys that bear on a rating but are no settings, with their tables.
+_FIXED = {
+    **dict.fromkeys(("viscosity", "dynamic_viscosity", "gas_viscosity", "gas_density"), "gas"),
+    **dict.fromkeys(("humidity", "relative_humidity", "altitude", "compressibility"), "gas"),
+    **dict.fromkeys(("inlet", "inlet_type", "scroll_angle", "wall_roughness"), "cyclone"),
+    **dict.fromkeys(("vanes", "vane_angle", "vane_thickness", "vane_shape"), "cyclone"),
+}
 
 
 def numbers_in(cells: pd.Series) -> pd.Series:
@@ -54,6 +73,36 @@ def possible_settings(title: str, cells: pd.Series, given: Collection[str]) -> l
     if named and not unit and len(title) > 1:  # a lone letter may be anything
         found = named[:1]
     return list(filter(is_open, found))
+
+
+def like_a_key(title: str, given: Collection[str]) -> Caution | None:
+    """Return a warning for a column that is not used, but is named like a key of a case."""
+    names = dict.fromkeys(plain_key(words) for words, unit in readings(title) if _is_unit(unit))
+    for name in names:
+        meant = [*SEVERAL_MEANINGS.get(name.removesuffix("_ratio"), ())]
+        meant = meant or _ALSO.get(name) or [one for one in SETTINGS if _is_slip(name, one)]
+        if name in _FIXED:
+            remedy = f"Set it in the case's [{_FIXED[name]}] table, and rate each value in turn."
+            text = f"The column {quoted(title)} is not used, because a table cannot vary it."
+        elif meant and not {one.removesuffix("_ratio") for one in given} >= {*meant}:
+            remedy = f"If it is an input, give it as {' or '.join(meant)}."
+            text = f"The column {quoted(title)} is not used."
+        else:
+            continue
+        return Caution("ignored-column", f"{text} {remedy}", remedy, subject=title)
+    return None
+
+
+def _is_unit(text: str) -> bool:
+    try:
+        return not text or text in ("deg", "°") or bool(read_unit(text))
+    except UnknownUnitError:
+        return False
+
+
+def _is_slip(name: str, setting: str) -> bool:
+    is_close = len(name) > 6 and abs(len(name) - len(setting)) < 2
+    return is_close and name != setting and SequenceMatcher(None, name, setting).ratio() > 0.85
 
 
 def instead(title: str, settings: list[str], used: Mapping[str, Values]) -> Caution:

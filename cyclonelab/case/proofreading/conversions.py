@@ -16,7 +16,7 @@ from cyclonelab.case.proofreading.known_keys import (
     inner_tables,
     tables_in,
 )
-from cyclonelab.case.proofreading.synonyms import OF_SETTINGS, synonyms
+from cyclonelab.case.proofreading.synonyms import synonyms
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.doe import DoeTable
@@ -24,6 +24,7 @@ from cyclonelab.case.tables.dust import DustTable
 from cyclonelab.case.tables.fan import FanTable
 from cyclonelab.case.tables.gas import GasTable
 from cyclonelab.case.tables.optimize import StageRanges
+from cyclonelab.case.tables.settings import plain_key, proper_setting
 from cyclonelab.io import units
 from cyclonelab.io.dusts.options import MAX_CLASSES
 from cyclonelab.io.fields import toml_line
@@ -55,22 +56,6 @@ def make_proper(data: Keys) -> list[str]:
     for place, table in cones:
         _vary_cone(table, _cyclone_for(data, place), place == ("doe",))
     return faults
-
-
-def plain_key(name: object) -> str:
-    return re.sub(r"[\s-]+", "_", str(name).strip().lower())
-
-
-def proper_setting(name: Any) -> Any:
-    """Return a setting's proper name.
-
-    >>> proper_setting("stage_2_vortex_finder_diameter_ratio")
-    'stage_2_finder_diameter_ratio'
-    """
-    parts = re.fullmatch(r"(stage_\d_|)(.*?)(_ratio|)", plain_key(name))
-    return (
-        parts[1] + OF_SETTINGS[parts[2]] + parts[3] if parts and parts[2] in OF_SETTINGS else name
-    )
 
 
 def proper_key(model: Model, name: str) -> str:

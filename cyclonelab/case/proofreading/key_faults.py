@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from caution.names import UnknownNameError, quoted, unknown
-from cyclonelab.case.proofreading.conversions import WITH_RATIOS, make_proper, plain_key
+from cyclonelab.case.proofreading.conversions import WITH_RATIOS, make_proper
 from cyclonelab.case.proofreading.known_keys import (
     LISTS,
     Model,
@@ -37,6 +37,7 @@ from cyclonelab.case.proofreading.suggestions import (
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.optimize import StageRanges
+from cyclonelab.case.tables.settings import plain_key
 from cyclonelab.io.fields import reason_for, toml_line
 
 MOST_SHOWN = 25

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from caution.names import UnknownNameError, nearest
-from cyclonelab.case.proofreading.conversions import RANGES, plain_key, proper_key
+from cyclonelab.case.proofreading.conversions import RANGES, proper_key
 from cyclonelab.case.proofreading.known_keys import Model, example, inner_tables, validate
 from cyclonelab.case.proofreading.synonyms import MEANINGS, MOISTURE, synonyms
 from cyclonelab.case.schema import Tables
@@ -18,6 +18,7 @@ from cyclonelab.case.tables.fan import DuctTable, FanTable
 from cyclonelab.case.tables.filter import FilterTable
 from cyclonelab.case.tables.optimize import StageRanges
 from cyclonelab.case.tables.plant import OperatingPoint
+from cyclonelab.case.tables.settings import plain_key
 from cyclonelab.io.fields import reason_for, toml_line
 
 _MAIN_TABLES = ("gas", "dust", "cyclone")

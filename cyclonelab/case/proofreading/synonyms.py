@@ -14,35 +14,12 @@ from cyclonelab.case.tables.filter import FilterRanges, FilterTable
 from cyclonelab.case.tables.gas import GasTable
 from cyclonelab.case.tables.optimize import OptimizeTable, StageRanges
 from cyclonelab.case.tables.plant import OperatingPoint
+from cyclonelab.case.tables.settings import OF_SETTINGS, other_names
 from cyclonelab.case.tables.size import SizeTable
 from cyclonelab.io.fields import Table
 
-
-def _others(**names: str) -> dict[str, str]:
-    return {other: proper for proper, others in names.items() for other in others.split()}
-
-
-# A search, an experiment or a tolerance may name these too, with a stage's number or `_ratio`.
-OF_SETTINGS = _others(
-    diameter="body_diameter barrel_diameter cyclone_diameter cylinder_diameter",
-    count="number_of_cyclones cyclones_in_parallel",
-    finder_diameter="vortex_finder_diameter gas_outlet_diameter gas_exit_diameter",
-    finder_length="vortex_finder_length vortex_finder_depth vortex_finder_height finder_depth",
-    barrel_height="barrel_length cylinder_height cylinder_length",
-    total_height="overall_height overall_length total_length",
-    cone_height="cone_length",
-    dust_outlet_diameter="dust_outlet dust_exit_diameter cone_tip_diameter cone_outlet_diameter "
-    "cone_bottom_diameter apex_diameter solids_outlet_diameter",
-    flow="flow_rate flowrate gas_flow gas_flow_rate air_flow airflow volume_flow",
-    temperature="temp gas_temperature inlet_temperature",
-    dust_density="particle_density",
-    loading="dust_loading dust_load inlet_loading dust_concentration inlet_concentration",
-    median="d50 x50 mmd median_size median_diameter mass_median_diameter",
-    gsd="sigma_g geometric_standard_deviation",
-    fiber_diameter="fibre_diameter",
-)
 _OF_TABLES: Mapping[type[Table] | tuple[type[Table], ...], dict[str, str]] = {
-    Tables: _others(
+    Tables: other_names(
         ducts="duct ductwork",
         stages="stage",
         operating_points="operating_point",
@@ -54,20 +31,22 @@ _OF_TABLES: Mapping[type[Table] | tuple[type[Table], ...], dict[str, str]] = {
         dust="particles solids",
         size="sizing",
     ),
-    GasTable: _others(viscosity="dynamic_viscosity", density="gas_density", altitude="elevation"),
-    DustTable: _others(
+    GasTable: other_names(
+        viscosity="dynamic_viscosity", density="gas_density", altitude="elevation"
+    ),
+    DustTable: other_names(
         density="particle_density dust_density true_density",
         loading="concentration feed feed_rate",
         cumulative="cumulative_percent cumulative_mass_percent cumulative_undersize undersize "
         "undersize_percent percent_undersize passing percent_passing percent_finer",
         sizes_um="size_um diameters_um",
     ),
-    CycloneTable: _others(inlet="inlet_type", count="number"),
-    (FilterTable, FilterRanges): _others(packing="solidity packing_density"),
-    DuctTable: _others(bends="elbows"),
-    CostTable: _others(electricity="electricity_price", hours="hours_per_year operating_hours"),
-    SizeTable: _others(cut_size="cut_diameter cut_point"),
-    OptimizeTable: _others(max_pressure_drop="max_dp"),
+    CycloneTable: other_names(inlet="inlet_type", count="number"),
+    (FilterTable, FilterRanges): other_names(packing="solidity packing_density"),
+    DuctTable: other_names(bends="elbows"),
+    CostTable: other_names(electricity="electricity_price", hours="hours_per_year operating_hours"),
+    SizeTable: other_names(cut_size="cut_diameter cut_point"),
+    OptimizeTable: other_names(max_pressure_drop="max_dp"),
 }
 _WITH_SETTINGS = (
     GasTable,

@@ -1,5 +1,6 @@
 """What experiments, tolerances and tables of runs may vary."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -42,6 +43,47 @@ OF_FILTER = {
     "filter_area": "area",
 }
 MOST_STAGES = 9
+
+
+def other_names(**names: str) -> dict[str, str]:
+    return {other: proper for proper, others in names.items() for other in others.split()}
+
+
+# A search, an experiment or a tolerance may name these too, with a stage's number or `_ratio`.
+OF_SETTINGS = other_names(
+    diameter="body_diameter barrel_diameter cyclone_diameter cylinder_diameter",
+    count="number_of_cyclones cyclones_in_parallel",
+    finder_diameter="vortex_finder_diameter gas_outlet_diameter gas_exit_diameter",
+    finder_length="vortex_finder_length vortex_finder_depth vortex_finder_height finder_depth",
+    barrel_height="barrel_length cylinder_height cylinder_length",
+    total_height="overall_height overall_length total_length",
+    cone_height="cone_length",
+    dust_outlet_diameter="dust_outlet dust_exit_diameter cone_tip_diameter cone_outlet_diameter "
+    "cone_bottom_diameter apex_diameter solids_outlet_diameter",
+    flow="flow_rate flowrate gas_flow gas_flow_rate air_flow airflow volume_flow",
+    temperature="temp gas_temperature inlet_temperature",
+    dust_density="particle_density",
+    loading="dust_loading dust_load inlet_loading dust_concentration inlet_concentration",
+    median="d50 x50 mmd median_size median_diameter mass_median_diameter",
+    gsd="sigma_g geometric_standard_deviation",
+    fiber_diameter="fibre_diameter",
+)
+
+
+def plain_key(name: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(name).strip().lower())
+
+
+def proper_setting(name: Any) -> Any:
+    """Return a setting's proper name.
+
+    >>> proper_setting("stage_2_vortex_finder_diameter_ratio")
+    'stage_2_finder_diameter_ratio'
+    """
+    parts = re.fullmatch(r"(stage_\d_|)(.*?)(_ratio|)", plain_key(name))
+    return (
+        parts[1] + OF_SETTINGS[parts[2]] + parts[3] if parts and parts[2] in OF_SETTINGS else name
+    )
 
 
 def with_stages(names: Collection[str]) -> list[str]:

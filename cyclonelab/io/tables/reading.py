@@ -16,7 +16,7 @@ from caution.names import choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
 from cyclonelab.io.design_points import short_names
 from cyclonelab.io.errors import about
-from cyclonelab.io.frames import pd
+from cyclonelab.io.frames import as_table, pd
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Spaced, is_number, read_grids
 from cyclonelab.io.tables.bodies import read_body
 from cyclonelab.io.tables.headers import Header, Wanted, find_header, fitness
@@ -103,7 +103,8 @@ def read_table(
         title of each column that is returned without its unit.
     """
     names = list(dict.fromkeys([*required, *optional]))
-    if isinstance(table, pd.DataFrame):
+    if not isinstance(table, str | os.PathLike):
+        table = as_table(table)
         if missing := [name for name in required if name not in table]:
             raise unknown("column", missing[0], list(map(str, table)))
         return table if everything else table[[name for name in names if name in table]], []

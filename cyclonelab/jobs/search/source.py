@@ -9,11 +9,18 @@ import numpy as np
 
 from caution.names import unknown
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, SETTINGS, with_stages
+from cyclonelab.case.tables.settings import (
+    OF_CYCLONES,
+    OF_FILTER,
+    SETTINGS,
+    proper_setting,
+    with_stages,
+)
 from cyclonelab.case.variants import completed
 from cyclonelab.io.columns import QUANTITIES, column, column_scale, quantity_in
 from cyclonelab.io.errors import about
 from cyclonelab.io.units import parse_quantity
+from cyclonelab.jobs.row_cautions import rate_with_cautions
 from cyclonelab.jobs.search.choice import cost_column
 from doe.arguments import listed
 from optimize.problem import TOLERANCE, Kind
@@ -21,10 +28,12 @@ from optimize.search import Search
 from optimize.space import CycloneSpace, GivenStage, Space
 from optimize.tabular.domain import Domain
 from optimize.tabular.sources import Limits, Settings, Source, require_mapping
-from physics.arrays import Values
+from physics.arrays import Values, take
 from physics.cyclone.families import ANY_DIMENSIONS
 from physics.faults import impossible
+from physics.passage import settled
 from physics.quantities import Layout, Quantity, recipes_for
+from physics.row_cautions import RowCautions
 from physics.stages import Line, unstaged
 
 _WORST = {"efficiency": np.min, "pressure_drop": np.max}  # among the operating points
@@ -45,6 +54,7 @@ class CaseSource(Source):
             require_mapping(variables).items() if self.is_own else _searched(load_case(case))
         ):
             self._add(name, given)
+        self.aliases = [name for name in self.domains if proper_setting(name) != name]
         bases = {setting.base for setting in self.settings.values()}
         case = completed(case, bases, None).with_cyclones()
         self.sets_duty = bool(bases - {*OF_CYCLONES, *OF_FILTER} or bases & _OF_FLOW)
@@ -62,25 +72,28 @@ class CaseSource(Source):
 
     def _add(self, name: str, given: Any) -> None:
         known = with_stages(SETTINGS)
-        setting = Quantity.named(name) if name in known else quantity_in(str(name))
+        is_si = (proper := proper_setting(name)) in known
+        setting = Quantity.named(proper) if is_si else quantity_in(str(name))
         if setting is None or setting not in known:
             raise unknown("variable", name, SETTINGS)
         if setting in self.settings.values():
             raise ValueError(f"{setting} is among the variables twice; keep one")
-        scale = 1.0 if name in known else column_scale(setting)
+        scale, kind = 1.0 if is_si else column_scale(setting), SETTINGS[setting.base]
         with about(name):
-            values = [
-                scale * parse_quantity(x, SETTINGS[setting.base]) if isinstance(x, str) else x
-                for x in listed(given)
-            ]
+            typed = listed(given)
+            values = [scale * parse_quantity(x, kind) if isinstance(x, str) else x for x in typed]
         domain = Domain.of(name, given if isinstance(given, range) else values)
         if domain.low < 0 or (domain.low == 0 and setting.base not in ("loading", "finder_wall")):
             raise ValueError(f"the bounds of {name} must be above zero")
+        if self.is_own and is_si and kind.si_unit:
+            with about(name):  # 20 is refused as a temperature, as it is in a case
+                for bare in (x for x in typed if not isinstance(x, str)):
+                    parse_quantity(bare, kind)
         if setting.base == "count":
             if any(count != round(count) for count in values):
                 raise ValueError(f"{name} needs whole numbers, as in (1, 4)")
             between = range(round(domain.low), round(domain.high) + 1)
-            domain = Domain.among(between if domain.levels is None else values)
+            domain = Domain.among(listed(between) if domain.levels is None else values)
         self.settings[name], self.scales[name], self.domains[name] = setting, scale, domain
 
     def _check(self, bases: set[str]) -> None:
@@ -141,7 +154,21 @@ class CaseSource(Source):
             if names is None or name in names:
                 values = np.full(rows, values * scale)
                 columns[name] = values.round().astype(int) if is_count else values
+        # A variable under another name of its key keeps that name too.
+        columns |= {name: settings[name] for name in self.aliases if names is None or name in names}
         return columns, [(rule.text, excess - TOLERANCE) for rule, excess in excesses]
+
+    def cautions(self, settings: Settings) -> RowCautions:
+        found = RowCautions(len(next(iter(settings.values()))))
+        with np.errstate(all="ignore"):
+            line, search = self._built(settings)
+            for duty in search.duties:
+                rows = ~impossible(line, duty, found.count)
+                some, at = take(line, rows), take(duty, rows)
+                at = settled(some, at, search.models) if rows.any() else at
+                rated = rate_with_cautions(self.case, some, at, search.models, int(rows.sum()))
+                found.include(rated[1], rows)
+        return found
 
     def usual_objectives(self, columns: Sequence[str]) -> dict[str, str]:
         if "efficiency" not in columns:

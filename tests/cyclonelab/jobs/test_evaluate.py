@@ -39,7 +39,7 @@ def test_plain_numbers_give_the_textbook_figures():
 def test_a_case_gives_its_rating_and_a_result_can_be_rated_again(name, root):
     case = root / "cyclonelab" / "case" / "starters" / f"{name}.toml"
     rated, values = cl.evaluate(case), cl.rate(case).values
-    columns = rated.columns.drop("problem")
+    columns = rated.columns.drop(["cautions", "problem"])
     assert list(rated.loc[0, columns]) == approx([values[name] for name in columns])
     assert cl.evaluate(case, rated)[columns].to_numpy() == approx(rated[columns].to_numpy())
 
