@@ -6,7 +6,7 @@ LOWEST := build/lowest
 .PHONY: run test lint docs pictures notebook-outputs lowest notebooks benchmarks
 
 run: $(INSTALLED)
-	$(BIN)/cyclonelab optimize studies/cases/boiler.toml --out results/boiler
+	$(BIN)/python studies/factorial_to_front.py
 
 # The two workers fill two cores, so threads within each would only get in the way.
 test: $(INSTALLED)-dev

@@ -12,6 +12,7 @@ from PIL import Image
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / "build" / "studies"
 PICTURES = {
+    "factorial_to_front": "fronts.png",
     "sizing": "diameters.png",
     "factorial": "runs.png",
     "multicyclone": "by_diameter.png",
@@ -19,7 +20,6 @@ PICTURES = {
     "cut_size_cfd": "formulas.png",
     "validation": "league.png",
     "fiber": "networks.png",
-    "search_lapple": "shepherd-lapple/pareto.png",
     "search_worst_case": "comparison.png",
     "algorithms": "hypervolume.png",
     "permit": "costs.png",

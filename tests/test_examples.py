@@ -96,6 +96,9 @@ def test_every_page_with_examples_has_a_test():
 
 
 def test_readme(page):
+    # The method's two commands: 3³ runs, and a front within Zhu and Lee's 1 <= S/D <= 1.5.
+    assert len(pd.read_csv("factorial/runs.csv")) == 27
+    assert pd.read_csv("front/pareto.csv")["finder_length_ratio"].between(0.999, 1.501).all()
     # The starter allows 1800 Pa, and the drawing is of the recommended design, rounded to 10 mm.
     best = recommended("results")
     assert best["pressure_drop_pa"] == approx(1800, rel=1e-4)

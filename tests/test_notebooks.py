@@ -76,6 +76,29 @@ def test_a_notebook_is_stored_with_clean_outputs(name):
             assert "<script" not in text
 
 
+def test_factorial_to_front(evaluate, tmp_path):
+    shares, efficiencies = evaluate("shares.to_dict()", "list(comparison['efficiency'])")
+    # Lapple's cut size is proportional to ab at a fixed flow. The rest is as the text states it.
+    assert shares["cut_size_um"]["a"] / shares["cut_size_um"]["b"] == approx(
+        (0.03 / 0.47) ** 2 / (0.025 / 0.225) ** 2
+    )
+    assert shares["cut_size_um"]["De"] == approx(0, abs=1e-9)
+    assert round(shares["shepherd_lapple_pa"]["De"]) == 74 and shares["ogawa_pa"]["De"] < 3
+    _, chosen, stairmand, optimized = efficiencies
+    assert 0 < stairmand - chosen < 0.025
+    assert optimized - stairmand == approx(0.02, abs=0.005)
+
+    folder = tmp_path / "results" / "notebook_1"
+    designs = pd.read_csv(folder / "optimal_geometries.csv")
+    assert sorted(set(designs["pressure_drop_model"])) == ["ogawa", "shepherd-lapple"]
+    ends = {"inlet_height_ratio": 0.44, "finder_diameter_ratio": 0.5, "total_height_ratio": 4.5}
+    assert designs[list(ends)].median().to_dict() == approx(ends, rel=0.02)
+    recommended = designs.query("recommended == 1").squeeze()
+    assert recommended["efficiency_consensus"] == approx(chosen)
+    assert recommended["pressure_drop_pa_consensus"] <= 1000.01
+    assert pd.read_csv(folder / "rating.csv")["efficiency"].item() == approx(chosen)
+
+
 def test_rate_and_size(evaluate):
     rating, sized, sweep = evaluate(
         "dict(rating.values)", "dict(sized.values)", "sweep.to_dict('list')"
@@ -90,31 +113,6 @@ def test_rate_and_size(evaluate):
     lines = pd.DataFrame(sweep).groupby("diameter_m")
     caught = [np.interp(1000, line["pressure_drop_pa"], line["efficiency"]) for _, line in lines]
     assert len(caught) == 3 and (np.diff(caught) < 0).all()
-
-
-def test_factorial(evaluate):
-    costs, predicted, rated, start = evaluate(
-        "list(path['cost'])",
-        "fit.predict(pd.DataFrame([best]))['estimate'].item()",
-        "rated",
-        "start",
-    )
-    # The cost falls and levels off, and the optimum is confirmed within twice the 0.3 % of noise.
-    savings = -np.diff(costs)
-    assert 0 < savings[-1] < savings[0] / 3
-    assert rated == approx(predicted, rel=0.006)
-    assert rated / start == approx(0.75, abs=0.03)  # "about a quarter below"
-
-
-def test_pareto_front(evaluate, tmp_path):
-    front, recommended = evaluate("front.table.to_dict('list')", "dict(front.recommended)")
-    assert (np.diff(front["pressure_drop_pa"]) > 0).all()
-    assert (np.diff(front["efficiency"]) > 0).all()
-    # The sliders start at the recommended design, which takes the case's 2500 Pa at most.
-    exported = np.genfromtxt(tmp_path / "results/pick/rating.csv", delimiter=",", names=True)
-    for column in ("diameter_m", "finder_diameter_m", "efficiency"):
-        assert exported[column] == approx(recommended[column])
-    assert exported["pressure_drop_pa"] <= 2500.01
 
 
 def test_which_model(evaluate):
@@ -161,7 +159,7 @@ def test_whole_line(evaluate):
     assert best["count"] == 6 and sorted(costs)[1] < 1.01 * best["annual_cost"]
 
 
-def test_factorial_to_paper(evaluate, tmp_path):
+def test_response_surfaces(evaluate, tmp_path):
     shares, sums, history, errors, designs = evaluate(
         "shares.drop('Total').to_dict()",
         "list(anova['sum_sq'])",

@@ -3,6 +3,7 @@
 Only published figures that follow from their own equations are asserted; see docs/studies.md.
 """
 
+import io
 import itertools
 import re
 import runpy
@@ -14,6 +15,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy.optimize import brentq
+
+import cyclonelab
 
 STUDIES = Path(__file__).parent.parent / "studies"
 ARGUMENTS = {"cut_size_cfd": ["modified-lapple"]}  # a formula stands in for the slow solver
@@ -152,24 +155,77 @@ def lapple_efficiency(designs):
     return shares @ (1 / (1 + cut_size_squared.to_numpy() / sizes**2))
 
 
-def test_search_lapple(study):
-    for model in ("shepherd-lapple", "ogawa"):
-        front = pd.read_csv(Path("results", "search_lapple", model, "pareto.csv"))
-        inlet, finder = front.eval("inlet_height_m * inlet_width_m"), front["finder_diameter_m"]
-        euler = {
-            "shepherd-lapple": 16 * inlet / finder**2,
-            "ogawa": 3.33 + 11.3 * (inlet / (front["diameter_m"] * finder)) ** 2,
-        }
-        head = 1.0085 * (2.5 / inlet) ** 2 / 2
-        assert list(front["pressure_drop_pa"]) == approx(list(euler[model] * head), rel=1e-3)
+def pressure_drop(designs, model):
+    """Return a formula's pressure drop by hand, for 2.5 m³/s of air at 350 K."""
+    inlet, finder = designs.eval("inlet_height_m * inlet_width_m"), designs["finder_diameter_m"]
+    euler = {
+        "shepherd-lapple": 16 * inlet / finder**2,
+        "ogawa": 3.33 + 11.3 * (inlet / (designs["diameter_m"] * finder)) ** 2,
+    }
+    return list(euler[model] * 1.0085 * (2.5 / inlet) ** 2 / 2)
+
+
+def test_factorial_to_front(study, root, cli):
+    folder = study.OUT
+    # By hand: Stairmand's cyclone takes 2.5 m³/s at 20 m/s, and has h = 1.5 D and H = 4 D.
+    diameter, runs = np.sqrt(2.5 / 20 / 0.1), pd.read_csv(folder / "runs.csv")
+    assert len(runs.drop_duplicates(list(study.symbols))) == len(runs) == 27
+    lengths = (diameter * runs[list(study.symbols)]).rename(columns=lambda name: name[:-5] + "m")
+    lengths = lengths.assign(
+        diameter_m=diameter, barrel_height_m=1.5 * diameter, total_height_m=4 * diameter
+    )
+    assert list(runs["efficiency"]) == approx(lapple_efficiency(lengths), abs=5e-4)
+    anova = pd.read_csv(folder / "anova.csv", index_col=["response", "term"])
+    regression = pd.read_csv(folder / "regression.csv", index_col="term")
+    for model in study.MODELS:
+        response = f"pressure_drop_pa_{model.replace('-', '_')}"
+        assert list(runs[response]) == approx(pressure_drop(lengths, model), rel=1e-3)
+        # The linear contrast of nine runs at each of three levels, and least squares by NumPy.
+        low, _, high = runs.groupby("finder_diameter_ratio")[response].sum()
+        assert anova.loc[(response, "De"), "sum_sq"] == approx((high - low) ** 2 / 18)
+        a, b, De = runs[list(study.symbols)].to_numpy().T
+        terms = np.column_stack([np.ones(27), a, b, De, a * b, a * De, b * De])
+        fitted = np.linalg.lstsq(terms, runs[response], rcond=None)[0]
+        assert list(regression[response][:7]) == approx(list(fitted), abs=1e-4)
+
+    designs = pd.read_csv(folder / "optimal_geometries.csv")
+    fronts = dict(list(designs.groupby("pressure_drop_model")))
+    assert sorted(fronts) == ["ogawa", "shepherd-lapple"]
+    for model, front in fronts.items():
+        assert list(front["pressure_drop_pa"]) == approx(pressure_drop(front, model), rel=1e-3)
         assert list(front["efficiency"]) == approx(lapple_efficiency(front), abs=5e-4)
-        # An independent search finds 83.1 %, with the finder at its bound. The models that see the
-        # finder rate that below the Lapple family, to which they give 80.2 and 69.1 %.
-        best = front.iloc[-1]
-        assert best["efficiency"] == approx(0.831, abs=5e-4)
-        assert best["finder_diameter_m"] / best["diameter_m"] == approx(0.75, abs=1e-4)
-        assert best["efficiency_iozia_leith"] < 0.802
-        assert best["efficiency_barth_muschelknautz"] < 0.691
+        assert front["efficiency"].is_monotonic_increasing
+        # NSGA-II comes near the front that SQP refines, and the table has that front's columns.
+        exact = cyclonelab.optimize(study.lapple.replace(models={"pressure_drop": model})).table
+        best = np.interp(front["pressure_drop_pa"], exact["pressure_drop_pa"], exact["efficiency"])
+        assert list(front["efficiency"]) == approx(list(best), abs=0.005)
+        lacking = {"model_spread", "family_spread", "pressure_drop_pa_ogawa"}
+        assert set(exact) - set(front) <= lacking
+    # Zhu and Lee's ratios.
+    h, S = designs["barrel_height_ratio"].round(5), designs["finder_length_ratio"].round(5)
+    assert (h.between(1, 2) & S.between(1, 1.5) & (h - S).round(4).between(0.5, 1)).all()
+
+    # The chosen design is the default model's best within the limit, and the sentence is about it.
+    chosen = designs.query("recommended == 1").squeeze()
+    allowed = designs.query("pressure_drop_pa_consensus <= 1000")
+    assert chosen["efficiency_consensus"] == allowed["efficiency_consensus"].max()
+    default, lapple, gain = map(float, re.findall(r"\d+\.\d", study.belief))
+    expected = 100 * chosen[["efficiency_consensus", "efficiency"]]
+    assert [default, lapple] == approx(list(expected), abs=0.051)
+    # Regression values of our own, as docs/studies.md gives them.
+    assert [default, lapple, default + gain] == approx([80, 73, 82], abs=1)
+    assert "points less" in study.belief and (folder / "report.html").exists()
+
+    files = [str(folder / name) for name in ("case.toml", "optimal_geometries.csv")]
+    assert cli("pick", *files, "--out", "picked").status == 0
+    picked = pd.read_csv("picked/rating.csv").squeeze()
+    for column in ("diameter_m", "efficiency", "pressure_drop_pa"):
+        assert picked[column] == approx(chosen[column])
+
+    # The README's rows. Where NSGA-II puts each design depends on the processor's rounding.
+    rows = re.search(r"(?ms)^row,.*?(?=```)", (root / "README.md").read_text("utf-8"))[0]
+    shown = pd.read_csv(io.StringIO(rows))
+    pd.testing.assert_frame_equal(designs[list(shown)][:3], shown, check_dtype=False, rtol=0.15)
 
 
 def test_search_worst_case(study, root):
@@ -180,6 +236,13 @@ def test_search_worst_case(study, root):
     assert list(classical.loc["Stairmand family, 1.068 m"]) == approx([70.8, 79.7, 72.5], abs=0.06)
     assert classical.loc["Best in the worst of three"].min() == approx(74.6, abs=0.06)
     assert table.loc["Best by Lapple alone", "Pressure drop (Pa)"] == approx(465, abs=1)
+    # An independent search on Lapple's model finds 83.1 %, with the finder at its bound. The models
+    # that see the finder rate that design below the Lapple family.
+    best = study.designs["Best by Lapple alone"]
+    assert best["efficiency"] == approx(0.831, abs=5e-4)
+    assert best["finder_diameter_ratio"] == approx(0.75, abs=1e-4)
+    assert best["efficiency_iozia_leith"] < 0.802
+    assert best["efficiency_barth_muschelknautz"] < 0.691
     # The manual prints this table.
     page = (root / "docs" / "search.md").read_text("utf-8")
     printed = re.findall(r"([\d.]+) % \| " * 4 + r"(\d+) Pa", page)
