@@ -13,7 +13,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from sklearn.linear_model import RidgeCV
 from sklearn.neural_network import MLPRegressor
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 from sklearn.svm import SVR
 from threadpoolctl import threadpool_limits
@@ -28,15 +28,33 @@ Settings = Mapping[str, Any]
 Folds = Sequence[tuple[np.ndarray, np.ndarray]]  # the rows to train on, and those to test on
 
 
+class _Ridge(RidgeCV):  # type: ignore[misc]
+    """The same regression, solved on smaller inputs with penalties to match.
+
+    Before 1.9, scikit-learn confuses the intercept with any column of the same length, which
+    every standardised factor of an orthogonal design is.
+    """
+
+    def fit(self, x: Array, y: Array) -> "_Ridge":
+        shrink = 0.01
+        settings = self.get_params() | {"alphas": np.multiply(self.alphas, shrink**2)}
+        solved = RidgeCV(**settings).fit(shrink * x, y)
+        self.coef_, self.intercept_ = shrink * solved.coef_, solved.intercept_
+        return self
+
+
+def _response_surface(inputs: int, seed: int) -> Any:
+    terms, ridge = PolynomialFeatures(2, include_bias=False), _Ridge(np.geomspace(1e-6, 100, 17))
+    return Pipeline([("polynomialfeatures", terms), ("ridgecv", ridge)])
+
+
 def _gaussian_process(inputs: int, seed: int) -> Any:
     signal = ConstantKernel(10, (1e-2, 1e4)) * RBF(np.full(inputs, 5.0), (0.3, 1e4))
     return GaussianProcessRegressor(signal + WhiteKernel(1e-3, (1e-7, 1)), random_state=seed)
 
 
 _ESTIMATORS: dict[str, Callable[[int, int], Any]] = {
-    "response-surface": lambda inputs, seed: make_pipeline(
-        PolynomialFeatures(2), RidgeCV(np.geomspace(1e-6, 100, 17))
-    ),
+    "response-surface": _response_surface,
     "svr": lambda inputs, seed: SVR(gamma=1 / inputs),
     "network": lambda inputs, seed: MLPRegressor(random_state=seed),
     "gaussian-process": _gaussian_process,

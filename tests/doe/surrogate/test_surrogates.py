@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from doe import grid_search, train_surrogate
+from doe import grid_search, make_design, train_surrogate
 from physics.weights import Weights
 
 X = np.random.default_rng(0).uniform([0, 100], [1, 300], (120, 2))
@@ -19,6 +19,14 @@ def test_stored_weights_give_what_scikit_learn_gives(kind, settings):
     surrogate = train_surrogate(kind, X, Y, settings)
     stored = Weights.from_dict(Weights("any", *surrogate.weights(), {}).to_dict())
     assert stored.predict(X) == approx(surrogate.predict(X), rel=1e-10)
+
+
+@pytest.mark.parametrize("factors", [2, 3, 4])
+def test_a_response_surface_reproduces_a_quadratic_at_its_own_runs(factors):
+    runs = make_design(dict.fromkeys("abcd"[:factors], (0.4, 0.6))).iloc[:, 2:]
+    exact = 1 + 30 * runs.a * runs.b - 8 * runs.a**2
+    surrogate = train_surrogate("response-surface", runs, exact)
+    assert surrogate.predict(runs) == approx(exact.to_numpy(), rel=1e-4)
 
 
 def test_levenberg_marquardt_fits_to_many_digits():
