@@ -1,6 +1,8 @@
 """Users' arguments in one form, whether they come as lists, ranges, arrays or Series."""
 
+import reprlib
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +12,8 @@ from caution.names import unknown
 
 Names: TypeAlias = Iterable[str]  # one name may stand alone
 
+_LONGEST = 5_000_000  # of a range, which takes no memory until it is listed
+
 
 def plain(value: Any) -> Any:
     """Return a NumPy scalar as Python's own, and anything else as it is."""
@@ -18,11 +22,41 @@ def plain(value: Any) -> Any:
 
 def listed(values: Any) -> list[Any]:
     """Return a row of values, or a single one, as a list of plain numbers or text."""
+    if isinstance(values, range) and values[_LONGEST:]:
+        raise ValueError(f"{values} has over {_LONGEST:,} values; give its two ends, or fewer")
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [] if values is None else [plain(values)]
     return [plain(value) for value in values]
+
+
+def texts(values: Any, argument: str) -> list[str]:
+    """Return some names, or a single one, as a list of text."""
+    names = listed(values)
+    if strays := [name for name in names if not isinstance(name, str)]:
+        raise ValueError(f"{argument} takes names as text, not {reprlib.repr(strays[0])}")
+    return names
+
+
+def require_text(**arguments: Any) -> None:
+    for argument, value in arguments.items():
+        if not isinstance(value, str | None):
+            raise ValueError(f"{argument} takes one name as text, not {reprlib.repr(value)}")
+
+
+def require_numbers(**arguments: Any) -> None:
+    for argument, value in arguments.items():
+        if not isinstance(value, Real):
+            raise ValueError(f"{argument} takes one number, not {reprlib.repr(value)}")
+
+
+def by_name(values: Any, wanted: str) -> dict[str, Any]:
+    """Return a mapping, or pairs of a name and a value, as a dict."""
+    try:
+        return {} if values is None else dict(values)
+    except (TypeError, ValueError):
+        raise ValueError(f"give {wanted}") from None
 
 
 def as_table(data: Any) -> pd.DataFrame:
@@ -34,6 +68,11 @@ def as_table(data: Any) -> pd.DataFrame:
     if isinstance(data, Mapping):
         single = all(np.ndim(value) == 0 for value in data.values())
         return pd.DataFrame([data] if single else dict(data))
+    if isinstance(data, str) or not isinstance(data, Iterable):
+        raise ValueError(
+            f"{reprlib.repr(data)} is not a table; give a DataFrame, its columns by name, or a "
+            "list of records"
+        )
     return pd.DataFrame(data)
 
 

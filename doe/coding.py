@@ -49,6 +49,22 @@ def span_of(values: pd.Series) -> Scale:
     return Scale((low + high) / 2, (high - low) / 2)
 
 
+def in_logs(table: pd.DataFrame, logs: Collection[str]) -> pd.DataFrame:
+    """Return a table with the logarithms of some columns; NaN where a value is not above zero."""
+    values = {name: numbers(table, [name])[:, 0] for name in logs if name in table}
+    logged = {name: np.log(np.where(x > 0, x, np.nan)) for name, x in values.items()}
+    return table.assign(**logged) if logged else table
+
+
+def from_logs(table: pd.DataFrame, logs: Collection[str]) -> pd.DataFrame:
+    with np.errstate(over="ignore"):
+        return table.assign(**{name: np.exp(table[name]) for name in logs if name in table})
+
+
+def log_label(name: str, logs: Collection[str]) -> str:
+    return f"ln({name})" if name in logs else name
+
+
 def triangular(matrix: Array) -> Array:
     """Return R of the matrix's QR decomposition."""
     return np.asarray(np.linalg.qr(matrix, mode="r"))
@@ -64,8 +80,9 @@ def level_label(level: Any) -> str:
     return f"{level:.12g}" if isinstance(level, float) else str(level)
 
 
-def column_label(column: Column) -> str:
-    return label(tuple((n if x is None else f"{n}[{level_label(x)}]", p) for n, p, x in column))
+def column_label(column: Column, logs: Collection[str] = ()) -> str:
+    names = (log_label(n, logs) if x is None else f"{n}[{level_label(x)}]" for n, _, x in column)
+    return label(tuple(zip(names, (power for _, power, _ in column), strict=True)))
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,7 @@ class Coding:
     scales: dict[str, Scale]
     levels: dict[str, list[Any]]
     pooled: dict[str, Scale] = field(default_factory=dict)  # the factors of CURVATURE
+    logs: Sequence[str] = ()  # the factors whose logarithms are coded; their scales are of those
 
     @classmethod
     def of(
@@ -130,6 +148,7 @@ class Coding:
 
     def matrix(self, runs: pd.DataFrame, columns: Sequence[Column]) -> Array:
         """Return the model matrix. A category missing from `runs` is averaged over."""
+        runs = in_logs(runs, self.logs)
         coded = {part: self._coded(runs, *part) for part in {p for c in columns for p in c}}
         matrix = np.ones((len(runs), len(columns)), order="F")
         for index, column in enumerate(columns):

@@ -25,6 +25,7 @@ class Layout:
     factors: list[str]
     numeric: list[str]
     block: str | None
+    logs: Sequence[str] = ()  # the factors whose settings here are logarithms
 
     @property
     def categorical(self) -> list[str]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import combinations
 from math import comb
+from numbers import Integral
 from typing import TypeAlias
 
 from caution.names import unknown
@@ -53,6 +54,8 @@ def model_terms(
     """Return a named model's terms; `order` is the most factors in one interaction."""
     if model not in MODELS:
         raise unknown("model", model, MODELS)
+    if not isinstance(order, Integral | None):
+        raise ValueError(f"order = {order!r}: must be one whole number")
     if order is not None and order < 1:
         raise ValueError(f"order = {order}: must be at least 1")
     order = min(order or {"linear": 1, "factorial": len(factors)}.get(model, 2), len(factors))

@@ -81,6 +81,10 @@ def analyze(
         option("The hard-to-change factors of a split plot, or none to ignore them."),
     ] = None,
     transform: Annotated[str | None, option("Transform the responses: log or box-cox.")] = None,
+    log: Annotated[
+        list[str] | None,
+        option("Fit the logarithms of these factors, as in A,B. Add the response for a power law."),
+    ] = None,
     reduce: Annotated[
         bool,
         typer.Option("--reduce", help="Remove terms with p above 0.05, by backward elimination."),
@@ -123,6 +127,7 @@ def analyze(
         categorical=split(categorical),
         whole_plot=split(whole_plot),
         transform=transform,
+        log=split(log),
         reduce=reduce,
         goals=goals,
         weights={name: _weight(x) for name, x in assignments("--weight", weight).items()},

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from doe.analysis.least_squares import LeastSquares, t_quantile
+from doe.coding import from_logs, in_logs
 
 MOST_LEVELS = 30  # each pair's p is a double integral
 _COLUMNS = ["factor", "first", "second", "difference", "low", "high", "p"]
@@ -35,7 +36,8 @@ def tukey_table(fit: LeastSquares, runs: pd.DataFrame, factors: Sequence[str]) -
     The means are the model's: other categories count equally, and numbers are at their mean. A
     pair that an empty cell keeps from being compared is left out.
     """
-    rows, centre = [], runs[list(fit.coding.scales)].mean().to_dict()
+    means = in_logs(runs[list(fit.coding.scales)], fit.coding.logs).mean().to_frame().T
+    rows, centre = [], from_logs(means, fit.coding.logs).iloc[0].to_dict()
     for name in factors if np.isfinite(fit.rmse) else ():
         levels = fit.coding.levels.get(name, [])
         if ((name, 1),) not in fit.members or not 1 < len(levels) <= MOST_LEVELS:

@@ -1,5 +1,7 @@
 """What a fit estimates, with intervals: its coefficients and its predictions."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -14,7 +16,7 @@ def coefficient_table(fit: LeastSquares) -> pd.DataFrame:
     """Return the coefficients in real units and, as `coded_*`, for factors of -1 to +1."""
     weights = fit.coding.to_real(fit.columns)
     real = fit.estimates(np.array(list(weights.values())))
-    real.insert(0, "term", [column_label(column) for column in weights])
+    real.insert(0, "term", [column_label(column, fit.coding.logs) for column in weights])
     coded = fit.estimates(np.eye(len(fit.columns)))
     df = fit.error_df(np.eye(len(coded)))
     coded["p"] = 2 * stats.t.sf((coded["estimate"] / coded["std_error"]).abs(), df)
@@ -29,8 +31,36 @@ def polynomial(coefficients: pd.DataFrame, coded: bool, digits: int) -> str:
     rows = coefficients.dropna(subset="coded_estimate") if coded else coefficients
     values = rows["coded_estimate" if coded else "estimate"].tolist()
     rest = zip(rows["term"].iloc[1:], values[1:], strict=True)
-    parts = (f" {'-' if x < 0 else '+'} {abs(x):.{digits}g} {term}" for term, x in rest if x)
-    return f"{values[0]:.{digits}g}{''.join(parts)}"
+    return f"{values[0]:.{digits}g}{_added(rest, digits)}"
+
+
+def power_law(fit: LeastSquares, digits: int) -> str | None:
+    """Return the right side of a model of ln(y) as a product of powers, if it has that form.
+
+    The terms that hold no logarithm stay together in one exponential.
+    """
+    logs, weights = fit.coding.logs, fit.coding.to_real(fit.columns)
+    values = {column: float(weight @ fit.coded) for column, weight in weights.items()}
+    powers, rest = [f"{np.exp(values.pop(())):.{digits}g}"], []
+    for column, value in values.items():
+        name, power, _ = column[0]
+        if len(column) == power == 1 and name in logs:
+            base = name if name.isidentifier() else f"({name})"
+            powers.append(f"{base}^{value:.{digits}g}")
+        elif value and (power == 0 or any(name in logs for name, *_ in column)):
+            return None
+        elif value:
+            rest.append((column_label(column), value))
+    if len(powers) == 1:
+        return None
+    if rest:
+        (term, value), *others = rest
+        powers.append(f"exp({value:.{digits}g} {term}{_added(others, digits)})")
+    return " × ".join(powers)
+
+
+def _added(terms: Iterable[tuple[str, float]], digits: int) -> str:
+    return "".join(f" {'-' if x < 0 else '+'} {abs(x):.{digits}g} {term}" for term, x in terms if x)
 
 
 def prediction_table(

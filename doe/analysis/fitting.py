@@ -13,7 +13,8 @@ from doe.analysis.regression import Fit
 from doe.analysis.solving import solve
 from doe.analysis.split_plot import SplitPlot, split_plot, whole_plots
 from doe.analysis.transform import TRANSFORMS, BoxCox, Transform, box_cox
-from doe.arguments import Names, as_table, listed, with_columns
+from doe.arguments import Names, as_table, require_text, texts, with_columns
+from doe.coding import in_logs
 from doe.default_model import Layout, default_model
 from doe.design.layout import numbering
 from doe.terms import Term, degree, label, model_terms, parse_terms
@@ -33,6 +34,7 @@ def fit(
     categorical: Names = (),
     whole_plot: Names = (),
     transform: str | None = None,
+    log: Names = (),
     reduce: bool = False,
     noiseless: bool = False,
 ) -> Fit:
@@ -62,6 +64,9 @@ def fit(
         numbers the whole plots; without one, each of their settings in each block is one.
     transform : {"log", "box-cox"}, optional
         Fit the logarithm of the response, or the power estimated by the Box-Cox method.
+    log : list of str, optional
+        The numeric factors whose logarithms are fitted. Naming the response too is the same as
+        `transform="log"`. With both in logarithms, the default model is `linear`: a power law.
     reduce : bool, default False
         Whether to remove the terms that are not significant at the 5 % level, by backward
         elimination. The model stays hierarchical.
@@ -82,9 +87,13 @@ def fit(
     'Q = 1.1 + 1.96 a/D'
     >>> fitted.to_statsmodels().predict(pd.DataFrame({"a/D": [2.5]})).round(2).tolist()
     [6.0]
+    >>> fit(runs.assign(Q=3 / runs["a/D"] ** 2), ["a/D"], "Q", log=["a/D", "Q"]).equation()
+    'Q = 3 × (a/D)^-2'
     """
-    table, factors, terms = as_table(table), listed(factors), listed(terms)
-    categorical, whole_plot = listed(categorical), listed(whole_plot)
+    table, factors, terms = as_table(table), texts(factors, "factors"), texts(terms, "terms")
+    categorical, whole_plot = texts(categorical, "categorical"), texts(whole_plot, "whole_plot")
+    log = texts(log, "log")
+    require_text(model=model, block=block, transform=transform)
     if not isinstance(response, str):
         raise ValueError("give the name of one column as the response, and fit each in turn")
     if terms and model not in (None, "factorial"):
@@ -92,6 +101,11 @@ def fit(
     for role, names in {"categorical": categorical, "whole-plot": whole_plot}.items():
         if strangers := [name for name in names if name not in (*factors, block)]:
             raise unknown(f"{role} factor", strangers[0], factors)
+    if strangers := [name for name in log if name not in (*factors, response)]:
+        raise unknown("column to fit in logarithms", strangers[0], [*factors, response])
+    if response in log and transform not in (None, "log"):
+        raise ValueError(f"give {response} either the logarithm or the {transform} transform")
+    transform = "log" if response in log else transform
     inputs = [*factors, *([block] if block else [])]
     others = with_columns(table, [*inputs, response]).drop(columns=response)
     headings = numbering(others, [name for name in factors if name != response])
@@ -113,7 +127,11 @@ def fit(
     numeric = [name for name in varied if pd.api.types.is_numeric_dtype(runs[name])]
     numeric = [name for name in numeric if model != "factorial" and name not in categorical]
     blocks = [block] if block else []
-    layout = Layout(runs[[*varied, *blocks]], varied, numeric, block)
+    logs = [name for name in varied if name in log]
+    _require_logarithms(runs, logs, numeric)
+    layout = Layout(in_logs(runs[[*varied, *blocks]], logs), varied, numeric, block, logs)
+    if logs and transform == "log" and not (model or terms or order):
+        model = "linear"
     if terms:
         parsed = dict.fromkeys(term for text in terms for term in parse_terms(text, factors))
         chosen = sorted((t for t in parsed if all(n in varied for n, _ in t)), key=degree)
@@ -159,16 +177,30 @@ def fit(
     return result
 
 
+def _require_logarithms(runs: pd.DataFrame, logs: list[str], numeric: list[str]) -> None:
+    for name in logs:
+        if name not in numeric:
+            raise ValueError(
+                f"{name} is categorical here, so it has no logarithm; only a factor that is "
+                "fitted as a number has one"
+            )
+        _require_positive(runs[name], "a logarithm")
+
+
+def _require_positive(values: pd.Series, what: str) -> None:
+    if values.min() <= 0:
+        raise ValueError(
+            f"{what} needs positive values, but {values.name} is "
+            f"{values.min():g} at {named_rows(values.index[[values.argmin()]])}"
+        )
+
+
 def _scale(
     transform: str, values: pd.Series, solved: Callable[[], LeastSquares]
 ) -> tuple[Transform, BoxCox | None]:
     if transform not in TRANSFORMS:
         raise unknown("transform", transform, TRANSFORMS)
-    if values.min() <= 0:
-        raise ValueError(
-            f"the {transform} transform needs positive values, but {values.name} is "
-            f"{values.min():g} at {named_rows(values.index[[values.argmin()]])}"
-        )
+    _require_positive(values, f"the {transform} transform")
     if transform == "log":
         return Transform(0.0), None
     if not (likeliest := box_cox(solved(), values.to_numpy(float))):
@@ -244,10 +276,11 @@ def _fit_cautions(result: Fit, solved: LeastSquares) -> Iterator[Caution]:
                 f"{name} have no test."
             )
             yield with_remedy("untested-stratum", text, fewer)
+    settings = in_logs(result.runs, result.log)
     uncentred = [
         factor
         for factor, scale in solved.coding.scales.items()
-        if not scale.centre and result.runs[factor].min() != -result.runs[factor].max()
+        if not scale.centre and settings[factor].min() != -settings[factor].max()
     ]
     if uncentred:
         yield Caution(

@@ -1,13 +1,14 @@
 """One score over several responses: Derringer and Suich's desirability."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from caution.names import unknown
-from doe.analysis.region import Region
+from doe.analysis.region import Region, predicted_within
 from doe.analysis.regression import Fit
 from doe.arguments import listed, numbers, weights_by_name, with_columns
 from doe.coding import Array
@@ -21,7 +22,7 @@ def check_goals(goals: Mapping[str, Goal], weights: Mapping[str, float]) -> None
         if isinstance(goal, str):
             valid = goal in ("max", "min")
         else:
-            values = np.atleast_1d(np.asarray(goal, float))
+            values = np.array([x if isinstance(x, Real) else np.nan for x in listed(goal)], float)
             steps = np.diff(values)
             ordered = (steps != 0).all() if len(values) < 3 else (steps > 0).all()
             valid = bool(0 < len(values) <= 3 and np.isfinite(values).all() and ordered)
@@ -35,8 +36,8 @@ def check_goals(goals: Mapping[str, Goal], weights: Mapping[str, float]) -> None
             raise ValueError(
                 f"{name} has a weight but no goal; the goals are: {', '.join(goals) or 'none'}"
             )
-        if not 0 < weight < np.inf:
-            raise ValueError(f"the weight of {name} must be above zero")
+        if not (isinstance(weight, Real) and 0 < weight < np.inf):
+            raise ValueError(f"the weight of {name} must be a number above zero")
 
 
 def limits_of(goal: Goal) -> list[float]:
@@ -155,6 +156,8 @@ def best_settings(
 ) -> dict[str, float]:
     """Find the settings with the highest predicted desirability, within the factors' ranges.
 
+    Where the fits have different runs, the search keeps to the ranges that they share.
+
     Parameters
     ----------
     fits : list or dict of Fit
@@ -203,6 +206,6 @@ def best_settings(
     polished = [region.balanced(start, ramps, scoring.owners, scoring.weights) for start in starts]
     found = pd.concat([*polished, *starts, *extremes], ignore_index=True)
     best = found.iloc[[merit(found).argmax()]]
-    predicted = {fit.response: float(fit.mean(best)[0]) for fit in fits}
+    predicted = {fit.response: float(predicted_within(fit, best)[0]) for fit in fits}
     score = float(scoring.desirability(responses(best))[0])
     return {**best[region.factors].to_dict("records")[0], **predicted, "desirability": score}

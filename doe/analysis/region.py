@@ -1,6 +1,9 @@
-"""Searching the box that the runs span. The order of factors and rows has no say in it."""
+"""Searching the box that every response's runs span.
 
-from collections.abc import Callable, Sequence
+The order of factors and rows has no say in it.
+"""
+
+from collections.abc import Callable, Collection, Sequence
 from itertools import product
 from math import prod
 from typing import Any
@@ -11,7 +14,7 @@ from scipy.optimize import minimize
 
 from doe.analysis.reduction import SIGNIFICANT
 from doe.analysis.regression import Fit
-from doe.coding import Array
+from doe.coding import Array, from_logs, in_logs
 from doe.terms import CURVATURE
 
 Measure = Callable[[pd.DataFrame], Array]
@@ -19,6 +22,13 @@ Measure = Callable[[pd.DataFrame], Array]
 _POINTS = 4000
 _STARTS = 4
 _STEP = 1e-6
+_NOISE = 1e-9  # of a range
+
+Known = tuple[float, float] | list[Any]  # a factor's range, or else its only levels
+
+
+class NoOverlapError(ValueError):
+    """The responses were measured at settings that have nothing in common."""
 
 
 def bending_factors(fit: Fit) -> list[str]:
@@ -30,29 +40,85 @@ def bending_factors(fit: Fit) -> list[str]:
     return fit.centre_factors if is_bent else []
 
 
+def idle_setting(known: Known) -> Any:
+    """Return the setting to show for a factor that is in no model."""
+    return known[0] if isinstance(known, list) else (known[0] + known[1]) / 2
+
+
+def known_settings(model: Any) -> dict[str, Known]:
+    """Return where a fit or a surrogate had runs, in the factors that were constant too."""
+    if not isinstance(model, Fit):
+        return {name: (low, high) for name, (low, high) in model.ranges.items()}
+    known: dict[str, Known] = dict(model.ranges)
+    known |= {name: list(known[name]) for name in bending_factors(model)}
+    for name in model.runs:
+        if name not in known and (name in model.factors or model.runs[name].nunique() == 1):
+            known[name] = sorted(model.runs[name].unique().tolist())
+    return known
+
+
+def is_within(values: pd.Series, known: Known) -> pd.Series:
+    return values.isin(known) if isinstance(known, list) else values.between(*known)
+
+
+def shared_settings(models: Collection[Any], name: str) -> Known:
+    """Return the settings of a factor at which none of the models extrapolates."""
+    each = [known[name] for known in map(known_settings, models) if name in known]
+    if not (levels := next((known for known in each if isinstance(known, list)), None)):
+        low, high = max(low for low, _ in each), min(high for _, high in each)
+        if low < high:
+            return low, high
+        levels = [low]
+    values = pd.Series(levels, dtype=object)
+    for known in each:
+        values = values[is_within(values, known)]
+    if values.empty:
+        raise NoOverlapError(f"the responses were measured at no common setting of {name}")
+    return list(values)
+
+
+def shared_region(fits: Collection[Fit]) -> dict[str, Known]:
+    """Return the shared settings of every factor, in the order of their names."""
+    names = {name for fit in fits for name in known_settings(fit)}
+    return {name: shared_settings(fits, name) for name in sorted(names)}
+
+
+def without_noise(values: Any, measured: pd.Series) -> Any:
+    """Return zero for what differs from it only by rounding, where the runs reach zero."""
+    low, high = measured.min(), measured.max()
+    return np.where((low <= 0) & (np.abs(values) < _NOISE * (high - low)), 0.0, values)
+
+
+def predicted_within(fit: Fit, points: pd.DataFrame) -> Array:
+    """Return a fit's mean at some points, with NaN at those beyond its own runs."""
+    means = without_noise(fit.mean(points), fit.runs[fit.response])
+    for name, known in known_settings(fit).items():
+        if name in points:
+            means[~is_within(points[name], known).to_numpy(bool)] = np.nan
+    return np.asarray(means)
+
+
 class Region:
-    """Numbers are free within their range, and categories take their levels."""
+    """Numbers are free within the range that the fits share, and categories take their levels."""
 
     def __init__(self, fits: Sequence[Fit]) -> None:
         self.factors = list(dict.fromkeys(name for fit in fits for name in fit.factors))
-        runs = pd.concat([fit.runs[fit.factors] for fit in fits], ignore_index=True)
-        names, used = sorted(self.factors), {name for fit in fits for name in fit.used_factors}
-        categories = {n for fit in fits for n in fit.factors if n not in fit.numeric_factors}
-        bent = {name for fit in fits for name in bending_factors(fit)}
-        self._free = [name for name in names if name in used - categories - bent]
-        self._low = runs[self._free].min().to_numpy(float)
-        self._span = runs[self._free].max().to_numpy(float) - self._low
+        known = {name: each for name, each in shared_region(fits).items() if name in self.factors}
+        used = {name for fit in fits for name in fit.used_factors}
+        idle = {name: idle_setting(each) for name, each in known.items() if name not in used}
+        known |= {name: [setting] for name, setting in idle.items()}
+        levels = {name: each for name, each in known.items() if isinstance(each, list)}
+        self._free = [name for name in known if name not in levels]
+        self._ends = pd.DataFrame({name: known[name] for name in self._free}, range(2), dtype=float)
+        self._logs = {name for fit in fits for name in fit.log}
+        self._low, high = in_logs(self._ends, self._logs).to_numpy(float)
+        self._span = high - self._low
 
-        levels: dict[str, list[Any]] = {}
-        for name in (name for name in names if name not in self._free):
-            values = sorted(runs[name].dropna().unique().tolist())
-            if name in bent:
-                values = [values[0], values[-1]]
-            elif name not in used:
-                values = values[:1] if name in categories else [(values[0] + values[-1]) / 2]
-            levels[name] = values
-        idle = {name: levels[name][0] for name in names if name not in used}
-        tried = runs[names].dropna().assign(**idle).drop_duplicates().sort_values(names)
+        runs = pd.concat([fit.runs[fit.factors] for fit in fits], ignore_index=True)
+        tried = runs[list(known)].dropna().assign(**idle).drop_duplicates()
+        for name, each in known.items():
+            tried = tried[is_within(tried[name], each)]
+        tried = tried.sort_values(list(known))
         self._points = pd.concat([self._scattered(levels), tried], ignore_index=True)
 
     def _scattered(self, levels: dict[str, list[Any]]) -> pd.DataFrame:
@@ -64,14 +130,13 @@ class Region:
         # Stretched and cut off, so that faces and corners are tried too.
         count = _POINTS // len(cells) if self._free else 1
         units = (1.5 * random.random((count, len(self._free))) - 0.25).clip(0, 1)
-        numbers = pd.DataFrame(self._low + self._span * units, columns=self._free)
-        return cells.merge(numbers, how="cross")
+        return cells.merge(self._settings(units), how="cross")
 
     def best_starts(self, merit: Measure, more: Sequence[pd.DataFrame] = ()) -> list[pd.DataFrame]:
         """Return the best few points that lie well apart, each as a table of one row."""
         points = pd.concat([self._points, *more], ignore_index=True)
         merits = np.nan_to_num(merit(points), nan=-np.inf)
-        units = (points[self._free].to_numpy(float) - self._low) / self._span
+        units = self._units(points)
         fixed, starts = points.drop(columns=self._free), list[pd.DataFrame]()
         while len(starts) < _STARTS and (not starts or merits.max() > -np.inf):
             best = int(merits.argmax())
@@ -80,11 +145,19 @@ class Region:
             merits[near & (fixed == fixed.iloc[best]).all(axis=1).to_numpy(bool)] = -np.inf
         return starts
 
-    def _unit(self, point: pd.DataFrame) -> Array:
-        return np.asarray((point[self._free].to_numpy(float)[0] - self._low) / self._span)
+    def _units(self, points: pd.DataFrame) -> Array:
+        numbers = in_logs(points[self._free], self._logs).to_numpy(float)
+        return np.asarray((numbers - self._low) / self._span)
+
+    def _settings(self, units: Array) -> pd.DataFrame:
+        numbers = pd.DataFrame(self._low + self._span * units, columns=self._free)
+        values = from_logs(numbers, self._logs).to_numpy(float)
+        for unit, end in enumerate(self._ends.to_numpy()):  # an end is spared the rounding
+            values = np.where(np.abs(units - unit) < _NOISE, end, values)
+        return pd.DataFrame(values, columns=self._free)
 
     def _moved(self, point: pd.DataFrame, units: Array) -> pd.DataFrame:
-        numbers = dict(zip(self._free, (self._low + self._span * units).T, strict=True))
+        numbers = dict(self._settings(units).items())
         return pd.DataFrame(point.to_dict("records")[0] | numbers, index=range(len(units)))
 
     def _sloped(self, measure: Measure, start: pd.DataFrame) -> Callable[[Array], Any]:
@@ -111,7 +184,8 @@ class Region:
             loss = self._sloped(lambda points: -height(points), start)
             bounds = [(0, 1)] * len(self._free)
             options = {"ftol": 1e-14, "gtol": 1e-8, "maxfun": 80}
-            unit = minimize(loss, self._unit(start), jac=True, bounds=bounds, options=options).x
+            first = self._units(start)[0]
+            unit = minimize(loss, first, jac=True, bounds=bounds, options=options).x
             found = [*found, self._moved(start, unit[None])]
         return max(found, key=lambda point: np.nan_to_num(height(point)[0], nan=-np.inf))
 
@@ -129,7 +203,7 @@ class Region:
         scores = [first[owners == index].min(initial=1) for index in range(len(weights))]
         found = minimize(
             lambda x: -weights @ np.log(x[size:]),
-            np.r_[self._unit(start), np.nan_to_num(scores).clip(1e-3, 1)],
+            np.r_[self._units(start)[0], np.nan_to_num(scores).clip(1e-3, 1)],
             jac=lambda x: np.r_[np.zeros(size), -weights / x[size:]],
             bounds=[(0, 1)] * size + [(1e-6, 1)] * len(weights),
             constraints={

@@ -15,7 +15,7 @@ from caution.names import unknown
 from doe.analysis.anova import LACK_OF_FIT, anova_table, gains, lack_of_fit, unfitted_curvature
 from doe.analysis.comparisons import tukey_table
 from doe.analysis.diagnostics import influence_table
-from doe.analysis.estimates import coefficient_table, polynomial, prediction_table
+from doe.analysis.estimates import coefficient_table, polynomial, power_law, prediction_table
 from doe.analysis.formula import formula_result
 from doe.analysis.least_squares import LeastSquares
 from doe.analysis.lenth import lenth_table
@@ -23,7 +23,7 @@ from doe.analysis.reduction import SIGNIFICANT, chances
 from doe.analysis.surface import StationaryPoint, Surface, stationary_point, surface_of
 from doe.analysis.transform import BoxCox, Transform, box_cox, log_likelihood
 from doe.arguments import as_points, numbers
-from doe.coding import Array, Coding
+from doe.coding import Array, Coding, in_logs
 from doe.terms import CURVATURE, Term, label, precedence
 
 _NOTABLE_SHARE = 0.01
@@ -42,6 +42,8 @@ class Fit:
         The response's column, the model's name, and the column of blocks (or None).
     factors : list of str
         The factors that vary in the runs.
+    log : list of str
+        The factors whose logarithms were fitted. Settings are always in the factors' own units.
     ranges : dict
         The lowest and highest setting of each numeric factor.
     runs : DataFrame
@@ -102,6 +104,11 @@ class Fit:
     def numeric_factors(self) -> list[str]:
         """Return the factors that are taken as numbers, not as categories."""
         return list(self._solved.coding.scales)
+
+    @property
+    def log(self) -> list[str]:
+        """Return the factors whose logarithms were fitted."""
+        return list(self._solved.coding.logs)
 
     @property
     def ranges(self) -> dict[str, tuple[float, float]]:
@@ -265,8 +272,9 @@ class Fit:
         """Return the p that each further term in the numeric factors would have by itself."""
         for name in {name for term in terms for name, _ in term} - set(self.numeric_factors):
             raise unknown("numeric factor", name, self.numeric_factors)
-        coding = Coding.of(self.runs[self.numeric_factors], (), ())
-        matrix = coding.matrix(self.runs, coding.columns(terms)[1:])
+        settings = in_logs(self.runs[self.numeric_factors], self.log)
+        coding = Coding.of(settings, (), ())
+        matrix = coding.matrix(settings, coding.columns(terms)[1:])
         gain, df = gains(self._solved, matrix), self.residual_df - 1
         rest = np.maximum(self._solved.ols.ssr - gain, self._solved.rounding)
         return np.asarray(stats.f.sf(gain * df / rest, 1, df))
@@ -334,7 +342,8 @@ class Fit:
         """Write the fitted model as an equation.
 
         `A[x]` is +1 at level x and -1 at A's first level, `A[=x]` is 1 at x and 0 elsewhere, and
-        `Curvature` is the mean square of the coded `centre_factors`.
+        `Curvature` is the mean square of the coded `centre_factors`. A model that is linear in the
+        logarithms of the response and of factors is written as a product of powers.
 
         Parameters
         ----------
@@ -348,6 +357,9 @@ class Fit:
         str
             The equation.
         """
+        in_powers = self.log and self.transform == Transform(0.0) and not coded
+        if in_powers and (law := power_law(self._solved, digits)):
+            return f"{self.response} = {law}"
         return f"{self.label} = {polynomial(self.coefficients, coded, digits)}"
 
     def predict(self, points: pd.DataFrame | ArrayLike) -> pd.DataFrame:
@@ -372,6 +384,8 @@ class Fit:
             if name not in self._solved.coding.levels:
                 values, (low, high) = numbers(points, [name])[:, 0], ranges[name]
                 outside |= ~((low <= values) & (values <= high))
+                if name in self.log and (values <= 0).any():
+                    raise ValueError(f"{name} is fitted in logarithms, so it must be above zero")
             elif not points[name].isin(levels := self._solved.coding.levels[name]).all():
                 raise ValueError(f"{name} can be predicted only at its levels: {levels}")
         table = prediction_table(self._solved, points, self.transform)
@@ -392,10 +406,11 @@ class Fit:
             Its terms are named as in `anova`, which `anova_lm(result, typ=3)` reproduces. Its
             `params` are the coded coefficients, for factors from -1 to +1. Its `predict` takes
             the factors in their own units, and gives the response as fitted, such as ln(y).
+            Its `model.formula` gives the same fit again on the table of runs.
 
         Raises
         ------
         ValueError
             For a split plot, or a term that is only partly estimable: `anova_lm` would be wrong.
         """
-        return formula_result(self._solved, self.runs, self.label)
+        return formula_result(self._solved, self.runs, self.response, self.transform)

@@ -1,6 +1,7 @@
 """Solving for a list of terms, less what the runs cannot estimate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice, product
 from math import prod
 
@@ -68,6 +69,7 @@ def solve(
     # Centred, so that a large offset in the response costs no digits.
     observed = response.to_numpy(float)
     ols = regress(matrix, observed - observed.mean())
+    coding = replace(coding, logs=layout.logs)  # from here on, points come in their own units
     return LeastSquares(coding, columns, observed, triangle, ols, lost), cautions
 
 

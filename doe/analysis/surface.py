@@ -1,7 +1,7 @@
 """The shape of a fitted surface: its slope, principal axes, ridges and stationary point."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from doe.analysis.least_squares import LeastSquares
 from doe.arguments import as_points
-from doe.coding import Array, span_of
+from doe.coding import Array, from_logs, in_logs, span_of
 from doe.terms import CURVATURE, degree
 
 
@@ -23,7 +23,8 @@ class Surface:
     ----------
     centre, unit : Series
         Each factor's centre and coded unit. The unit is its half range or, in a central composite
-        design, that of the cube.
+        design, that of the cube. For a factor in logarithms, the centre is the geometric one, and
+        the unit is a step in the logarithm.
     height : float
         The fitted value at the centre, without the centre points' curvature.
     slope, curvature : ndarray
@@ -42,6 +43,11 @@ class Surface:
     slope: Array
     curvature: Array | None
     reach: float
+    _logs: Sequence[str] = ()
+
+    @property
+    def _origin(self) -> pd.Series:
+        return in_logs(self.centre.to_frame().T, self._logs).iloc[0]
 
     @property
     def steepest_ascent(self) -> dict[str, float] | None:
@@ -61,12 +67,14 @@ class Surface:
 
     def distance(self, settings: Mapping[str, float]) -> float:
         """Return how far some settings lie from the centre, in coded units."""
-        (point,) = as_points(settings, self.centre.index)[self.centre.index].to_numpy(float)
-        return float(np.linalg.norm((point - self.centre) / self.unit))
+        points = in_logs(as_points(settings, self.centre.index), self._logs)
+        (point,) = points[self.centre.index].to_numpy(float)
+        return float(np.linalg.norm((point - self._origin) / self.unit))
 
     def settings(self, coded: Array) -> pd.DataFrame:
         """Return some coded points in the factors' own units."""
-        return as_points(coded, self.centre.index)[self.centre.index] * self.unit + self.centre
+        steps = as_points(coded, self.centre.index)[self.centre.index] * self.unit
+        return from_logs(steps + self._origin, self._logs)
 
     def best_at(self, distance: float, sign: int) -> Array:
         """Return the highest coded point at a distance from the centre; at sign -1, the lowest."""
@@ -126,11 +134,11 @@ def stationary_point(fit: LeastSquares, runs: pd.DataFrame) -> StationaryPoint |
     if np.abs(eigenvalues).min() <= 1e-9 * np.ptp(fit.observed):
         return None
     coded = np.linalg.solve(curvature, -slope / 2)
-    location = {
-        name: float(scales[name].centre + scales[name].half_range * x)
-        for name, x in zip(names, coded, strict=True)
+    place = {
+        n: scales[n].centre + scales[n].half_range * x for n, x in zip(names, coded, strict=True)
     }
-    value = (fit.coding.matrix(pd.DataFrame([location]), fit.columns) @ fit.coded)[0]
+    value = (replace(fit.coding, logs=()).matrix(pd.DataFrame([place]), fit.columns) @ fit.coded)[0]
+    location = from_logs(pd.DataFrame([place]), fit.coding.logs).iloc[0].to_dict()
     kind = "maximum" if eigenvalues.max() < 0 else "minimum" if eigenvalues.min() > 0 else "saddle"
     inside = all(runs[name].min() <= x <= runs[name].max() for name, x in location.items())
     return StationaryPoint(location, value, kind, inside, eigenvalues.tolist())
@@ -158,14 +166,15 @@ def _quadratic_form(fit: LeastSquares, names: list[str]) -> tuple[Array, Array] 
 
 def surface_of(fit: LeastSquares, runs: pd.DataFrame) -> Surface | None:
     """Return None unless the model has a numeric factor."""
-    numbers = runs[list(fit.coding.scales)].astype(float)
+    logs = fit.coding.logs
+    numbers = in_logs(runs[list(fit.coding.scales)].astype(float), logs)
     if not (names := [name for name in numbers if name in fit.used]):
         return None
     middle = pd.Series({name: span_of(numbers[name]).centre for name in numbers})
     centre, unit = middle[names], _units(numbers - middle)[names]
     steps = 1e-4 * np.eye(len(names))
     points = pd.DataFrame(np.vstack([steps, -steps]), columns=names) * unit + centre
-    above, below = np.split(fit.rows(points), 2)
+    above, below = np.split(fit.rows(from_logs(points, logs)), 2)
     slope = (above - below) @ fit.coded / 2e-4
     if np.isnan(slope).any():
         return None
@@ -177,7 +186,8 @@ def surface_of(fit: LeastSquares, runs: pd.DataFrame) -> Surface | None:
     reach = np.linalg.norm((numbers[names] - centre) / unit, axis=1).max()
     height = float((above[0] + below[0]) @ fit.coded / 2)
     height += sum(fit.coded[index] for index in fit.members.get(CURVATURE, ()))
-    return Surface(centre, unit, height, slope, curvature, float(reach))
+    centre = from_logs(centre.to_frame().T, logs).iloc[0].rename(None)
+    return Surface(centre, unit, height, slope, curvature, float(reach), logs)
 
 
 def _units(offsets: pd.DataFrame) -> pd.Series:

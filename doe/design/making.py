@@ -23,6 +23,7 @@ from doe.design.plan import (
     Factor,
     Feasible,
     Plan,
+    as_plan,
     decoded,
     every_combination,
     for_factors,
@@ -69,9 +70,7 @@ def make_design(
     factors = listed(factors)
     if not all(isinstance(factor, Factor) for factor in factors):
         raise ValueError('give each factor its values, as in {"speed": (10, 20)}')
-    if not isinstance(plan, Plan | None):
-        raise ValueError('give the design as a Plan, as in Plan("box-behnken")')
-    plan, names = plan or Plan(), [factor.name for factor in factors]
+    plan, names = as_plan(plan), [factor.name for factor in factors]
     if not names or len({*names, *BOOKKEEPING}) < len(names) + len(BOOKKEEPING):
         raise ValueError(f"give factors of different names, and none of: {', '.join(BOOKKEEPING)}")
     if plan.design != "central-composite":

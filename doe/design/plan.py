@@ -180,6 +180,12 @@ class Plan:
         object.__setattr__(self, "whole_plot", _row(self.whole_plot))
 
 
+def as_plan(plan: Any) -> Plan:
+    if not isinstance(plan, Plan | None):
+        raise ValueError('give the design as a doe.Plan, as in Plan("box-behnken")')
+    return plan or Plan()
+
+
 def _star(star: Any) -> Any:
     """Return a star's name, or its distance as a number."""
     if star is None or star in _STARS:

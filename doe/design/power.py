@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 from caution.names import unknown
-from doe.arguments import Names, listed, with_columns
+from doe.arguments import Names, listed, require_numbers, with_columns
 from doe.coding import Array, Coding, term_of
 from doe.default_model import Layout, default_model
 from doe.design.layout import hard_factors, with_own_headings
@@ -72,6 +72,7 @@ def power(
     Power or None
         The power of each term, or None if the model is not estimable or is too large.
     """
+    require_numbers(effect=effect, alpha=alpha)
     if not 0 < effect < np.inf:
         raise ValueError(f"effect = {effect:g}: give a positive number of standard deviations")
     if not 0 < alpha < 1:

@@ -14,7 +14,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from doe.arguments import listed
+from doe.arguments import listed, require_numbers
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 RUN_FILES = ("inputs.json", "outputs.json", "stdout.txt", "stderr.txt")
@@ -46,6 +46,7 @@ class Command:
             raise ValueError('give the program and its arguments as a list: ["python", "model.py"]')
         row = tuple if isinstance(self.arguments, tuple) else list
         object.__setattr__(self, "arguments", row(map(str, words)))
+        require_numbers(timeout=self.timeout)
         if not 0 < self.timeout < 1e9:
             raise ValueError(f"timeout = {self.timeout:g}: give a positive number of seconds")
 

@@ -15,7 +15,7 @@ from concurrent.futures import (
 from contextlib import closing
 from functools import partial
 from itertools import islice
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -76,6 +76,10 @@ def run_design(
     whole = all(n % 1 == 0 if isinstance(n, Real) else str(n).isdecimal() for n in numbers)
     if not whole or len(set(map(int, numbers))) < len(numbers):
         raise ValueError("the column run must give each run a whole number of its own")
+    if workers is not None and not (isinstance(workers, Integral) and workers >= 0):
+        raise ValueError(f"workers = {workers!r}: give a whole number of parallel runs")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError("give an executor such as ThreadPoolExecutor(4), or else workers")
     if "error" in runs:
         raise ValueError("the column error is kept for failures; rename it")
     runs = as_recorded(runs, recorded_design(folder))

@@ -12,6 +12,7 @@ from physics.arrays import Array
 
 POPULATION, GENERATIONS = 100, 60
 _IGNORED = 1e3  # spans of an objective: so far below the others that it never is the largest
+_AT_BOUND = 1e-6  # of a variable's range
 _DIGITS = 6  # of an objective's span, within which two designs are the same
 
 
@@ -39,9 +40,13 @@ def refined_front(problem: Problem, seed: int = 1) -> Array:
     shifts[len(units) :, :goals] -= _IGNORED * (1 - np.eye(goals))
     bounds = np.tile([0.0, 1.0], (*starts.shape, 1))
     refined = descend(table, goals, starts, bounds, shifts)
-    points = np.clip(problem.xl + width * refined, problem.xl, problem.xu)
 
-    points = np.vstack([points, np.atleast_2d(found.X)])  # these stay only where SQP failed
+    units = np.vstack([refined, units])  # the search's own stay only where SQP failed
+    points = np.clip(problem.xl + width * units, problem.xl, problem.xu)
+    # SQP stops just short of a bound, which would show as 2.5e-14 for a bound of 0.
+    is_near = [units < _AT_BOUND, units > 1 - _AT_BOUND]
+    snapped = np.select(is_near, [problem.xl, problem.xu], points)
+    points = np.where((problem.scores(snapped)[1] <= 0).all(axis=1, keepdims=True), snapped, points)
     objectives, excesses = problem.scores(points)
     kept = (excesses <= 0).all(axis=1)
     values, first = np.unique((objectives / scale)[kept].round(_DIGITS), axis=0, return_index=True)

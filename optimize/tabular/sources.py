@@ -9,7 +9,7 @@ import pandas as pd
 
 import doe
 from caution.names import unknown
-from doe.analysis.region import bending_factors
+from doe.analysis.region import known_settings, shared_settings
 from doe.arguments import listed
 from optimize.tabular.domain import Domain
 from physics.arrays import Values
@@ -59,25 +59,39 @@ class Function(Source):
 
 
 class Fitted(Source):
-    """Fits or surrogates by their response. A factor without bounds keeps to the runs' range."""
+    """Fits or surrogates by their response. A factor without bounds keeps to all their runs."""
 
     def __init__(self, models: Mapping[str, Any], variables: Any) -> None:
         for name, model in models.items():
             if not isinstance(model, doe.Fit) and not hasattr(model, "ranges"):
                 raise ValueError(f"the model of {name} must be a fit or a surrogate from `doe`")
-        self.models, usual = dict(models), _spanned(list(models.values()))
-        self.domains = {}
-        for name, given in require_mapping({} if variables is None else variables).items():
-            if name not in usual:
-                raise unknown("factor", name, usual)
-            self.domains[name] = self._narrowed(name, given, usual[name])
-        self.domains |= {name: each for name, each in usual.items() if name not in self.domains}
+        self.models, given = dict(models), require_mapping({} if variables is None else variables)
+        factors = dict.fromkeys(name for model in models.values() for name in model.factors)
+        if strays := [name for name in given if name not in factors]:
+            raise unknown("factor", strays[0], factors)
+        self.domains = {name: self._given(name, values) for name, values in given.items()}
+        self.domains |= {name: self._usual(name) for name in factors if name not in given}
 
-    def _narrowed(self, name: str, given: Any, usual: Domain) -> Domain:
-        if usual.levels is None:
-            return Domain.of(name, given)
-        if strays := [value for value in listed(given) if value not in usual.levels.tolist()]:
-            raise unknown(f"level of {name}", strays[0], usual.levels.tolist())
+    def _usual(self, name: str) -> Domain:
+        known = shared_settings(self.models.values(), name)
+        return Domain.among(known) if isinstance(known, list) else Domain.of(name, known)
+
+    def _given(self, name: str, given: Any) -> Domain:
+        """Bounds may reach beyond the runs, except where a fit knows only some levels."""
+        fits = [model for model in self.models.values() if isinstance(model, doe.Fit)]
+        stepped = [
+            fit
+            for fit in fits
+            if name in fit.factors and isinstance(known_settings(fit)[name], list)
+        ]
+        if not stepped:
+            domain = Domain.of(name, given)
+            if domain.low <= 0 and any(name in fit.log for fit in fits):
+                raise ValueError(f"{name} is fitted in logarithms, so it must be above zero")
+            return domain
+        levels = listed(shared_settings(stepped, name))
+        if strays := [value for value in listed(given) if value not in levels]:
+            raise unknown(f"level of {name}", strays[0], levels)
         return Domain.among(listed(given))
 
     def rate(self, settings: Settings, names: Sequence[str] | None) -> tuple[Any, Limits]:
@@ -90,27 +104,3 @@ class Fitted(Source):
             if names is None or name in names
         }
         return {**settings, **predicted}, []
-
-
-def _spanned(models: list[Any]) -> dict[str, Domain]:
-    """Return the box that the runs span, with levels where a fit knows nothing between them."""
-    seen: dict[str, list[Any]] = {}
-    stepped: set[str] = set()
-    two_level: set[str] = set()
-    for model in models:
-        if isinstance(model, doe.Fit):
-            values = {name: model.runs[name].dropna().unique().tolist() for name in model.factors}
-            stepped |= set(model.factors) - set(model.numeric_factors)
-            two_level |= set(bending_factors(model))
-        else:
-            values = model.ranges
-        for name, each in values.items():
-            seen.setdefault(name, []).extend(each)
-    domains = {}
-    for name, each in seen.items():
-        ends = (min(each), max(each))
-        if name in two_level or name in stepped:
-            domains[name] = Domain.among(ends if name in two_level else each)
-        else:
-            domains[name] = Domain.of(name, ends)
-    return domains

@@ -9,6 +9,7 @@ import doe
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.text import files_of
+from cyclonelab.jobs.experiments.grouping import table_or_file
 from cyclonelab.jobs.experiments.planning import (
     are_sound,
     factors_of,
@@ -22,7 +23,8 @@ from cyclonelab.jobs.experiments.sheets import (
     impossible_runs,
     star_of,
 )
-from doe.design.plan import Plan, capped
+from doe.arguments import require_text, texts
+from doe.design.plan import Plan, as_plan, capped
 
 
 def augment(
@@ -42,7 +44,7 @@ def augment(
 
     Parameters
     ----------
-    table : DataFrame or path
+    table : DataFrame, list of dict or path
         The runs that were made, with any results.
     add : {"fold-over", "star", "d-optimal"}
         The runs to add: the mirror image of the design, axial runs, or D-optimal runs.
@@ -69,14 +71,18 @@ def augment(
     RunSheet
         The earlier runs followed by the new ones, with the power of the whole design.
     """
-    plan, loaded = plan or Plan(), None if case is None else load_case(case)
+    table, factors, plan = table_or_file(table), texts(factors, "factors"), as_plan(plan)
+    require_text(add=add, sheet=sheet, decimal=decimal)
+    loaded = None if case is None else load_case(case)
     if (loaded is None) == (not factors):
         raise ValueError("give either factors or a case")
     names = [factor.name for factor in factors_of(loaded)] if loaded else list(factors)
     options = ReadOptions(sheet, decimal)
     old, notes = read_table(table, names, text=names, options=options, everything=True)
     feasible = partial(are_sound, loaded) if loaded else None
-    runs = doe.augment(old, names, add, capped(plan, MOST_RUNS), fold=fold, feasible=feasible)
+    runs = doe.augment(
+        old, names, add, capped(plan, MOST_RUNS), fold=texts(fold, "fold"), feasible=feasible
+    )
     if loaded:
         runs = _with_geometry(loaded, runs, names, len(old))
     new = runs.iloc[len(old) :]

@@ -12,7 +12,14 @@ from caution.names import unknown
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, safe_name
 from cyclonelab.jobs.experiments.fit_data import fit_data
-from cyclonelab.jobs.experiments.front import PICTURE, fitted_front, front_cautions, front_section
+from cyclonelab.jobs.experiments.front import (
+    PICTURE,
+    NoFrontError,
+    fitted_front,
+    front_cautions,
+    front_section,
+    require_front_goals,
+)
 from cyclonelab.jobs.experiments.repeats import ratio_name
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
@@ -25,6 +32,7 @@ from cyclonelab.present.section import Section
 from doe.analysis.assumptions import model_doubts, prediction_doubts
 from doe.analysis.fitting import fit
 from doe.analysis.goals import Goal, best_run, best_settings, check_goals, seeks_low
+from doe.analysis.region import NoOverlapError
 from doe.analysis.regression import Fit
 from doe.analysis.taguchi import best_levels, response_table
 
@@ -51,12 +59,15 @@ class Analysis(Result):
     fits : dict
         The `doe.Fit` of each response.
     best_run : Series or None
-        The run with the highest desirability, or None without goals. Its name is its row label.
+        The run with the highest desirability, whose name is its row label. It is None without
+        goals, or if no run has a value for each of them.
     best_settings : dict or None
         The optimum that the fitted models predict within the factors' ranges, with the responses
-        and the desirability there. It is None without goals.
+        and the desirability there. It is None without goals, or if their responses share no
+        settings.
     front : DataFrame
         The Pareto front of the fitted responses, as in `pareto.csv`. It needs two or more goals.
+        If `front=True` found none, it is empty and a warning says why.
     response_tables : dict
         Taguchi's response table for each signal-to-noise ratio `SN_Y` and for the means of `Y`.
         The columns are `factor`, `level`, `mean`, `delta` and `rank`.
@@ -75,7 +86,8 @@ class Analysis(Result):
 
     def __post_init__(self) -> None:
         doubts = [doubt for found in self._doubts.values() for doubt in found]
-        doubts += front_cautions(self.front, self.fits) if self._shows_front else []
+        if self._shows_front:
+            doubts += front_cautions(*self._front, self.fits)
         cautions = distinct([*self.cautions, *doubts, *self._unmet_goals()])
         object.__setattr__(self, "cautions", cautions)
 
@@ -103,7 +115,7 @@ class Analysis(Result):
     @cached_property
     def best_run(self) -> pd.Series | None:
         """Return the most desirable run over the goals; its name is its label in `runs`."""
-        if not self.goals:
+        if not self.goals or self.runs[list(self.goals)].dropna().empty:
             return None
         return best_run(self.runs[[*self.factors, *self.fits]], self.goals, self.weights)
 
@@ -112,17 +124,28 @@ class Analysis(Result):
         """Return the most desirable settings within the factors' ranges, by the fitted models."""
         if not self.goals:
             return None
-        return best_settings([self[name] for name in self.goals], self.goals, weights=self.weights)
+        try:
+            return best_settings([self[n] for n in self.goals], self.goals, weights=self.weights)
+        except NoOverlapError:
+            return None
 
     @cached_property
+    def _front(self) -> tuple[pd.DataFrame, str]:
+        """Return the front, or else an empty table and the reason."""
+        try:
+            return fitted_front(self.fits, self.goals), ""
+        except (NoFrontError, NoOverlapError) as reason:
+            return pd.DataFrame(columns=[*self.factors, *self.fits]), str(reason)
+
+    @property
     def front(self) -> pd.DataFrame:
         """Return the Pareto front of the fitted responses over the goals, as in `pareto.csv`."""
-        if len(self.goals) < 2:
-            raise ValueError(
-                "a Pareto front needs goals for two or more responses that vary, as in "
-                "--goal Eu=min --goal x50=min"
-            )
-        return fitted_front(self.fits, self.goals)
+        if not self._shows_front:
+            require_front_goals(self.goals)
+        table, reason = self._front
+        if reason and not self._shows_front:
+            raise ValueError(reason)
+        return table
 
     @cached_property
     def response_tables(self) -> dict[str, pd.DataFrame]:
@@ -162,6 +185,7 @@ class Analysis(Result):
             }
         if self.best_run is not None:
             data["best_run"] = {self.runs.index.name or "row": self.best_run.name, **self.best_run}
+        if self.goals:
             data["best_settings"] = self.best_settings
         if self._shows_front:
             data["front"] = self.front.to_dict("records")
@@ -178,11 +202,11 @@ class Analysis(Result):
         for name, kind in self._ratios.items():
             sections += ratio_sections(name, ratio_name(name), kind, self.response_tables)
         if self._shows_front:
-            front = front_section(self.front, self.goals)
+            front = front_section(*self._front, self.goals)
             sections.insert(0, replace(front, warnings=self._texts("front-below-zero")))
-        if self.best_run is not None and self.best_settings is not None:
-            place = f"{self.runs.index.name or 'row'} {self.best_run.name}"
-            best = summary.best_section(self.goals, place, self.best_run, self.best_settings)
+        if self.goals:
+            row = self.runs.index.name or "row"
+            best = summary.best_section(self.goals, row, self.best_run, self.best_settings)
             sections.append(replace(best, warnings=self._texts("unmet-goals")))
         steps = dict.fromkeys(step for name in self.fits for step in self._next_runs(name))
         return [*sections, Section("Next runs", list(steps))]
@@ -226,6 +250,7 @@ class Analysis(Result):
         pictures, file = self._pictures(units), self._source and self._source.file
         if self._shows_front:
             tables["pareto.csv"] = csv_bytes(self.front)
+        if self._shows_front and not self._front[1]:
             pictures[PICTURE] = plots.picture(
                 lambda ax: plots.draw_fitted_front(self.front, self.runs, list(self.goals), ax)
             )
@@ -259,14 +284,21 @@ def fit_responses(
     factors: Sequence[str],
     responses: Sequence[str],
     own_runs: Mapping[str, pd.DataFrame] | None = None,
+    log: Sequence[str] = (),
     **model: Any,
 ) -> tuple[dict[str, Fit], list[Caution]]:
     """Return a fit for each response that varies, and a note on each of the others."""
     tables = dict.fromkeys(responses, runs) | dict(own_runs or {})
     flat = [name for name in responses if tables[name][name].nunique() == 1]
     flat = flat if len(flat) < len(responses) else []
+    if strangers := [name for name in log if name not in (*factors, *responses)]:
+        raise unknown("column to fit in logarithms", strangers[0], [*factors, *responses])
     fits = {
-        name: fit(tables[name], factors, name, **model) for name in responses if name not in flat
+        name: fit(
+            tables[name], factors, name, log=[n for n in log if n in (*factors, name)], **model
+        )
+        for name in responses
+        if name not in flat
     }
     warnings = [
         Caution(

@@ -10,12 +10,26 @@ import optimize
 from caution import Caution
 from cyclonelab.present.display import figures
 from cyclonelab.present.section import Section
+from doe.analysis.fitting import with_remedy
 from doe.analysis.goals import Goal, limits_of, seeks_low
+from doe.analysis.region import idle_setting, predicted_within, shared_region
 from doe.analysis.regression import Fit
 from optimize import tabular
 
 PICTURE = "pareto.png"
 _SHOWN = 6  # rows in the summary
+
+
+class NoFrontError(ValueError):
+    """The fitted models leave nothing to trade off."""
+
+
+def require_front_goals(goals: Mapping[str, Goal]) -> None:
+    if len(goals) < 2:
+        raise ValueError(
+            "a Pareto front needs goals for two or more responses that vary, as in "
+            "--goal Eu=min --goal x50=min"
+        )
 
 
 def as_objectives(goals: Mapping[str, Goal]) -> dict[str, str | float]:
@@ -43,27 +57,40 @@ def _beyond(table: pd.DataFrame, name: str, worst: float, best: float) -> pd.Ser
 
 
 def fitted_front(fits: Mapping[str, Fit], goals: Mapping[str, Goal]) -> pd.DataFrame:
-    """Return the factors and fitted responses along the front, by the first goal's response."""
+    """Return the factors and fitted responses along the front, by the first goal's response.
+
+    A response without a goal does not narrow the search, and is NaN beyond its own runs.
+    """
+    if len(goals) < 2:
+        raise NoFrontError("fewer than two responses with a goal vary in the runs")
+    aimed = {name: fits[name] for name in goals}
+    factors = dict.fromkeys(name for fit in fits.values() for name in fit.factors)
+    used = {name for fit in aimed.values() for name in fit.used_factors}
+    if not used:
+        raise NoFrontError(f"no factor has a significant effect on {' or '.join(goals)}")
+    known = shared_region(aimed.values())
+    if all(len(known[name]) == 1 for name in used):
+        raise NoFrontError(f"{' and '.join(goals)} were measured at only one common setting")
+    idle = {name: idle_setting(known[name]) for name in factors if name not in used}
+    fixed = {name: idle[name] for fit in aimed.values() for name in fit.factors if name in idle}
     rules = limits_as_rules(goals)
-    problem = optimize.Problem(fits, as_objectives(goals), _idle(fits), constraints=rules)
+    problem = optimize.Problem(aimed, as_objectives(goals), fixed, constraints=rules)
     points = tabular.refined_front(problem)
     # A table of no rows keeps its columns.
     table = problem.table(points if len(points) else problem.xl).iloc[: len(points)]
-    factors = dict.fromkeys(name for fit in fits.values() for name in fit.factors)
-    return table[[*factors, *fits]].sort_values(next(iter(goals)), ignore_index=True)
+    table = table.assign(**idle)[list(factors)]
+    table = table.assign(**{name: predicted_within(fit, table) for name, fit in fits.items()})
+    return table.sort_values(next(iter(goals)), ignore_index=True)
 
 
-def _idle(fits: Mapping[str, Fit]) -> dict[str, Any]:
-    """Return one setting for each factor that is in no model, as `best_settings` does."""
-    used, fit = (
-        {name for fit in fits.values() for name in fit.used_factors},
-        next(iter(fits.values())),
-    )
-    ends = {name: fit.runs[name].agg(["min", "max"]) for name in fit.factors if name not in used}
-    return {n: x.mean() if n in fit.numeric_factors else x.iloc[0] for n, x in ends.items()}
+def _no_front(reason: str) -> str:
+    return f"There is no Pareto front, because {reason}."
 
 
-def front_cautions(front: pd.DataFrame, fits: Mapping[str, Fit]) -> list[Caution]:
+def front_cautions(front: pd.DataFrame, reason: str, fits: Mapping[str, Fit]) -> list[Caution]:
+    if reason:
+        remedy = "Measure every response over the same, wider ranges of the factors."
+        return [with_remedy("no-front", _no_front(reason), remedy)]
     remedy = "Fit it with --transform log, or add runs there."
     return [
         Caution(
@@ -78,8 +105,10 @@ def front_cautions(front: pd.DataFrame, fits: Mapping[str, Fit]) -> list[Caution
     ]
 
 
-def front_section(front: pd.DataFrame, goals: Mapping[str, Goal]) -> Section:
+def front_section(front: pd.DataFrame, reason: str, goals: Mapping[str, Goal]) -> Section:
     title = "Pareto front"
+    if reason:
+        return Section(title, [_no_front(reason)])
     if front.empty:
         return Section(title, ["No settings were found that meet every goal's limits."])
     if len(front) == 1:
@@ -89,7 +118,7 @@ def front_section(front: pd.DataFrame, goals: Mapping[str, Goal]) -> Section:
         found = f"There are {len(front)} Pareto-optimal settings, with {' and '.join(spans)}."
     sentences = [
         found,
-        "Method: NSGA-II on the fitted models, refined by SQP, within the ranges of the runs.",
+        "Method: NSGA-II on the fitted models, refined by SQP, within each response's runs.",
         "These are predictions, often at the ends of the ranges. Confirm your choice with a run.",
     ]
     rows = sorted({round(step * (len(front) - 1) / (_SHOWN - 1)) for step in range(_SHOWN)})

@@ -1,18 +1,28 @@
 """The blocks and whole plots that a table of runs records."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from caution import Caution
 from cyclonelab.io.cells import is_missing
 from cyclonelab.io.tables import ReadOptions, TableLike, plain_name, read_table
+from cyclonelab.present.experiments.next_runs import as_option
+from cyclonelab.present.terminal import command_line
+from doe.arguments import as_table
 from doe.design.layout import HEADINGS, bare, hard_factors, numbering
 
 NONE = "none"  # in place of a column or a factor, it leaves the table's own groups unused
 _TITLES = [title for titles in HEADINGS.values() for title in titles]
+
+
+def table_or_file(table: Any) -> TableLike:
+    """Return a file's name as it is, and records or columns as a DataFrame."""
+    return table if isinstance(table, str | os.PathLike) else as_table(table)
 
 
 def read_runs(
@@ -73,7 +83,7 @@ def grouping(
     found = {role: headings[role] for role, count in counts.items() if 1 < count < len(runs)}
     if block is None and (title := found.get("block")):
         if title == "block" or runs[title].isna().any():
-            remedy = f"Add --block {_quoted(title)}."
+            remedy = f"Add --block {command_line([title])}."
             remedy = remedy if title == "block" else f"Fill in the empty cells of {title}."
             text = f"The table has blocks, but the model does not include them. {remedy}"
             cautions.append(Caution("unused-blocks", text, remedy))
@@ -92,7 +102,7 @@ def grouping(
             )
             hard = names
         elif not hard:
-            remedy = f"Add --whole-plot {_quoted(','.join(names))}."
+            remedy = f"Add --whole-plot {command_line([as_option(names)])}."
             text = (
                 "The table has whole plots that the analysis ignores, so the significance of "
                 f"{', '.join(names)} is overstated. {remedy}"
@@ -105,9 +115,5 @@ def grouping(
 def analyze_flags(runs: pd.DataFrame, factors: Sequence[str]) -> str:
     """Return the options with which `analyze` takes a sheet's blocks and whole plots."""
     block, hard = numbering(runs, factors).get("block"), hard_factors(runs, factors)
-    flags = {"--block": block, "--whole-plot": ",".join(hard)}
-    return "".join(f" {flag} {_quoted(value)}" for flag, value in flags.items() if value)
-
-
-def _quoted(text: str) -> str:
-    return f'"{text}"' if " " in text else text
+    flags = {"--block": block, "--whole-plot": as_option(hard)}
+    return "".join(f" {flag} {command_line([value])}" for flag, value in flags.items() if value)

@@ -9,7 +9,8 @@ import pandas as pd
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.io.text import files_of
 from cyclonelab.jobs.experiments.analysis import Analysis, check_aims, fit_responses, of_fitted
-from cyclonelab.jobs.experiments.grouping import NONE, grouping, read_runs
+from cyclonelab.jobs.experiments.front import require_front_goals
+from cyclonelab.jobs.experiments.grouping import NONE, grouping, read_runs, table_or_file
 from cyclonelab.jobs.experiments.repeats import (
     Repeats,
     by_response,
@@ -23,7 +24,7 @@ from cyclonelab.jobs.experiments.repeats import (
 from cyclonelab.present.experiments.next_runs import Source
 from doe.analysis.goals import Goal
 from doe.analysis.taguchi import ratio_kind
-from doe.arguments import as_table, listed, weights_by_name
+from doe.arguments import as_table, by_name, require_text, texts, weights_by_name
 
 
 def analyze(
@@ -40,6 +41,7 @@ def analyze(
     categorical: str | Sequence[str] = (),
     whole_plot: str | Sequence[str] = (),
     transform: str | None = None,
+    log: str | Sequence[str] = (),
     reduce: bool = False,
     goals: Mapping[str, Goal] | None = None,
     weights: Mapping[str, float] | None = None,
@@ -52,7 +54,7 @@ def analyze(
 
     Parameters
     ----------
-    table : DataFrame or path
+    table : DataFrame, list of dict or path
         The results, with one run in each row.
     factors : list of str
         The columns of the factors. A column of text is categorical.
@@ -81,6 +83,10 @@ def analyze(
         plots in a table from one of those programs; "none" prevents that.
     transform : {"log", "box-cox"}, optional
         Fit the logarithm of the response, or the power estimated by the Box-Cox method.
+    log : list of str, optional
+        The numeric factors, and any responses, whose logarithms are fitted. With both in
+        logarithms, the default model is `linear`: a power law. Settings and predictions stay in
+        the table's own units.
     reduce : bool, default False
         Whether to remove the terms that are not significant at the 5 % level, by backward
         elimination. The model stays hierarchical.
@@ -110,8 +116,11 @@ def analyze(
     >>> analysis["dp"].equation()
     'dp = -1000 + 150 speed'
     """
-    factors, pooled = listed(factors), by_response(repeats)
-    responses = [name for name in listed(responses) if name not in pooled]
+    table, factors, pooled = table_or_file(table), texts(factors, "factors"), by_response(repeats)
+    responses = [name for name in texts(responses, "responses") if name not in pooled]
+    terms, whole_plot = texts(terms, "terms"), texts(whole_plot, "whole_plot")
+    require_text(block=block, signal_to_noise=signal_to_noise, sheet=sheet, decimal=decimal)
+    goals = by_name(goals, 'the goals by response, as in {"dp": "min"}')
     if not factors or not (responses or pooled):
         raise ValueError("name at least one factor and one response")
     columns = {name: [name] for name in responses} | pooled
@@ -119,9 +128,11 @@ def analyze(
     check_repeats(pooled, inputs)
     kind = None if signal_to_noise is None else ratio_kind(signal_to_noise)
     responses = [ratio_name(name) for name in columns] if kind else [*responses, *pooled]
-    goals = _ratio_goals(goals or {}, responses) if kind else goals or {}
+    goals = _ratio_goals(goals, responses) if kind else goals
     weights = weights_by_name(weights, goals)
     check_aims(goals, weights, responses)
+    if front:
+        require_front_goals(goals)
 
     measured = [column for each in columns.values() for column in each]
     runs, notes = read_runs(
@@ -129,20 +140,21 @@ def analyze(
     )
     notes += unrepeated(runs, inputs, list(columns) if kind and not pooled else [])
     runs = with_ratios(runs, inputs, columns, kind) if kind else with_means(runs, pooled)
-    if kind and not model and not any("^" in term for term in listed(terms)):
-        model, categorical = None if listed(terms) else "linear", factors
-    groups = grouping(runs, factors, [*measured, *columns], block, listed(whole_plot))
+    if kind and not model and not any("^" in term for term in terms):
+        model, categorical = None if terms else "linear", factors
+    groups = grouping(runs, factors, [*measured, *columns], block, whole_plot)
     long = {} if kind else {name: stacked(runs, name, each) for name, each in pooled.items()}
     fits, flat = fit_responses(
         runs,
         factors,
         responses,
         long,
+        texts(log, "log"),
         model=model,
         terms=terms,
         order=order,
         block=groups.block,
-        categorical=listed(categorical),
+        categorical=categorical,
         whole_plot=groups.hard,
         transform=transform,
         reduce=reduce,
@@ -186,7 +198,7 @@ def _points(
     factors: Sequence[str],
     inputs: list[str],
 ) -> pd.DataFrame | None:
-    if (points := as_table(predict).copy()).empty:
+    if predict is None or (points := as_table(predict).copy()).empty:
         return None
     for name in points:
         if name not in inputs:

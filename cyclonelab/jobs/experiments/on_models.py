@@ -44,17 +44,33 @@ from physics.validity import doubts
 
 _MOST_RUNS = 100_000
 _SCREENING = ("plackett-burman", "definitive-screening")
-_GOALS: dict[str, Goal] = {
-    "efficiency": "max",
-    "pressure_drop": "min",
-    "fan_power": "min",
-    "annual_cost": "min",
-    "emission": "min",
-    "emission_rate": "min",
-    **dict.fromkeys(("outlet_concentration", "outlet_pm10", "outlet_pm2_5"), "min"),
-    "overall_penetration": "min",
-    "filter_dust_load": "min",
-}
+_LOSSES = ("pressure_drop", "fan_power", "annual_cost")
+_ESCAPES = (
+    *("emission", "emission_rate", "outlet_concentration", "outlet_pm10", "outlet_pm2_5"),
+    *("overall_penetration", "filter_dust_load"),
+)
+# For each aim, the whole line's own measures of it, and then those that stand in for them.
+_AIMS: list[tuple[dict[str, Any], dict[str, Any]]] = [
+    (
+        {"efficiency": "max", **dict.fromkeys(_ESCAPES, "min")},
+        dict.fromkeys(("grade_efficiency", "cyclone_efficiency", "filter_efficiency"), "max")
+        | {"catch": "max", "annual_product_loss": "min"}
+        | dict.fromkeys(("cut_size", "aerodynamic_cut_size", "stokes_number"), "min")
+        | dict.fromkeys(("cyclone_outlet_concentration", "cyclone_outlet_pm2_5"), "min")
+        | {"peak_penetration": "min"},
+    ),
+    (
+        dict.fromkeys(_LOSSES, "min"),
+        dict.fromkeys(("euler_number", "cyclone_pressure_drop", "filter_pressure_drop"), "min")
+        | dict.fromkeys(("duct_pressure_drop", "system_pressure_drop", "fan_pressure"), "min")
+        | {"annual_energy_cost": "min"},
+    ),
+    (
+        {"annual_cost": "min"},
+        dict.fromkeys(("volume", "plate_area", "steel"), "min")
+        | dict.fromkeys(("capital_cost", "annual_capital_cost"), "min"),
+    ),
+]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -76,7 +92,6 @@ class Experiment(Analysis):
     case: Case
     held: str
     record: dict[str, Any]
-    _on_the_runs: tuple[str, ...] = ()  # the warnings that concern the ratings
 
     def to_dict(self) -> dict[str, Any]:
         details = {"held": self.held, "factors": self.factors, "responses": super().to_dict()}
@@ -90,10 +105,7 @@ class Experiment(Analysis):
             basis(self.case.models),
             summary.NOISELESS,
         ]
-        about_runs = Section(
-            "The design", opening, pictures=["trade_off.png"], warnings=list(self._on_the_runs)
-        )
-        sections = [*self._opening(), about_runs]
+        sections = [*self._opening(), Section("The design", opening, pictures=["trade_off.png"])]
         if best := self._best_design:
             sections += [
                 dimensions_section(best, units, "Dimensions of the best run"),
@@ -206,7 +218,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         model = table.model or (
             "linear" if table.design in _SCREENING and not table.terms else None
         )
-        goals = {name: aim for name in responses if (aim := _usual_goal(name))}
+        goals = _usual_goals(responses)
         goals |= {_response(name, runs, factors): aim for name, aim in table.goals.items()}
         weights = {_response(name, runs, factors): x for name, x in table.weights.items()}
         check_aims(goals, weights, responses)
@@ -233,7 +245,6 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         record=provenance("doe", case, seed=seed),
         cautions=warnings + fit_warnings,
         _inputs=case.inputs,
-        _on_the_runs=tuple(c.text for c in warnings if c.severity == "warning"),
     )
 
 
@@ -242,9 +253,19 @@ def _response(name: str, runs: pd.DataFrame, factors: list[str]) -> str:
     return choose("response", public_name(name), rated)
 
 
-def _usual_goal(response: str) -> Goal | None:
-    quantity = quantity_in(response)
-    return _GOALS.get(quantity.base) if quantity and quantity.stage is None else None
+def _usual_goals(responses: list[str]) -> dict[str, Goal]:
+    """Return the better direction of each response that has one.
+
+    The cut size has no goal beside the efficiency, for example, since separation would count twice.
+    """
+    quantities = {name: found for name in responses if (found := quantity_in(name))}
+    goals: dict[str, Goal] = {}
+    for overall, stand_ins in _AIMS:
+        ways = overall | stand_ins
+        known = {name: each for name, each in quantities.items() if each.base in ways}
+        direct = [n for n, each in known.items() if each.base in overall and each.stage is None]
+        goals |= {name: ways[known[name].base] for name in direct or known}
+    return {name: goals[name] for name in responses if name in goals}
 
 
 def _first(problems: pd.Series) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from caution import Caution
 from doe.analysis.fitting import with_remedy
 from doe.analysis.taguchi import ratios
-from doe.arguments import listed, numbers
+from doe.arguments import numbers, texts
 
 Repeats: TypeAlias = Mapping[str, Sequence[str]] | Sequence[str]
 
@@ -18,9 +18,9 @@ Repeats: TypeAlias = Mapping[str, Sequence[str]] | Sequence[str]
 def by_response(repeats: Repeats | None) -> dict[str, list[str]]:
     """Return each response's columns. A bare list of columns is named by what they begin with."""
     if not isinstance(repeats, Mapping):
-        columns = listed(repeats)
+        columns = texts(repeats, "repeats")
         return {shared_name(columns): columns} if columns else {}
-    return {name: listed(columns) for name, columns in repeats.items()}
+    return {name: texts(columns, "repeats") for name, columns in repeats.items()}
 
 
 def shared_name(columns: Sequence[str]) -> str:

@@ -22,9 +22,10 @@ from cyclonelab.jobs.result import Result
 from cyclonelab.present.experiments.plans import aliasing_section, power_section
 from cyclonelab.present.section import Section
 from doe.aliasing import aliases
+from doe.arguments import by_name, texts
 from doe.design.layout import hard_factors, numbering, with_own_headings
 from doe.design.making import make_design
-from doe.design.plan import PLAIN_STARS, Factor, Plan, capped
+from doe.design.plan import PLAIN_STARS, Factor, Plan, as_plan, capped
 from doe.design.power import Power, power
 from doe.design.star import star_distance
 from doe.terms import TooLargeError
@@ -181,16 +182,13 @@ def sheet(
     >>> len(runs), list(runs)
     (12, ['run', 'order', 'speed', 'liner', 'dp'])
     """
-    plan = plan or Plan()
+    plan, responses = as_plan(plan), texts(responses, "responses")
+    factors = by_name(factors, 'each factor its values, as in {"speed": (10, 20)}')
     if (case is None) == (not factors):
         raise ValueError("give either factors or a case")
     if case is None:
-        given = [Factor(*item) for item in (factors or {}).items()]
-        runs, names, model = (
-            make_design(given, capped(plan, MOST_RUNS)),
-            list(factors or {}),
-            plan.model,
-        )
+        names, given = texts(factors, "factors"), [Factor(*item) for item in factors.items()]
+        runs, model = make_design(given, capped(plan, MOST_RUNS)), plan.model
         star = plan.star
         warnings = _unlisted_levels(runs, given)
         responses = responses or ["response"]

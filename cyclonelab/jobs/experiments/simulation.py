@@ -20,10 +20,12 @@ from cyclonelab.io.columns import Units
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes
+from cyclonelab.jobs.experiments.grouping import table_or_file
 from cyclonelab.jobs.experiments.sheets import case_runs
 from cyclonelab.jobs.result import Result
 from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
+from doe.arguments import require_text
 from doe.design.making import make_design
 from doe.runner.command import PLACEHOLDER, RUN_FILES, Command
 from doe.runner.first_release import first_design
@@ -90,7 +92,7 @@ def simulate(
 
     Parameters
     ----------
-    design : DataFrame, Case, dict or path
+    design : DataFrame, list of dict, Case, dict or path
         A table of runs, or a case with a [doe] table.
     folder : path
         The folder for the record of the runs and their files.
@@ -121,7 +123,10 @@ def simulate(
     Simulation
         The inputs, outputs and any error of each run.
     """
+    if not isinstance(folder, str | os.PathLike):
+        raise ValueError('give the folder for the record of the runs, as in "simulation"')
     simulator = _simulator(command, function, timeout)
+    design = design if isinstance(design, Case | Mapping) else table_or_file(design)
     if isinstance(design, Case | Mapping) or (
         not isinstance(design, pd.DataFrame) and Path(design).suffix == ".toml"
     ):
@@ -188,6 +193,7 @@ def _simulator(
         raise ValueError("give either a command or a function")
     if callable(function):
         return function
+    require_text(function=function)
     if function:
         file, _, name = function.rpartition(":")
         if not (Path(file).is_file() and name.isidentifier()):

@@ -13,6 +13,7 @@ from cyclonelab.present.section import Section
 from doe.analysis.goals import Goal, limits_of, seeks_low
 from doe.analysis.reduction import SIGNIFICANT
 from doe.analysis.regression import Fit
+from doe.coding import log_label
 
 _MOST_ROWS = 40
 _SHORT_NAME = 20  # beside longer names of terms, a wide table would not fit
@@ -59,14 +60,20 @@ def _wanted(name: str, goal: Goal) -> str:
 
 
 def best_section(
-    goals: Mapping[str, Goal], place: str, run: pd.Series, settings: Mapping[str, float]
+    goals: Mapping[str, Goal], row: str, run: pd.Series | None, settings: Mapping[str, float] | None
 ) -> Section:
+    """Name the best run, as a `row` or a line, and the predicted optimum."""
     wanted = " and ".join(_wanted(name, goal) for name, goal in goals.items())
-    sentences = [
-        f"For {wanted}, the best of the runs is {place}.",
-        f"It has {settings_text(run.dropna().to_dict())}.",
-        f"The fitted models predict the optimum at {settings_text(settings)}.",
-    ]
+    sentences = [f"No run has a value for each of {in_words(list(goals))}, so none is the best."]
+    if run is not None:
+        sentences = [
+            f"For {wanted}, the best of the runs is {row} {run.name}.",
+            f"It has {settings_text(run.dropna().to_dict())}.",
+        ]
+    if settings is None:
+        sentences.append("No optimum is predicted, because the responses' runs do not overlap.")
+    else:
+        sentences.append(f"The fitted models predict the optimum at {settings_text(settings)}.")
     return Section("Best run", sentences)
 
 
@@ -129,6 +136,8 @@ def _anova(fit: Fit) -> Section:
     names = {"share": _SHARE, "sum_sq": "sum of squares", "mean_sq": "mean square", "f": "F"}
     table = table.loc[:, (table != "").any()].rename(columns=names | {"error_df": "error df"})
     sentences = [f"The response is analysed as {fit.label}."] if fit.transform else []
+    if fit.log:
+        sentences.append(f"The terms are in the logarithm of {in_words(fit.log)}.")
     if fit.is_split_plot:
         sentences.append(
             "In this split-plot design, whole-plot terms are tested against the whole-plot error."
@@ -191,9 +200,10 @@ def _predictions(fit: Fit, points: pd.DataFrame) -> Section:
 def _canonical(fit: Fit) -> Section | None:
     if fit.surface is None or (axes := fit.surface.canonical) is None or len(axes) < 2:
         return None
+    unit = {log_label(str(name), fit.log): step for name, step in fit.surface.unit.items()}
     sentence = (
         "Each row is a principal axis of the surface, which curves downwards along it if the "
-        f"eigenvalue is negative. One coded unit is {settings_text(fit.surface.unit.to_dict(), 4)}."
+        f"eigenvalue is negative. One coded unit is {settings_text(unit, 4)}."
     )
     table = axes.round(4).add(0.0).reset_index(allow_duplicates=True)
     return Section("canonical analysis", [sentence], figures(table, 5), detail=fit.noiseless)

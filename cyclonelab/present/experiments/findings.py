@@ -7,6 +7,7 @@ from caution import Caution
 from cyclonelab.present.display import figure
 from doe.analysis.fitting import named_rows
 from doe.analysis.regression import Fit
+from doe.analysis.transform import Transform
 from doe.terms import CURVATURE, Term, label
 
 _MOST_NAMED = 6
@@ -45,7 +46,24 @@ def outliers(fit: Fit) -> str:
 def finding(fit: Fit, cautions: Sequence[Caution]) -> list[str]:
     """Return what the response depends on, then how far to trust that."""
     details = [*_directions(fit), *_idle(fit), *_blocks(fit), _verdict(fit, cautions)]
-    return [_what_matters(fit), " ".join(details)]
+    return [*_power_law(fit), _what_matters(fit), " ".join(details)]
+
+
+def _power_law(fit: Fit) -> list[str]:
+    if not set(fit.log) & set(fit.used_factors):
+        return []
+    if fit.transform != Transform(0.0):
+        return [f"For a power law, fit the logarithm of {fit.response} too: add it to --log."]
+    if (law := fit.equation(digits=4)).startswith(f"{fit.label} ="):
+        return [
+            f"The exponents of {fit.response} vary with the settings in this model. For a single "
+            "power law, use --model linear."
+        ]
+    rows = fit.coefficients.set_index("term")[["low", "high"]].dropna()
+    ends = {name: rows.loc[term] for name in fit.log if (term := f"ln({name})") in rows.index}
+    spans = [f"{figure(low)} to {figure(high)} for {name}" for name, (low, high) in ends.items()]
+    intervals = f"The exponents' 95 % confidence intervals are {'; '.join(spans)}."
+    return [f"The fitted power law is {law}", *([intervals] if spans else [])]
 
 
 def _share(share: float) -> str:

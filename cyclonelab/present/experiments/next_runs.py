@@ -35,12 +35,13 @@ class Source:
         kind = ".xlsx" if self.file.suffix.lower() == ".xlsx" else ".csv"
         files = [self.file, self.file.with_name(f"{self.file.stem}_{add}{kind}")]
         words = [f"./{path}" if str(path).startswith("-") else str(path) for path in files]
-        words += ["--factors", _listed(self.factors), "--add", add, *self.flags]
-        words += ["--fold", _listed([fold])] if fold else []
+        words += ["--factors", as_option(self.factors), "--add", add, *self.flags]
+        words += ["--fold", as_option([fold])] if fold else []
         return command_line(["cyclonelab", "augment", *words])
 
 
-def _listed(names: Sequence[str]) -> str:
+def as_option(names: Sequence[str]) -> str:
+    """Return names as the value of an option that takes several."""
     return ",".join('"' + n.replace('"', '""') + '"' if {*n} & {*',"'} else n for n in names)
 
 

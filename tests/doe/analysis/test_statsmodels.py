@@ -37,6 +37,9 @@ TEXT = RANGES | {"C": ["steel", "rubber", "tile"]}
         (measured(None, TEXT), {"terms": ["C", "C:a/D"]}),
         (measured(), {"terms": ["a/D:C", "C^2"]}),
         (measured().assign(C=lambda t: t["a/D"] * 2), {"model": "interaction"}),
+        (measured(), {"model": "quadratic", "log": [*NAMES[:2], "dp, Pa"]}),
+        (measured(doe.Plan(levels=2, centre_points=4)), {"log": NAMES}),
+        (measured(None, TEXT).astype({"C": pd.CategoricalDtype(["x", *TEXT["C"]])}), {}),
     ],
 )
 def test_the_result_has_our_tests_and_predictions(runs, options):
@@ -51,6 +54,17 @@ def test_the_result_has_our_tests_and_predictions(runs, options):
     assert predicted.index.equals(points.index)
     assert fit.untransformed(predicted.to_numpy()) == pytest.approx(fit.mean(points))
     assert fit.label in str(result.summary())
+    for formula in (result.model.formula, "".join(result.model.formula)):  # and as plain text
+        again = smf.ols(formula, runs).fit()
+        assert again.params.to_numpy() == pytest.approx(result.params.to_numpy(), rel=1e-6)
+        assert again.predict(points).to_numpy() == pytest.approx(predicted.to_numpy())
+
+
+def test_a_column_may_have_the_name_of_a_formulas_function():
+    runs = measured().set_axis(["run", "order", "I", "Q", "class", "dp, Pa"], axis=1)
+    fit = doe.fit(runs, ["I", "Q", "class"], "dp, Pa", "interaction")
+    text = "".join(fit.to_statsmodels().model.formula)
+    assert smf.ols(text, runs).fit().fittedvalues.to_numpy() == pytest.approx(fit.fitted)
 
 
 @pytest.mark.parametrize("model", ["quadratic", "factorial"])
@@ -68,7 +82,7 @@ def test_it_is_the_model_that_one_would_write_by_hand():
     fit = doe.fit(runs, ["a", "c"], "y", "quadratic")
     result, by_hand = fit.to_statsmodels(), smf.ols("y ~ a * c + I(a**2) + I(c**2)", runs).fit()
     point = pd.DataFrame({"a": [4.3], "c": [2.9]})
-    assert result.model.formula == "y ~ a + c + a:c + a^2 + c^2"
+    assert list(result.params.index) == ["Intercept", "a", "c", "a:c", "a^2", "c^2"]
     assert result.get_prediction(point).conf_int() == pytest.approx(
         by_hand.get_prediction(point).conf_int()
     )

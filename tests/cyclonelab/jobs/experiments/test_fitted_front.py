@@ -59,6 +59,52 @@ def test_a_maximum_stays_within_the_runs(runs):
     ]
 
 
+@pytest.mark.parametrize("kept", ["Dx <= 1", "Dx == 1", "body == 'long'", "Dx >= 1 and a > 0"])
+def test_no_search_leaves_the_runs_of_a_response(runs, kept):
+    own = runs.query(kept)
+    analysis = analysed(runs.assign(Eu=own.Eu), BOTH)
+    problem = cyclonelab.Problem(analysis.fits)
+    corners = problem.table([problem.xl, problem.xu])
+    for table in (analysis.front, pd.DataFrame([analysis.best_settings]), corners):
+        assert len(table)
+        assert table.query(kept).equals(table)
+        assert table.a.min() >= own.a.min()
+
+
+def test_a_response_without_a_goal_is_blank_beyond_its_runs(runs):
+    table = runs.assign(wear=(runs.Dx + runs.a).where(runs.Dx <= 1))
+    responses = [*BOTH, "wear"]
+    front = cyclonelab.analyze(table, ["Dx", "a", "body"], responses, goals=BOTH).front
+    assert front.Dx.max() == approx(2, abs=2e-3)
+    assert front.wear.isna().equals(front.Dx > 1)
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        lambda t: t.assign(Eu=t.Eu.where(t.body == "long"), x50=t.x50.where(t.body == "short")),
+        lambda t: t.assign(Eu=1.0),
+        lambda t: pd.concat([t.assign(Eu=x, x50=x) for x in (1.0, 2.0)], ignore_index=True),
+    ],
+    ids=["no overlap", "constant", "noise"],
+)
+def test_the_analysis_is_kept_without_a_front(runs, changed, tmp_path):
+    analysis = cyclonelab.analyze(
+        changed(runs), ["Dx", "a", "body"], list(BOTH), goals=BOTH, front=True, reduce=True
+    )
+    assert "no-front" in [caution.code for caution in analysis.cautions]
+    assert analysis.to_dict()["x50"]["front"] == []
+    assert {"anova.csv", "report.html"} <= {path.name for path in analysis.save(tmp_path)}
+
+
+def test_a_bound_of_zero_is_shown_as_zero():
+    table = pd.DataFrame(product([0, 0.35, 0.7], [-3, -1, 0]), columns=["a", "b"])
+    table = table.eval("Eu = a - b / 7").eval("x50 = (1 - a)**2 - b / 3")
+    front = cyclonelab.analyze(table, ["a", "b"], list(BOTH), goals=BOTH).front
+    assert front.iloc[0, :3].tolist() == [0, 0, 0]
+    assert set(front.b) == {0}
+
+
 def test_an_analysis_is_a_problem(runs):
     analysis = cyclonelab.analyze(runs, ["Dx", "a", "body"], ["Eu", "x50"], "quadratic")
     problem = cyclonelab.Problem(analysis, ["Eu", "x50"])
