@@ -4,6 +4,7 @@ A multicyclone is made of many small cyclones, called cells. The paper screens s
 cell, and then four diameters of the best shape.
 """
 
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -27,6 +28,8 @@ ROUNDING = dict.fromkeys(RATIOS, 1) | {"efficiency (%)": 0}
 
 case = cyclonelab.load_case(HERE / "cases" / "multicyclone.toml")
 RESULTS.mkdir(parents=True, exist_ok=True)
+# The screening keeps to the paper's criteria. Our warnings are printed once, after the search.
+warnings.filterwarnings("ignore", "There are warnings")
 
 
 def cells(shape: int | list[int], millimetres: float | list[int], **settings) -> pd.DataFrame:
