@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.arrays import Values, as_row
+from physics.arrays import Values, as_row, take
 from physics.cyclone.families import DIMENSIONS
 from physics.cyclone.rules import BUILDABLE
 from physics.dust import LogNormal, RosinRammler
 from physics.operation import Duty
 from physics.stages import Cyclones, Line, Stage
+
+_CHUNK = 2**16
 
 
 class Fault(NamedTuple):
@@ -70,6 +72,10 @@ def faults(line: Line, duty: Duty | None = None) -> list[Fault]:
 
 def impossible(line: Line, duty: Duty, count: int) -> np.ndarray:
     """Return whether each design of a batch breaks a rule."""
+    if count > _CHUNK:  # short arrays stay in the processor's cache
+        parts = (slice(start, min(start + _CHUNK, count)) for start in range(0, count, _CHUNK))
+        each = (impossible(take(line, p), take(duty, p), p.stop - p.start) for p in parts)
+        return np.concatenate(list(each))
     return reduce(np.logical_or, (f.broken for f in faults(line, duty)), np.zeros(count, bool))
 
 

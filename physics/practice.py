@@ -45,8 +45,9 @@ def troubles_in_service(passage: Passage) -> Iterator[Trouble]:
         found += [_narrow(passage), _bank(stages), _long(stages)]
         if passage.duty.dust.has_sizes:
             found.append(_beyond_belief(passage))
+    is_sampler = passage.duty.flow < SAMPLING_FLOW
     for excess, caution in found:
-        yield np.where(passage.duty.flow < SAMPLING_FLOW, 0, excess), caution
+        yield np.where(is_sampler, 0, excess) if np.any(is_sampler) else excess, caution
 
 
 def _narrow(passage: Passage) -> Trouble:
@@ -58,9 +59,9 @@ def _narrow(passage: Passage) -> Trouble:
         if index == 0:  # the first stage takes out the coarsest dust
             needed = np.maximum(needed, _OVER_PARTICLE * coarsest)
         place = f" of stage {index + 1}" if len(stages) > 1 else ""
-        each += [(1 - w / needed, name + place, w) for name, w in passages(stage.geometry).items()]
-    _, name, width = max(each, key=lambda item: np.max(item[0]))
-    narrowest = float(np.min(width))
+        each += [(w / needed, name + place, w) for name, w in passages(stage.geometry).items()]
+    least, name, width = min((np.min(share), name, np.min(w)) for share, name, w in each)
+    narrowest = float(width)
     rule = f"{1000 * NARROWEST_PASSAGE:g} mm"
     if narrowest >= NARROWEST_PASSAGE:
         rule = "ten times the size of the largest particles"
@@ -71,7 +72,7 @@ def _narrow(passage: Passage) -> Trouble:
         "Widen it, or use fewer and larger cyclones.",
         figures={"width_m": narrowest},
     )
-    return reduce(np.maximum, (item[0] for item in each)) - 1e-6, caution
+    return 0.0 if least >= 1 else 1 - 1e-6 - reduce(np.minimum, (x[0] for x in each)), caution
 
 
 def _bank(stages: list[Cyclones]) -> Trouble:
@@ -112,7 +113,9 @@ def _beyond_belief(passage: Passage) -> Trouble:
         "includes",
         "Do not count on more than 99.99 %.",
     )
-    return np.log(_LEAST_PENETRATION / (reduce(np.maximum, passing) + 1e-300)), caution
+    if np.min(worst := reduce(np.maximum, passing)) >= _LEAST_PENETRATION:
+        return 0.0, caution
+    return np.log(_LEAST_PENETRATION / (worst + 1e-300)), caution
 
 
 def _slow_ducts(passage: Passage) -> Trouble:

@@ -93,6 +93,8 @@ def rate_line(
     count = batch_size(line, duty)
     results = {str(name): np.empty(count) for name in names}
     step = max(_CELLS_PER_CHUNK // max(len(sizes.shares), _LEAST_CLASSES), 1)
+    if cautions:  # they are worded anew for each chunk, which then pays to be larger
+        step *= 4
     for start in range(0, count, step):
         rows = slice(start, start + step)
         batch = (line, duty) if count <= step else (take(line, rows), take(duty, rows))

@@ -20,7 +20,7 @@ class RowCautions:
         """Take each caution with its excess, which is positive for those `rows` that it affects."""
         for excess, caution in troubles:
             if (hit := np.asarray(excess) > 0).any():
-                self._mark(caution, rows, hit, float(np.nanmax(excess)))
+                self._mark(caution, rows, hit, float(np.max(excess)))
 
     def include(self, part: "RowCautions", rows: Any = slice(None)) -> None:
         """Take the cautions that were collected for some `rows`."""
@@ -31,7 +31,7 @@ class RowCautions:
         if caution.code not in self.affected:
             self.affected[caution.code] = np.zeros(self.count, bool)
         self.affected[caution.code][rows] |= hit
-        if gravity > self._gravest.get(caution.code, (0.0,))[0]:
+        if caution.code not in self._gravest or gravity > self._gravest[caution.code][0]:
             self._gravest[caution.code] = gravity, caution
 
     def codes(self) -> np.ndarray:
@@ -40,9 +40,10 @@ class RowCautions:
         flags = np.zeros(self.count, np.min_scalar_type(2 ** len(names)))
         for place, name in enumerate(names):
             flags |= self.affected[name].astype(flags.dtype) << place
-        kinds = np.unique(flags)
-        texts = [" ".join(n for i, n in enumerate(names) if int(kind) >> i & 1) for kind in kinds]
-        return np.array(texts, object)[np.searchsorted(kinds, flags)]
+        texts = np.empty(int(flags.max(initial=0)) + 1, object)
+        for kind in np.flatnonzero(np.bincount(flags)):
+            texts[kind] = " ".join(name for place, name in enumerate(names) if kind >> place & 1)
+        return texts.take(flags)
 
     def summary(self) -> str:
         """Return a line for each caution that calls for action, or an empty text."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from caution import Caution, distinct
 from physics.arrays import Array, Values, as_row, batch_size, require_one_length, take
+from physics.cyclone.geometry import Geometry
 from physics.cyclone.rules import SALTATION_LIMIT, SOUND
 from physics.dust import Binned, Distribution
 from physics.faults import impossible, problems
@@ -122,7 +124,7 @@ def _stage_troubles(passage: Passage, index: int) -> Troubles:
 def _beyond(values: Values, low: float, high: float) -> Array:
     """Return how far values lie outside a range, as a fraction of its upper end, or zero."""
     least, most = low * (1 - 1e-6), high * (1 + 1e-6)
-    if least <= np.min(values) and np.max(values) <= most:  # the usual case, and far quicker
+    if not np.any((values < least) | (values > most)):  # the usual case, and far quicker
         return np.zeros(1)
     return np.asarray(np.fmax(np.maximum(least - values, values - most), 0) / (high or 1))
 
@@ -156,7 +158,7 @@ def _flow_troubles(operation: Operation) -> Troubles:
         figures={"ratio": np.max(ratio), "limit": SALTATION_LIMIT},
     )
     yield ratio / SALTATION_LIMIT - 1 - 1e-6, caution
-    reach = geometry.natural_vortex_length / geometry.free_height
+    reach = _vortex_reach(geometry)
     caution = Caution(
         "natural-vortex",
         f"The natural vortex is longer than the body, by {100 * (np.max(reach) - 1):.3g} % of the "
@@ -165,6 +167,16 @@ def _flow_troubles(operation: Operation) -> Troubles:
         figures={"ratio": np.max(reach)},
     )
     yield reach - 1 - 1e-6, caution
+
+
+def _vortex_reach(geometry: Geometry) -> Values:
+    """Return the natural vortex's length over the free height, or a bound if that is below 1."""
+    # The smallest inlet gives the longest vortex. One root for all designs is much quicker.
+    smallest = np.min(geometry.inlet_area / geometry.diameter**2)
+    unit = replace(geometry, diameter=1.0, inlet_height=1.0, inlet_width=smallest)
+    if np.max(bound := unit.natural_vortex_length / geometry.free_height) < 1:
+        return bound
+    return geometry.natural_vortex_length / geometry.free_height
 
 
 def _filter_troubles(filtration: Filtration, dust: Distribution) -> Troubles:
@@ -238,16 +250,29 @@ def beyond_range(model: Model[Any], operation: Operation) -> tuple[np.ndarray, s
 
 
 def _breaches(model: Model[Any], operation: Operation) -> tuple[Array, str]:
-    total, breaches = np.array(0.0), []
-    for condition, (low, high) in model.ranges_for(operation.geometry.inlet).items():
-        values = as_row(operation.shared(CONDITIONS[condition]))
+    ranges = model.ranges_for(operation.geometry.inlet).items()
+    each = (operation.shared(_RangeCheck(condition, *span)) for condition, span in ranges)
+    found = [breach for breach in each if breach]
+    total = reduce(np.add, (beyond for beyond, _ in found)) if found else np.array(0.0)
+    return total, "; ".join(how for _, how in found)
+
+
+class _RangeCheck(NamedTuple):
+    """Equal checks are one, so that models with the same range share the work."""
+
+    condition: str
+    low: float
+    high: float
+
+    def __call__(self, operation: Operation) -> tuple[Array, str] | None:
+        condition, low, high = self
+        values = as_row(CONDITIONS[condition](operation))
         beyond = _beyond(values, low, high)
-        if (outside := beyond > 0).any():
-            total, values = total + beyond, values[outside]
-            name, _, unit = condition.rstrip(")").partition(" (")
-            usual = (f"the {name} is too low", f"the {name} is too high")
-            words = _BEYOND.get(condition, usual)[int(values[0] > high)]
-            symbol, unit = f"{name} = " if "/D" in name else "", unit and f" {unit}"
-            shown = f"{symbol}{_span(values)}{unit}"
-            breaches.append(f"{words} ({shown}, where the range is {low:g} to {high:g}{unit})")
-    return total, "; ".join(breaches)
+        if not len(values := values[np.flatnonzero(beyond > 0)]):
+            return None
+        name, _, unit = condition.rstrip(")").partition(" (")
+        usual = (f"the {name} is too low", f"the {name} is too high")
+        words = _BEYOND.get(condition, usual)[int(values[0] > high)]
+        symbol, unit = f"{name} = " if "/D" in name else "", unit and f" {unit}"
+        shown = f"{symbol}{_span(values)}{unit}"
+        return beyond, f"{words} ({shown}, where the range is {low:g} to {high:g}{unit})"

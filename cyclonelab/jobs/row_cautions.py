@@ -34,8 +34,8 @@ def rate_with_cautions(
     cautions.add((1.0, caution) for caution in case.input_cautions)
     cautions.add(_of_gas(case, duty))
     cautions.add(_of_fan(duty, rated, case.duties["nominal"].is_driven))
-    if not all(np.isfinite(values.sum()) for values in rated.values()):
-        failed = ~np.all([np.isfinite(values) for values in rated.values()], axis=0)
+    results = (rated[name] for name in ("efficiency", "cut_size", "pressure_drop") if name in rated)
+    if (failed := ~np.all([np.isfinite(values) for values in results], axis=0)).any():
         rated = {name: np.where(failed, np.nan, values) for name, values in rated.items()}
         cautions.add([(failed, NO_RESULT)])
     return rated, cautions
