@@ -29,14 +29,15 @@ pictures: $(INSTALLED)
 notebook-outputs: $(INSTALLED)-dev
 	$(BIN)/python docs/notebook_outputs.py
 
-# Each main command, on the lowest versions that pyproject.toml allows.
+# Each main command and the quick tests, on the lowest versions that pyproject.toml allows.
 lowest: $(LOWEST)/installed
 	PATH="$(abspath $(LOWEST))/bin:$$PATH" .ci/commands
+	PATH="$(abspath $(LOWEST))/bin:$$PATH" .ci/quick
 
 $(LOWEST)/installed: pyproject.toml .ci/floors.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/floors.py > $(LOWEST)/floors.txt
-	$(LOWEST)/bin/pip install --quiet --no-compile --prefer-binary -c $(LOWEST)/floors.txt -e .
+	$(LOWEST)/bin/pip install --quiet --no-compile --prefer-binary -c $(LOWEST)/floors.txt -e . pytest pytest-xdist hypothesis jsonschema
 	touch $@
 
 notebooks: $(INSTALLED)-notebooks

@@ -28,7 +28,7 @@ def on_arrays(case: cyclonelab.Case, table: pd.DataFrame) -> object:
     return rate_designs(design, case.duty, case.models)
 
 
-warnings.simplefilter("ignore", UserWarning)  # many of the designs have cautions
+warnings.simplefilter("ignore", cyclonelab.CautionWarning)  # many of the designs have cautions
 boiler, table = cyclonelab.load_case(CASES / "worst_of_three.toml"), designs(1_000_000)
 lapple = boiler.replace(models={"efficiency": "lapple", "pressure_drop": "shepherd-lapple"})
 for name, case in {"lapple": lapple, "consensus": boiler.replace(models=None)}.items():

@@ -47,6 +47,10 @@ class Caution:
         return replace(self, text=f"{place}: {self.text}")
 
 
+class CautionWarning(UserWarning):
+    """The category of the Python warnings that carry cautions, for `warnings.simplefilter`."""
+
+
 def distinct(cautions: Iterable[Caution]) -> list[Caution]:
     return list(dict.fromkeys(cautions))
 

@@ -1,6 +1,6 @@
 from .case.case import Case, load_case
 from .case.json_schema import case_schema
-from .io.errors import InfeasibleError
+from .io.errors import CautionWarning, InfeasibleError
 from .jobs.calibration import Calibration, calibrate
 from .jobs.catalogue import models
 from .jobs.draw import Drawings, draw
@@ -49,6 +49,7 @@ __all__ = [
     "Analysis",
     "Calibration",
     "Case",
+    "CautionWarning",
     "Drawings",
     "DustFile",
     "Experiment",

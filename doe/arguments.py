@@ -70,8 +70,8 @@ def as_table(data: Any) -> pd.DataFrame:
         return pd.DataFrame([data] if single else dict(data))
     if isinstance(data, str) or not isinstance(data, Iterable):
         raise ValueError(
-            f"{reprlib.repr(data)} is not a table; give a DataFrame, its columns by name, or a "
-            "list of records"
+            f"a {type(data).__name__} is not a table; give a DataFrame, its columns by "
+            "name, or a list of records"
         )
     return pd.DataFrame(data)
 

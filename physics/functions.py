@@ -20,6 +20,13 @@ def _called(function: Callable[..., Any], signature: str, *arguments: Any, **key
             f"the model {name_of(function)} failed: {error}. It is called as {signature}, with "
             "arrays, so use NumPy's functions, and np.where in place of if"
         ) from error
+    except AttributeError as error:
+        if not isinstance(error.obj, Operation):
+            raise
+        raise ValueError(
+            f"the model {name_of(function)} failed: {error}. The dimensions are in its geometry, "
+            "as in operation.geometry.diameter; the rest is in its gas and its dust"
+        ) from error
     if result is None:
         raise ValueError(f"the model {name_of(function)} returns nothing")
     return np.asarray(result, dtype=float)

@@ -1,10 +1,10 @@
 """Reasons to doubt a rating."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -147,8 +147,11 @@ def _flow_troubles(operation: Operation) -> Troubles:
         figures={"velocity_m_s": np.max(fastest)},
     )
     yield fastest / (_COMPRESSIBLE_SPEED * np.sqrt(gas.pressure / gas.density)) - 1, caution
-    if geometry.inlet == "axial":  # both correlations below are for a tangential inlet
+    if geometry.inlet == "axial":  # all below is for a tangential inlet
         return
+    text = "With a tangential inlet, no model of efficiency or pressure drop sees finder_wall"
+    remedy = "It counts only in the gap around the vortex finder, and in drawings."
+    yield geometry.finder_wall > 0, Caution("finder-wall-unused", text, remedy, "note")
     ratio = operation.saltation_ratio
     caution = Caution(
         "saltation",
@@ -257,7 +260,8 @@ def _breaches(model: Model[Any], operation: Operation) -> tuple[Array, str]:
     return total, "; ".join(how for _, how in found)
 
 
-class _RangeCheck(NamedTuple):
+@dataclass(frozen=True)
+class _RangeCheck:
     """Equal checks are one, so that models with the same range share the work."""
 
     condition: str
@@ -265,7 +269,7 @@ class _RangeCheck(NamedTuple):
     high: float
 
     def __call__(self, operation: Operation) -> tuple[Array, str] | None:
-        condition, low, high = self
+        condition, low, high = self.condition, self.low, self.high
         values = as_row(CONDITIONS[condition](operation))
         beyond = _beyond(values, low, high)
         if not len(values := values[np.flatnonzero(beyond > 0)]):

@@ -62,7 +62,7 @@ print("\nRegression coefficients, with a, b and De as ratios to D:")
 print(regression.to_string(float_format="{:z.4f}".format))
 
 # 4. Search for a high efficiency and a low pressure drop, under Zhu and Lee's ratios.
-warnings.filterwarnings("ignore", "There are warnings")  # the column `cautions` keeps them
+warnings.simplefilter("ignore", cl.CautionWarning)  # the column `cautions` keeps them
 fronts = []
 for model in MODELS:
     problem = cl.Problem(lapple.replace(models={"pressure_drop": model}))
@@ -72,7 +72,8 @@ for model in MODELS:
     front = problem.table(result.X).sort_values("pressure_drop_pa")
     front.insert(0, "pressure_drop_model", model)
     fronts.append(front)
-designs = pd.concat(fronts, join="inner", ignore_index=True)
+designs = pd.concat(fronts, ignore_index=True)
+designs = designs.fillna(cl.Problem(lapple).table(designs))  # each row by both models
 designs.insert(0, "row", designs.index + 1)
 
 # 5. Rate the fronts with the default model, `consensus`, and choose the most efficient design.

@@ -29,7 +29,7 @@ ROUNDING = dict.fromkeys(RATIOS, 1) | {"efficiency (%)": 0}
 case = cyclonelab.load_case(HERE / "cases" / "multicyclone.toml")
 RESULTS.mkdir(parents=True, exist_ok=True)
 # The screening keeps to the paper's criteria. Our warnings are printed once, after the search.
-warnings.filterwarnings("ignore", "There are warnings")
+warnings.simplefilter("ignore", cyclonelab.CautionWarning)
 
 
 def cells(shape: int | list[int], millimetres: float | list[int], **settings) -> pd.DataFrame:

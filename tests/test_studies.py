@@ -199,8 +199,7 @@ def test_factorial_to_front(study, root, cli):
         exact = cyclonelab.optimize(study.lapple.replace(models={"pressure_drop": model})).table
         best = np.interp(front["pressure_drop_pa"], exact["pressure_drop_pa"], exact["efficiency"])
         assert list(front["efficiency"]) == approx(list(best), abs=0.005)
-        lacking = {"model_spread", "family_spread", "pressure_drop_pa_ogawa"}
-        assert set(exact) - set(front) <= lacking
+        assert set(exact) <= set(front) and front[list(exact)].notna().all(axis=None)
     # Zhu and Lee's ratios.
     h, S = designs["barrel_height_ratio"].round(5), designs["finder_length_ratio"].round(5)
     assert (h.between(1, 2) & S.between(1, 1.5) & (h - S).round(4).between(0.5, 1)).all()

@@ -47,12 +47,6 @@ def init(
 
 
 @app.command()
-def schema() -> None:
-    """Print the JSON Schema that lets an editor check a case file."""
-    print_json(cyclonelab.case_schema())
-
-
-@app.command()
 def rate(
     case: CaseFile = DEFAULT_CASE,
     sizes: Annotated[

@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from caution import CautionWarning
+
+__all__ = ["CautionWarning", "InfeasibleError", "about"]
+
 
 class InfeasibleError(Exception):
     """Raised when a case is valid, but no design can meet its limits or targets.

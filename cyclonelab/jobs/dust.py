@@ -210,6 +210,8 @@ def dust(
     given = {
         name: value for name, value in locals().items() if name != "file" and value is not None
     }
+    if not isinstance(file, str | os.PathLike):
+        raise ValueError(f"dust reads a file, not a {type(file).__name__}; save it as CSV first")
     try:
         options = _Options.model_validate(given)
     except ValidationError as invalid:

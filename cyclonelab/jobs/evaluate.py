@@ -3,11 +3,12 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
+from caution import CautionWarning
 from caution.names import kept_as
 from cyclonelab.case.case import Case, CaseLike
 from cyclonelab.case.measured.rows import (
@@ -96,7 +97,7 @@ def evaluate(
 
     Warns
     -----
-    UserWarning
+    CautionWarning
         Once, with the warnings about all rows and about any column that is not used.
 
     Examples
@@ -114,7 +115,7 @@ def evaluate(
         case, table = None, case
     designs, notes = (None, []) if table is None else read_designs(table)
     rows = read_rows(designs, settings, grid)
-    base = completed(case, {given.name for given in rows.settings}, models)
+    base = completed(cast(CaseLike | None, case), {given.name for given in rows.settings}, models)
     with np.errstate(all="ignore"):
         parts = [part for group in _groups(rows) for part in _parts(base, rows, *group)]
     if not any(part.columns for part in parts):
@@ -125,7 +126,7 @@ def evaluate(
             cautions.include(part.cautions, part.rows)
     notes += overlooked(rows, lambda: _settings_used(base, rows))
     if text := "\n".join([*(note.text for note in notes), cautions.summary()]).strip():
-        warnings.warn(text, stacklevel=2)
+        warnings.warn(text, CautionWarning, stacklevel=2)
     return _assembled(base, rows, parts, cautions)
 
 

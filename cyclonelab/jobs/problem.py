@@ -41,8 +41,8 @@ class Problem(tabular.Problem):
     variables : mapping, optional
         Bounds as (low, high). Of a case, any factor of `[doe]` may vary: under its own name in SI
         units (`median`), or under its column's name in that unit (`median_um`). All else stays as
-        in the case. By default they are the case's `[optimize]`, or the ranges of the runs. One
-        value fixes a variable, and three or more are its only levels. A count is a whole number.
+        in the case. By default they are the case's `[optimize]`, or what all fits' runs span.
+        One value fixes a variable, and three or more are its only levels. A count is whole.
     constraints : list of str or callable, optional
         Names such as "zhu-lee", and functions g(table) that must not exceed zero. The list takes
         the place of the case's `[optimize] constraints`.

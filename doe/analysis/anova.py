@@ -78,7 +78,7 @@ def anova_table(fit: LeastSquares, residual_parts: list[dict[str, Any]]) -> pd.D
 
 def lack_of_fit(fit: LeastSquares, settings: pd.DataFrame) -> list[dict[str, Any]]:
     """Return the residual's two parts, where some runs repeat the same settings in one block."""
-    groups = settings.groupby(list(settings), sort=False).ngroup().to_numpy()
+    groups = settings.groupby(list(settings), sort=False, observed=True).ngroup().to_numpy()
     centred = fit.observed - fit.observed.mean()
     means = np.bincount(groups, centred) / np.bincount(groups)
     pure, pure_df = float(np.sum((centred - means[groups]) ** 2)), len(groups) - len(means)

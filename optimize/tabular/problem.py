@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem as PymooProblem
 
+from caution import CautionWarning
 from caution.names import kept_as, unknown
 from doe.arguments import as_table, listed
 from optimize.tabular.sources import Fitted, Function, Limits, Settings, Source
@@ -120,7 +121,7 @@ class Problem(PymooProblem):  # type: ignore[misc]
 
         Warns
         -----
-        UserWarning
+        CautionWarning
             Once, with the warnings about all rows.
         """
         if X is None:
@@ -130,11 +131,11 @@ class Problem(PymooProblem):  # type: ignore[misc]
         added = {}
         if self.constraints:
             added["feasible"] = (self._scores(columns, limits)[1] <= 0).all(axis=1)
-        if cautions := getattr(self._source, "cautions", lambda _: None)(settings):
+        if cautions := self._source.cautions(settings):
             added["cautions"] = pd.Series(cautions.codes(), dtype=object)
             if text := cautions.summary():
-                warnings.warn(text, stacklevel=2)
-        table = pd.DataFrame(columns)
+                warnings.warn(text, CautionWarning, stacklevel=2)
+        table = self._source.table(settings, columns)
         return table.rename(columns={name: kept_as(name, table) for name in added}).assign(**added)
 
     def _points(self, X: Any) -> Array:
@@ -204,7 +205,8 @@ class Problem(PymooProblem):  # type: ignore[misc]
             return []
         table, limits = _as_frame(columns), Limits()
         for number, rule in enumerate(self._rules, start=1):
-            given, wording = rule(table), f"constraint function {number}"
+            given: Any = rule(table)
+            wording = f"constraint function {number}"
             is_labelled = isinstance(given, pd.Series | pd.DataFrame)
             if is_labelled and given.index.sort_values().equals(table.index):
                 given = given.sort_index()  # the function may have sorted or grouped the rows

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 import doe
+from caution import Caution
 from caution.names import unknown
-from doe.analysis.region import known_settings, shared_settings
+from doe.analysis.region import is_within, known_settings, shared_settings
 from doe.arguments import listed
 from optimize.tabular.domain import Domain
 from physics.arrays import Values
+from physics.row_cautions import RowCautions
 
 Settings = Mapping[str, np.ndarray]
 Limits = list[tuple[str, Values]]  # each constraint's wording, and its g
@@ -26,6 +28,14 @@ class Source(ABC):
     @abstractmethod
     def rate(self, settings: Settings, names: Sequence[str] | None) -> tuple[Any, Limits]:
         """Return at least the named columns, or else all, as a mapping or a DataFrame."""
+
+    def table(self, settings: Settings, columns: Any) -> pd.DataFrame:
+        """Return the rated columns, with any that are only for the reader."""
+        return pd.DataFrame(columns)
+
+    def cautions(self, settings: Settings) -> RowCautions | None:
+        """Return the doubts about each design, if the model knows its own limits."""
+        return None
 
     def usual_objectives(self, columns: Sequence[str]) -> dict[str, str]:
         return {name: "min" for name in columns if name not in self.domains}
@@ -104,3 +114,14 @@ class Fitted(Source):
             if names is None or name in names
         }
         return {**settings, **predicted}, []
+
+    def cautions(self, settings: Settings) -> RowCautions:
+        table = pd.DataFrame(settings)
+        found = RowCautions(len(table))
+        for response, model in self.models.items():
+            known = known_settings(model)
+            for name in table.columns.intersection(list(known)):
+                text = f"{response} is predicted beyond its runs, in {name}"
+                caution = Caution("extrapolated", text, "Narrow the bounds, or add runs there.")
+                found.add([(~is_within(table[name], known[name]).to_numpy(bool), caution)])
+        return found

@@ -184,7 +184,7 @@ def overlooked(rows: Rows, used: Callable[[], Mapping[str, Values]]) -> list[Cau
     return found
 
 
-def implausible(given: list[Given]) -> Iterator[tuple[Array, Caution]]:
+def implausible(given: list[Given]) -> Iterator[tuple[np.ndarray, Caution]]:
     """Yield the rows whose bare number is far from SI, in a setting whose other numbers are not."""
     for each in (each for each in given if each.is_bare):
         kind = SETTINGS[unstaged(each.name)[1]]

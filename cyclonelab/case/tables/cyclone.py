@@ -183,11 +183,6 @@ class CycloneTable(Table):
         return []
 
     def _unused_keys(self) -> list[str]:
-        if self.finder_wall and self.shape().inlet_type != "axial":
-            return [
-                "With a tangential inlet, finder_wall changes neither the efficiency nor the "
-                "pressure drop. It counts in the gap around the vortex finder, and in drawings."
-            ]
         if self.vanes and self.turns is not None:
             return ["The models consensus and vdi take the swirl from the vanes, and ignore turns."]
         return []

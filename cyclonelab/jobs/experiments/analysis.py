@@ -28,6 +28,7 @@ from cyclonelab.present.experiments.findings import finding
 from cyclonelab.present.experiments.next_runs import Source, next_runs
 from cyclonelab.present.experiments.taguchi import ratio_sections
 from cyclonelab.present.page import report
+from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
 from doe.analysis.assumptions import model_doubts, prediction_doubts
 from doe.analysis.fitting import fit
@@ -327,6 +328,7 @@ def of_fitted(by_response: Mapping[str, T], fits: Mapping[str, Fit]) -> dict[str
     return {name: value for name, value in by_response.items() if name in fits}
 
 
+@takes("an Experiment, which doe returns", "runs", "factors")
 def plot_trade_off(
     experiment: Analysis, ax: "Axes | None" = None, *, units: Units = "si"
 ) -> "Axes":

@@ -1,5 +1,6 @@
 """Reading grade efficiencies: in the form of Bregolin et al.'s supplement, or beside a case."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,7 @@ _SLIP_LENGTH = 0.083e-6  # m; the supplement's Stokes numbers have Cc = 1 + this
 
 
 def read_points(table: TableLike, case: CaseLike | None, options: ReadOptions) -> Points:
-    name = "the table" if isinstance(table, pd.DataFrame) else Path(table).name
+    name = Path(table).name if isinstance(table, str | os.PathLike) else "the table"
     loaded = load_case(case) if case else None
     frame, notes = _beside_case(table, loaded, options) if loaded else _supplement(table, options)
     inputs = files_of(table, *(loaded.inputs if loaded else ()))

@@ -1,6 +1,7 @@
 """Running the search for a case."""
 
 from dataclasses import replace
+from numbers import Integral
 
 import pandas as pd
 
@@ -76,7 +77,7 @@ def optimize(
     >>> round(best["efficiency"], 2), round(best["pressure_drop_pa"])
     (0.91, 1200)
     """
-    if not 0 <= seed < 2**32:
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
         raise ValueError(f"seed = {seed}: give a whole number from 0 to {2**32 - 1}")
     case = load_for("optimize" if runs is None else None, case).with_cyclones()
     if runs is None:

@@ -6,6 +6,7 @@ from functools import cache, reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from caution.names import unknown
 from cyclonelab.case.case import Case, CaseLike, load_case
@@ -22,6 +23,7 @@ from cyclonelab.io.errors import about
 from cyclonelab.io.units import parse_quantity
 from cyclonelab.jobs.row_cautions import rate_with_cautions
 from cyclonelab.jobs.search.choice import cost_column
+from cyclonelab.jobs.search.cross_check import with_spreads
 from doe.arguments import listed
 from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
@@ -157,6 +159,14 @@ class CaseSource(Source):
         # A variable under another name of its key keeps that name too.
         columns |= {name: settings[name] for name in self.aliases if names is None or name in names}
         return columns, [(rule.text, excess - TOLERANCE) for rule, excess in excesses]
+
+    def table(self, settings: Settings, columns: Any) -> pd.DataFrame:
+        """The search of `optimize` has all the columns of `pareto.csv`."""
+        table = pd.DataFrame(columns)
+        if self.is_own or "efficiency" not in table or table.empty:
+            return table
+        with np.errstate(all="ignore"):
+            return with_spreads(self.search, self._built(settings)[0], table)
 
     def cautions(self, settings: Settings) -> RowCautions:
         found = RowCautions(len(next(iter(settings.values()))))

@@ -27,8 +27,8 @@ def rated(**cyclone):
 def test_a_key_that_changes_no_result_is_noted(cyclone, name, value):
     before, after = rated(**cyclone), rated(**cyclone, **{name: value})
     assert after["efficiency"] == before["efficiency"]
-    (note,) = set(after["notes"]) - set(before["notes"])
-    assert name in note
+    said = [{*rating["notes"], *rating["warnings"]} for rating in (before, after)]
+    assert any(name in sentence for sentence in said[1] - said[0])
 
 
 @pytest.mark.parametrize(("wall", "strikes"), [("50 mm", False), ("51 mm", True)])

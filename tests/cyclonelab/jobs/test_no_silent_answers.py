@@ -34,7 +34,7 @@ CASES = {
 def with_warnings(call):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        return call(), [each for each in caught if each.category is UserWarning]
+        return call(), [each for each in caught if each.category is cl.CautionWarning]
 
 
 def codes(rating):
@@ -195,6 +195,10 @@ def test_a_table_in_any_usual_form(table):
         lambda: cl.evaluate({"dust": 2700}, flow=1),
         lambda: cl.rate(cl.rate(CASE)),
         lambda: cl.optimize(None),
+        lambda: cl.optimize(CASE, seed=1.5),
+        lambda: cl.validate([{"size": 1}]),
+        lambda: cl.dust(pd.DataFrame({"size": [1]})),
+        lambda: cl.evaluate(CASE, models={"pressure_drop": lambda operation: operation.diameter}),
         lambda: cl.load_case(CASE).replace(diameter=0.3),
         lambda: cl.load_case(CASE).replace(models="lapple"),
         lambda: cl.Problem(CASE, None, {"temperature": (20, 200)}),
@@ -214,6 +218,13 @@ def test_a_problems_table_has_the_codes_of_every_operating_point():
     table, said = with_warnings(lambda: problem.table([[0.6], [1.1], [1.6]]))
     expected = [codes(cl.rate(case.replace(cyclone={"diameter": d}))) for d in table.diameter_m]
     assert list(table.cautions) == expected and len(set(expected)) == 3 and len(said) == 1
+
+
+def test_a_fitted_problem_marks_designs_beyond_its_runs():
+    runs = pd.DataFrame({"x": [1, 2, 3, 4], "y": [2.1, 3.9, 6.1, 8]})
+    problem = cl.Problem(cl.analyze(runs, ["x"], ["y"], "linear"), None, {"x": (1, 9)})
+    table, said = with_warnings(lambda: problem.table([[4], [9]]))
+    assert (list(table.cautions), len(said)) == (["", "extrapolated"], 1)
 
 
 def test_a_problem_keeps_its_models_columns_and_reads_by_name():
