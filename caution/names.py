@@ -7,13 +7,13 @@ from itertools import chain, count
 from typing import Any
 from unicodedata import normalize
 
+from caution.errors import InputError
 from caution.meanings import SEVERAL_MEANINGS
 
 
-class UnknownNameError(ValueError, KeyError):
+class UnknownNameError(InputError, KeyError):
     """Bad input, and also a failed look-up, so that a program may catch it as either."""
 
-    __str__ = ValueError.__str__  # a KeyError would put its sentence in quotes
     what: str = ""
     name: object = None
     known: Collection[str] = ()
@@ -75,7 +75,8 @@ def unknown(
     each = (f'"{option}"' + (words and f" ({words})") for option, words in meanings.items())
     hint = f" Did you mean {' or '.join(each)}?" if meanings else ""
     options = ", ".join(map(str, list(known)[:40])) + (", ..." if len(known) > 40 else "")
-    error = UnknownNameError(f"unknown {what} {quoted(name)}.{hint} Choose from: {options}")
+    reason = f"unknown {what} {quoted(name)}.{hint} Choose from: {options}"
+    error = UnknownNameError(reason, "unknown-name", list(meanings))
     error.what, error.name, error.known, error.meanings = what, name, list(known), meanings
     return error
 

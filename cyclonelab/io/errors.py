@@ -1,11 +1,9 @@
 """Errors and their wording. Bad input raises ValueError; an impossible request, InfeasibleError."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from caution import CautionWarning
+from caution.errors import InputError, about
 
-__all__ = ["CautionWarning", "InfeasibleError", "about"]
+__all__ = ["CautionWarning", "InfeasibleError", "InputError", "about"]
 
 
 class InfeasibleError(Exception):
@@ -13,12 +11,3 @@ class InfeasibleError(Exception):
 
     The message says what cannot be met. Invalid input raises `ValueError` instead.
     """
-
-
-@contextmanager
-def about(subject: str) -> Iterator[None]:
-    """Put the file or key at fault in front of any error raised inside."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{subject}: {error}") from None
