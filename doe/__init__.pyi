@@ -1,12 +1,12 @@
 from .aliasing import aliases
-from .analysis.assumptions import model_doubts
-from .analysis.fitting import fit
-from .analysis.goals import best_settings, desirability
+from .analysis.linear.transform import BoxCox, Transform
+from .analysis.model.assumptions import model_doubts
+from .analysis.model.fitting import fit
+from .analysis.model.regression import Fit
+from .analysis.model.surface import StationaryPoint, Surface
 from .analysis.nonlinear import CurveFit, fit_curve
-from .analysis.ranking import score
-from .analysis.regression import Fit
-from .analysis.surface import StationaryPoint, Surface
-from .analysis.transform import BoxCox, Transform
+from .analysis.optimum.goals import best_settings, desirability
+from .analysis.optimum.ranking import score
 from .design.augmenting import augment
 from .design.making import make_design
 from .design.plan import Factor, Plan

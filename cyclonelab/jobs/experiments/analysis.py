@@ -30,12 +30,12 @@ from cyclonelab.present.experiments.taguchi import ratio_sections
 from cyclonelab.present.page import report
 from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
-from doe.analysis.assumptions import model_doubts, prediction_doubts
-from doe.analysis.fitting import fit
-from doe.analysis.goals import Goal, best_run, best_settings, check_goals, seeks_low
-from doe.analysis.region import NoOverlapError
-from doe.analysis.regression import Fit
-from doe.analysis.taguchi import best_levels, response_table
+from doe.analysis.model.assumptions import model_doubts, prediction_doubts
+from doe.analysis.model.fitting import fit
+from doe.analysis.model.regression import Fit
+from doe.analysis.optimum.goals import Goal, best_run, best_settings, check_goals, seeks_low
+from doe.analysis.optimum.region import NoOverlapError
+from doe.analysis.optimum.taguchi import best_levels, response_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from doe.analysis.regression import Fit
+from doe.analysis.model.regression import Fit
 from doe.terms import CURVATURE, label
 
 _MEASURES = (

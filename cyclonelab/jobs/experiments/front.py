@@ -10,10 +10,10 @@ import optimize
 from caution import Caution
 from cyclonelab.present.display import figures
 from cyclonelab.present.section import Section
-from doe.analysis.fitting import with_remedy
-from doe.analysis.goals import Goal, limits_of, seeks_low
-from doe.analysis.region import idle_setting, predicted_within, shared_region
-from doe.analysis.regression import Fit
+from doe.analysis.model.fitting import with_remedy
+from doe.analysis.model.regression import Fit
+from doe.analysis.optimum.goals import Goal, limits_of, seeks_low
+from doe.analysis.optimum.region import idle_setting, predicted_within, shared_region
 from optimize import tabular
 
 PICTURE = "pareto.png"

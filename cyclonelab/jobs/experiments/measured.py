@@ -22,8 +22,8 @@ from cyclonelab.jobs.experiments.repeats import (
     with_ratios,
 )
 from cyclonelab.present.experiments.next_runs import Source
-from doe.analysis.goals import Goal
-from doe.analysis.taguchi import ratio_kind
+from doe.analysis.optimum.goals import Goal
+from doe.analysis.optimum.taguchi import ratio_kind
 from doe.arguments import as_table, by_name, require_text, texts, weights_by_name
 
 

@@ -37,7 +37,7 @@ from cyclonelab.present.experiments import analysis as summary
 from cyclonelab.present.experiments.plans import aliasing_section
 from cyclonelab.present.section import Section
 from doe.aliasing import aliases
-from doe.analysis.goals import Goal
+from doe.analysis.optimum.goals import Goal
 from doe.terms import TooLargeError
 from physics.stages import Line
 from physics.validity import doubts

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
-from doe.analysis.fitting import with_remedy
-from doe.analysis.taguchi import ratios
+from doe.analysis.model.fitting import with_remedy
+from doe.analysis.optimum.taguchi import ratios
 from doe.arguments import numbers, texts
 
 Repeats: TypeAlias = Mapping[str, Sequence[str]] | Sequence[str]

@@ -10,9 +10,9 @@ from caution import Caution
 from cyclonelab.present.display import figure, figures
 from cyclonelab.present.experiments.findings import in_words, settings_text
 from cyclonelab.present.section import Section
-from doe.analysis.goals import Goal, limits_of, seeks_low
-from doe.analysis.reduction import SIGNIFICANT
-from doe.analysis.regression import Fit
+from doe.analysis.inference.reduction import SIGNIFICANT
+from doe.analysis.model.regression import Fit
+from doe.analysis.optimum.goals import Goal, limits_of, seeks_low
 from doe.coding import log_label
 
 _MOST_ROWS = 40

@@ -5,9 +5,9 @@ from typing import Any
 
 from caution import Caution
 from cyclonelab.present.display import figure
-from doe.analysis.fitting import named_rows
-from doe.analysis.regression import Fit
-from doe.analysis.transform import Transform
+from doe.analysis.linear.transform import Transform
+from doe.analysis.model.fitting import named_rows
+from doe.analysis.model.regression import Fit
 from doe.terms import CURVATURE, Term, label
 
 _MOST_NAMED = 6

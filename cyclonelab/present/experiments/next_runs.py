@@ -10,9 +10,9 @@ from caution import Caution
 from cyclonelab.present.display import figure
 from cyclonelab.present.experiments.findings import outliers, settings_text
 from cyclonelab.present.terminal import command_line
-from doe.analysis.assumptions import twins
-from doe.analysis.goals import Goal, limits_of, seeks_low
-from doe.analysis.regression import Fit
+from doe.analysis.model.assumptions import twins
+from doe.analysis.model.regression import Fit
+from doe.analysis.optimum.goals import Goal, limits_of, seeks_low
 from doe.terms import CURVATURE
 
 _REFITS = ("transform", "overlooked", "lack-of-fit")

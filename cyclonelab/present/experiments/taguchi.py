@@ -7,7 +7,7 @@ import pandas as pd
 from cyclonelab.present.display import figure
 from cyclonelab.present.experiments.findings import settings_text
 from cyclonelab.present.section import Cells, Section
-from doe.analysis.taguchi import FORMULAS, best_levels
+from doe.analysis.optimum.taguchi import FORMULAS, best_levels
 
 _MOST_LEVELS = 40
 

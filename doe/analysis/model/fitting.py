@@ -7,12 +7,12 @@ import pandas as pd
 
 from caution import Caution
 from caution.names import unknown
-from doe.analysis.least_squares import LeastSquares
-from doe.analysis.reduction import backward
-from doe.analysis.regression import Fit
-from doe.analysis.solving import solve
-from doe.analysis.split_plot import SplitPlot, split_plot, whole_plots
-from doe.analysis.transform import TRANSFORMS, BoxCox, Transform, box_cox
+from doe.analysis.inference.reduction import backward
+from doe.analysis.linear.least_squares import LeastSquares
+from doe.analysis.linear.solving import solve
+from doe.analysis.linear.split_plot import SplitPlot, split_plot, whole_plots
+from doe.analysis.linear.transform import TRANSFORMS, BoxCox, Transform, box_cox
+from doe.analysis.model.regression import Fit
 from doe.arguments import Names, as_table, require_text, texts, with_columns
 from doe.coding import in_logs
 from doe.default_model import Layout, default_model

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from doe.analysis.least_squares import LeastSquares
+from doe.analysis.linear.least_squares import LeastSquares
 from doe.arguments import as_points
 from doe.coding import Array, from_logs, in_logs, span_of
 from doe.terms import CURVATURE, degree

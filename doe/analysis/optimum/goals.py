@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from caution.names import unknown
-from doe.analysis.region import Region, predicted_within
-from doe.analysis.regression import Fit
+from doe.analysis.model.regression import Fit
+from doe.analysis.optimum.region import Region, predicted_within
 from doe.arguments import listed, numbers, weights_by_name, with_columns
 from doe.coding import Array
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from doe.analysis.least_squares import LeastSquares
+from doe.analysis.linear.least_squares import LeastSquares
 from doe.coding import Array, triangular
 
 _MOST_OUTLIERS = 30

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from doe.analysis.least_squares import LeastSquares, t_quantile
+from doe.analysis.linear.least_squares import LeastSquares, t_quantile
 from doe.coding import from_logs, in_logs
 
 MOST_LEVELS = 30  # each pair's p is a double integral

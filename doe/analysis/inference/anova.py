@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from doe.analysis.least_squares import LeastSquares, basis
-from doe.analysis.shares import explained
-from doe.analysis.split_plot import SplitPlot
+from doe.analysis.inference.shares import explained
+from doe.analysis.linear.least_squares import LeastSquares, basis
+from doe.analysis.linear.split_plot import SplitPlot
 from doe.coding import Array, Coding
 from doe.terms import CURVATURE, Term, label
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import comb
 
-from doe.analysis.least_squares import LeastSquares, basis
+from doe.analysis.linear.least_squares import LeastSquares, basis
 from doe.coding import Array, triangular
 from doe.terms import Term
 

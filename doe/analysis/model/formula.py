@@ -14,8 +14,8 @@ import patsy.builtins  # type: ignore[import-untyped]
 import statsmodels.formula
 from statsmodels.regression.linear_model import OLS
 
-from doe.analysis.least_squares import LeastSquares
-from doe.analysis.transform import Transform
+from doe.analysis.linear.least_squares import LeastSquares
+from doe.analysis.linear.transform import Transform
 from doe.arguments import as_points, numbers
 from doe.coding import Coding, Scale
 from doe.terms import CURVATURE, label

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from doe.analysis.diagnostics import inflation
-from doe.analysis.least_squares import LeastSquares, t_quantile
-from doe.analysis.transform import Transform
+from doe.analysis.inference.diagnostics import inflation
+from doe.analysis.linear.least_squares import LeastSquares, t_quantile
+from doe.analysis.linear.transform import Transform
 from doe.coding import column_label
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
-from doe.analysis.least_squares import LeastSquares, regress
+from doe.analysis.linear.least_squares import LeastSquares, regress
 from doe.coding import Array, triangular
 
 Plots = NDArray[np.intp]  # each run's whole plot, numbered from 0

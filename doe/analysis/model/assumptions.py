@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
-from doe.analysis.fitting import named_rows, with_remedy
-from doe.analysis.reduction import SIGNIFICANT
-from doe.analysis.regression import Fit
+from doe.analysis.inference.reduction import SIGNIFICANT
+from doe.analysis.model.fitting import named_rows, with_remedy
+from doe.analysis.model.regression import Fit
 from doe.default_model import Layout
 from doe.terms import Term, label, precedence
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from caution import Caution
 from doe.aliasing import dependent_columns
-from doe.analysis.least_squares import LeastSquares, regress
+from doe.analysis.linear.least_squares import LeastSquares, regress
 from doe.coding import (
     Coding,
     Column,

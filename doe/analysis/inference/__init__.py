@@ -1,0 +1,1 @@
+"""What a solved model shows: its ANOVA, estimates, comparisons and significant terms."""

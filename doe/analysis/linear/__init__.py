@@ -1,0 +1,1 @@
+"""Solving a linear model: least squares, split plots and transforms of the response."""

@@ -1,0 +1,1 @@
+"""Choosing settings: desirability, the region to search, rankings and Taguchi's ratios."""
