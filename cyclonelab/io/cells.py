@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from functools import cached_property
 
+from caution.errors import InputError, about
 from caution.names import quoted
 from cyclonelab.io.grids import Cell, Grid
 from cyclonelab.io.numbers import read_number
@@ -89,8 +90,9 @@ class NumberReader:
             if cell not in known:
                 try:
                     known[cell] = self._number(cell, marks)
-                except ValueError as error:
-                    raise ValueError(f"line {line}, column {quoted(name)}: {error}") from None
+                except ValueError:
+                    with about(f"line {line}, column {quoted(name)}"):
+                        raise
         return [known[cell] for cell in cells]
 
     def _number(self, cell: Cell, marks: set[str]) -> float:
@@ -108,15 +110,17 @@ class NumberReader:
             value for value in readings.values() if value is not None and math.isfinite(value)
         }
         if not values:
-            raise ValueError(f"{quoted(cell)} is not a number; correct it or leave the cell empty")
+            reason = f"{quoted(cell)} is not a number; correct it or leave the cell empty"
+            raise InputError(reason, "not-a-number")
         if len(values) == 1:
             return values.pop()
         marks = marks or self.file_marks
         if not marks and "." in cell and self._grid.delimiter != ";":
             marks = {"."}
         if len(marks) != 1:
-            raise ValueError(
+            raise InputError(
                 f"{quoted(cell)} is ambiguous: it may be {min(values):g} or {max(values):g}. "
-                + self.remedy
+                + self.remedy,
+                "ambiguous-number",
             )
         return readings[next(iter(marks))] or 0.0

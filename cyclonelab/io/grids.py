@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -27,6 +27,12 @@ class Spaced(str):
     typed: str
 
 
+class Figure(str):
+    """Text that stands in a table as a number does, such as `2-5` or `12 m/s`."""
+
+    __slots__ = ()
+
+
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
@@ -42,6 +48,15 @@ class Grid(NamedTuple):
     sheet: str = ""
     delimiter: str = ""
     is_padded: bool = False  # every line has as many cells, as when a spreadsheet saved it
+
+    def with_figures(self, is_figure: Callable[[str], bool]) -> "Grid":
+        """Return the grid with such words marked, so that the table finder counts them as data."""
+
+        def marked(cell: Cell) -> Cell:
+            is_text = isinstance(cell, str) and not is_number(cell)
+            return Figure(cell) if is_text and is_figure(str(cell)) else cell
+
+        return self._replace(rows=[Row(r.line, list(map(marked, r.cells))) for r in self.rows])
 
 
 def read_grids(content: bytes, most_rows: int = MAX_ROWS) -> list[Grid]:
@@ -64,8 +79,8 @@ def read_grids(content: bytes, most_rows: int = MAX_ROWS) -> list[Grid]:
 
 
 def is_number(cell: Cell) -> bool:
-    """Return whether a cell holds a number, or a formula that stands in for one."""
-    if not isinstance(cell, str) or isinstance(cell, Uncalculated):
+    """Return whether a cell holds a number, or a formula or figure that stands in for one."""
+    if not isinstance(cell, str) or isinstance(cell, Uncalculated | Figure):
         return True
     return _spells_number(cell.removesuffix("%"))
 

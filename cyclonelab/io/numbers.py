@@ -2,6 +2,8 @@
 
 import re
 
+from caution.errors import InputError
+
 # After a multiplication sign, 10-5 is a power whose raised type was lost. 105 stays unread.
 _TIMES_TEN = (
     r" ?[×xX*·⋅∙•] ?10(?: ?(?:\^|\*\*) ?[({]?[-+–]? ?\d{1,3}[)}]?|[-+–]\d{1,3}(?![\d.,]\d)"
@@ -47,11 +49,12 @@ def parse_number(text: str) -> float:
     """
     with_point, with_comma = read_number(text, "."), read_number(text, ",")
     if with_point is not None and with_comma not in (None, with_point) and "," in text:
-        raise ValueError(
+        raise InputError(
             f"{text} is ambiguous: the comma may mark thousands or decimals. "
-            f"Write {with_point:.10g} or {with_comma:.10g}"
+            f"Write {with_point:.10g} or {with_comma:.10g}",
+            "ambiguous-number",
         )
     number = with_point if with_point is not None else with_comma
     if number is None:
-        raise ValueError(f"{text} is not a number")
+        raise InputError(f"{text} is not a number", "not-a-number")
     return number

@@ -36,7 +36,9 @@ class Body:
     others: list[Row] = field(default_factory=list)
 
 
-def read_body(header: Header, used: Collection[int], factors: Collection[int] = ()) -> Body:
+def read_body(
+    header: Header, used: Collection[int], factors: Collection[int] = (), summaries: bool = True
+) -> Body:
     """Return the rows of data. The columns that are `used` may hold no stray word."""
     body, table = Body(), _Table(header, used)
     below = header.grid.rows[header.end :]
@@ -48,8 +50,8 @@ def read_body(header: Header, used: Collection[int], factors: Collection[int] = 
     remarks: list[Row] = []
     for is_first, rows in _blocks(below, comments, table):
         table.sort(rows, is_first, body, remarks)
-    summaries = summary_rows(body.rows, table.columns, table.numeric, factors)
-    body.rows = [row for row in body.rows if row.line not in summaries]
+    summed = summary_rows(body.rows, table.columns, table.numeric, factors) if summaries else {}
+    body.rows = [row for row in body.rows if row.line not in summed]
     if not body.rows:
         line = header.row.line
         hint = (
@@ -60,12 +62,12 @@ def read_body(header: Header, used: Collection[int], factors: Collection[int] = 
         table.require_width(row)
     named = {row.line: first_text(row) for row in remarks if is_summary_label(first_text(row))}
     remarks = [row for row in remarks if row.line not in named]
-    if summaries := dict(sorted((summaries | named).items())):
-        labels = ", ".join(map(quoted, [*dict.fromkeys(filter(None, summaries.values()))][:12]))
-        text = f"Left out {lines_text(list(summaries))} as a summary of the other rows"
+    if summed := dict(sorted((summed | named).items())):
+        labels = ", ".join(map(quoted, [*dict.fromkeys(filter(None, summed.values()))][:12]))
+        text = f"Left out {lines_text(list(summed))} as a summary of the other rows"
         text += f": {labels}." if labels else "."
         remedy = "If such a line is a run, label it like the other runs."
-        figures = {"line": min(summaries), "lines": list(summaries)}
+        figures = {"line": min(summed), "lines": list(summed)}
         body.notes.append(Caution("skipped-line", text, remedy, "note", figures))
     above = [row for row in header.grid.rows[: header.start] if table.numbers(row) > 1]
     for rows, what in (
@@ -136,7 +138,7 @@ class _Table:
         data = [each for each in below if not self.is_wordy(each)]
         if not data or words < min(2, len(self.columns)):
             return False
-        if sorted(self._words(row)) == sorted(self._own[0]):
+        if sorted(self._words(row)) in map(sorted, self._own[:1]):
             raise ValueError(
                 f"line {row.line} repeats the headings in another order; give every block of rows "
                 "the same order of columns"

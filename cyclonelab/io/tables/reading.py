@@ -15,7 +15,7 @@ from caution import Caution
 from caution.names import choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
 from cyclonelab.io.design_points import short_names
-from cyclonelab.io.errors import about
+from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.frames import as_table, pd
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Spaced, is_number, read_grids
 from cyclonelab.io.tables.bodies import read_body
@@ -138,8 +138,8 @@ def read_table(
                         columns[name] = _labels(cells, verbatim)
                     continue
                 columns[name] = reader.column(cells, lines, name)
-            except ValueError as error:
-                if is_needed or not is_other or "is not a number" not in str(error):
+            except InputError as error:
+                if is_needed or not is_other or error.code != "not-a-number":
                     raise
                 columns[name] = _labels(cells, verbatim=True)  # it is only passed on
                 continue
