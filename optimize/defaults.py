@@ -8,7 +8,7 @@ import numpy as np
 
 from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.passage import settled
 from physics.stages import Line
 

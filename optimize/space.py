@@ -9,23 +9,13 @@ import numpy as np
 
 from optimize.problem import Variable
 from physics.arrays import Values
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.geometry import Shape
 from physics.stages import Cyclones, Line, Stage, staged
 
 Range = tuple[float, float]
 
-# Wide enough to hold every slot-inlet family and the Zhu and Lee ratios.
-DEFAULT_RATIOS: dict[str, Range] = {
-    "inlet_height": (0.3, 0.8),
-    "inlet_width": (0.12, 0.35),
-    "inlet_diameter": (0.15, 0.45),
-    "finder_diameter": (0.3, 0.75),
-    "finder_length": (0.5, 1.5),
-    "barrel_height": (1.0, 2.5),
-    "total_height": (3.0, 5.0),
-    "dust_outlet_diameter": (0.2, 0.5),
-}
+DEFAULT_RATIOS = {name: record.usual_ratios for name, record in ANY_DIMENSIONS.items()}
 DEFAULT_VELOCITY: Range = (10.0, 30.0)
 _UNITS = {"diameter": " m", "fiber_diameter": " m", "thickness": " m", "area": " m²"}
 _INLET_AREAS: Range = (0.01, 0.8)  # over D²: beyond any cyclone, so that velocity sets the size
@@ -70,9 +60,8 @@ class CycloneSpace:
     def variables(self) -> list[Variable]:
         low, high = self.ranges["diameter"]
         standard = replace(self.shape, ratios={}, lengths={}).at((low * high) ** 0.5)
-        return _variables(
-            self.ranges, {name: float(standard.ratio(name)) for name in ANY_DIMENSIONS}
-        )
+        usual = [name for name, record in ANY_DIMENSIONS.items() if not record.optional]
+        return _variables(self.ranges, {name: float(standard.ratio(name)) for name in usual})
 
     def stage(self, values: Mapping[str, Values]) -> Cyclones:
         ratios = {name: values[name] for name in ANY_DIMENSIONS if name in values}

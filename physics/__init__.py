@@ -1,7 +1,8 @@
 """Gas, dust and cyclone models. Arrays in, arrays out, SI units; no files and no printing."""
 
 from caution import Caution
-from physics.cyclone.families import DIMENSIONS, FAMILIES
+from physics.cyclone.dimensions import DIMENSIONS
+from physics.cyclone.families import FAMILIES
 from physics.cyclone.geometry import Geometry, Shape, Vanes
 from physics.dust import Binned, Dust, LogNormal, RosinRammler
 from physics.fiber.filter import Filter

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Values, as_row, take
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS, OPTIONAL_DIMENSIONS
 from physics.cyclone.rules import BUILDABLE
 from physics.dust import LogNormal, RosinRammler
 from physics.operation import Duty
@@ -45,7 +45,9 @@ def _of_stage(stage: Stage) -> Iterator[Fault]:
         if geometry.inlet in limit.inlets:
             lengths = limit.smaller(geometry), limit.larger(geometry)
             yield Fault(limit.rule, limit.broken(geometry), lengths)
-    yield from _above(0, **{n: getattr(geometry, n) for n in DIMENSIONS if n not in first})
+    for name in (*DIMENSIONS, *OPTIONAL_DIMENSIONS):
+        if name not in first and (length := getattr(geometry, name)) is not None:
+            yield from _above(0, **{name: length})
 
 
 def _of_duty(duty: Duty) -> Iterator[Fault]:

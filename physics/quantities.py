@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Values
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 from physics.fiber.filter import Filter, Filtration
 from physics.grade import GradeCurve
 from physics.line_quantities import (

@@ -15,7 +15,7 @@ import numpy as np
 from caution import Caution, distinct
 from caution.names import choose, name_of
 from physics.arrays import Values
-from physics.cyclone.families import INLETS, Inlet
+from physics.cyclone.dimensions import INLETS, Inlet
 from physics.functions import as_efficiency, as_pressure_drop
 from physics.grade import GradeCurve
 from physics.operation import Operation

@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from physics.arrays import Batch, Values
-from physics.cyclone.families import DIMENSIONS
-from physics.cyclone.geometry import Geometry
+from physics.cyclone.geometry import Geometry, dimensions_of
 from physics.fiber.filter import Filter, Filtration
 from physics.operation import Duty, Operation
 
@@ -32,8 +31,8 @@ class Cyclones(Batch):
         return Operation(self.geometry, duty.flow / self.count, duty.gas, duty.dust)
 
     def described(self, flow: Values) -> dict[str, Values]:
-        extra = {"axial": ("finder_wall", "turns"), "round": ("inlet_diameter",)}
-        names = ("diameter", *DIMENSIONS, *extra.get(self.geometry.inlet, ()))
+        of_cell = ("finder_wall", "turns") if self.geometry.inlet == "axial" else ()
+        names = ("diameter", *dimensions_of(self.geometry), *of_cell)
         values = {name: getattr(self.geometry, name) for name in names}
         return values | {"count": self.count, "flow": flow}
 

@@ -11,7 +11,7 @@ from cyclonelab.present.display import figure, noun_of, shown_unit, with_unit
 from optimize.constraints import KEPT_FLOW
 from optimize.prices import relaxed
 from optimize.problem import Bound, Constraint, Kind, Threshold
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.rules import SALTATION_LIMIT
 from physics.practice import NARROWEST_PASSAGE
 from physics.stages import unstaged

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics import flow
 from physics.arrays import Array, as_row
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 from physics.cyclone.rules import buildable
 from physics.grade import GradeCurve
 from physics.operation import Operation

@@ -20,7 +20,7 @@ from physics.correlations.loading import (
     loaded_curve,
 )
 from physics.correlations.references import REFERENCES
-from physics.cyclone.families import INLETS
+from physics.cyclone.dimensions import INLETS
 from physics.cyclone.geometry import Geometry
 from physics.gas import Gas
 from physics.grade import GradeCurve

@@ -10,7 +10,7 @@ from physics.correlations.barth import barth_muschelknautz_euler
 from physics.correlations.consensus import RANGES, clean_vortex, cleaned, with_sound_finder
 from physics.correlations.references import DUST_LOADINGS, DUSTY_OVER_CLEAN, REFERENCES, STUDENT_95
 from physics.correlations.velocity_heads import casal, dirgo, shepherd_lapple
-from physics.cyclone.families import INLETS
+from physics.cyclone.dimensions import INLETS
 from physics.operation import Operation
 from physics.registry import register
 

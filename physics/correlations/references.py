@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 from physics.cyclone.geometry import Geometry, Shape
 from physics.dust import Dust, LogNormal, RosinRammler
 from physics.gas import Gas

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.arrays import Array, Values
 from physics.correlations.muschelknautz import constriction, slot_wall_speed
-from physics.cyclone.families import INLETS
+from physics.cyclone.dimensions import INLETS
 from physics.cyclone.geometry import VANE_CONSTRICTIONS, WRAP_ANGLES, Geometry
 from physics.grade import GradeCurve, carried_share
 from physics.operation import Operation

@@ -2,31 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias, get_args
+from typing import ClassVar
 from unicodedata import normalize
 
 import numpy as np
 
 from caution.names import nearest, unknown
 from physics.arrays import Values
+from physics.cyclone.dimensions import ANY_DIMENSIONS as ANY_DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS as DIMENSIONS
+from physics.cyclone.dimensions import INLETS as INLETS
+from physics.cyclone.dimensions import TANGENTIAL as TANGENTIAL
+from physics.cyclone.dimensions import Inlet as Inlet
+from physics.cyclone.dimensions import required_dimensions
 
-Inlet: TypeAlias = Literal["slot", "round", "scroll", "half-scroll", "axial"]
-INLETS: tuple[Inlet, ...] = get_args(Inlet)
-TANGENTIAL = INLETS[:-1]
-
-SYMBOLS = {
-    "inlet_height": "a",
-    "inlet_width": "b",
-    "finder_diameter": "De",
-    "finder_length": "S",
-    "barrel_height": "h",
-    "total_height": "H",
-    "dust_outlet_diameter": "B",
-}
-DIMENSIONS = tuple(SYMBOLS)
-CELL_DIMENSIONS = DIMENSIONS[2:]  # an axial cell's inlet is the ring around its vortex finder
-ROUND_DIMENSIONS = ("inlet_diameter", *CELL_DIMENSIONS)
-ANY_DIMENSIONS = (*DIMENSIONS, "inlet_diameter")
+SYMBOLS = {name: ANY_DIMENSIONS[name].symbol for name in DIMENSIONS}
+CELL_DIMENSIONS = required_dimensions("axial")
+ROUND_DIMENSIONS = required_dimensions("round")
 
 
 def inlet_ring(diameter: Values, finder_diameter: Values, wall: Values) -> tuple[Values, Values]:

@@ -8,16 +8,14 @@ import numpy as np
 
 from caution.names import choose
 from physics.arrays import Batch, Values, as_values
-from physics.cyclone.families import (
+from physics.cyclone.dimensions import (
     ANY_DIMENSIONS,
-    CELL_DIMENSIONS,
     DIMENSIONS,
-    FAMILIES,
-    ROUND_DIMENSIONS,
+    OPTIONAL_DIMENSIONS,
     Inlet,
-    family_named,
-    inlet_ring,
+    required_dimensions,
 )
+from physics.cyclone.families import FAMILIES, family_named, inlet_ring
 
 STEEL_ROUGHNESS = 4.6e-5  # m, commercial steel
 SQUARE_OVER_BORE = float(np.sqrt(np.pi)) / 2  # a round inlet is rated as the square of its area
@@ -231,6 +229,13 @@ class Geometry(Batch):
         return length / self.diameter
 
 
+def dimensions_of(geometry: Geometry) -> tuple[str, ...]:
+    """Return the dimensions that a cyclone has: the seven, a round inlet's, and optional ones."""
+    of_inlet = ("inlet_diameter",) if geometry.inlet == "round" else ()
+    optional = [name for name in OPTIONAL_DIMENSIONS if getattr(geometry, name) is not None]
+    return (*DIMENSIONS, *of_inlet, *optional)
+
+
 @dataclass(frozen=True)
 class Shape(Batch):
     """The proportions of a cyclone, from which `at` makes a `Geometry` of any diameter.
@@ -286,9 +291,7 @@ class Shape(Batch):
     @property
     def dimensions(self) -> tuple[str, ...]:
         """Return the dimensions that define this kind of cyclone."""
-        return {"axial": CELL_DIMENSIONS, "round": ROUND_DIMENSIONS}.get(
-            self.inlet_type, DIMENSIONS
-        )
+        return required_dimensions(self.inlet_type)
 
     def changed(self, ratios: Mapping[str, Values], lengths: Mapping[str, Values]) -> "Shape":
         """Return the shape with some dimensions replaced, however they were given before."""

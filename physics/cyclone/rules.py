@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.arrays import Values
-from physics.cyclone.families import INLETS, TANGENTIAL, Inlet
+from physics.cyclone.dimensions import INLETS, TANGENTIAL, Inlet
 from physics.cyclone.geometry import Geometry
 
 SALTATION_LIMIT = 1.35  # inlet over saltation velocity; above it, collected dust is picked up

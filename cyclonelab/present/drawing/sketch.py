@@ -8,11 +8,11 @@ from typing import NamedTuple
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import number
 from cyclonelab.present.drawing.outline import Outline, Point
-from physics.cyclone.families import SYMBOLS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.hopper import Hopper
 from physics.stages import Cyclones
 
-_NAMES = {"D": "diameter", "Di": "inlet_diameter"} | {s: name for name, s in SYMBOLS.items()}
+_NAMES = {"D": "diameter"} | {record.symbol: name for name, record in ANY_DIMENSIONS.items()}
 _SEGMENTS = 72  # of a scroll, to a turn
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cyclonelab.present.drawing.openfoam import isotropic, vector
 from cyclonelab.present.wedge.blocks import Wedge
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 from physics.flow.inlet import ports_of
 from physics.flow.mesh import Mesh, Proportions, mesh_of
 from physics.flow.operators import Operators
