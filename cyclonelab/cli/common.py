@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cyclonelab.io.write import json_text, output_warnings
+from caution import as_records, held_back
+from cyclonelab.io.write import json_text
 from cyclonelab.present.terminal import print_sections, printable
 
 if TYPE_CHECKING:
@@ -103,15 +104,13 @@ def deliver(
 ) -> list[Path]:
     """Save a result's files, then print it, with its warnings last where they will be seen."""
     system: Units = "us" if units is UnitSystem.us else "si"
-    with output_warnings() as held:
+    with held_back() as held:
         written = result.save(out, system) if out else []
-    warnings = [*result.warnings, *map(str, held)]
+    warnings = [*result.warnings, *(caution.text for caution in held)]
     if as_json:
         data = result.to_dict()
         if held:
-            blank = {"severity": "warning", "subject": "", "figures": {}}
-            more = [{"code": w.code, "text": str(w), "remedy": w.remedy} | blank for w in held]
-            data |= {"warnings": warnings, "cautions": [*data.get("cautions", []), *more]}
+            data |= {"warnings": warnings, "cautions": data.get("cautions", []) + as_records(held)}
         print_json(data)
     else:
         sections = result.sections(system) if verbose else result.first_screen(system)

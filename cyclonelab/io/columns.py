@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Mapping, Sequence
+from functools import cache, reduce
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from cyclonelab.io.frames import pd
 from physics.arrays import Array, Values
-from physics.cyclone.families import SYMBOLS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.quantities import Quantity
 from physics.stages import unstaged
 
@@ -37,77 +37,160 @@ AREA = Measure("_m2", 1, ("m²", 1), ("ft²", 0.3048**-2))
 SPEED = Measure("_m_s", 1, ("m/s", 1), ("ft/min", 60 / 0.3048))
 MASS_FLOW = Measure("_kg_h", 3600, ("kg/h", 3600), ("lb/h", 7936.6414))
 CONCENTRATION = Measure("_mg_m3", 1e6, ("mg/m³", 1e6), ("gr/ft³", 436.99572))
+DUST_LOAD = Measure("_g_m2_h", 3.6e6, ("g/(m² h)", 3.6e6), ("lb/(ft² h)", 737.33811))
+FLOW = Measure("_m3_s", 1, ("m³/h", 3600), ("cfm", 60 / 0.3048**3))
+POWER = Measure("_w", 1, ("kW", 1e-3), ("hp", 1 / 745.69987))
+VOLUME = Measure("_m3", 1, ("m³", 1), ("ft³", 0.3048**-3))
+TEMPERATURE = Measure("_k", 1, ("K", 1), ("°R", 1.8))
+PRESSURE = Measure("_pa", 1, ("kPa", 1e-3), ("psia", 1 / 6894.7573))
+DENSITY = Measure("_kg_m3", 1, ("kg/m³", 1), ("lb/ft³", 0.06242796))
+LOADING = Measure("_g_m3", 1e3, ("g/m³", 1e3), CONCENTRATION.us)
+EMISSION = Measure("_mg_nm3", 1e6, ("mg/Nm³", 1e6), ("mg/Nm³", 1e6))
+MASS = Measure("_kg", 1, ("kg", 1), ("lb", 2.2046226))
 
-QUANTITIES: dict[str, tuple[str, Measure]] = {
-    "diameter": ("Diameter D", METRES),
-    **{
-        name: (f"{name.replace('_', ' ').capitalize()} {symbol}", METRES)
-        for name, symbol in SYMBOLS.items()
-    },
-    "finder_diameter": ("Vortex finder diameter De", METRES),
-    "finder_length": ("Vortex finder length S", METRES),
-    "inlet_diameter": ("Inlet diameter Di", METRES),
-    "inlet_diameter_ratio": ("Di/D", PLAIN),
-    "finder_wall": ("Vortex finder wall t", METRES),
-    "turns": ("Turns Ne", PLAIN),
-    "count": ("Cyclones", PLAIN),
-    "flow": ("Flow", Measure("_m3_s", 1, ("m³/h", 3600), ("cfm", 60 / 0.3048**3))),
-    "inlet_velocity": ("Inlet velocity", SPEED),
-    "cut_size": ("Cut size", MICRONS),
-    "aerodynamic_cut_size": ("Cut size", AERODYNAMIC),
-    "efficiency": ("Efficiency", PERCENT),
-    "grade_efficiency": ("Grade efficiency", PERCENT),
-    "pressure_drop": ("Pressure drop", PASCALS),
-    "fan_power": ("Fan power", Measure("_w", 1, ("kW", 1e-3), ("hp", 1 / 745.69987))),
-    "outlet_concentration": ("Outlet dust", CONCENTRATION),
-    "outlet_pm10": ("Outlet PM10", CONCENTRATION),
-    "outlet_pm2_5": ("Outlet PM2.5", CONCENTRATION),
-    "euler_number": ("Euler number", PLAIN),
-    "stokes_number": ("Stokes number", PLAIN),
-    "volume": ("Volume", Measure("_m3", 1, ("m³", 1), ("ft³", 0.3048**-3))),
-    "plate_area": ("Plate area", AREA),
-    "size": ("Size", MICRONS),
-    **{f"{name}_ratio": (f"{symbol}/D", PLAIN) for name, symbol in SYMBOLS.items()},
-    "temperature": ("Temperature", Measure("_k", 1, ("K", 1), ("°R", 1.8))),
-    "pressure": ("Pressure", Measure("_pa", 1, ("kPa", 1e-3), ("psia", 1 / 6894.7573))),
-    "dust_density": ("Dust density", Measure("_kg_m3", 1, ("kg/m³", 1), ("lb/ft³", 0.06242796))),
-    "loading": ("Loading", Measure("_g_m3", 1e3, ("g/m³", 1e3), CONCENTRATION.us)),
-    "median": ("Median size", MICRONS),
-    "fiber_diameter": ("Fiber diameter", MICRONS),
-    "packing": ("Packing", PLAIN),
-    "filter_thickness": ("Thickness", METRES),
-    "filter_area": ("Filter area", AREA),
-    "face_velocity": ("Face velocity", SPEED),
-    "overall_penetration": ("Penetration", PLAIN),
-    "cyclone_efficiency": ("Cyclone efficiency", PERCENT),
-    "cyclone_pressure_drop": ("Cyclone pressure drop", PASCALS),
-    "cyclone_outlet_concentration": ("Dust after the cyclones", CONCENTRATION),
-    "cyclone_outlet_pm2_5": ("PM2.5 after the cyclones", CONCENTRATION),
-    "filter_efficiency": ("Filter efficiency", PERCENT),
-    "filter_pressure_drop": ("Filter pressure drop, clean", PASCALS),
-    "filter_dust_load": (
-        "Dust load on the filter",
-        Measure("_g_m2_h", 3.6e6, ("g/(m² h)", 3.6e6), ("lb/(ft² h)", 737.33811)),
+
+class Role(NamedTuple):
+    """What a quantity means for a design. An `aim` has `overall` measures, and stand-ins."""
+
+    worse: Literal["lower", "higher"] | None = None
+    aims: tuple[str, ...] = ()
+    overall: bool = False
+
+
+NEUTRAL = Role()
+FLOOR = Role("lower")  # too little is a fault, but more is no aim
+SEPARATION = Role("lower", ("separation",), overall=True)
+ESCAPE = Role("higher", ("separation",), overall=True)
+HELPS_SEPARATION = Role("lower", ("separation",))
+HARMS_SEPARATION = Role("higher", ("separation",))
+LOSS = Role("higher", ("low loss",), overall=True)
+ADDS_LOSS = Role("higher", ("low loss",))
+COST = Role("higher", ("low loss", "low cost"), overall=True)
+ADDS_COST = Role("higher", ("low cost",))
+
+
+class Entry(NamedTuple):
+    """All that tables, sentences, limits and goals know of a quantity.
+
+    A quantity with an `error` is predicted at each operating point, with the interval that follows
+    from the "efficiency" models, from the "pressure_drop" models, or with "none".
+    """
+
+    label: str
+    measure: Measure
+    role: Role = NEUTRAL
+    error: Literal["efficiency", "pressure_drop", "none"] | None = None
+    noun: str = ""  # in a sentence, where the name does not serve
+
+    @property
+    def goal(self) -> Literal["min", "max"]:
+        """Return the better direction; less is better unless the role says otherwise."""
+        return "max" if self.role.worse == "lower" else "min"
+
+
+QUANTITIES: dict[str, Entry] = {
+    "diameter": Entry("Diameter D", METRES),
+    **{name: Entry(f"{d.label} {d.symbol}", METRES) for name, d in ANY_DIMENSIONS.items()},
+    "total_height": Entry("Total height H", METRES, error="none"),
+    "finder_wall": Entry("Vortex finder wall t", METRES),
+    "turns": Entry("Turns Ne", PLAIN),
+    "count": Entry("Cyclones", PLAIN, noun="number of cyclones"),
+    "flow": Entry("Flow", FLOW, FLOOR, error="pressure_drop"),
+    "inlet_velocity": Entry("Inlet velocity", SPEED, error="pressure_drop"),
+    "cut_size": Entry("Cut size", MICRONS, HARMS_SEPARATION, error="efficiency"),
+    "aerodynamic_cut_size": Entry(
+        "Cut size", AERODYNAMIC, HARMS_SEPARATION, error="efficiency", noun="cut size"
     ),
-    "most_penetrating_size": ("Most penetrating size", MICRONS),
-    "peak_penetration": ("Penetration at that size", PLAIN),
-    "catch": ("Dust collected", MASS_FLOW),
-    **{f"catch_d{share}": (f"Collected dust d{share}", MICRONS) for share in (10, 50, 90)},
-    "duct_pressure_drop": ("Pressure drop of the ducts", PASCALS),
-    "system_pressure_drop": ("Pressure drop of the system", PASCALS),
-    "duct_velocity": ("Lowest duct velocity", SPEED),
-    "fan_pressure": ("Fan pressure", PASCALS),
-    "emission": ("Emission", Measure("_mg_nm3", 1e6, ("mg/Nm³", 1e6), ("mg/Nm³", 1e6))),
-    "emission_rate": ("Emission rate", MASS_FLOW),
-    "steel": ("Steel", Measure("_kg", 1, ("kg", 1), ("lb", 2.2046226))),
-    "capital_cost": ("Capital", PLAIN),
-    "annual_capital_cost": ("Capital, per year", PLAIN),
-    "annual_energy_cost": ("Energy, per year", PLAIN),
-    "annual_product_loss": ("Lost product, per year", PLAIN),
-    "annual_cost": ("Annual cost", PLAIN),
-    "gsd": ("Geometric standard deviation", PLAIN),
+    "efficiency": Entry("Efficiency", PERCENT, SEPARATION, error="efficiency"),
+    "grade_efficiency": Entry("Grade efficiency", PERCENT, HELPS_SEPARATION),
+    "pressure_drop": Entry("Pressure drop", PASCALS, LOSS, error="pressure_drop"),
+    "fan_power": Entry("Fan power", POWER, LOSS, error="pressure_drop"),
+    "outlet_concentration": Entry(
+        "Outlet dust", CONCENTRATION, ESCAPE, error="efficiency", noun="outlet dust"
+    ),
+    "outlet_pm10": Entry("Outlet PM10", CONCENTRATION, ESCAPE),
+    "outlet_pm2_5": Entry("Outlet PM2.5", CONCENTRATION, ESCAPE),
+    "euler_number": Entry("Euler number", PLAIN, ADDS_LOSS),
+    "stokes_number": Entry("Stokes number", PLAIN, HARMS_SEPARATION),
+    "volume": Entry("Volume", VOLUME, ADDS_COST),
+    "plate_area": Entry("Plate area", AREA, ADDS_COST),
+    "size": Entry("Size", MICRONS),
+    **{f"{name}_ratio": Entry(f"{d.symbol}/D", PLAIN) for name, d in ANY_DIMENSIONS.items()},
+    "temperature": Entry("Temperature", TEMPERATURE),
+    "pressure": Entry("Pressure", PRESSURE),
+    "dust_density": Entry("Dust density", DENSITY),
+    "loading": Entry("Loading", LOADING),
+    "median": Entry("Median size", MICRONS),
+    "fiber_diameter": Entry("Fiber diameter", MICRONS),
+    "packing": Entry("Packing", PLAIN, noun="packing density"),
+    "filter_thickness": Entry("Thickness", METRES),
+    "filter_area": Entry("Filter area", AREA),
+    "face_velocity": Entry("Face velocity", SPEED, error="pressure_drop"),
+    "overall_penetration": Entry("Penetration", PLAIN, ESCAPE),
+    "cyclone_efficiency": Entry(
+        "Cyclone efficiency", PERCENT, HELPS_SEPARATION, error="efficiency"
+    ),
+    "cyclone_pressure_drop": Entry("Cyclone pressure drop", PASCALS, ADDS_LOSS),
+    "cyclone_outlet_concentration": Entry(
+        "Dust after the cyclones", CONCENTRATION, HARMS_SEPARATION
+    ),
+    "cyclone_outlet_pm2_5": Entry("PM2.5 after the cyclones", CONCENTRATION, HARMS_SEPARATION),
+    "filter_efficiency": Entry("Filter efficiency", PERCENT, HELPS_SEPARATION),
+    "filter_pressure_drop": Entry("Filter pressure drop, clean", PASCALS, ADDS_LOSS),
+    "filter_dust_load": Entry("Dust load on the filter", DUST_LOAD, ESCAPE),
+    "most_penetrating_size": Entry("Most penetrating size", MICRONS),
+    "peak_penetration": Entry("Penetration at that size", PLAIN, HARMS_SEPARATION),
+    "catch": Entry("Dust collected", MASS_FLOW, HELPS_SEPARATION, error="none"),
+    **{f"catch_d{share}": Entry(f"Collected dust d{share}", MICRONS) for share in (10, 50, 90)},
+    "duct_pressure_drop": Entry(
+        "Pressure drop of the ducts", PASCALS, ADDS_LOSS, error="pressure_drop"
+    ),
+    "system_pressure_drop": Entry(
+        "Pressure drop of the system", PASCALS, ADDS_LOSS, error="pressure_drop"
+    ),
+    "duct_velocity": Entry("Lowest duct velocity", SPEED, FLOOR, error="pressure_drop"),
+    "fan_pressure": Entry("Fan pressure", PASCALS, ADDS_LOSS),
+    "emission": Entry("Emission", EMISSION, ESCAPE, error="efficiency"),
+    "emission_rate": Entry("Emission rate", MASS_FLOW, ESCAPE, error="efficiency"),
+    "steel": Entry("Steel", MASS, ADDS_COST),
+    "capital_cost": Entry("Capital", PLAIN, ADDS_COST),
+    "annual_capital_cost": Entry("Capital, per year", PLAIN, ADDS_COST),
+    "annual_energy_cost": Entry("Energy, per year", PLAIN, ADDS_LOSS),
+    "annual_product_loss": Entry("Lost product, per year", PLAIN, HARMS_SEPARATION),
+    "annual_cost": Entry("Annual cost", PLAIN, COST),
+    "gsd": Entry("Geometric standard deviation", PLAIN),
 }
-_SYMBOLS = {"diameter": "D", "inlet_diameter": "Di", "finder_wall": "t", **SYMBOLS}
+_SYMBOLS = {"diameter": "D", "finder_wall": "t"} | {n: d.symbol for n, d in ANY_DIMENSIONS.items()}
+
+
+def entry(quantity: str) -> Entry:
+    """Return the entry of a quantity, whichever stage or model it is of."""
+    return QUANTITIES[Quantity.named(quantity).base]
+
+
+def worst_of(quantity: str, values: Sequence[Values]) -> Array:
+    """Return each design's least favourable value, as among models or operating points."""
+    worse = np.minimum if entry(quantity).role.worse == "lower" else np.maximum
+    return np.asarray(reduce(worse, values))
+
+
+def usual_goals(names: Sequence[str]) -> dict[str, Literal["min", "max"]]:
+    """Return the better direction of each column that measures an aim.
+
+    A stand-in has no goal beside an overall measure of its aim, which would then count twice.
+
+    >>> usual_goals(["efficiency", "cut_size_um", "euler_number", "flow_m3_s"])
+    {'efficiency': 'max', 'euler_number': 'min'}
+    """
+    known = {name: quantity for name in names if (quantity := quantity_in(name))}
+    roles = {name: entry(quantity).role for name, quantity in known.items()}
+    overall = [name for name in known if roles[name].overall and known[name].stage is None]
+    measured = {aim for name in overall for aim in roles[name].aims}
+    return {
+        name: entry(quantity).goal
+        for name, quantity in known.items()
+        if name in overall or set(roles[name].aims) - measured
+    }
 
 
 def column(quantity: str) -> str:
@@ -117,7 +200,7 @@ def column(quantity: str) -> str:
     ('pressure_drop_pa', 'pressure_drop_pa_shepherd_lapple')
     """
     record = Quantity.named(quantity)
-    name = Quantity(record.base, stage=record.stage) + QUANTITIES[record.base][1].suffix
+    name = Quantity(record.base, stage=record.stage) + QUANTITIES[record.base].measure.suffix
     return f"{name}_{record.model}" if record.model else name
 
 
@@ -138,7 +221,7 @@ def symbol_of(name: str) -> str:
 
 def column_scale(quantity: str) -> float:
     """Return the factor from SI to the unit of a quantity's column."""
-    return QUANTITIES[Quantity.named(quantity).base][1].scale
+    return entry(quantity).measure.scale
 
 
 def public_name(name: str) -> str:

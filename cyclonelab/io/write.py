@@ -6,12 +6,12 @@ import json
 import math
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import caution
 from caution.names import name_of
 
 if TYPE_CHECKING:
@@ -22,30 +22,9 @@ if TYPE_CHECKING:
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-class OutputWarning(UserWarning):
-    """A caution that arises only as pictures are drawn or files are saved."""
-
-    def __init__(self, text: str, code: str = "", remedy: str = "") -> None:
-        super().__init__(text)
-        self.code, self.remedy = code, remedy
-
-
 def warn(code: str, finding: str, remedy: str) -> None:
-    warnings.warn(OutputWarning(f"{finding} {remedy}", code, remedy), stacklevel=2)
-
-
-@contextmanager
-def output_warnings() -> Iterator[list[OutputWarning]]:
-    """Hold back a block's output warnings; the list has each of them once when it ends."""
-    held: list[OutputWarning] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", OutputWarning)
-        yield held
-    for item in {str(item.message): item for item in caught}.values():
-        if isinstance(item.message, OutputWarning):
-            held.append(item.message)
-        else:
-            warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+    """Warn of something that arises only as pictures are drawn or files are saved."""
+    caution.warn([caution.Caution(code, f"{finding} {remedy}", remedy)], stacklevel=2)
 
 
 def drafts_left(target: Path) -> dict[int, Path]:

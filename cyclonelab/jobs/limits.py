@@ -9,7 +9,7 @@ import numpy as np
 from caution import Caution
 from cyclonelab.case.case import Case
 from cyclonelab.case.limits import Stated
-from cyclonelab.io.columns import column, column_scale
+from cyclonelab.io.columns import column, column_scale, entry
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.jobs.predictions import Points, predictions
 from cyclonelab.present.performance import Prediction, keeps
@@ -21,9 +21,6 @@ from physics.fan_crossing import crossing_fault
 from physics.operation import Duty
 from physics.passage import settled
 from physics.rating import rate_designs
-from physics.stages import unstaged
-
-_FLOORS = ("efficiency", "cyclone_efficiency", "flow", "duct_velocity")  # others have ceilings
 
 
 def check_limits(
@@ -39,7 +36,7 @@ def check_limits(
         name, scale = column(limit.quantity), column_scale(limit.quantity)
         if name not in points["nominal"]:  # as a limit on the outlet, without a loading
             continue
-        kind = limit.kind or ("min" if unstaged(limit.quantity)[1] in _FLOORS else "max")
+        kind = limit.kind or ("min" if entry(limit.quantity).role.worse == "lower" else "max")
         values = limit.points or dict.fromkeys(points, limit.value)
         each = {p: _checked(points[p][name], value * scale, kind) for p, value in values.items()}
         by_bound = all(own["best_meets"] and own["cautious"] is not None for own in each.values())

@@ -1,12 +1,11 @@
 """A design's figures at each operating point, with their 90 % intervals."""
 
 from collections.abc import Container, Mapping, Sequence
-from functools import reduce
 
 import numpy as np
 
 from cyclonelab.case.case import Case
-from cyclonelab.io.columns import column, column_scale
+from cyclonelab.io.columns import QUANTITIES, column, column_scale, entry, worst_of
 from cyclonelab.present.performance import Prediction
 from physics.arrays import Array, batch_size
 from physics.operation import Duty
@@ -17,20 +16,10 @@ from physics.registry import Models
 from physics.stages import Line
 
 _ENDS = (0.05, 0.95)
-_WORSE = {"efficiency": np.minimum, "cut_size": np.maximum, "aerodynamic_cut_size": np.maximum}
-# The quantities that carry the error of the efficiency, and those that carry the pressure drop's.
-_OF_DUST = (*_WORSE, "cyclone_efficiency", "outlet_concentration", "emission", "emission_rate")
-_OF_GAS = (
-    "flow",
-    "inlet_velocity",
-    "face_velocity",
-    "duct_velocity",
-    "pressure_drop",
-    "duct_pressure_drop",
-    "system_pressure_drop",
-    "fan_power",
-)
-_WITHOUT_INTERVAL = ("total_height", "catch")
+_PREDICTED = [name for name, own in QUANTITIES.items() if own.error]
+_OF_DUST = [name for name in _PREDICTED if entry(name).error == "efficiency"]
+_OF_GAS = [name for name in _PREDICTED if entry(name).error == "pressure_drop"]
+_WITH_END_COLUMNS = ("efficiency", "cut_size", "aerodynamic_cut_size")
 
 Points = dict[str, dict[str, Prediction]]  # by operating point, then by column
 
@@ -42,9 +31,9 @@ def predictions(case: Case, designs: Line) -> list[Points]:
 
 
 def _at(line: Line, given: Duty, models: Models) -> list[dict[str, Prediction]]:
-    best, every = models.best, _OF_DUST + _OF_GAS + _WITHOUT_INTERVAL
+    best = models.best
     duty = settled(line, given, best)
-    figures, ends = _rated(line, duty, best, every), dict[str, list[Array]]()
+    figures, ends = _rated(line, duty, best, _PREDICTED), dict[str, list[Array]]()
     bounds = [best.cautious(end) for end in _ENDS]
     if any(model.has_interval for model in best.pressure_drop):
         # A fan drives less gas through more resistance, so each end settles it again.
@@ -101,9 +90,9 @@ def _ends_of_line(
             for end in ("_low", "_high")
         ]
         rated = rate_designs(line, duty, models, [*names[0], *names[1]])
-        return [reduce(_WORSE[quantity], (rated[name] for name in end)) for end in names]
+        return [worst_of(quantity, [rated[name] for name in end]) for end in names]
 
-    ends = {quantity: worst(quantity) for quantity in _WORSE if quantity in known}
+    ends = {quantity: worst(quantity) for quantity in _WITH_END_COLUMNS if quantity in known}
     if duty.dust.loading is not None and "efficiency" in ends:
         outlet = [duty.dust.loading * (1 - end) for end in ends["efficiency"]]
         ends["outlet_concentration"] = outlet

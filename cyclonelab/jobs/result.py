@@ -1,17 +1,15 @@
 """What every command's result can do: print itself, give its JSON, and save its files."""
 
 import os
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from caution import Caution
+from caution import Caution, as_records, held_back, warn, without_assumptions
 from cyclonelab.io.columns import Units
 from cyclonelab.io.folders import save_result
-from cyclonelab.io.write import output_warnings
 from cyclonelab.present.page import fragment
 from cyclonelab.present.section import Section
 from cyclonelab.present.terminal import as_text
@@ -23,6 +21,9 @@ class Result(ABC):
     _inputs: frozenset[Path] = frozenset()  # the files it was made from, which `save` spares
     # Patterns for the files that only some results of a kind have.
     _occasional: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cautions", without_assumptions(self.cautions))
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -51,9 +52,7 @@ class Result(ABC):
 
     @property
     def _warned(self) -> dict[str, Any]:
-        keys = ("code", "severity", "text", "remedy", "subject", "figures")
-        cautions = [{key: getattr(caution, key) for key in keys} for caution in self.cautions]
-        return {"warnings": self.warnings, "cautions": cautions}
+        return {"warnings": self.warnings, "cautions": as_records(self.cautions)}
 
     def first_screen(self, units: Units) -> list[Section]:
         return [section for section in self.sections(units) if not section.detail]
@@ -94,11 +93,11 @@ class Result(ABC):
         list of Path
             The files that were written.
         """
-        with output_warnings() as held:
+        with held_back() as held:
             files, kind = self._files_in(Path(folder), units), type(self).__name__
             written = save_result(Path(folder), kind, files, self._inputs, self._occasional)
-        for warning in held:
-            warnings.warn(warning, stacklevel=2)
+        for caution in held:
+            warn([caution], stacklevel=2)
         return written
 
     def __repr__(self) -> str:

@@ -34,7 +34,7 @@ class Conditions(NamedTuple):
     finder_velocities: dict[int, float]
 
 
-_MEASURES = {name: measure for name, (_, measure) in QUANTITIES.items()}
+_MEASURES = {name: entry.measure for name, entry in QUANTITIES.items()}
 _DUTY = {
     "pressure": ("Absolute pressure", _MEASURES["pressure"]),
     "density": ("Gas density", _MEASURES["dust_density"]),

@@ -12,13 +12,6 @@ from cyclonelab.io.columns import PERCENT, PLAIN, QUANTITIES, Measure, Units, co
 from cyclonelab.io.frames import pd
 from cyclonelab.present.section import Cells
 
-_NOUNS = {
-    "count": "number of cyclones",
-    "outlet_concentration": "outlet dust",
-    "aerodynamic_cut_size": "cut size",
-    "packing": "packing density",
-}
-
 
 def figure(value: Any, digits: int = 4) -> str:
     """Return a number to some significant digits, in plain notation where that is readable.
@@ -48,7 +41,7 @@ def _meaning(name: str) -> tuple[str, Measure]:
     """Return a column's label and measure; a column of one model takes its quantity's."""
     if not (quantity := quantity_in(name)):
         return name, PLAIN
-    label, measure = QUANTITIES[quantity.base]
+    label, measure = QUANTITIES[quantity.base].label, QUANTITIES[quantity.base].measure
     if quantity.stage is not None:
         label = f"Stage {quantity.stage + 1}, {label[0].lower()}{label[1:]}"
     return (f"{label}, {quantity.model.replace('_', '-')}" if quantity.model else label), measure
@@ -114,7 +107,8 @@ def noun_of(quantity: str) -> str:
     >>> noun_of("finder_length"), noun_of("count")
     ('vortex finder length', 'number of cyclones')
     """
-    return _NOUNS.get(quantity) or quantity.replace("_", " ").replace("finder", "vortex finder")
+    own = QUANTITIES[quantity].noun if quantity in QUANTITIES else ""
+    return own or quantity.replace("_", " ").replace("finder", "vortex finder")
 
 
 def dust_sentences(values: Mapping[str, Any], units: Units) -> list[str]:

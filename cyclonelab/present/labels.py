@@ -48,7 +48,7 @@ def label(column: Hashable, latex: bool = False) -> str:
     """
     text = name = str(column)
     if (quantity := quantity_in(name)) and _is_model(quantity.model):
-        unit = _unit(QUANTITIES[quantity.base][1])
+        unit = _unit(QUANTITIES[quantity.base].measure)
         text = f"{label_of(name)} ({unit})" if unit else label_of(name)
     text = _OTHERS.get(name, text)
     return as_latex(text) if latex else text

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from cyclonelab.io.columns import PERCENT, QUANTITIES, Units, column
+from cyclonelab.io.columns import PERCENT, QUANTITIES, Units, column, entry, quantity_in
 from cyclonelab.present.display import figure, label_of, number, rough, shown_unit
 from cyclonelab.present.section import Cells, Section
 from physics.stages import unstaged
@@ -13,7 +13,7 @@ Record = Mapping[str, Any]  # of a limit
 Key = tuple[str, str]  # a column and an operating point
 
 NOMINAL = "nominal"
-_SHARES = [column(name) for name, (_, measure) in QUANTITIES.items() if measure is PERCENT]
+_SHARES = [column(name) for name, own in QUANTITIES.items() if own.measure is PERCENT]
 _ESCAPING = _OUTLET, _EMISSION, _RATE = [
     column(name) for name in ("outlet_concentration", "emission", "emission_rate")
 ]
@@ -141,7 +141,7 @@ class Performance:
 
     def ranked(self, name: str) -> list[str]:
         """Return the operating points from the worst to the best."""
-        sign = 1 if name in _SHARES else -1
+        sign = 1 if entry(quantity_in(name) or name).goal == "max" else -1
         return sorted(self.points, key=lambda point: sign * self.points[point][name].headline)
 
     def rows(self, most: int) -> list[Key]:

@@ -14,9 +14,9 @@ from cyclonelab.present.plots.canvas import accent, axes_or_new, is_ours, litera
 from cyclonelab.present.plots.layout import finished
 from cyclonelab.present.plots.parity import plot_parity
 from cyclonelab.present.plots.ticks import shortened
-from doe.analysis.effects import effect_sizes, sample
-from doe.analysis.regression import Fit
-from doe.analysis.transform import BoxCox
+from doe.analysis.linear.transform import BoxCox
+from doe.analysis.model.effects import effect_sizes, sample
+from doe.analysis.model.regression import Fit
 from doe.coding import Array
 from doe.terms import label
 

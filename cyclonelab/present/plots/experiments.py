@@ -35,7 +35,7 @@ from cyclonelab.present.plots.diagnostics import (
 )
 from cyclonelab.present.plots.layout import finished, lay_out
 from cyclonelab.present.plots.ticks import level_names, name_ticks, wrapped
-from doe.analysis.effects import (
+from doe.analysis.model.effects import (
     MOST_DRAWN,
     at_centre,
     effect_sizes,
@@ -43,7 +43,7 @@ from doe.analysis.effects import (
     sample,
     strongest_pairs,
 )
-from doe.analysis.regression import Fit
+from doe.analysis.model.regression import Fit
 from doe.terms import CURVATURE
 
 _MOST_LINES = 8  # that a legend can tell apart

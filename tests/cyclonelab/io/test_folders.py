@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import cyclonelab
+from caution import CautionWarning
 from cyclonelab.io.folders import MANIFEST, save_result
-from cyclonelab.io.write import OutputWarning
 
 DUST = "size (um),undersize (%)\n1,5\n2,15\n5,40\n10,70\n20,90\n50,100\n"
 BLANK, TYPED = b"row,x,y\r\n1,,\r\n", b"row,x,y\r\n1,5,\r\n"
@@ -33,7 +33,7 @@ def test_a_command_keeps_its_input(cli):
 def test_python_keeps_an_input_of_ours_but_only_from_the_result_that_read_it(tmp_path):
     (tmp_path / "in.csv").write_text(DUST)
     save_result(tmp_path, "DustFile", {"dust.csv": DUST.encode()})
-    with pytest.warns(OutputWarning, match="left as it is"):
+    with pytest.warns(CautionWarning, match="left as it is"):
         cyclonelab.dust(tmp_path / "dust.csv").save(tmp_path)
     assert (tmp_path / "dust.csv").read_text() == DUST
     assert cyclonelab.dust(tmp_path / "in.csv").save(tmp_path)[0].name == "dust.csv"
@@ -54,10 +54,10 @@ def test_typed_results_outlive_every_later_run(tmp_path, recorded):
     if recorded:
         save_result(tmp_path, "Front", {"next.csv": BLANK})
     (tmp_path / "next.csv").write_bytes(TYPED)
-    with pytest.warns(OutputWarning, match="next.new.csv"):
+    with pytest.warns(CautionWarning, match="next.new.csv"):
         save_result(tmp_path, "Front", {"next.csv": BLANK})
     assert held(tmp_path) == {"next.csv": TYPED, "next.new.csv": BLANK}
-    with pytest.warns(OutputWarning, match="not from this run"):
+    with pytest.warns(CautionWarning, match="not from this run"):
         save_result(tmp_path, "Front", {"p.csv": b"1"})
     assert held(tmp_path) == {"next.csv": TYPED, "p.csv": b"1"}
 
@@ -68,7 +68,7 @@ def test_unrecorded_results_are_moved_aside(tmp_path, manifest):
         (tmp_path / name).write_bytes(content)
     if manifest:
         (tmp_path / MANIFEST).write_text(manifest)
-    with pytest.warns(OutputWarning, match="p.csv, s.png"):
+    with pytest.warns(CautionWarning, match="p.csv, s.png"):
         save_result(tmp_path, "Front", {"p.csv": b"row\n2"}, occasional=["s.png"])
     assert held(tmp_path) == {
         "p.csv": b"row\n2",
@@ -83,7 +83,7 @@ def test_another_commands_result_is_never_lost(tmp_path):
     save_result(tmp_path, "Front", front)
     save_result(tmp_path, "Drawings", {"d.png": b"2"})
     assert held(tmp_path) == front | {"d.png": b"2"}
-    with pytest.warns(OutputWarning, match="another command: p.csv"):
+    with pytest.warns(CautionWarning, match="another command: p.csv"):
         save_result(tmp_path, "Rating", {"report.html": b"3"})
     assert set(held(tmp_path)) == {
         *("p.csv", "d.png", "report.html", "earlier/p.png", "earlier/report.html")
@@ -103,7 +103,7 @@ def test_a_full_disk_names_the_file(cli, monkeypatch):
 def test_an_edited_file_in_a_subfolder_is_kept(tmp_path):
     save_result(tmp_path, "kind", {"case/system/a": b"1", "case/b": b"1"})
     (tmp_path / "case/system/a").write_bytes(b"mine")
-    with pytest.warns(OutputWarning, match="case/system/a.new"):
+    with pytest.warns(CautionWarning, match="case/system/a.new"):
         save_result(tmp_path, "kind", {"case/system/a": b"2", "case/b": b"2"})
     assert held(tmp_path) == {"case/system/a": b"mine", "case/system/a.new": b"2", "case/b": b"2"}
 
@@ -111,7 +111,7 @@ def test_an_edited_file_in_a_subfolder_is_kept(tmp_path):
 def test_a_stale_subfolder_goes_unless_it_was_worked_in(tmp_path):
     save_result(tmp_path, "kind", {"a": b"1", "idle/system/b": b"1", "used/system/b": b"1"})
     (tmp_path / "used/log").write_bytes(b"hours of work")
-    with pytest.warns(OutputWarning, match="used is an input or holds your own work"):
+    with pytest.warns(CautionWarning, match="used is an input or holds your own work"):
         save_result(tmp_path, "kind", {"a": b"2"})
     assert sorted(held(tmp_path)) == ["a", "used/log", "used/system/b"]
     assert not (tmp_path / "idle").exists()

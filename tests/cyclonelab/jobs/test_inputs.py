@@ -7,8 +7,8 @@ import pytest
 import tomli_w
 
 import cyclonelab
+from caution import CautionWarning
 from cyclonelab.io.folders import save_result
-from cyclonelab.io.write import OutputWarning
 
 CASE = {
     "gas": {"name": "air", "temperature": "20 C", "flow": "0.5 m3/s"},
@@ -54,7 +54,7 @@ def test_a_calibration_spares_the_one_that_its_case_names(derived):
     case = cyclonelab.load_case("case.toml")
     cyclonelab.rate(case)
     fit = cyclonelab.calibrate(derived(case), measured(0.85))
-    with pytest.warns(OutputWarning, match="calibration.new.json"):
+    with pytest.warns(CautionWarning, match="calibration.new.json"):
         fit.save("fit")
     with pytest.raises(ValueError, match="was read as an input"):
         fit.write("fit/calibration.json")
@@ -71,7 +71,7 @@ def test_the_command_spares_it_too(cli):
     assert Path("fit/calibration.json").read_bytes() == before
 
 
-@pytest.mark.filterwarnings("error::cyclonelab.io.write.OutputWarning")
+@pytest.mark.filterwarnings("error::caution.CautionWarning")
 def test_a_file_that_was_read_for_another_result_is_replaced_as_usual():
     before = naming_a_calibration()
     cyclonelab.load_case("case.toml")
@@ -147,7 +147,7 @@ def test_each_result_spares_its_input_from_any_folder(kind, monkeypatch):
     result, file = IN_PYTHON[kind][2](str(file)), file.absolute()
     cyclonelab.rate(PLAIN)
     monkeypatch.chdir("out")
-    with pytest.warns(OutputWarning, match=f"{file.name} is an input"):
+    with pytest.warns(CautionWarning, match=f"{file.name} is an input"):
         written = result.save(".")
     assert file.read_bytes() == content
     assert f"{file.stem}.new{file.suffix}" in [path.name for path in written]

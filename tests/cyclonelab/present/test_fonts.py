@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
-from cyclonelab.io.write import output_warnings
+from caution import held_back
 from cyclonelab.present.plots import canvas, fonts
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
@@ -27,6 +27,6 @@ def test_no_empty_boxes(name, codes):
         ax.barh([canvas.literal(name), canvas.literal(name * 2)], [1, 2])
         ax.set_xlabel(canvas.literal(name))
 
-    with output_warnings() as held:
+    with held_back() as held:
         canvas.picture(draw, size=(2, 2))
     assert [warning.code for warning in held] == codes
