@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from caution import Caution
+from caution import Caution, warn, without_assumptions
 
 
 class RowCautions:
@@ -45,10 +45,19 @@ class RowCautions:
             texts[kind] = " ".join(name for place, name in enumerate(names) if kind >> place & 1)
         return texts.take(flags)
 
+    def warn(self, notes: Iterable[Caution] = (), stacklevel: int = 1) -> None:
+        """Give one Python warning, of `notes` on the whole table and of what calls for action."""
+        notes = without_assumptions(notes)
+        text = "\n".join([*(note.text for note in notes), self.summary()]).strip()
+        warn(notes + self._warnings, text, stacklevel + 1)
+
+    @property
+    def _warnings(self) -> list[Caution]:
+        return [caution for _, caution in self._gravest.values() if caution.severity == "warning"]
+
     def summary(self) -> str:
         """Return a line for each caution that calls for action, or an empty text."""
-        found = [caution for _, caution in self._gravest.values() if caution.severity == "warning"]
-        if not found:
+        if not (found := self._warnings):
             return ""
         rows = np.count_nonzero(np.any([self.affected[each.code] for each in found], axis=0))
         which = f"{rows:,} of the {self.count:,} designs" if self.count > 1 else "the design"
