@@ -49,6 +49,20 @@ def nearest(name: object, known: Collection[str]) -> list[str]:
     return [options[option] for option in dict.fromkeys(close + longer + shorter)][:6]
 
 
+def is_slip(typed: str, name: str) -> bool:
+    """Return whether a word is a misspelt or shortened name, and not another thing's.
+
+    >>> is_slip("inlet_hight", "inlet_height"), is_slip("cone_angle", "vane_angle")
+    (True, False)
+    """
+    typed, name = loosely(typed[:100]), loosely(name)
+    own, words = typed.split(), name.split()
+    if len(own) == len(words):
+        pairs = zip(own, words, strict=True)
+        return all(b.startswith(a) or SequenceMatcher(None, a, b).ratio() >= 0.7 for a, b in pairs)
+    return set(own) < set(words) or SequenceMatcher(None, typed, name).ratio() >= 0.9
+
+
 def _meanings(name: object, known: Collection[str]) -> dict[str, str]:
     """Return what a name of several meanings may be, keeping its stage and its ratio or unit."""
     typed = "_".join(re.findall(r"[^\W_]+", str(name)[:100].lower()))
@@ -71,7 +85,8 @@ def unknown(
     >>> print(unknown("family", "laple", ["lapple", "swift-he"]))
     unknown family "laple". Did you mean "lapple"? Choose from: lapple, swift-he
     """
-    meanings = meanings or _meanings(name, known) or dict.fromkeys(nearest(name, known), "")
+    if meanings is None:
+        meanings = _meanings(name, known) or dict.fromkeys(nearest(name, known), "")
     each = (f'"{option}"' + (words and f" ({words})") for option, words in meanings.items())
     hint = f" Did you mean {' or '.join(each)}?" if meanings else ""
     options = ", ".join(map(str, list(known)[:40])) + (", ..." if len(known) > 40 else "")

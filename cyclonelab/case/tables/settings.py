@@ -1,73 +1,290 @@
-"""What experiments, tolerances and tables of runs may vary."""
+"""The one table of what a case's keys, a table's columns and keywords may name."""
 
 import re
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
+from caution.names import UnknownNameError, is_slip, nearest, unknown
 from cyclonelab.io import units
 from physics.arrays import Values
-from physics.cyclone.families import ANY_DIMENSIONS, DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.geometry import dimensions_of
 from physics.dust import LogNormal
 from physics.operation import Duty
-from physics.stages import Cyclones, Line, staged
+from physics.stages import Cyclones, Line, staged, unstaged
 
-# What may vary, and how its values are read.
-OF_CYCLONES: dict[str, units.Kind] = {
-    "diameter": units.LENGTH,
-    **dict.fromkeys(ANY_DIMENSIONS, units.HEIGHT),
-    **{f"{name}_ratio": units.NUMBER_ALONE for name in ANY_DIMENSIONS},
-    "finder_wall": units.THICKNESS,
-    "turns": units.NUMBER_ALONE,
-    "count": units.NUMBER_ALONE,
-    "inlet_velocity": units.VELOCITY,
-}
-SETTINGS = OF_CYCLONES | {
-    "flow": units.FLOW,
-    "temperature": units.TEMPERATURE,
-    "pressure": units.PRESSURE,
-    "dust_density": units.DUST_DENSITY,
-    "loading": units.LOADING,
-    "median": units.PARTICLE_SIZE,
-    "gsd": units.NUMBER_ALONE,
-    "fiber_diameter": units.PARTICLE_SIZE,
-    "packing": units.FRACTION,
-    "filter_thickness": units.MAT_THICKNESS,
-    "face_velocity": units.FACE_VELOCITY,
-    "filter_area": units.AREA,
-}
-OF_FILTER = {
-    "fiber_diameter": "fiber_diameter",
-    "packing": "packing",
-    "filter_thickness": "thickness",
-    "face_velocity": "face_velocity",
-    "filter_area": "area",
-}
 MOST_STAGES = 9
+
+
+class Setting(NamedTuple):
+    """A quantity that users name.
+
+    Attributes
+    ----------
+    kind : units.Kind
+        How its values are read.
+    part : str
+        "cyclones", "filter" or "duty" for what may vary; empty for what is only measured.
+    names : str
+        Its other names, which mean nothing else and so are taken everywhere.
+    usual : str
+        A pattern of looser names, in lower case. One is taken only with a unit of the right kind.
+    follows : str
+        The setting that fixes this one and is fixed by it, so that only one of them may be given.
+    """
+
+    kind: units.Kind
+    part: str = ""
+    names: str = ""
+    usual: str = ""
+    follows: str = ""
+
+
+_GAS = r"(gas|air|fluid|flue gas)"
+_DUST = r"(dust|particles?|particulates?|solids?|powder|pm|tsp)"
+AMOUNT = rf"({_DUST}|({_DUST} )?(mass )?(load|loading|concentration|conc|content|rate|mass flow))"
+_IN, _OUT = r"(in|inlet|feed|raw gas|upstream)", r"(out|outlet|exit|stack|clean gas|downstream)"
+_AT_INLET = rf"((inlet|entry|entrance|operating) )?({_GAS} ?)?(inlet )?"
+_SIZE = r"(size|diameter|diam|dia)"
+_FINDER = r"(vortex finder|finder|gas (outlet|exit)( pipe| tube)?|(exit|outlet) (pipe|tube))"
+_RHO = "(\N{GREEK SMALL LETTER RHO}|rho)"
+_DROP = r"(pressure (drop|loss|difference|differential)|diff(erential)? pressure|(d|δ|delta) ?p)"
+
+_USUAL_DIMENSIONS = {
+    "finder_diameter": rf"{_FINDER} (diameter|dia)|d ?[ex]",
+    "finder_length": rf"{_FINDER} (length|depth)",
+    "barrel_height": r"(barrel|cylinder|body) (height|length)",
+    "total_height": r"(overall|total) (height|length)",
+    "dust_outlet_diameter": r"(cone tip|apex|dust exit|underflow) (diameter|dia)",
+}
+
+# Where a usual name and its unit fit several, the first is meant.
+TABLE: dict[str, Setting] = {
+    "diameter": Setting(
+        units.LENGTH,
+        "cyclones",
+        names="body_diameter barrel_diameter cyclone_diameter cylinder_diameter",
+        usual=r"((barrel|body|cylinder) )?(diameter|diam|dia)|d ?c?",
+    ),
+    **{
+        name: Setting(
+            units.HEIGHT, "cyclones", " ".join(each.other_names), _USUAL_DIMENSIONS.get(name, "")
+        )
+        for name, each in ANY_DIMENSIONS.items()
+    },
+    **{
+        f"{name}_ratio": Setting(units.NUMBER_ALONE, "cyclones", follows=name)
+        for name in ANY_DIMENSIONS
+    },
+    "finder_wall": Setting(units.THICKNESS, "cyclones"),
+    "turns": Setting(units.NUMBER_ALONE, "cyclones"),
+    "count": Setting(
+        units.NUMBER_ALONE,
+        "cyclones",
+        names="number_of_cyclones cyclones_in_parallel",
+        usual=r"(number|no) of cyclones",
+    ),
+    "flow": Setting(
+        units.FLOW,
+        "duty",
+        names="flow_rate flowrate gas_flow gas_flow_rate air_flow airflow volume_flow",
+        usual=rf"(total |actual |normal |standard |stack )?{_AT_INLET}(vol(ume|umetric)? )?"
+        rf"({_GAS} ?)?flow ?(rate)?|{_GAS} (volume|rate|mass flow( ?rate)?)|q ?(g|v|in|gas|air)?"
+        r"|v ?(dot|\u0307)?|volumenstrom|débit|caudal",
+    ),
+    "inlet_velocity": Setting(
+        units.VELOCITY,
+        "cyclones",
+        usual=rf"{_AT_INLET}(velocity|speed|vel)( (at )?inlet)?|[vu] ?(i|in|inlet)?"
+        r"|eintrittsgeschwindigkeit",
+        follows="flow",
+    ),
+    "temperature": Setting(
+        units.TEMPERATURE,
+        "duty",
+        names="temp gas_temperature inlet_temperature",
+        usual=rf"(stack )?{_AT_INLET}temp(erature?)?( (at )?inlet)?|t ?(g|gas|air|in|inlet)?",
+    ),
+    "pressure": Setting(
+        units.PRESSURE, "duty", usual=rf"(abs(olute)?|operating|{_GAS}|barometric) pressure|p ?abs"
+    ),
+    "dust_density": Setting(
+        units.DUST_DENSITY,
+        "duty",
+        names="particle_density",
+        usual=rf"({_DUST}|material|true) density|density of (the )?{_DUST}|{_RHO} ?[ps]",
+    ),
+    "loading": Setting(
+        units.LOADING,
+        "duty",
+        names="dust_loading dust_load inlet_loading dust_concentration inlet_concentration",
+        usual=rf"{_IN} {AMOUNT}|{AMOUNT} (at )?{_IN}|c ?(i|in|inlet)|rohgas(staub|beladung)"
+        rf"|({_DUST}|mass) (load|loading|feed( rate)?|concentration|conc)",
+    ),
+    "median": Setting(
+        units.PARTICLE_SIZE,
+        "duty",
+        names="d50 x50 mmd median_size median_diameter mass_median_diameter",
+        usual=rf"(mass )?median( {_DUST})? {_SIZE}|mmd|({_DUST}|feed) (median( {_SIZE})?|[dx] ?50)",
+    ),
+    "gsd": Setting(
+        units.NUMBER_ALONE,
+        "duty",
+        names="sigma_g geometric_standard_deviation",
+        usual=r"geometric standard deviation|(σ|sigma) ?g",
+    ),
+    "fiber_diameter": Setting(units.PARTICLE_SIZE, "filter", names="fibre_diameter"),
+    "packing": Setting(units.FRACTION, "filter"),
+    "filter_thickness": Setting(units.MAT_THICKNESS, "filter"),
+    "face_velocity": Setting(units.FACE_VELOCITY, "filter", follows="filter_area"),
+    "filter_area": Setting(units.AREA, "filter"),
+    "gas_density": Setting(units.GAS_DENSITY, usual=rf"{_GAS} density|{_RHO} ?(g|f|gas|air)"),
+    "viscosity": Setting(units.VISCOSITY, usual=rf"({_GAS} )?(dynamic )?viscosity|μ|mu"),
+    "moisture": Setting(
+        units.PART, usual=rf"({_GAS} )?(moisture|h2o|water( vapou?r)?)( content)?|bws"
+    ),
+    "oxygen": Setting(units.PART, usual=rf"({_GAS} )?(oxygen|o2)( content)?( dry)?"),
+    "outlet_concentration": Setting(
+        units.LOADING, usual=rf"{_OUT} {AMOUNT}|{AMOUNT} (at )?{_OUT}|c ?(out|outlet)"
+    ),
+    "emission": Setting(
+        units.LOADING, usual=rf"(({_DUST}|{_OUT}) )?emissions?( rate| concentration)?"
+    ),
+    "cut_size": Setting(
+        units.PARTICLE_SIZE,
+        usual=rf"(50 ?% )?cut ?(off |point )?({_SIZE}|point)( [dx] ?50)?|cut ?off"
+        r"|(x|d|dp|da|dae) ?50 ?c?|d ?(pc|cut)|trennkorn\w*",
+    ),
+    "size": Setting(
+        units.PARTICLE_SIZE,
+        usual=rf"((particle|grain|droplet|stokes) )?{_SIZE}( (class|range|band|interval|bin))?"
+        rf"( (dp?|x))?|(class |size )?mid ?(point|{_SIZE})( {_SIZE})?|d ?(p|a|ae|pa)?|x|class"
+        r"|(partikel|korn)(gr(ö|oe)sse|durchmesser)|taille|tamaño",
+    ),
+    "lower_size": Setting(
+        units.PARTICLE_SIZE,
+        usual=rf"(lower|min|from)( {_SIZE}| edge| bound| limit)?|{_SIZE} (lower|min|from)",
+    ),
+    "upper_size": Setting(
+        units.PARTICLE_SIZE,
+        usual=rf"(upper|max|to)( {_SIZE}| edge| bound| limit)?|{_SIZE} (upper|max|to)",
+    ),
+    "efficiency": Setting(
+        units.SHARE,
+        usual=r"((overall|total|grade|fractional) )?((collection|separation|removal|capture|"
+        r"mass) )?(efficiency|eff|eta|η|penetration)( ?(d|dp|x|i|overall|total))?"
+        r"|(fraktions|gesamt)?abscheidegrad|trenngrad|efficacité|rendement|eficiencia",
+    ),
+    "pressure_drop": Setting(
+        units.PRESSURE_DROP,
+        usual=rf"((static|total) )?{_DROP}( (static|stat|total|tot))?|druckverlust"
+        r"|perte de charge|(caída|pérdida) de (presión|carga)",
+    ),
+}
+SETTINGS = {name: each.kind for name, each in TABLE.items() if each.part}  # these may vary
+OF_CYCLONES = [name for name, each in TABLE.items() if each.part == "cyclones"]
+# A filter's settings, with their keys in its own table.
+OF_FILTER = {name: name.removeprefix("filter_") for name in TABLE if TABLE[name].part == "filter"}
+# Each other name, with its proper one. It may also have a stage's number, or `_ratio`.
+OF_SETTINGS = {other: name for name, each in TABLE.items() for other in each.names.split()}
+OF_SETTINGS["cone_length"] = "cone_height"  # a key of [cyclone] alone
+
+_OUTLETS = {"finder_diameter": "the gas outlet", "dust_outlet_diameter": "the dust outlet"}
+_HEIGHTS = {"total_height": "barrel and cone together", "barrel_height": "the cylinder alone"}
+# These names are never taken, but each of their meanings is offered.
+SEVERAL_MEANINGS: dict[str, dict[str, str]] = {
+    name: meanings
+    for names, meanings in {
+        "outlet_diameter outlet_pipe_diameter exit_diameter outlet": _OUTLETS,
+        "height length body_height body_length": _HEIGHTS,
+        "outlet_length outlet_height exit_length gas_outlet_length": {
+            "finder_length": "the gas outlet's depth below the roof"
+        },
+        "cone_diameter bottom_diameter": {"dust_outlet_diameter": "at the cone's tip"},
+        "cone_height cone_length": {"total_height": "the cone's height plus the barrel's"},
+        "vortex_finder": {
+            "finder_diameter": "the vortex finder's diameter",
+            "finder_length": "its depth below the roof",
+        },
+        "inlet": {"inlet_height": "a", "inlet_width": "b"},
+        "velocity speed": {"inlet_velocity": ""},
+        "particle_size particle_diameter mean_size mean_diameter size": {
+            "median": "the mass median"
+        },
+        "sigma spread std": {"gsd": "the geometric standard deviation"},
+        "mass_flow": {"flow": "of the gas", "loading": "of the dust"},
+        "d50 x50": {"median": "of the dust", "cut_size": "of the cyclone"},
+        "d": {"diameter": ""},
+        **{each.symbol.lower(): {name: ""} for name, each in ANY_DIMENSIONS.items()},
+        "b": {"inlet_width": ""},
+        "B": {"dust_outlet_diameter": "Stairmand's B", "inlet_width": "Lapple's B"},
+        "h": {"barrel_height": ""},
+        "H": {"total_height": "Stairmand's H", "inlet_height": "Lapple's H"},
+    }.items()
+    for name in names.split()
+}
 
 
 def other_names(**names: str) -> dict[str, str]:
     return {other: proper for proper, others in names.items() for other in others.split()}
 
 
-# A search, an experiment or a tolerance may name these too, with a stage's number or `_ratio`.
-OF_SETTINGS = other_names(
-    diameter="body_diameter barrel_diameter cyclone_diameter cylinder_diameter",
-    count="number_of_cyclones cyclones_in_parallel",
-    finder_diameter="vortex_finder_diameter gas_outlet_diameter gas_exit_diameter",
-    finder_length="vortex_finder_length vortex_finder_depth vortex_finder_height finder_depth",
-    barrel_height="barrel_length cylinder_height cylinder_length",
-    total_height="overall_height overall_length total_length",
-    cone_height="cone_length",
-    dust_outlet_diameter="dust_outlet dust_exit_diameter cone_tip_diameter cone_outlet_diameter "
-    "cone_bottom_diameter apex_diameter solids_outlet_diameter",
-    flow="flow_rate flowrate gas_flow gas_flow_rate air_flow airflow volume_flow",
-    temperature="temp gas_temperature inlet_temperature",
-    dust_density="particle_density",
-    loading="dust_loading dust_load inlet_loading dust_concentration inlet_concentration",
-    median="d50 x50 mmd median_size median_diameter mass_median_diameter",
-    gsd="sigma_g geometric_standard_deviation",
-    fiber_diameter="fibre_diameter",
-)
+def topic(name: str) -> str:
+    """Return what a setting decides. Two settings with one topic fix each other.
+
+    >>> topic("inlet_velocity"), topic("stage_2_inlet_height_ratio"), topic("flow")
+    ('flow', 'stage_2_inlet_height', 'flow')
+    """
+    index, own = unstaged(name)
+    decided = TABLE[own].follows if own in TABLE and TABLE[own].follows else own
+    return decided if index is None or decided == "flow" else staged(index, decided)
+
+
+def rivals(names: Collection[str]) -> list[tuple[str, str]]:
+    """Return the pairs among some settings that fix each other.
+
+    >>> rivals(["inlet_velocity", "diameter", "flow"])
+    [('flow', 'inlet_velocity')]
+    """
+    return [(topic(name), name) for name in names if topic(name) != name and topic(name) in names]
+
+
+def meanings_of(name: object, known: Collection[str]) -> dict[str, str]:
+    """Return the known names that an unknown one may stand for, with any words on each.
+
+    A name that is merely spelt alike is not among them, since it may name another thing.
+
+    >>> list(meanings_of("gas_outlet_diamter_m", ["finder_diameter_m", "dust_outlet_diameter_m"]))
+    ['finder_diameter_m']
+    """
+    typed = "_".join(re.findall(r"[^\W_]+", str(name)[:100]))
+    parts = re.fullmatch(r"(?i)(stage_\d_|)(.*?)(_ratio|_[cmuµ]?m|_in|_ft|)", typed)
+    assert parts
+    stage, own, end = (part.lower() for part in parts.groups())
+    meant = SEVERAL_MEANINGS.get(parts[2]) or _meanings(own)
+    for ending in (end, "", "_m", "_um"):
+        each = {f"{stage}{new}{ending}": words for new, words in meant.items()}
+        if found := {new: words for new, words in each.items() if new in known}:
+            return found
+    return {near: "" for near in nearest(name, known) if is_slip(typed, near)}
+
+
+def _meanings(name: str) -> dict[str, str]:
+    listed = {other: {proper: ""} for other, proper in OF_SETTINGS.items()} | SEVERAL_MEANINGS
+    listed = {own: {own: ""} for own in TABLE} | listed
+    if name in listed:
+        return listed[name]
+    words = name.replace("_", " ")
+    usual = {
+        own: "" for own, each in TABLE.items() if each.usual and re.fullmatch(each.usual, words)
+    }
+    close = (near for near in nearest(name, listed) if is_slip(name, near))
+    return usual or {own: about for near in close for own, about in listed[near].items()}
+
+
+def unknown_setting(what: str, name: object, known: Collection[str]) -> UnknownNameError:
+    """Return the error for a key, column, keyword or factor that is not among the known ones."""
+    return unknown(what, name, known, meanings_of(name, known))
 
 
 def plain_key(name: object) -> str:
@@ -93,7 +310,7 @@ def with_stages(names: Collection[str]) -> list[str]:
 
 
 def _ratios(stage: Cyclones) -> dict[str, Values]:
-    names = ANY_DIMENSIONS if stage.geometry.inlet == "round" else DIMENSIONS
+    names = dimensions_of(stage.geometry)
     return {f"{name}_ratio": stage.geometry.ratio(name) for name in names}
 
 
