@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from physics.gas import ATMOSPHERE, GRAVITY
+from physics.gas import ATMOSPHERE, GAS_CONSTANT, GRAVITY
 
 Dimensions = tuple[int, int, int, int]  # the powers of length, mass, time and temperature
 NO_DIMENSIONS: Dimensions = (0, 0, 0, 0)
@@ -136,6 +136,15 @@ _UNITS |= {
     for plain, words in _ACTUAL.items()
     for word in words.split()
 }
+# A mole of gas is a fixed normal volume, so a molar flow is converted as a normal one is.
+_MOLAR = Reference("0 °C and 1 atm, where 1 kmol fills 22.414 m³", NORMAL.temperature)
+_MOLES = {"": 1, "g": 1, "k": 1e3, "kilo": 1e3, "kg": 1e3, "lb": 1e3 * _POUND}
+_MOLAR_VOLUME = GAS_CONSTANT * NORMAL.temperature / ATMOSPHERE
+_UNITS |= {
+    prefix + word: Unit(moles * _MOLAR_VOLUME, (3, 0, 0, 0), reference=_MOLAR)
+    for prefix, moles in _MOLES.items()
+    for word in ("mol", "mols", "mole", "moles")
+}
 _BY_CASE = {"Mg": Unit(1e3, (0, 1, 0, 0)), "mPa": Unit(1e-3, _PRESSURE)}
 _BY_CASE |= dict.fromkeys(("MPa", "Mpa", "MPA"), Unit(1e6, _PRESSURE))
 _TEMPERATURES = {
@@ -232,6 +241,7 @@ def _product(text: str) -> Unit:
     # Over a foot or a pound "gr" is the grain, and elsewhere the gram.
     imperial = re.search(r"ft|cf|foot|feet|lb|gal|yd|in\b|in3", text, re.IGNORECASE)
     text = re.sub(r"(?i)\bgrs?\b", "grain" if imperial else "g", text)
+    text = re.sub(r"(?i)^(kg|g|lb)[ -](?=mol(?!e?s?\^?-1))", r"\1", text)  # lb-mol, not g mol-1
     text = re.sub(r"(?i)(?<=/)ms$", "m s", text)  # kg/ms
     for position, part in enumerate(re.split(r"/| per ", text)):
         if position and (many := re.fullmatch(r"\s*(10{1,6})\s*(\D.*)", part)):  # lb/1000 ft3

@@ -5,6 +5,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.io.numbers import NUMBER, parse_number, plain_signs
 from cyclonelab.io.unit_names import NO_DIMENSIONS, Reference, UnknownUnitError, read_unit
@@ -16,6 +19,8 @@ _OTHER_FORMS = {
     "a volume flow": {"mass flow": "kg/s"},
     "a concentration": {"mass flow": "kg/s", "mass ratio": "kg/kg"},
 }
+_BY_MASS = r"(?:by)?(?:w|wt|weight|m|mass|w/w|wt/wt|m/m|gew|ma|massen?)"
+_MASS_SHARE = re.compile(rf"{_BY_MASS}(%|percent|pct|pp[mb])|(%|percent|pct|pp[mb]){_BY_MASS}")
 _DRAUGHT = 3e4  # Pa
 
 
@@ -67,6 +72,7 @@ class Amount(NamedTuple):
     gauge: bool = False
     form: str = ""  # of a flow or loading that is not by volume: one of `_OTHER_FORMS`
     basis: str = ""  # "dry", "wet" or "actual", where the unit says so
+    is_share: bool = False  # a mass ratio such as wt%, which is of gas and dust together
 
     def expansion(self, gas: Gas) -> Values:
         """Return the actual volume of a unit of the volume that this amount is stated in."""
@@ -79,6 +85,10 @@ class Amount(NamedTuple):
         """Return the kg in an actual m³, of dust that is stated in any form."""
         if self.form == "mass flow":
             return self.value / flow
+        if self.is_share:
+            if np.any(self.value >= 1):
+                raise InputError("a loading by mass must be below 100 %", "out-of-range")
+            return self.value / (1 - self.value) * gas.density
         return self.value * gas.density if self.form else self.value / self.expansion(gas)
 
 
@@ -102,22 +112,21 @@ def parse_amount(value: object, kind: Kind) -> Amount:
         raise ValueError("give a finite number")
     amount = convert(number, unit, kind) if unit else Amount(number)
     if kind.floor is None and amount.value <= 0:
-        raise ValueError(
-            "must be above absolute zero" if kind is TEMPERATURE else "must be positive"
-        )
+        least = "above absolute zero" if kind is TEMPERATURE else "positive"
+        raise InputError(f"must be {least}", "out-of-range")
     if kind.floor is not None and amount.value < kind.floor:
-        raise ValueError(f"must be at least {kind.floor:g} {kind.si_unit}")
+        raise InputError(f"must be at least {kind.floor:g} {kind.si_unit}", "out-of-range")
     low, high = kind.plausible
     if not unit and not low <= number <= high:
-        raise ValueError(_missing_unit(number, kind))
-    if (kind in (FRACTION, PART) and kind is not SHARE and amount.value >= 1) or (
-        kind is SHARE and amount.value > 1
-    ):
-        raise ValueError("must be below 100 %")
+        raise _missing_unit(number, kind)
+    is_fraction = kind in (FRACTION, PART) or amount.is_share
+    if is_fraction and (amount.value > 1 if kind is SHARE else amount.value >= 1):
+        raise InputError("must be below 100 %", "out-of-range")
     if amount.value > high * 1e3 or amount.value < min(2 * low, low / 1e3):
-        raise ValueError(
+        raise InputError(
             f"is {amount.value:.3g} {kind.si_unit}, which is outside the range of every "
-            "model; check the unit"
+            "model; check the unit",
+            "out-of-range",
         )
     return amount
 
@@ -134,14 +143,14 @@ def split_quantity(value: object, kind: Kind) -> tuple[float, str]:
         return float(value), ""
     example = f'write {kind.name} as a number and a unit, such as "2 {kind.usual_units[0]}"'
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise ValueError(example)
+        raise InputError(example, "not-a-quantity")
     if len(str(value)) > MAX_LENGTH:
         raise ValueError(f"a quantity may have at most {MAX_LENGTH} characters")
     if not isinstance(value, str):
         return float(value), ""
     parts = re.fullmatch(rf"({NUMBER})\s*(\D.*)?", plain_signs(value))
     if not parts:
-        raise ValueError(example)
+        raise InputError(example, "not-a-quantity")
     return parse_number(parts[1]), parts[2] or ""
 
 
@@ -162,10 +171,19 @@ def split_heading(heading: str) -> tuple[str, str]:
 def convert(number: float, unit: str, kind: Kind) -> Amount:
     """Return a number with a typed unit in SI, refusing a unit of another kind."""
     remedy = f"give {kind.name}, in {' or '.join(kind.usual_units)} for example"
+    if kind is LOADING and (share := _mass_share(unit)):
+        return Amount(number * share, form="mass ratio", is_share=True)
+    if kind is LOADING and unit.strip().lower() in ("%", "ppm"):
+        raise InputError(
+            f"{quoted(unit)} may be by mass or by volume. If it is by mass, write "
+            f'"{number:g} {unit} by mass"; or else {remedy}',
+            "wrong-unit",
+            [f"{number:g} {unit} by mass"],
+        )
     try:
         read = read_unit(unit)
     except UnknownUnitError:
-        raise ValueError(f"unknown unit {quoted(unit)}; {remedy}") from None
+        raise InputError(f"unknown unit {quoted(unit)}; {remedy}", "unknown-unit") from None
     wanted = read_unit(kind.si_unit).dimensions if kind.si_unit else NO_DIMENSIONS
     if kind in (PRESSURE, PRESSURE_DROP, FAN_PRESSURE):
         read = read.as_force()
@@ -173,22 +191,28 @@ def convert(number: float, unit: str, kind: Kind) -> Amount:
         read.reference and kind not in (FLOW, LOADING, GAS_DENSITY)
     )
     for form, other in _OTHER_FORMS.get(kind.name, {}).items():
-        # A bare "%" could be by mass or by volume, and "m3/m3" is no ratio of masses.
+        # "m3/m3" is no ratio of masses.
         if read.dimensions == read_unit(other).dimensions and (
             read.dimensions[1] or _per_mass(unit)
         ):
             return Amount(number * read.factor, form=form)
     if misplaced or read.dimensions != wanted:
-        raise ValueError(f"{quoted(unit)} is not a unit of this key; {remedy}")
+        raise InputError(f"{quoted(unit)} is not a unit of this key; {remedy}", "wrong-unit")
     value, gauge = number * read.factor + read.offset, bool(read.gauge) and kind is PRESSURE
     if kind is PRESSURE and read.water_column and read.gauge is None and 0 < abs(value) < _DRAUGHT:
-        raise ValueError(
-            f'such a small pressure is probably a gauge pressure; write "{number:g} '
-            f'{unit} gauge", or else "{number:g} {unit} abs"'
-        )
+        offers = f"{number:g} {unit} gauge", f"{number:g} {unit} abs"
+        reason = 'such a small pressure is probably a gauge pressure; write "{}", or else "{}"'
+        raise InputError(reason.format(*offers), "ambiguous", offers)
     if kind is LOADING and unit.startswith("Mg"):
         raise ValueError('"Mg" is a million grams; write mg, or kg')
     return Amount(value + gauge * ATMOSPHERE, read.reference, gauge, basis=read.basis)
+
+
+def _mass_share(unit: str) -> float | None:
+    """Return the kg/kg in one wt%, % w/w, ppmw or the like, or None for any other unit."""
+    if parts := _MASS_SHARE.fullmatch(re.sub(r"[\s.,()_-]", "", unit).lower()):
+        return {"ppm": 1e-6, "ppb": 1e-9}.get(parts[1] or parts[2], 0.01)
+    return None
 
 
 def _per_mass(unit: str) -> bool:
@@ -225,14 +249,13 @@ def parse_price(value: object, per: str) -> float:
     return number / unit.factor
 
 
-def _missing_unit(number: float, kind: Kind) -> str:
+def _missing_unit(number: float, kind: Kind) -> InputError:
     low, high = kind.plausible
     likely = (unit for unit in kind.usual_units if low <= convert(number, unit, kind).value <= high)
     meaning = f"is in {kind.si_unit}" if kind.si_unit else "is a fraction of one"
-    guess = next(likely, kind.usual_units[0])
-    return (
-        f'a bare number {meaning}, and this one is implausible. Did you mean "{number:g} {guess}"?'
-    )
+    guess = f"{number:g} {next(likely, kind.usual_units[0])}"
+    reason = f'a bare number {meaning}, and this one is implausible. Did you mean "{guess}"?'
+    return InputError(reason, "no-unit", [guess])
 
 
 def parse_angle(value: object) -> float:
