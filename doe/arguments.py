@@ -141,3 +141,9 @@ def weights_by_name(weights: Any, goals: Names) -> dict[str, float]:
     if len(values) != len(names):
         raise ValueError(f"give one weight for each goal ({', '.join(names)}), not {len(values)}")
     return dict(zip(names, values, strict=True))
+
+
+def named_rows(index: pd.Index) -> str:
+    """Return some rows as their user knows them, such as "lines 3, 7"."""
+    rows = ", ".join(map(str, index[:30])) + (", ..." if len(index) > 30 else "")
+    return f"{index.name or 'row'}{'s' if len(index) > 1 else ''} {rows}"

@@ -72,16 +72,8 @@ def run_design(
         none. `attrs["changed"]` names the simulator's files that have changed since some run.
     """
     runs = as_table(runs)
-    numbers = list(runs.get("run", []))
-    whole = all(n % 1 == 0 if isinstance(n, Real) else str(n).isdecimal() for n in numbers)
-    if not whole or len(set(map(int, numbers))) < len(numbers):
-        raise ValueError("the column run must give each run a whole number of its own")
-    if workers is not None and not (isinstance(workers, Integral) and workers >= 0):
-        raise ValueError(f"workers = {workers!r}: give a whole number of parallel runs")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError("give an executor such as ThreadPoolExecutor(4), or else workers")
-    if "error" in runs:
-        raise ValueError("the column error is kept for failures; rename it")
+    _check_runs(runs)
+    _check_workers(executor, workers)
     runs = as_recorded(runs, recorded_design(folder))
     inputs = inputs_by_run(runs)
     folder, name, sources = Path(folder).absolute(), name_of(simulator), digests(simulator)
@@ -100,24 +92,52 @@ def run_design(
                 f"{folder} was finished by another simulator ({others[0]}), and was left as it "
                 "is; choose another folder, or retry the runs that failed"
             )
-        if executor:
-            outcomes = _on_executor(executor, jobs, stop, _WAITING)
-        else:
-            local = _on_threads if isinstance(simulator, Command) else _on_processes
-            outcomes = local(jobs, workers or cpu_count(), stop)
-        with closing(outcomes):
+        with closing(_outcomes(simulator, jobs, executor, workers, stop)) as outcomes:
             for run, outcome in progress(outcomes, total=len(jobs)) if progress else outcomes:
                 if not (stop.requested and outcome["error"]):  # or the stop may be its cause
                     entry = {"run": run, "simulator": name, "inputs": inputs[run], **outcome}
                     record.add(entry | {"digests": sources})
     entries = [record.entries[run] for run in inputs]
-    outputs = pd.DataFrame([entry["outputs"] for entry in entries], index=runs.index)
-    outputs = outputs.rename(columns={name: f"{name}_output" for name in runs})
-    table = runs.join(outputs).assign(error=[entry["error"] for entry in entries])
+    table = _with_results(runs, entries)
     used = {entry["simulator"] if entry["simulator"] in others else name for entry in entries}
     changed = _changed(entries, digests(simulator))
     table.attrs = {"resumed": len(done), "simulators": sorted(used), "changed": changed}
     return table
+
+
+def _check_runs(runs: pd.DataFrame) -> None:
+    numbers = list(runs.get("run", []))
+    whole = all(n % 1 == 0 if isinstance(n, Real) else str(n).isdecimal() for n in numbers)
+    if not whole or len(set(map(int, numbers))) < len(numbers):
+        raise ValueError("the column run must give each run a whole number of its own")
+    if "error" in runs:
+        raise ValueError("the column error is kept for failures; rename it")
+
+
+def _check_workers(executor: Executor | None, workers: int | None) -> None:
+    if workers is not None and not (isinstance(workers, Integral) and workers >= 0):
+        raise ValueError(f"workers = {workers!r}: give a whole number of parallel runs")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError("give an executor such as ThreadPoolExecutor(4), or else workers")
+
+
+def _outcomes(
+    simulator: Simulator,
+    jobs: dict[int, _Job],
+    executor: Executor | None,
+    workers: int | None,
+    stop: Stop,
+) -> _Outcomes:
+    if executor:
+        return _on_executor(executor, jobs, stop, _WAITING)
+    local = _on_threads if isinstance(simulator, Command) else _on_processes
+    return local(jobs, workers or cpu_count(), stop)
+
+
+def _with_results(runs: pd.DataFrame, entries: list[Entry]) -> pd.DataFrame:
+    outputs = pd.DataFrame([entry["outputs"] for entry in entries], index=runs.index)
+    outputs = outputs.rename(columns={name: f"{name}_output" for name in runs})
+    return runs.join(outputs).assign(error=[entry["error"] for entry in entries])
 
 
 def _changed(entries: list[Entry], sources: dict[str, str]) -> list[str]:

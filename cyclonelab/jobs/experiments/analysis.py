@@ -86,6 +86,7 @@ class Analysis(Result):
     _ratios: Mapping[str, str] = field(default_factory=dict)  # each response's kind of ratio
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         doubts = [doubt for found in self._doubts.values() for doubt in found]
         if self._shows_front:
             doubts += front_cautions(*self._front, self.fits)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +16,7 @@ from doe.arguments import as_table
 from doe.design.layout import HEADINGS, bare, hard_factors, numbering
 
 NONE = "none"  # in place of a column or a factor, it leaves the table's own groups unused
-_TITLES = [title for titles in HEADINGS.values() for title in titles]
+_TITLES = {bare(title) for titles in HEADINGS.values() for title in titles}
 
 
 def table_or_file(table: Any) -> TableLike:
@@ -34,26 +33,20 @@ def read_runs(
 ) -> tuple[pd.DataFrame, list[Caution]]:
     """Read the named columns, and those that a run sheet keeps its order and groups in."""
     named = list(dict.fromkeys([*factors, *blocks, *measured]))
-    runs, notes = read_table(table, named, text=[*factors, *blocks], labels=blocks, options=options)
-    rest, known = _as_text(table, named, options), set(map(bare, _TITLES))
-    taken = set(map(plain_name, named))
-    runs = runs.copy()
-    for title in rest.columns.drop_duplicates(keep=False):
-        if bare(title) in known and plain_name(str(title)) not in taken:
-            cells = rest[title]
-            runs[title] = cells if rest is table else _as_typed(cells)
+    cells, notes = read_table(
+        table,
+        named,
+        text=[*factors, *blocks],
+        labels=blocks,
+        options=options,
+        everything=True,
+        numeric=lambda _: False,  # a fault in a column that nobody asked for stops nothing
+    )
+    runs, taken = cells[named].copy(), set(map(plain_name, named))
+    for title in cells.columns.drop_duplicates(keep=False):
+        if bare(title) in _TITLES and plain_name(str(title)) not in taken:
+            runs[title] = cells[title] if cells is table else _as_typed(cells[title])
     return runs, notes
-
-
-def _as_text(table: TableLike, named: list[str], options: ReadOptions) -> pd.DataFrame:
-    """Return the other columns too, whose faults stop nothing since nobody asked for them."""
-    with suppress(ValueError):
-        return read_table(
-            table, named, text=named, options=options, everything=True, numeric=lambda _: False
-        )[0]
-    with suppress(ValueError):
-        return read_table(table, named, _TITLES, text=[*named, *_TITLES], options=options)[0]
-    return pd.DataFrame()
 
 
 def _as_typed(cells: pd.Series) -> pd.Series:

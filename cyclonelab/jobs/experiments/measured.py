@@ -22,6 +22,7 @@ from cyclonelab.jobs.experiments.repeats import (
     with_ratios,
 )
 from cyclonelab.present.experiments.next_runs import Source
+from doe.analysis.model.regression import Fit
 from doe.analysis.optimum.goals import Goal
 from doe.analysis.optimum.taguchi import ratio_kind
 from doe.arguments import as_table, by_name, require_text, texts, weights_by_name
@@ -124,26 +125,30 @@ def analyze(
     if not factors or not (responses or pooled):
         raise ValueError("name at least one factor and one response")
     columns = {name: [name] for name in responses} | pooled
-    inputs = [*factors, *([block] if block and block != NONE else [])]
+    blocks = [block] if block and block != NONE else []
+    inputs = [*factors, *blocks]
     check_repeats(pooled, inputs)
     kind = None if signal_to_noise is None else ratio_kind(signal_to_noise)
-    responses = [ratio_name(name) for name in columns] if kind else [*responses, *pooled]
-    goals = _ratio_goals(goals, responses) if kind else goals
+    responses = [*responses, *pooled]
+    if kind:
+        responses = [ratio_name(name) for name in columns]
+        goals = _ratio_goals(goals, responses)
     weights = weights_by_name(weights, goals)
     check_aims(goals, weights, responses)
     if front:
         require_front_goals(goals)
 
     measured = [column for each in columns.values() for column in each]
-    runs, notes = read_runs(
-        table, factors, inputs[len(factors) :], measured, ReadOptions(sheet, decimal)
-    )
-    notes += unrepeated(runs, inputs, list(columns) if kind and not pooled else [])
-    runs = with_ratios(runs, inputs, columns, kind) if kind else with_means(runs, pooled)
-    if kind and not model and not any("^" in term for term in terms):
-        model, categorical = None if terms else "linear", factors
+    runs, notes = read_runs(table, factors, blocks, measured, ReadOptions(sheet, decimal))
+    if kind:
+        notes += [] if pooled else unrepeated(runs, inputs, list(columns))
+        runs, long = with_ratios(runs, inputs, columns, kind), {}
+        if not model and not any("^" in term for term in terms):
+            model, categorical = None if terms else "linear", factors
+    else:
+        runs = with_means(runs, pooled)
+        long = {name: stacked(runs, name, each) for name, each in pooled.items()}
     groups = grouping(runs, factors, [*measured, *columns], block, whole_plot)
-    long = {} if kind else {name: stacked(runs, name, each) for name, each in pooled.items()}
     fits, flat = fit_responses(
         runs,
         factors,
@@ -159,14 +164,6 @@ def analyze(
         transform=transform,
         reduce=reduce,
     )
-    pooling = [
-        f"{name} pools {len(fits[name].runs)} values of {', '.join(pooled[name])} as replicates."
-        for name in long
-        if name in fits
-    ]
-    file = None if isinstance(table, pd.DataFrame) else Path(table)
-    reading = {"--sheet": sheet, "--decimal": decimal}
-    flags = [word for flag, value in reading.items() if value for word in (flag, value)]
     return Analysis(
         runs=runs,
         factors=list(factors),
@@ -175,12 +172,27 @@ def analyze(
         weights=of_fitted(weights, fits),
         cautions=notes + groups.cautions + flat,
         _points=_points(predict, runs, factors, [*factors, *filter(None, [groups.block])]),
-        _source=Source(factors, file, flags),
+        _source=_source(table, factors, sheet, decimal),
         _shows_front=front,
-        _layout=[*pooling, *groups.sentences],
+        _layout=[*_pooling(fits, {} if kind else pooled), *groups.sentences],
         _ratios=dict.fromkeys(columns, kind) if kind else {},
         _inputs=files_of(table),
     )
+
+
+def _source(table: TableLike, factors: list[str], sheet: str | None, decimal: str | None) -> Source:
+    file = None if isinstance(table, pd.DataFrame) else Path(table)
+    reading = {"--sheet": sheet, "--decimal": decimal}
+    flags = [word for flag, value in reading.items() if value for word in (flag, value)]
+    return Source(factors, file, flags)
+
+
+def _pooling(fits: Mapping[str, Fit], pooled: Mapping[str, list[str]]) -> list[str]:
+    return [
+        f"{name} pools {len(fits[name].runs)} values of {', '.join(columns)} as replicates."
+        for name, columns in pooled.items()
+        if name in fits
+    ]
 
 
 def _ratio_goals(goals: Mapping[str, Goal], ratios: list[str]) -> Mapping[str, Goal]:

@@ -10,7 +10,7 @@ import pandas as pd
 from caution import Caution, distinct
 from caution.names import choose
 from cyclonelab.case.case import Case, CaseLike, load_for
-from cyclonelab.io.columns import Units, column, public_name, quantity_in
+from cyclonelab.io.columns import Units, column, public_name, usual_goals
 from cyclonelab.io.errors import InfeasibleError, about
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.experiments.analysis import (
@@ -44,33 +44,6 @@ from physics.validity import doubts
 
 _MOST_RUNS = 100_000
 _SCREENING = ("plackett-burman", "definitive-screening")
-_LOSSES = ("pressure_drop", "fan_power", "annual_cost")
-_ESCAPES = (
-    *("emission", "emission_rate", "outlet_concentration", "outlet_pm10", "outlet_pm2_5"),
-    *("overall_penetration", "filter_dust_load"),
-)
-# For each aim, the whole line's own measures of it, and then those that stand in for them.
-_AIMS: list[tuple[dict[str, Any], dict[str, Any]]] = [
-    (
-        {"efficiency": "max", **dict.fromkeys(_ESCAPES, "min")},
-        dict.fromkeys(("grade_efficiency", "cyclone_efficiency", "filter_efficiency"), "max")
-        | {"catch": "max", "annual_product_loss": "min"}
-        | dict.fromkeys(("cut_size", "aerodynamic_cut_size", "stokes_number"), "min")
-        | dict.fromkeys(("cyclone_outlet_concentration", "cyclone_outlet_pm2_5"), "min")
-        | {"peak_penetration": "min"},
-    ),
-    (
-        dict.fromkeys(_LOSSES, "min"),
-        dict.fromkeys(("euler_number", "cyclone_pressure_drop", "filter_pressure_drop"), "min")
-        | dict.fromkeys(("duct_pressure_drop", "system_pressure_drop", "fan_pressure"), "min")
-        | {"annual_energy_cost": "min"},
-    ),
-    (
-        {"annual_cost": "min"},
-        dict.fromkeys(("volume", "plate_area", "steel"), "min")
-        | dict.fromkeys(("capital_cost", "annual_capital_cost"), "min"),
-    ),
-]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -218,7 +191,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         model = table.model or (
             "linear" if table.design in _SCREENING and not table.terms else None
         )
-        goals = _usual_goals(responses)
+        goals: dict[str, Goal] = {**usual_goals(responses)}
         goals |= {_response(name, runs, factors): aim for name, aim in table.goals.items()}
         weights = {_response(name, runs, factors): x for name, x in table.weights.items()}
         check_aims(goals, weights, responses)
@@ -253,21 +226,6 @@ def _response(name: str, runs: pd.DataFrame, factors: list[str]) -> str:
     return choose("response", public_name(name), rated)
 
 
-def _usual_goals(responses: list[str]) -> dict[str, Goal]:
-    """Return the better direction of each response that has one.
-
-    The cut size has no goal beside the efficiency, for example, since separation would count twice.
-    """
-    quantities = {name: found for name in responses if (found := quantity_in(name))}
-    goals: dict[str, Goal] = {}
-    for overall, stand_ins in _AIMS:
-        ways = overall | stand_ins
-        known = {name: each for name, each in quantities.items() if each.base in ways}
-        direct = [n for n, each in known.items() if each.base in overall and each.stage is None]
-        goals |= {name: ways[known[name].base] for name in direct or known}
-    return {name: goals[name] for name in responses if name in goals}
-
-
 def _first(problems: pd.Series) -> str:
     faulty = problems[problems != ""]
     return f"{faulty.index[0]} {faulty.iloc[0]}"
@@ -296,6 +254,6 @@ def _held(case: Case, factors: list[str], run: Mapping[str, Any]) -> str:
         return f"The inlet velocity is held at {speed}, so the flow varies."
     if case.duties["nominal"].is_driven:
         return "The flow in each run is that at the fan's operating point."
-    stated = case.data["gas"]["flow"]
+    stated = case.data["gas"].get("flow") or with_unit(flow, run[flow])
     amount = stated if isinstance(stated, str) else f"{stated:g} m3/s"
     return f"The flow is held at {amount}, so the inlet velocity varies."

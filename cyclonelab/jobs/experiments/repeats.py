@@ -99,7 +99,7 @@ def with_ratios(
 
 def unrepeated(runs: pd.DataFrame, inputs: Sequence[str], names: Sequence[str]) -> list[Caution]:
     """Warn where the ratio of some responses would come from one value in each run."""
-    if not names or runs.duplicated(list(inputs)).any():
+    if runs.duplicated(list(inputs)).any():
         return []
     text = (
         f"Each run has only one value of {', '.join(names)}, so its signal-to-noise ratio does "

@@ -6,8 +6,8 @@ from typing import Any
 from caution import Caution
 from cyclonelab.present.display import figure
 from doe.analysis.linear.transform import Transform
-from doe.analysis.model.fitting import named_rows
 from doe.analysis.model.regression import Fit
+from doe.arguments import named_rows
 from doe.terms import CURVATURE, Term, label
 
 _MOST_NAMED = 6

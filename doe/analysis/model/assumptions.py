@@ -7,8 +7,9 @@ import pandas as pd
 
 from caution import Caution
 from doe.analysis.inference.reduction import SIGNIFICANT
-from doe.analysis.model.fitting import named_rows, with_remedy
+from doe.analysis.model.fitting import with_remedy
 from doe.analysis.model.regression import Fit
+from doe.arguments import named_rows
 from doe.default_model import Layout
 from doe.terms import Term, label, precedence
 

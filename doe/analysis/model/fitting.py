@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
+from caution.errors import InputError
 from caution.names import unknown
 from doe.analysis.inference.reduction import backward
 from doe.analysis.linear.least_squares import LeastSquares
@@ -13,7 +14,7 @@ from doe.analysis.linear.solving import solve
 from doe.analysis.linear.split_plot import SplitPlot, split_plot, whole_plots
 from doe.analysis.linear.transform import TRANSFORMS, BoxCox, Transform, box_cox
 from doe.analysis.model.regression import Fit
-from doe.arguments import Names, as_table, require_text, texts, with_columns
+from doe.arguments import Names, as_table, named_rows, require_text, texts, with_columns
 from doe.coding import in_logs
 from doe.default_model import Layout, default_model
 from doe.design.layout import numbering
@@ -94,54 +95,28 @@ def fit(
     categorical, whole_plot = texts(categorical, "categorical"), texts(whole_plot, "whole_plot")
     log = texts(log, "log")
     require_text(model=model, block=block, transform=transform)
-    if not isinstance(response, str):
-        raise ValueError("give the name of one column as the response, and fit each in turn")
+    _check_roles(factors, response, block, {"categorical": categorical, "whole-plot": whole_plot})
+    _check_logs(factors, response, log, transform)
     if terms and model not in (None, "factorial"):
         raise ValueError(f"give either the model {model} or a list of terms, not both")
-    for role, names in {"categorical": categorical, "whole-plot": whole_plot}.items():
-        if strangers := [name for name in names if name not in (*factors, block)]:
-            raise unknown(f"{role} factor", strangers[0], factors)
-    if strangers := [name for name in log if name not in (*factors, response)]:
-        raise unknown("column to fit in logarithms", strangers[0], [*factors, response])
-    if response in log and transform not in (None, "log"):
-        raise ValueError(f"give {response} either the logarithm or the {transform} transform")
     transform = "log" if response in log else transform
-    inputs = [*factors, *([block] if block else [])]
+    inputs = [*factors, block] if block else factors
     others = with_columns(table, [*inputs, response]).drop(columns=response)
     headings = numbering(others, [name for name in factors if name != response])
-    numbered = [name for name in [headings.get(WHOLE_PLOT, WHOLE_PLOT)] if name in table]
-    numbered = numbered if whole_plot else []
-    marks = [name for name in numbered if name not in inputs]
-    runs, warnings = complete_rows(table, [*inputs, *marks], response)
-    constant = [name for name in (*inputs, response) if runs[name].nunique() < 2]
-    if response in constant:
-        raise ValueError(f"{response} is the same in every run, so there is nothing to explain")
-    for name in constant:
-        text = f"{name} is constant, so it is left out of the model."
-        warnings.append(Caution("constant-factor", text, "Vary it."))
-    varied = [name for name in factors if name not in constant]
-    if not varied:
-        raise ValueError(f"no factor varies: {', '.join(factors)} must have two or more values")
-    block = None if block in constant else block
-
-    numeric = [name for name in varied if pd.api.types.is_numeric_dtype(runs[name])]
-    numeric = [name for name in numeric if model != "factorial" and name not in categorical]
-    blocks = [block] if block else []
-    logs = [name for name in varied if name in log]
-    _require_logarithms(runs, logs, numeric)
-    layout = Layout(in_logs(runs[[*varied, *blocks]], logs), varied, numeric, block, logs)
-    if logs and transform == "log" and not (model or terms or order):
+    numbered = list(table.filter([headings.get(WHOLE_PLOT, WHOLE_PLOT)] if whole_plot else []))
+    runs, warnings = _usable_runs(table, inputs, numbered, response)
+    layout = _layout(runs, factors, block, factors if model == "factorial" else categorical, log)
+    if layout.logs and transform == "log" and not (model or terms or order):
         model = "linear"
     if terms:
-        parsed = dict.fromkeys(term for text in terms for term in parse_terms(text, factors))
-        chosen = sorted((t for t in parsed if all(n in varied for n, _ in t)), key=degree)
+        chosen = _listed_terms(terms, factors, layout.factors)
     elif model:
-        chosen = model_terms(model, varied, numeric, order)
+        chosen = model_terms(model, layout.factors, layout.numeric, order)
     else:
         model, chosen = default_model(layout, order, saturate=not (noiseless or whole_plot))
-    chosen = layout.with_curvature(chosen)
-    hard = list(whole_plot)
-    plots = whole_plots(runs, hard, [*blocks, *(numbered or hard)]) if hard else None
+    chosen, block = layout.with_curvature(chosen), layout.block
+    marks = [*filter(None, [block]), *(numbered or whole_plot)]
+    plots = whole_plots(runs, whole_plot, marks) if whole_plot else None
 
     def solved_for(values: pd.Series, kept: Sequence[Term]) -> tuple[LeastSquares, list[Caution]]:
         plain, cautions = solve(layout, values, kept)
@@ -161,7 +136,7 @@ def fit(
     result = Fit(
         response,
         model or "listed",
-        varied,
+        layout.factors,
         block,
         runs,
         solved,
@@ -175,6 +150,64 @@ def fit(
     )
     result.doubts.extend(_fit_cautions(result, solved))
     return result
+
+
+def _check_roles(
+    factors: list[str], response: str, block: str | None, roles: dict[str, list[str]]
+) -> None:
+    if not isinstance(response, str):
+        raise ValueError("give the name of one column as the response, and fit each in turn")
+    for role, names in roles.items():
+        if strangers := [name for name in names if name not in (*factors, block)]:
+            raise unknown(f"{role} factor", strangers[0], factors)
+
+
+def _check_logs(factors: list[str], response: str, log: list[str], transform: str | None) -> None:
+    if strangers := [name for name in log if name not in (*factors, response)]:
+        raise unknown("column to fit in logarithms", strangers[0], [*factors, response])
+    if response in log and transform not in (None, "log"):
+        raise ValueError(f"give {response} either the logarithm or the {transform} transform")
+
+
+def _usable_runs(
+    table: pd.DataFrame, inputs: list[str], numbered: list[str], response: str
+) -> tuple[pd.DataFrame, list[Caution]]:
+    """Return the runs to fit, and warnings of the rows and columns that cannot be."""
+    marks = [name for name in numbered if name not in inputs]
+    runs, cautions = complete_rows(table, [*inputs, *marks], response)
+    if runs[response].nunique() < 2:
+        raise ValueError(f"{response} is the same in every run, so there is nothing to explain")
+    for name in inputs:
+        if runs[name].nunique() < 2:
+            text = f"{name} is constant, so it is left out of the model."
+            cautions.append(Caution("constant-factor", text, "Vary it."))
+    return runs, cautions
+
+
+def _layout(
+    runs: pd.DataFrame,
+    factors: list[str],
+    block: str | None,
+    categorical: list[str],
+    log: list[str],
+) -> Layout:
+    """Return the settings of the factors that vary, and of the block if it does."""
+    varied = [name for name in factors if runs[name].nunique() > 1]
+    if not varied:
+        reason = f"no factor varies: {', '.join(factors)} must have two or more values"
+        raise InputError(reason, "constant-factor")
+    block = block if block and runs[block].nunique() > 1 else None
+    numeric = [name for name in varied if pd.api.types.is_numeric_dtype(runs[name])]
+    numeric = [name for name in numeric if name not in categorical]
+    logs = [name for name in varied if name in log]
+    _require_logarithms(runs, logs, numeric)
+    settings = runs[[*varied, block] if block else varied]
+    return Layout(in_logs(settings, logs), varied, numeric, block, logs)
+
+
+def _listed_terms(terms: list[str], factors: list[str], varied: list[str]) -> list[Term]:
+    parsed = dict.fromkeys(term for text in terms for term in parse_terms(text, factors))
+    return sorted((term for term in parsed if all(name in varied for name, _ in term)), key=degree)
 
 
 def _require_logarithms(runs: pd.DataFrame, logs: list[str], numeric: list[str]) -> None:
@@ -216,12 +249,6 @@ def _run_order(table: pd.DataFrame, runs: pd.DataFrame, heading: str | None) -> 
         return None
     order = pd.to_numeric(table.loc[runs.index, heading], errors="coerce")
     return order if order.notna().all() and order.is_unique else None
-
-
-def named_rows(index: pd.Index) -> str:
-    """Return some rows as their user knows them, such as "lines 3, 7"."""
-    rows = ", ".join(map(str, index[:30])) + (", ..." if len(index) > 30 else "")
-    return f"{index.name or 'row'}{'s' if len(index) > 1 else ''} {rows}"
 
 
 def complete_rows(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from caution.names import unknown
-from doe.analysis.model.fitting import named_rows
+from doe.arguments import named_rows
 
 FORMULAS = {
     "larger": "-10 log10(mean of 1/y²)",
