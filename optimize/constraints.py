@@ -16,6 +16,7 @@ from physics.practice import NARROWEST_PASSAGE, SMALLEST_TUBE, passages
 from physics.registry import CONDITIONS, Models
 
 RULE_SETS = ("zhu-lee", "saltation", "natural-vortex", "model-range")
+SHAPE_LIMITS = {Kind.BUILDABLE: BUILDABLE, Kind.SOUND: SOUND, Kind.ZHU_LEE: ZHU_LEE}
 KEPT_FLOW = 0.9  # of a built line's, where a fan drives it and no min_flow is given
 _CLEARANCE = 0.01  # of the diameter, between parts that must not touch
 
@@ -61,10 +62,9 @@ class Constraints:
     emission_is_rate: bool = False  # then `max_emission` is in kg/s, and not in kg per normal m³
 
     def on_shape(self, geometry: Geometry) -> Excesses:
-        rules = {Kind.BUILDABLE: BUILDABLE, Kind.SOUND: SOUND}
-        if "zhu-lee" in self.rule_sets:
-            rules[Kind.ZHU_LEE] = ZHU_LEE
-        for kind, limits in rules.items():
+        for kind, limits in SHAPE_LIMITS.items():
+            if kind is Kind.ZHU_LEE and "zhu-lee" not in self.rule_sets:
+                continue
             for number, limit in enumerate(limits):
                 if geometry.inlet in limit.inlets:
                     clearance = _CLEARANCE if limit.strict else 0.0

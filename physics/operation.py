@@ -181,7 +181,18 @@ class Operation(Batch):
 
     @property
     def saltation_ratio(self) -> Values:
-        """Return the inlet velocity over Kalen and Zielinski's saltation velocity (SI form)."""
+        """Return the inlet velocity vi over Kalen and Zielinski's saltation velocity vs.
+
+        ::
+
+            W  = (4 g mu (rp - rho)/(3 rho²))^(1/3)
+            vs = 4.913 W (b/D)^0.4 (1 - b/D)^(-1/3) D^0.067 vi^(2/3)
+
+        The constant holds in SI units only: m, m/s, Pa s and kg/m³. Above a ratio of 1.35 the gas
+        is expected to pick collected dust up again, though small laboratory cyclones exceed that
+        and still work. We know the equation second-hand, and checked it against an independent
+        implementation.
+        """
         gas, width = self.gas, self.geometry.ratio("inlet_width")
         buoyancy = 4 * GRAVITY * gas.viscosity * self.density_difference / (3 * gas.density**2)
         # Logarithms take a third of the time of the powers that they stand for.

@@ -5,17 +5,18 @@ from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from importlib import import_module
+from inspect import cleandoc
 from itertools import chain, count, product
 from pkgutil import iter_modules
 from statistics import NormalDist
-from typing import Any, Generic, Literal, TypeAlias, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from caution import Caution, distinct
 from caution.names import choose, name_of
 from physics.arrays import Values
-from physics.cyclone.dimensions import INLETS, Inlet
+from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS, INLETS, Inlet
 from physics.functions import as_efficiency, as_pressure_drop
 from physics.grade import GradeCurve
 from physics.operation import Operation
@@ -25,28 +26,50 @@ Status: TypeAlias = Literal[
 ]
 Prediction = TypeVar("Prediction")
 
-# What a range of validity may be stated on.
-CONDITIONS: dict[str, Callable[[Operation], Values]] = {
-    "a/D": lambda op: op.geometry.ratio("inlet_height"),
-    "b/D": lambda op: op.geometry.ratio("inlet_width"),
-    "De/D": lambda op: op.geometry.ratio("finder_diameter"),
-    "S/D": lambda op: op.geometry.ratio("finder_length"),
-    "h/D": lambda op: op.geometry.ratio("barrel_height"),
-    "B/D": lambda op: op.geometry.ratio("dust_outlet_diameter"),
-    "H/D": lambda op: op.geometry.ratio("total_height"),
-    "diameter (m)": lambda op: op.geometry.diameter,
-    "inlet velocity (m/s)": lambda op: op.inlet_velocity,
-    "flow per cyclone (m³/s)": lambda op: op.flow,
-    "temperature (K)": lambda op: op.gas.temperature,
-    "pressure (Pa)": lambda op: op.gas.pressure,
-    "median size (µm)": lambda op: (
-        1e6 * op.dust.distribution.percentile(0.5) if op.dust.has_sizes else np.nan
-    ),
-    "turns": lambda op: op.geometry.turns,
-    "Reynolds number": lambda op: op.reynolds,
-    "dust density (kg/m³)": lambda op: op.dust.density,
-    "density ratio": lambda op: op.dust.density / op.gas.density,
-    "loading (kg/kg)": lambda op: op.mass_loading,
+
+class Condition(NamedTuple):
+    """Something on which a range of validity may be stated."""
+
+    noun: str
+    value: Callable[[Operation], Values]
+    unit: str = ""
+    is_ratio: bool = False  # of a dimension to the diameter
+
+    @property
+    def name(self) -> str:
+        return f"{self.noun} ({self.unit})" if self.unit else self.noun
+
+    def __call__(self, operation: Operation) -> Values:
+        return self.value(operation)
+
+
+def _ratio_of(dimension: str) -> Condition:
+    symbol = ANY_DIMENSIONS[dimension].symbol
+    return Condition(f"{symbol}/D", lambda op: op.geometry.ratio(dimension), is_ratio=True)
+
+
+def _median_um(operation: Operation) -> Values:
+    dust = operation.dust
+    return 1e6 * dust.distribution.percentile(0.5) if dust.has_sizes else np.nan
+
+
+# Stored weights and calibrations hold these names.
+CONDITIONS = {
+    condition.name: condition
+    for condition in (
+        *map(_ratio_of, DIMENSIONS),
+        Condition("diameter", lambda op: op.geometry.diameter, "m"),
+        Condition("inlet velocity", lambda op: op.inlet_velocity, "m/s"),
+        Condition("flow per cyclone", lambda op: op.flow, "m³/s"),
+        Condition("temperature", lambda op: op.gas.temperature, "K"),
+        Condition("pressure", lambda op: op.gas.pressure, "Pa"),
+        Condition("median size", _median_um, "µm"),
+        Condition("turns", lambda op: op.geometry.turns),
+        Condition("Reynolds number", lambda op: op.reynolds),
+        Condition("dust density", lambda op: op.dust.density, "kg/m³"),
+        Condition("density ratio", lambda op: op.dust.density / op.gas.density),
+        Condition("loading", lambda op: op.mass_loading, "kg/kg"),
+    )
 }
 
 # Where we know no published range, we state our own: the span of the standard slot-inlet
@@ -109,8 +132,9 @@ class Model(Generic[Prediction]):
 
     def ranges_for(self, inlet: Inlet) -> dict[str, tuple[float, float]]:
         """Return the range of validity; the ratios in it describe tangential inlets alone."""
-        ranges = self.ranges.items()
-        return {name: span for name, span in ranges if inlet != "axial" or "/D" not in name}
+        if inlet != "axial":
+            return dict(self.ranges)
+        return {name: span for name, span in self.ranges.items() if not CONDITIONS[name].is_ratio}
 
     def computes(self, inlet: Inlet, vanes: bool = False) -> bool:
         """Return whether the model can rate an inlet; a scroll may be rated as a slot."""
@@ -145,6 +169,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _REGISTRY: dict[str, dict[str, Model[Any]]] = {"efficiency": {}, "pressure_drop": {}}
 
 
+def _notes_on(model: Model[Any]) -> str:
+    """Return the section of a model's docstring that gives its status and its range."""
+    lines = ["Notes", "-----", f"Status: {model.status}. {model.note}", "", "It holds for:", ""]
+    lines += [f"- {name} from {low:g} to {high:g}" for name, (low, high) in model.ranges.items()]
+    return "\n".join([*lines, f"- these inlets: {', '.join(model.inlets)}"])
+
+
 def register(
     kind: Literal["efficiency", "pressure_drop"],
     name: str,
@@ -163,9 +194,11 @@ def register(
     """Enter a function in the registry. Its keyword-only defaults are the model's constants."""
 
     def enter(function: Function) -> Function:
-        if not str(function.__module__).startswith("physics.correlations."):
-            _load_correlations()  # first, so that ours never replaces a user's of the same name
         record = Model(name, function, source, status, note, ranges, inlets)
+        if str(function.__module__).startswith("physics.correlations."):
+            function.__doc__ = f"{cleandoc(function.__doc__ or '')}\n\n{_notes_on(record)}"
+        else:
+            _load_correlations()  # first, so that ours never replaces a user's of the same name
         _REGISTRY[kind][name] = replace(
             record,
             constants=function.__kwdefaults__ or {},
@@ -342,14 +375,21 @@ class Models:
         return (*self.efficiency, *self.pressure_drop)
 
     @property
+    def _members(self) -> list[Model[Any]]:
+        """Return every model, with the stages' own in place of a combination of them."""
+        members: list[Model[Any]] = []
+        for model in self.every:
+            members += filter(None, model.per_stage or (model,))
+        return members
+
+    @property
     def are_slow(self) -> bool:
-        return any(one and one.is_slow for m in self.every for one in m.per_stage or (m,))
+        return any(member.is_slow for member in self._members)
 
     @property
     def cautions(self) -> list[Caution]:
         """Return the cautions about the files that the models were read from."""
-        members = (one for model in self.every for one in model.per_stage or (model,) if one)
-        return distinct(caution for member in members for caution in member.cautions)
+        return distinct(caution for member in self._members for caution in member.cautions)
 
     def __or__(self, other: "Models") -> "Models":
         def union(*models: Model[Any]) -> tuple[Model[Any], ...]:

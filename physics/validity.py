@@ -274,9 +274,11 @@ class _RangeCheck:
         beyond = _beyond(values, low, high)
         if not len(values := values[np.flatnonzero(beyond > 0)]):
             return None
-        name, _, unit = condition.rstrip(")").partition(" (")
+        name, _, unit, is_ratio = CONDITIONS[condition]
         usual = (f"the {name} is too low", f"the {name} is too high")
-        words = _BEYOND.get(condition, usual)[int(values[0] > high)]
-        symbol, unit = f"{name} = " if "/D" in name else "", unit and f" {unit}"
+        too_low, too_high = _BEYOND.get(condition, usual)
+        words = too_high if values[0] > high else too_low
+        symbol = f"{name} = " if is_ratio else ""
+        unit = f" {unit}" if unit else ""
         shown = f"{symbol}{_span(values)}{unit}"
         return beyond, f"{words} ({shown}, where the range is {low:g} to {high:g}{unit})"

@@ -1,6 +1,5 @@
 """The constraints of a search in words, each with its source."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import isclose
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.present.display import figure, noun_of, shown_unit, with_unit
-from optimize.constraints import KEPT_FLOW
+from optimize.constraints import KEPT_FLOW, SHAPE_LIMITS
 from optimize.prices import relaxed
 from optimize.problem import Bound, Constraint, Kind, Threshold
 from physics.cyclone.dimensions import ANY_DIMENSIONS
@@ -29,23 +28,13 @@ _SOURCES = {
     Kind.FAN: "Fan curve",
     Kind.FINITE: "Ranges of the models",
 }
-_RULES = {
-    "finder_diameter + 2 finder_wall < diameter": "the vortex finder must fit in the barrel",
-    "vanes × vane_thickness < the room between the vanes": "the vanes must leave room for the gas",
-    "finder_length < total_height": "the vortex finder must end above the dust outlet",
-    "barrel_height <= total_height": "the barrel must not be taller than the cyclone",
-    "dust_outlet_diameter <= diameter": "the dust outlet must not be wider than the barrel",
-    "finder_diameter < diameter": "the vortex finder must fit in the barrel",
-    "finder_diameter < the cone's diameter at finder_length": (
-        "the vortex finder must not touch the cone"
-    ),
-    "inlet_width < diameter": "the inlet must be narrower than the barrel",
-    "inlet_height <= total_height": "the inlet must not be taller than the cyclone",
-    "inlet_height <= finder_length": "the vortex finder must reach the bottom of the inlet",
-    "inlet_width <= (diameter - finder_diameter)/2": (
-        "the inlet jet must not strike the vortex finder"
-    ),
-    "inlet_height <= barrel_height": "the inlet must end above the cone",
+# The case's key of a limit, by its quantity, where that is not the constraint's own key.
+_CASE_KEYS = {
+    "total_height": "max_height",
+    "aerodynamic_cut_size": "max_cut_size",
+    "inlet_velocity": "inlet_velocity",
+    "emission": "[emission] limit",
+    "emission_rate": "[emission] limit",
 }
 _BY_KEY = {
     (Kind.WARNING, "natural-vortex"): "the natural vortex must end within the cyclone",
@@ -102,8 +91,8 @@ class Wording:
             return f"search range of {name}"
         if limit.kind is Kind.WARNING:
             return f'constraint "{limit.key}"'
-        if stated := self._stated(limit):
-            return stated.key.partition(" in stage")[0].rpartition("imum ")[2]
+        if self._stated(limit):
+            return _CASE_KEYS.get(self._threshold(limit).quantity, str(limit.key))
         source = self.source(limit)
         return source if limit.kind is Kind.ZHU_LEE else source.lower()
 
@@ -126,16 +115,17 @@ class Wording:
             if isinstance(limit, Constraint) and limit.kind is Kind.BUILT_FLOW:
                 text += f" ({100 * KEPT_FLOW:g} % of the existing flow)"
             return text
-        if limit.kind is Kind.ZHU_LEE:
-            rule = limit.wording.removesuffix(" (Zhu and Lee)")
-            return re.sub(r"([\d.]+) D\b", lambda m: self._length(float(m[1]), limit.stage), rule)
+        if limit.kind in SHAPE_LIMITS and isinstance(limit.key, int):
+            rule = SHAPE_LIMITS[limit.kind][limit.key]
+            if rule.ratio is None:
+                return rule.in_words
+            return rule.in_words.format(self._length(rule.ratio, limit.stage))
         if limit.kind is Kind.MODEL_RANGE and isinstance(limit.key, tuple):
             model, condition, end, value = limit.key
             return f"{condition} {_side(end == 'max')} {value:g} for {model}"
         if limit.kind is Kind.PLUGGING:
             return f"{limit.key} at least {self._shown('diameter', NARROWEST_PASSAGE)} wide"
-        rule = _RULES.get(limit.wording, limit.wording)
-        return _BY_KEY.get((limit.kind, str(limit.key)), rule)
+        return _BY_KEY.get((limit.kind, str(limit.key)), limit.wording)
 
     def _threshold(self, limit: Limit) -> Threshold:
         if isinstance(limit, Bound):
@@ -145,8 +135,11 @@ class Wording:
         return limit.threshold
 
     def _place(self, limit: Limit) -> str:
-        stage, point = _stage_of(limit), "" if isinstance(limit, Bound) else limit.point
-        return ("" if stage is None else f" in stage {stage + 1}") + (point and f" at {point}")
+        stage = _stage_of(limit)
+        place = "" if stage is None else f" in stage {stage + 1}"
+        if isinstance(limit, Constraint) and limit.point:
+            place += f" at {limit.point}"
+        return place
 
     def _stated(self, limit: Limit) -> Typed | None:
         if isinstance(limit, Bound) or not limit.threshold:

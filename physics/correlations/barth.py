@@ -42,7 +42,46 @@ def _vortex(operation: Operation) -> _Vortex:
     ranges=_RANGES,
 )
 def barth_muschelknautz(operation: Operation) -> GradeCurve:
-    """Return T = (1 + 2 (d*/d)^3.564)^-1.235, where d* orbits at the finder's radius."""
+    """Return Barth's curve, around the size d* that orbits at the vortex finder's radius.
+
+    ::
+
+        F     = a b/(pi Rx²)
+        lam   = 0.005 (1 + 2 sqrt(c))
+        alpha = 1 - (0.54 - 0.153/F) (b/R)^(1/3)
+        U     = 1/(F alpha Rx/Rin + lam H/Rx)
+        ux    = U Q/(pi Rx²);   uw = vi Rin/(alpha R);   vr = Q/(2 pi Rx (H - S))
+        d*    = sqrt(18 mu vr Rx/((rp - rho) ux²));   d50 = 1.315 d*
+        T     = (1 + 2 (d*/d)^3.564)^-1.235
+        cL    = lam mu sqrt(R Rx)/((1 - Rx/R) rp dmed² sqrt(uw ux))
+        eta   = 1 - min(cL/c, 1) (1 - T)
+
+    R = D/2, Rx = De/2 and Rin = R - b/2. T is the efficiency of the vortex. Dust beyond the limit
+    loading cL drops out at the inlet.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions and the dust's median size dmed in m, the flow Q in m³/s, the inlet velocity
+        vi in m/s, the loading c in kg/kg, the viscosity mu in Pa s, and the densities rp of the
+        dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Barth (1956). Brennstoff-Wärme-Kraft 8, with Muschelknautz's friction, in Loeffler's form. Known
+    second-hand, from the R package SPOT.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(barth_muschelknautz(EXAMPLE).cut_size), 2)  # µm
+    5.23
+    """
     geometry, viscosity = operation.geometry, operation.gas.viscosity
     radius, finder = geometry.radius, geometry.finder_radius
     vortex = _vortex(operation)
@@ -73,7 +112,35 @@ def barth_muschelknautz(operation: Operation) -> GradeCurve:
     ranges=_RANGES,
 )
 def barth_muschelknautz_euler(operation: Operation) -> Values:
-    """Return the losses in the body and in the vortex finder, in inlet velocity heads."""
+    """Return Barth's losses in the body and in the vortex finder.
+
+    ::
+
+        Eu = (U² (De/D)/(1 - lam U H/Rx) + 2 + 3 U^(4/3) + U²) (vx/vi)²
+
+    U, lam and Rx are as in `barth_muschelknautz`, and vx = Q/(pi Rx²).
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, and the loading c in kg/kg.
+
+    Returns
+    -------
+    float or ndarray
+        The Euler number Eu: the pressure drop over rho vi²/2.
+
+    References
+    ----------
+    Barth (1956). Brennstoff-Wärme-Kraft 8, with Muschelknautz's friction, in Loeffler's form. Known
+    second-hand, from the R package SPOT.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(float(barth_muschelknautz_euler(EXAMPLE)), 2)
+    7.43
+    """
     geometry = operation.geometry
     friction, _, swirl = _vortex(operation)
     slowing = friction * swirl * geometry.total_height / geometry.finder_radius

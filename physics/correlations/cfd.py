@@ -49,10 +49,58 @@ def curve_of(operation: Operation, log_odds: Array) -> GradeCurve:
 
 @_register("efficiency")
 def efficiency(operation: Operation) -> GradeCurve:
+    """Return the share of each size that drifts onto the wall in the computed flow.
+
+    ::
+
+        div((U - tau A) n) = div(K grad n) + q n_in;   tau = Cc rp d²/(18 mu)
+
+    n is the dust's concentration, U and A are the gas's velocity and acceleration, K is the
+    turbulent diffusivity, q the inlet's source and Cc the slip correction.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the viscosity mu in Pa s, and the densities rp of
+        the dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Our own solver in `physics.flow`, with the stresses of Speziale, Sarkar and Gatski (1991), which
+    are recalled and unchecked. docs/theory.md gives its equations in full.
+    """
     return curve_of(operation, operation.shared(_solved)[1])
 
 
 @_register("pressure_drop")
 def pressure_drop(operation: Operation) -> Array:
-    """Return the Euler number, to the mean static pressure over the outlet pipe."""
+    """Return the pressure drop of the computed flow.
+
+    ::
+
+        Eu = (p_in - p_out)/(rho vi²/2)
+
+    p_out is the mean static pressure over the outlet pipe.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the inlet velocity vi in m/s, the viscosity in Pa s, and the gas's
+        density rho in kg/m³.
+
+    Returns
+    -------
+    float or ndarray
+        The Euler number Eu: the pressure drop over rho vi²/2.
+
+    References
+    ----------
+    Our own solver in `physics.flow`, with the stresses of Speziale, Sarkar and Gatski (1991), which
+    are recalled and unchecked. docs/theory.md gives its equations in full.
+    """
     return operation.shared(_solved)[0]

@@ -148,7 +148,7 @@ def _distance_squared(operation: Operation, weights: Weights) -> Values:
     ranges = {**weights.ranges, "temperature (K)": (273.0, 323.0), "pressure (Pa)": (8e4, 1.2e5)}
     total: Values = 0.0
     for name, (low, high) in ranges.items():
-        if operation.geometry.inlet != "axial" or "/D" not in name:
+        if operation.geometry.inlet != "axial" or not CONDITIONS[name].is_ratio:
             value = CONDITIONS[name](operation)
             total = total + np.log(value / np.clip(value, low, high)) ** 2
     return total
@@ -166,7 +166,8 @@ def _errors(
     learned, inlet = weights.arrays, operation.geometry.inlet
     both = operation.shared(methods)
     sizes = [both.vdi.cut_size, both.vortex.curve.cut_size]
-    sizes += [barth_muschelknautz(operation.clean).cut_size] if inlet != "axial" else []
+    if inlet != "axial":
+        sizes.append(barth_muschelknautz(operation.clean).cut_size)
     disagreement = np.var(np.log(np.broadcast_arrays(*sizes)), axis=0)
     between_rigs = learned["reach"] ** 2 * learned["variance"]
     cut_error = np.sqrt(
@@ -238,4 +239,33 @@ def consensus_of_0_2(operation: Operation) -> GradeCurve:
     is_default=True,
 )
 def consensus(operation: Operation) -> GradeCurve:
+    """Return the default curve: `hybrid` for small cyclones, Muschelknautz's methods for large.
+
+    ::
+
+        d*  = d_hybrid^(1 - w) (0.92 sqrt(d_muschelknautz d_vdi))^w
+        d*² = d50 (d50 + 2.514 lambda)
+        eta = 1 - (1 + C/0.005)^-0.18 Phi(ln(d50/d)/ln 2.10), up to 0.1 kg of dust per kg of gas
+
+    w is the `plant_share`, and Phi the standard normal distribution. At higher loadings the curve
+    passes into `loading.dense_curve`.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions and the mean free path lambda in m, the flow Q in m³/s, the loading C in
+        kg/m³, the viscosity mu in Pa s, and the densities rp of the dust and rho of the gas in
+        kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    cyclonelab's own blend, corrected on the cyclones in `references`. docs/theory.md gives its
+    reasons and its interval. The effect of the loading is Smolik's rule, which is recalled and
+    unchecked.
+    """
     return consensus_curve(operation, shipped("hybrid"))

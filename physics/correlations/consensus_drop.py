@@ -63,7 +63,7 @@ def _error(operation: Operation) -> Values:
     unmeasured = _dusty_over_clean(np.minimum(loading, DUST_LOADINGS[-1])) / _dusty_over_clean(
         loading
     )
-    axial = _AXIAL_ERROR * (operation.geometry.inlet == "axial")
+    axial = _AXIAL_ERROR if operation.geometry.inlet == "axial" else 0.0
     return np.asarray(np.sqrt(between_types**2 + disagreement + np.log(unmeasured) ** 2 + axial**2))
 
 
@@ -88,4 +88,29 @@ def blended_euler(operation: Operation) -> Values:
     error=_error,
 )
 def consensus_euler(operation: Operation) -> Values:
+    """Return the default pressure drop: the geometric mean of four correlations in clean gas.
+
+    ::
+
+        Eu = 0.80 (Eu_muschelknautz Eu_barth Eu_dirgo Eu_casal)^(1/4)/(1 + 0.31 c^0.376)
+
+    The three constants are fitted to the references, and are rounded here. An axial cell takes the
+    mean of `muschelknautz` and `shepherd-lapple`.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the loading c in kg/kg, the viscosity in Pa s, and
+        the gas's density in kg/m³.
+
+    Returns
+    -------
+    float or ndarray
+        The Euler number Eu: the pressure drop over rho vi²/2.
+
+    References
+    ----------
+    cyclonelab's own blend, corrected on the cyclones in `references`. docs/theory.md gives its
+    reasons and its interval.
+    """
     return blended_euler(operation.shared(with_sound_finder))

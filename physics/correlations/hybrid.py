@@ -109,4 +109,29 @@ def hybrid_curve(operation: Operation, weights: Weights) -> GradeCurve:
     has_interval=True,
 )
 def hybrid(operation: Operation) -> GradeCurve:
+    """Return a logistic curve whose cut size is a learned blend of the `MEMBERS`.
+
+    ::
+
+        ln d50 = sum(w_i ln d50_i) + t (ln Re - its mean in training) + g(ln Re, ln De/D, ln a b/D²)
+        eta    = 1/(1 + (d50/d)^m);   m = m0/sqrt(1 + (pi/8) (m0 s)²)
+
+    The weights w, the trend t, the local part g and the slope m0 are learned. The trend fades
+    beyond the measured Reynolds numbers, and s is the standard error of ln d50.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the viscosity mu in Pa s, and the densities rp of
+        the dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    cyclonelab's own model. docs/validation.md gives its data and its scores.
+    """
     return hybrid_curve(operation, shipped("hybrid"))

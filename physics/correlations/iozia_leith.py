@@ -20,10 +20,41 @@ _WIDEST_CORE = 0.9  # of the diameter; far outside its range, the formula's core
     ranges={"a/D": (0.25, 0.75), "b/D": (0.1, 0.3), "De/D": (0.3, 0.7)} | USUAL_VELOCITY | DILUTE,
 )
 def iozia_leith(operation: Operation) -> GradeCurve:
-    """Return a logistic curve, with d50 = sqrt(9 mu Q/(pi rp zc Vt²)).
+    """Return Iozia and Leith's curve, from the swirl Vt at the edge of the vortex's core.
 
-    Vt is the largest tangential velocity and zc the length of the core. Some sources print the
-    inlet's exponent in Vt as -0.61, which would make Vt 26 times the inlet velocity.
+    ::
+
+        Vt      = 6.1 vi (a b/D²)^0.61 (De/D)^-0.74 (H/D)^-0.33
+        dc      = 0.47 D (a b/D²)^-0.25 (De/D)^1.4, and at most 0.9 D
+        zc      = H - S - (H - h) max(dc - B, 0)/(D - B)
+        d50     = sqrt(9 mu Q/(pi rp zc Vt²))
+        ln beta = 0.62 - 0.87 ln(d50 in cm) + 5.21 ln(a b/D²) + 1.05 (ln(a b/D²))²
+        eta     = 1/(1 + (d50/d)^beta)
+
+    dc and zc are the core's diameter and length. Some sources print the inlet's exponent in Vt as
+    -0.61, which would make Vt 26 times the inlet velocity.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the inlet velocity vi in m/s, the viscosity mu in
+        Pa s, and the dust's density rp in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Iozia and Leith (1989, 1990). Aerosol Sci. Technol. 10, 491 and 12, 598. Known second-hand and
+    in part, from equation 9 of Bregolin, Danieli and Masi (2024), Waste 2, 240.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(iozia_leith(EXAMPLE).cut_size), 2)  # µm
+    3.74
     """
     geometry = operation.geometry
     inlet = geometry.inlet_area / geometry.diameter**2

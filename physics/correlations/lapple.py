@@ -17,7 +17,36 @@ from physics.registry import DILUTE, STANDARD_SHAPES, USUAL_VELOCITY, register
     inlets=("slot", "axial"),
 )
 def lapple(operation: Operation) -> GradeCurve:
-    """Return Lapple's curve, with d50 = sqrt(9 mu b/(2 pi Ne vi (rp - rho)))."""
+    """Return Lapple's curve: a particle of the cut size crosses half the inlet's width.
+
+    ::
+
+        Ne  = (h + (H - h)/2)/a, unless the turns are stated
+        d50 = sqrt(9 mu b/(2 pi Ne vi (rp - rho)))
+        eta = 1/(1 + (d50/d)²)
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the inlet velocity vi in m/s, the viscosity mu in Pa s, and the
+        densities rp of the dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Lapple (1951). Processes use many collector types. Chem. Eng. 58(5), 144. Known second-hand,
+    from Hussein et al. (2020) and Demir et al. (2020).
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(lapple(EXAMPLE).cut_size), 2)  # µm
+    4.72
+    """
     geometry = operation.geometry
     properties = 9 * operation.gas.viscosity / (2 * np.pi * operation.density_difference)
     flight = geometry.inlet_width / (geometry.turns * operation.inlet_velocity)
@@ -48,7 +77,38 @@ _SMALLEST_CUT = 0.05e-6  # m; far outside its range, YTUCut's sum turns negative
 def modified_lapple(
     operation: Operation, *, width: float = 0.319, velocity: float = 1.095, density: float = 1.276
 ) -> GradeCurve:
-    """Return d50 = sqrt(9 mu b^0.319/(2 pi Ne vi^1.095 rp^1.276)), which holds in SI only."""
+    """Return Lapple's curve, with the exponents of its cut size refitted to CFD.
+
+    ::
+
+        d50 = sqrt(9 mu b^0.319/(2 pi Ne vi^1.095 rp^1.276))
+        eta = 1/(1 + (d50/d)²)
+
+    Ne is as in `lapple`. The equation is not dimensionless, and holds in SI units only.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the inlet velocity vi in m/s, the viscosity mu in Pa s, and the dust's
+        density rp in kg/m³.
+    width, velocity, density : float
+        The exponents of b, vi and rp.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Demir, Karadeniz and Ulutas (2020). Sigma J. Eng. Nat. Sci. 38(2), 613.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(modified_lapple(EXAMPLE).cut_size), 2)  # µm
+    4.23
+    """
     geometry = operation.geometry
     drag = 9 * operation.gas.viscosity * geometry.inlet_width**width / (2 * np.pi * geometry.turns)
     inertia = operation.inlet_velocity**velocity * operation.dust.density**density
@@ -66,7 +126,35 @@ def ytucut(
     density: float = 2.341,
     offset: float = -1.237,
 ) -> GradeCurve:
-    """Return d50 in µm = 2.695 b/D + 28.76/vi + 2.341/(rp in g/cm³) - 1.237."""
+    """Return Lapple's curve, with a cut size that is a sum of terms fitted to CFD.
+
+    ::
+
+        d50 in µm = 2.695 b/D + 28.76/vi + 2.341/(rp/1000) - 1.237, and at least 0.05
+        eta       = 1/(1 + (d50/d)²)
+
+    Parameters
+    ----------
+    operation : Operation
+        The ratio b/D, the inlet velocity vi in m/s, and the dust's density rp in kg/m³.
+    width, velocity, density, offset : float
+        The four coefficients, in that order.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Demir, Karadeniz and Ulutas (2020). Sigma J. Eng. Nat. Sci. 38(2), 613.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(ytucut(EXAMPLE).cut_size), 2)  # µm
+    3.94
+    """
     microns = (
         width * operation.geometry.ratio("inlet_width")
         + velocity / operation.inlet_velocity

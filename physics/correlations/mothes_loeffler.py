@@ -39,7 +39,47 @@ def _tangential_speed(operation: Operation, at: Values) -> Values:
     ranges={**STANDARD_SHAPES, "De/D": (0.3, 0.7)} | USUAL_VELOCITY | DILUTE,
 )
 def mothes_loeffler(operation: Operation, *, diffusivity: float = 0.0125) -> GradeCurve:
-    """Return the curve for a cylinder of the same volume; `diffusivity` is in m²/s."""
+    """Return Mothes and Loeffler's curve, for a cylinder of the cyclone's volume V.
+
+    ::
+
+        v0  = vi/(0.889 - 0.204 b/R);   vd = Q/(pi R²);   f = 0.0075
+        z   = h/R - (a/R) arccos(1 - b/R)/(2 pi)
+        uw  = (vd/(f z)) (sqrt(1/4 + f z v0/vd) - 1/2)
+        M   = (uw/vd) f (1 + 1/sin eps);   u(r) = uw/((r/R) (1 + M (1 - r/R)))
+        R*  = sqrt(V/(pi H));   L = H - S;   tau = rp d²/(18 mu)
+        k1  = 2 pi tau u(R*)²/Q
+        k2  = 2 pi Rx Dp/(Q (R* - Rx))
+        k3  = 2 pi tau u(Rx)²/Q - 1/L
+        I   = L (k2 + max(-k3, 0));   O = L (k2 + max(k3, 0));   s = (L k1 + I + O)/2
+        eta = 1 - exp(-k1 (S - a/2)) I/(s + sqrt(s² - I O))
+
+    R = D/2 and Rx = De/2, and eps is the cone's angle to the axis. I and O carry dust into and out
+    of the core.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the inlet velocity vi in m/s, the viscosity mu in
+        Pa s, and the dust's density rp in kg/m³.
+    diffusivity : float
+        The particles' turbulent diffusivity Dp in m²/s.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Mothes and Loeffler (1988). Int. Chem. Eng. 28, 231. Known second-hand, from the R package SPOT.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(np.squeeze(mothes_loeffler(EXAMPLE).cut_size)), 2)  # µm
+    3.49
+    """
     geometry, flow = operation.geometry, operation.flow
     finder, length, height = geometry.finder_radius, geometry.free_height, geometry.total_height
     wall = np.maximum(np.sqrt(geometry.volume_to(height) / (np.pi * height)), 1.01 * finder)

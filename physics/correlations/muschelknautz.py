@@ -35,7 +35,12 @@ class Vortex(NamedTuple):
 
 
 def constriction(operation: Operation) -> Values:
-    """Return the share of its width that the jet from a slot keeps."""
+    """Return the share alpha of its width that the jet from a slot keeps.
+
+    With x = 2 b/D, at most 1, and the loading c in kg/kg::
+
+        alpha = (1 - sqrt(1 + (x² - 2 x) sqrt(1 - (1 - x²) (2 x - x²)/(1 + c))))/x
+    """
     geometry = operation.geometry
     x = np.minimum(geometry.inlet_width / geometry.radius, 1)
     inner = np.sqrt(1 - (1 - x**2) * (2 * x - x**2) / (1 + operation.mass_loading))
@@ -126,7 +131,50 @@ def vortex(
     "efficiency", "muschelknautz", source=_SOURCE, status="checked", note=_NOTE, ranges=_RANGES
 )
 def muschelknautz(operation: Operation, *, slope: float = 3.0) -> GradeCurve:
-    """Return a logistic curve behind the inlet's separation; its slope lies between 2 and 7."""
+    """Return Muschelknautz's curve, with wall friction and a separation at the inlet.
+
+    ::
+
+        uw  = vi Rin/(alpha R);   vx = Q/(pi Rx²)
+        Rm  = sqrt(R Rx);   vz = 0.9 Q/(pi (R² - Rm²))
+        Re  = Rin Rm vz rho/(H mu (1 + vz²/(uw ux)))
+        e   = max(ks/R, 0.0006) - 0.000599
+        fg  = 0.323 Re^-0.623 + (2.38 log10(1.6/e))^-2/(1 + 2.25e5/(Re² e^0.213))
+        f   = fg + 0.25 (Rx/R)^0.625 sqrt(E c (vx/sqrt(g De)) rho/(0.4 rb))
+        ux  = uw (R/Rx)/(1 + f A uw sqrt(R/Rx)/(2 Q))
+        d50 = sqrt(18 mu 0.9 Q/(2 pi (rp - rho) ux² (H - S)))
+        cL  = 0.025 (d50/dmed) (10 c)^k;   k = 0.15 from c = 0.1, and -0.11 - 0.10 ln c below
+        eta = 1 - min(cL/c, 1)/(1 + (d/d50)^m)
+
+    R = D/2, Rx = De/2 and Rin = R - b/2, and alpha is the `constriction`. A is the area of the
+    roof, the barrel, the cone and the vortex finder's outside. The core's swirl ux and the overall
+    efficiency E are iterated.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions, the wall's roughness ks and the dust's median size dmed in m, the flow Q in
+        m³/s, the inlet velocity vi in m/s, the loading c in kg/kg, the viscosity mu in Pa s, and
+        the densities rp of the dust, rb of its bulk and rho of the gas in kg/m³.
+    slope : float
+        The curve's slope m, which lies between 2 and 7.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Muschelknautz, as given by Hoffmann and Stein, Gas Cyclones and Swirl Tubes, chapter 6. Known
+    second-hand, from a copy of its example 6.A.1.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(muschelknautz(EXAMPLE).cut_size), 2)  # µm
+    3.36
+    """
     return vortex(operation, slot_wall_speed(operation), slope).curve
 
 
@@ -134,7 +182,40 @@ def muschelknautz(operation: Operation, *, slope: float = 3.0) -> GradeCurve:
     "pressure_drop", "muschelknautz", source=_SOURCE, status="checked", note=_NOTE, ranges=_RANGES
 )
 def muschelknautz_euler(operation: Operation, *, slope: float = 3.0) -> Values:
-    """Return the losses at the wall and in the finder, for gas that arrives at inlet velocity."""
+    """Return Muschelknautz's losses at the wall and in the vortex finder.
+
+    ::
+
+        U  = ux/vx
+        Eu = f A (uw ux)^1.5/(0.9 Q vi²) + (2 + 3 U^(4/3) + U²) (vx/vi)²
+
+    The symbols are those of `muschelknautz`. The gas is taken to arrive at the inlet velocity.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions, the wall's roughness ks and the dust's median size dmed in m, the flow Q in
+        m³/s, the inlet velocity vi in m/s, the loading c in kg/kg, the viscosity mu in Pa s, and
+        the densities rp of the dust, rb of its bulk and rho of the gas in kg/m³.
+    slope : float
+        The slope of the grade curve, which sets how much dust brakes the swirl.
+
+    Returns
+    -------
+    float or ndarray
+        The Euler number Eu: the pressure drop over rho vi²/2.
+
+    References
+    ----------
+    Muschelknautz, as given by Hoffmann and Stein, Gas Cyclones and Swirl Tubes, chapter 6. Known
+    second-hand, from a copy of its example 6.A.1.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(float(muschelknautz_euler(EXAMPLE)), 2)
+    9.19
+    """
     return euler_number(operation, vortex(operation, slot_wall_speed(operation), slope))
 
 

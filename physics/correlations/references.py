@@ -61,6 +61,12 @@ REFERENCES = (
 )
 STUDENT_95 = 2.01505  # t for as many degrees of freedom as six references leave
 
+# The cyclone of the examples in the models' docstrings: 305 mm, at 15 m/s in clean air.
+_STAIRMAND = Geometry.from_family("stairmand-he", 0.305)
+EXAMPLE = Operation(
+    _STAIRMAND, 15 * _STAIRMAND.inlet_area, Gas(1.2, 1.81e-5), Dust(860.0, LogNormal(1e-5, 2.0))
+)
+
 # The three NIIOGAZ types' pressure drop with dust, over that in clean gas.
 DUST_LOADINGS = np.array([10, 20, 40, 80, 120, 150]) / 1200  # kg/kg, from g/m³
 DUSTY_OVER_CLEAN = np.array(

@@ -66,7 +66,30 @@ def regression_curve(operation: Operation, weights: Weights) -> GradeCurve:
     ranges={**shipped("bpnn").ranges, **DILUTE},
 )
 def bpnn(operation: Operation) -> GradeCurve:
-    """Return the curve of a 7-15-15-15-1 network."""
+    """Return the curve of a 7-15-15-15-1 network.
+
+    ::
+
+        eta = f(ln De/D, ln a/D, ln b/D, ln Re, ln Stk, ln d/D, ln rp/rho)
+
+    Re and Stk are as in `zhao`. `regression_curve` makes the output rise from 0 to 1.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the viscosity mu in Pa s, and the densities rp of
+        the dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Bregolin, Danieli and Masi (2024), Waste 2, 240. We trained the model again on the curves that
+    they compiled.
+    """
     return regression_curve(operation, shipped("bpnn"))
 
 
@@ -79,5 +102,29 @@ def bpnn(operation: Operation) -> GradeCurve:
     ranges={**shipped("svr").ranges, **DILUTE},
 )
 def svr(operation: Operation) -> GradeCurve:
-    """Return the curve of a support vector regression on the same seven inputs."""
+    """Return the curve of a support vector regression.
+
+    ::
+
+        eta = sum(c_i kernel(x, x_i)) + c_0
+
+    x holds the seven inputs of `bpnn`, standardised, and each x_i is a support vector.
+    `regression_curve` makes the output rise from 0 to 1.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the viscosity mu in Pa s, and the densities rp of
+        the dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Bregolin, Danieli and Masi (2024), Waste 2, 240. We trained the model again on the curves that
+    they compiled.
+    """
     return regression_curve(operation, shipped("svr"))

@@ -12,7 +12,15 @@ _RANGES = STANDARD_SHAPES | USUAL_VELOCITY | DILUTE
 
 
 def vortex_exponent(operation: Operation) -> Values:
-    """Return Alexander's n in u r^n = constant: 1 - (1 - 0.67 D^0.14)(T/283)^0.3, in m and K."""
+    """Return Alexander's exponent n, with which the swirl u keeps u r^n constant.
+
+    ::
+
+        n = 1 - (1 - 0.67 D^0.14) (T/283)^0.3
+
+    D is in m and T in K. We know no published range. Alexander (1949), Proc. Australas. Inst. Min.
+    Metall. 152, is known second-hand, as a part of Leith and Licht's model.
+    """
     return (
         1
         - (1 - 0.67 * operation.geometry.diameter**0.14) * (operation.gas.temperature / 283) ** 0.3
@@ -44,7 +52,38 @@ def _volume(operation: Operation) -> Values:
     ranges=_RANGES,
 )
 def leith_licht(operation: Operation) -> GradeCurve:
-    """Return eta = 1 - exp(-2 [G tau Q (n + 1)/D³]^(1/(2n + 2))), G = 8 Kc (D²/(a b))²."""
+    """Return Leith and Licht's curve, for dust that stays mixed across the vortex.
+
+    ::
+
+        G   = 8 Kc (D²/(a b))²
+        tau = rp d²/(18 mu)
+        eta = 1 - exp(-2 (G tau Q (n + 1)/D³)^(1/(2 n + 2)))
+
+    Kc D³ is the `residence_volume`, and n the `vortex_exponent`.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the temperature in K, the viscosity mu in Pa s, and
+        the dust's density rp in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Leith and Licht (1972). AIChE Symp. Ser. 68, 196. Known second-hand, from its tabulated geometry
+    factors.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(leith_licht(EXAMPLE).cut_size), 2)  # µm
+    1.81
+    """
     geometry, n = operation.geometry, vortex_exponent(operation)
     factor = 8 * operation.shared(_volume) * geometry.diameter / geometry.inlet_area**2
     inertia = operation.dust.density / (18 * operation.gas.viscosity)
@@ -62,7 +101,38 @@ def leith_licht(operation: Operation) -> GradeCurve:
     ranges=_RANGES,
 )
 def clift(operation: Operation) -> GradeCurve:
-    """Return eta = 1 - exp(-(rp/(9 mu)) (d vi/R)² t), with t = Kc D³/Q."""
+    """Return Clift's curve, for dust that drifts to the wall at the inlet's velocity.
+
+    ::
+
+        t   = Kc D³/Q
+        eta = 1 - exp(-(rp/(9 mu)) (2 d vi/D)² t)
+
+    Kc D³ is the `residence_volume`.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the inlet velocity vi in m/s, the viscosity mu in
+        Pa s, and the dust's density rp in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Clift, Ghadiri and Hoffmann (1991). A critique of two models for cyclone performance. AIChE J.
+    37, 285. Known second-hand and in part, from equation 10 of Bregolin, Danieli and Masi (2024),
+    Waste 2, 240.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(clift(EXAMPLE).cut_size), 2)  # µm
+    9.84
+    """
     time = operation.shared(_volume) / operation.flow
     spin = operation.inlet_velocity / operation.geometry.radius
     return exponential_curve(
@@ -80,7 +150,40 @@ def clift(operation: Operation) -> GradeCurve:
     ranges=_RANGES,
 )
 def li_wang(operation: Operation) -> GradeCurve:
-    """Return Li and Wang's curve without re-entrainment, with the swirl spread over b."""
+    """Return Li and Wang's curve, with turbulent mixing and without re-entrainment.
+
+    ::
+
+        uw  = (1 - n) Q/(b (R^(1 - n) - Rx^(1 - n)) R^n)
+        tau = (rp - rho) d²/(18 mu)
+        Dr  = 0.052 (R - Rx) uw sqrt(0.02/8)
+        Lam = tau² uw³/(R Dr)
+        eta = 1 - exp(-2 pi Lam (S + l)/a)
+
+    R = D/2 and Rx = De/2. n is the `vortex_exponent`, and l the natural vortex length.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions in m, the flow Q in m³/s, the temperature in K, the viscosity mu in Pa s, and
+        the densities rp of the dust and rho of the gas in kg/m³.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Li and Wang (1989). Known second-hand and in part, from equation 12 of Bregolin, Danieli and
+    Masi (2024), Waste 2, 240.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(li_wang(EXAMPLE).cut_size), 2)  # µm
+    3.36
+    """
     return li_wang_over(operation, operation.geometry.inlet_width)
 
 

@@ -119,7 +119,50 @@ def vdi(
 ) -> GradeCurve:
     """Return the sum of the main stream and that along the lid, each behind its limit loading.
 
-    A curve rises from d50/spread to d50 × spread; take 2 for a slender body, 4 for a squat one.
+    ::
+
+        lam = lam0 (1 + 2 sqrt(c)), with 3 in place of 2 above c = 1
+        ux  = uw (R/Rx)/(1 + lam A uw sqrt(R/Rx)/(2 Q))
+        n   = ln(ux/uw)/ln(R/Rx);   w = 0.0497 + 0.0684 n + 0.0949 n²
+        d1  = sqrt(8.1 mu Q/(pi (rp - rho) L))/ux
+        d2  = sqrt(9 mu w Q/(pi (rp - rho) S))/(2 ux/3)
+        dw  = sqrt(8.1 mu Q/((rp - rho) As z))
+        cL  = K (dw/dmed) (10 c)^k, where k falls from 0.81 to 0.15 as c rises to 0.1
+        P(x, s) = (1 - sin((pi/2) ln(d/x)/ln s))/2, from d = x/s to x s
+        eta = 1 - (1 - w) min(cL/c, 1) P(d1, spread) - w min(6 cL/c, 1) P(d2, 3)
+
+    R = D/2 and Rx = De/2, and uw is the `wall_speed`. The vortex ends L below the finder, where the
+    cone is as narrow as the finder, and A is the area that it rubs. The share w of the gas flows
+    along the lid. At the inlet, dust settles on the area As of the barrel and half the cone, under
+    the mean centrifugal acceleration z.
+
+    Parameters
+    ----------
+    operation : Operation
+        The dimensions and the dust's median size dmed in m, the flow Q in m³/s, the loading c in
+        kg/kg, the viscosity mu in Pa s, and the densities rp of the dust and rho of the gas in
+        kg/m³.
+    friction : float
+        The friction factor lam0 of clean gas.
+    spread : float
+        The width of the main stream's curve: 2 for a slender body, and 4 for a squat one.
+    limit : float
+        The constant K of the limit loading, in kg/kg.
+
+    Returns
+    -------
+    GradeCurve
+        The grade efficiency eta at a particle size d in m, and the cut size d50 in m.
+
+    References
+    ----------
+    Muschelknautz. VDI Heat Atlas, L3.4. Known second-hand, from the simulator Dyssol.
+
+    Examples
+    --------
+    >>> from physics.correlations.references import EXAMPLE
+    >>> round(1e6 * float(np.squeeze(vdi(EXAMPLE).cut_size)), 2)  # µm
+    3.58
     """
     geometry, loading = operation.geometry, operation.mass_loading
     loaded = friction * (1 + np.where(loading > 1, 3, 2) * np.sqrt(loading))

@@ -161,7 +161,10 @@ def family_named(name: object) -> str:
     if (typed := _letters(name)) in known:
         return known[typed]
     meant: list[str] = []
-    for close in [typed] if typed in _GROUPS else nearest(typed, [*known, *_GROUPS]):
-        parts = _GROUPS.get(close, ())
-        meant += [key for key in FAMILIES if any(p in key for p in parts)] or [known[close]]
+    closest = [typed] if typed in _GROUPS else nearest(typed, [*known, *_GROUPS])
+    for close in closest:
+        if close in _GROUPS:
+            meant += [key for key in FAMILIES if any(part in key for part in _GROUPS[close])]
+        else:
+            meant.append(known[close])
     raise unknown("family", name, FAMILIES, {key: _in_words(key) for key in meant})

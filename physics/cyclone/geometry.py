@@ -193,7 +193,19 @@ class Geometry(Batch):
 
     @property
     def natural_vortex_length(self) -> Values:
-        """Return Alexander's vortex length below the finder, 2.3 De (D²/(a b))^(1/3)."""
+        """Return the length in m below the vortex finder at which the vortex turns by itself.
+
+        ::
+
+            l = 2.3 De (D²/(a b))^(1/3)
+
+        It holds in any one unit of length, and we know no published range. Alexander (1949), Proc.
+        Australas. Inst. Min. Metall. 152, is known second-hand, from the tabulated factors of
+        Leith and Licht's model.
+
+        >>> round(Geometry.from_family("stairmand-he", 1.0).natural_vortex_length, 2)
+        2.48
+        """
         return 2.3 * self.finder_diameter * (self.diameter**2 / self.inlet_area) ** (1 / 3)
 
     def diameter_at(self, depth: Values) -> Values:

@@ -17,7 +17,8 @@ _ROUNDING = 1e-7  # of the diameter: a design that sits on a limit keeps it
 class Limit:
     """The rule `smaller <= larger`, between two lengths of a geometry."""
 
-    rule: str
+    rule: str  # in the keys of a case
+    in_words: str  # with {} for a length of `ratio` diameters, if it has one
     smaller: Callable[[Geometry], Values]
     larger: Callable[[Geometry], Values]
     harm: str = ""
@@ -25,6 +26,7 @@ class Limit:
     remedy: str = ""
     strict: bool = False
     inlets: tuple[Inlet, ...] = INLETS
+    ratio: float | None = None
 
     def excess(self, geometry: Geometry) -> Values:
         """Return by how many diameters the rule is broken; negative where it is kept."""
@@ -39,6 +41,7 @@ class Limit:
 BUILDABLE = (
     Limit(
         "finder_diameter + 2 finder_wall < diameter",
+        "the vortex finder must fit in the barrel",
         lambda g: g.finder_diameter + 2 * g.finder_wall,
         lambda g: g.diameter,
         strict=True,
@@ -46,6 +49,7 @@ BUILDABLE = (
     ),
     Limit(
         "vanes × vane_thickness < the room between the vanes",
+        "the vanes must leave room for the gas",
         lambda g: 0.0,
         lambda g: g.inlet_height if g.vanes else g.diameter,
         strict=True,
@@ -53,16 +57,26 @@ BUILDABLE = (
     ),
     Limit(
         "finder_length < total_height",
+        "the vortex finder must end above the dust outlet",
         lambda g: g.finder_length,
         lambda g: g.total_height,
         strict=True,
     ),
-    Limit("barrel_height <= total_height", lambda g: g.barrel_height, lambda g: g.total_height),
     Limit(
-        "dust_outlet_diameter <= diameter", lambda g: g.dust_outlet_diameter, lambda g: g.diameter
+        "barrel_height <= total_height",
+        "the barrel must not be taller than the cyclone",
+        lambda g: g.barrel_height,
+        lambda g: g.total_height,
+    ),
+    Limit(
+        "dust_outlet_diameter <= diameter",
+        "the dust outlet must not be wider than the barrel",
+        lambda g: g.dust_outlet_diameter,
+        lambda g: g.diameter,
     ),
     Limit(
         "finder_diameter < diameter",
+        "the vortex finder must fit in the barrel",
         lambda g: g.finder_diameter,
         lambda g: g.diameter,
         strict=True,
@@ -70,12 +84,14 @@ BUILDABLE = (
     ),
     Limit(
         "finder_diameter < the cone's diameter at finder_length",
+        "the vortex finder must not touch the cone",
         lambda g: g.finder_diameter,
         lambda g: g.diameter_at(g.finder_length),
         strict=True,
     ),
     Limit(
         "inlet_width < diameter",
+        "the inlet must be narrower than the barrel",
         lambda g: g.mouth[1],
         lambda g: g.diameter,
         strict=True,
@@ -83,6 +99,7 @@ BUILDABLE = (
     ),
     Limit(
         "inlet_height <= total_height",
+        "the inlet must not be taller than the cyclone",
         lambda g: g.mouth[0],
         lambda g: g.total_height,
         inlets=TANGENTIAL,
@@ -92,6 +109,7 @@ BUILDABLE = (
 SOUND = (
     Limit(
         "inlet_height <= finder_length",
+        "the vortex finder must reach the bottom of the inlet",
         lambda g: g.mouth[0],
         lambda g: g.finder_length,
         "Short circuit: the inlet reaches below the vortex finder, so dust can leave unseparated. "
@@ -102,6 +120,7 @@ SOUND = (
     ),
     Limit(
         "inlet_width <= (diameter - finder_diameter)/2",
+        "the inlet jet must not strike the vortex finder",
         lambda g: g.mouth[1] - g.overhang,
         lambda g: (g.diameter - g.finder_diameter) / 2 - g.finder_wall,
         "The inlet jet strikes the vortex finder, which wears it and lowers the efficiency",
@@ -111,6 +130,7 @@ SOUND = (
     ),
     Limit(
         "inlet_height <= barrel_height",
+        "the inlet must end above the cone",
         lambda g: g.mouth[0],
         lambda g: g.barrel_height,
         "The inlet reaches into the cone, which no model allows for",
@@ -127,12 +147,14 @@ def buildable(geometry: Geometry, rules: Sequence[Limit] = BUILDABLE) -> np.ndar
     )
 
 
-def _between(rule: str, length: Callable[[Geometry], Values], *span: float) -> list[Limit]:
-    low, high = span
-    rule += " (Zhu and Lee)"
+def _between(
+    words: str, length: Callable[[Geometry], Values], low: float, high: float
+) -> list[Limit]:
+    least, most = words.format("at least {}"), words.format("at most {}")
+    lower, upper = least.format(f"{low:g} D"), most.format(f"{high:g} D")
     return [
-        Limit(rule.format(f"at least {low:g} D"), lambda g: low * g.diameter, length),
-        Limit(rule.format(f"at most {high:g} D"), length, lambda g: high * g.diameter),
+        Limit(f"{lower} (Zhu and Lee)", least, lambda g: low * g.diameter, length, ratio=low),
+        Limit(f"{upper} (Zhu and Lee)", most, length, lambda g: high * g.diameter, ratio=high),
     ]
 
 

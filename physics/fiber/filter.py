@@ -64,7 +64,13 @@ class Filter(Batch):
 def diffusion(peclet: Values, packing: Values) -> Array:
     """Return the single-fiber efficiency by diffusion, from the surrogate of our solver.
 
-    Beyond the solver's range it follows the limits: 1/Pe below, Pe^(-2/3) and Ku^(-1/3) above.
+    ::
+
+        eta = (2/Pe) × the integral of dn/dr over the fiber's surface, from 0 to pi
+
+    n is the concentration in Kuwabara's cell, as Filletti, Silva and Ferreira (2015) pose the
+    problem; nothing here has a unit. Beyond `PECLET_RANGE` and `PACKING_RANGE`, eta follows its
+    limits: 1/Pe below, Pe^(-2/3) above, and ((1 - alpha)/Ku)^(1/3) with the packing alpha.
 
     >>> round(float(diffusion(20.0, 0.1)), 2)
     0.5
@@ -98,12 +104,30 @@ class Filtration:
 
     @property
     def pressure_drop(self) -> Values:
-        """Return Davies' 64 mu U L alpha^1.5 (1 + 56 alpha³)/df²."""
+        """Return the pressure drop of the clean mat in Pa.
+
+        ::
+
+            dp = 64 mu U L alpha^1.5 (1 + 56 alpha³)/df²
+
+        The viscosity mu is in Pa s, the face velocity U in m/s, and the thickness L and the fiber
+        diameter df in m; alpha is the packing. It holds for creeping flow around the fibers.
+        Davies (1952) is recalled and unchecked.
+
+        >>> mat = Filter(fiber_diameter=1e-5, packing=0.04, thickness=0.01, area=1.0)
+        >>> round(Filtration(mat, 0.1, Gas(1.2, 1.8e-5), 1000.0).pressure_drop, 1)
+        92.5
+        """
         mat = self.filter
         resistance = 64 * mat.packing**1.5 * (1 + 56 * mat.packing**3) / mat.fiber_diameter**2
         return resistance * self.gas.viscosity * self.face_velocity * mat.thickness
 
     def peclet(self, size: Values) -> Values:
+        """Return Pe = U df/diffusivity for a particle size d in m.
+
+        The diffusivity in m²/s is Stokes and Einstein's, k T Cc/(3 pi mu d), with the slip
+        correction Cc.
+        """
         mobility = self.gas.slip_correction(size) / (3 * np.pi * self.gas.viscosity * size)
         return (
             self.face_velocity
@@ -112,9 +136,19 @@ class Filtration:
         )
 
     def mechanisms(self, size: Values) -> dict[str, Values]:
-        """Return the single-fiber efficiency by each mechanism.
+        """Return the single-fiber efficiency by each mechanism, for a particle size d in m.
 
-        Interception and impaction together cannot exceed 1 + d/df, the fiber's whole shadow.
+        With r = d/df, the packing alpha, Kuwabara's factor Ku and the slip correction Cc::
+
+            interception = ((1 - alpha)/Ku) r²/(1 + r)
+            impaction    = Stk J/(2 Ku²)
+            Stk          = rp d² Cc U/(18 mu df)
+            J            = (29.6 - 28 alpha^0.62) r² - 27.5 r^2.8, up to r = 0.4
+
+        All units are SI, and the flow around the fibers must be creeping. Interception and
+        impaction together cannot exceed 1 + r, the fiber's whole shadow. The first is Lee and Liu's
+        (1982), and the second Stechkina, Kirsch and Fuchs' (1969); both are recalled and unchecked.
+        The third mechanism is `diffusion`.
         """
         packing, fiber = self.filter.packing, self.filter.fiber_diameter
         ratio, ku = size / fiber, kuwabara(packing)
@@ -138,7 +172,15 @@ class Filtration:
         return sum(self.mechanisms(size).values())
 
     def penetration(self, size: Values) -> Array:
-        """Return exp(-4 alpha eta L/(pi (1 - alpha) df))."""
+        """Return the share of a particle size in m that passes a uniform mat.
+
+        ::
+
+            P = exp(-4 alpha eta L/(pi (1 - alpha) df))
+
+        eta is the sum of the `mechanisms` and alpha the packing; the thickness L and the fiber
+        diameter df are in m. The law is recalled and unchecked.
+        """
         mat = self.filter
         depth = 4 * mat.packing * mat.thickness / (np.pi * (1 - mat.packing) * mat.fiber_diameter)
         return np.asarray(np.exp(-depth * self._single_fiber(size)))

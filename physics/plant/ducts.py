@@ -45,6 +45,20 @@ class Duct:
         return flow / (np.pi / 4 * self.diameter**2)
 
     def pressure_drop(self, flow: Values, gas: Gas) -> Values:
+        """Return the duct's loss in Pa, at a flow in actual m³/s.
+
+        ::
+
+            dp        = (f L/D + sum(K_bend) + K) rho v²/2
+            1/sqrt(f) = -2 log10(roughness/(3.7 D) + 2.51/(Re sqrt(f)))
+
+        Lengths are in m, the velocity v in m/s and the density rho in kg/m³. The second line is
+        Colebrook's equation; laminar flow has f = 64/Re. It and Rennels' K_bend come from the
+        package fluids. The loss is that of clean, incompressible gas at Re from 1 to 5e8.
+
+        >>> round(float(Duct(0.2, 10.0, 1.5e-4).pressure_drop(0.5, Gas(1.2, 1.8e-5))))
+        151
+        """
         velocity = self.velocity(flow)
         reynolds = gas.density * velocity * self.diameter / gas.viscosity
         heads = np.exp(np.interp(np.log(reynolds), _LOG_REYNOLDS, self._log_heads))
