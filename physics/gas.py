@@ -1,5 +1,6 @@
 """Density and viscosity of the carrier gas."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +16,15 @@ GRAVITY = 9.80665  # m/s²
 ATMOSPHERE = 101325.0  # Pa
 _CRITICAL_WATER = 647.096  # K
 _CRITICAL_AIR = 132.5, 37.86e5, 0.0335  # K, Pa and the acentric factor
+# Lemmon and Jacobsen's b, and their N, t, d and g: see `air_viscosity`.
+_AIR_COLLISIONS = 0.431, -0.4623, 0.08406, 0.005341, -0.00331
+_AIR_DENSITY_TERMS = (
+    (10.72, 0.2, 1, 0),
+    (1.122, 0.05, 4, 0),
+    (0.002019, 2.4, 9, 0),
+    (-8.876, 0.6, 1, 1),
+    (-0.02916, 3.6, 8, 1),
+)
 
 
 @dataclass(frozen=True)
@@ -122,7 +132,15 @@ class Gas(Batch):
 
         Viscosities are those at low pressure: Lemmon and Jacobsen's reference equation for air,
         and the fits of Perry's Handbook (8th edition, table 2-312) for other gases, mixed by
-        Wilke's rule.
+        Wilke's rule. The last two come from the package chemicals. With the mole fractions x and
+        the molar masses M::
+
+            rho    = p sum(x_i M_i)/(R T)
+            mu_i   = C1 T^C2/(1 + C3/T + C4/T²), for gases other than air
+            mu     = sum_i(x_i mu_i/sum_j(x_j phi_ij))
+            phi_ij = (1 + sqrt(mu_i/mu_j) (M_j/M_i)^(1/4))²/sqrt(8 (1 + M_i/M_j))
+
+        The viscosity of air holds from 100 to 2000 K, and each fit over the range in that table.
 
         Parameters
         ----------
@@ -151,11 +169,20 @@ class Gas(Batch):
 
     @property
     def mean_free_path(self) -> Values:
-        """Return the mean free path from kinetic theory, mu sqrt(pi / (2 p rho))."""
+        """Return the mean free path in m, by the kinetic theory of an ideal gas.
+
+        It is mu sqrt(pi/(2 p rho)), with mu in Pa s, p in Pa and rho in kg/m³.
+        """
         return self.viscosity * (np.pi / (2 * self.pressure * self.density)) ** 0.5
 
     def slip_correction(self, size: Values) -> Values:
         """Return Cunningham's slip correction, with Davies' constants.
+
+        With the Knudsen number Kn = 2 `mean_free_path`/`size`::
+
+            Cc = 1 + Kn (1.257 + 0.4 exp(-1.1/Kn))
+
+        It is meant for spheres at any Kn. The constants are recalled and unchecked.
 
         Parameters
         ----------
@@ -177,7 +204,9 @@ class Gas(Batch):
 
 
 def pressure_at_altitude(altitude: float) -> float:
-    """Return the pressure of the 1976 standard atmosphere.
+    """Return the pressure in Pa at an altitude in m, in the US standard atmosphere of 1976.
+
+    It comes from the package fluids.
 
     >>> round(pressure_at_altitude(1000.0))
     89876
@@ -223,20 +252,44 @@ def _viscosity_fit(name: str) -> dict[str, Any]:
     return dict(mu_data_Perrys_8E_2_312.loc[SPECIES[name].cas])
 
 
-def _pure_viscosity(name: str, temperature: float) -> float:
-    from chemicals.dippr import EQ102
-    from chemicals.viscosity import mu_air_lemmon
+def air_viscosity(temperature: float) -> float:
+    """Return the viscosity of air at 1 atm in Pa s, at a temperature T in K.
 
+    In µPa s, with tau = 132.6312/T and the molar density over 10447.7 mol/m³ as delta::
+
+        mu       = 0.0266958 sqrt(28.9586 T)/(0.36² Omega) + sum(N tau^t delta^d exp(-g delta))
+        ln Omega = sum(b_i ln(T/103.3)^i)
+
+    We use it from 100 to 2000 K. It is the equation of Lemmon and Jacobsen (2004), Int. J.
+    Thermophys. 25, 21, known second-hand from the package chemicals and tested against it. It is
+    written out because importing that package would slow every rating by a tenth.
+
+    >>> round(1e6 * air_viscosity(300.0), 2)
+    18.54
+    """
+    log_reduced = math.log(temperature / 103.3)
+    collisions = math.exp(sum(b * log_reduced**i for i, b in enumerate(_AIR_COLLISIONS)))
+    dilute = 0.0266958 * math.sqrt(28.9586 * temperature) / (0.36**2 * collisions)
+    tau, delta = 132.6312 / temperature, ATMOSPHERE / (GAS_CONSTANT * temperature) / 10447.7
+    dense = sum(n * tau**t * delta**d * math.exp(-g * delta) for n, t, d, g in _AIR_DENSITY_TERMS)
+    return float(1e-6 * (dilute + dense))
+
+
+def _pure_viscosity(name: str, temperature: float) -> float:
     if name == "air":
-        return float(mu_air_lemmon(temperature, ATMOSPHERE / (GAS_CONSTANT * temperature)))
+        return air_viscosity(temperature)
+    from chemicals.dippr import EQ102
+
     fit = _viscosity_fit(name)
     return float(EQ102(temperature, fit["C1"], fit["C2"], fit["C3"], fit["C4"]))
 
 
 def _viscosity(mole_fractions: Mapping[str, float], temperature: float) -> float:
+    pure = [_pure_viscosity(name, temperature) for name in mole_fractions]
+    if len(pure) == 1:
+        return pure[0]
     from chemicals.viscosity import Wilke
 
-    pure = [_pure_viscosity(name, temperature) for name in mole_fractions]
     masses = [SPECIES[name].molar_mass for name in mole_fractions]
     return float(Wilke(list(mole_fractions.values()), pure, masses))
 
@@ -244,7 +297,18 @@ def _viscosity(mole_fractions: Mapping[str, float], temperature: float) -> float
 def compressibility(
     mole_fractions: Mapping[str, float], temperature: float, pressure: float
 ) -> float:
-    """Return an estimate of Z, by Peng and Robinson's equation and Kay's mixing rule."""
+    """Return an estimate of Z at a temperature in K and a pressure in Pa.
+
+    Z is the largest root of Peng and Robinson's equation::
+
+        Z³ - (1 - B) Z² + (A - 3 B² - 2 B) Z - (A B - B² - B³) = 0
+        A = 0.45724 (1 + k (1 - sqrt(Tr)))² Pr/Tr²;   B = 0.0778 Pr/Tr
+        k = 0.37464 + 1.54226 w - 0.26992 w²
+
+    Tr and Pr are the reduced temperature and pressure, and w is the acentric factor. By Kay's rule,
+    a mixture's constants are the means by mole of those in the package chemicals. It holds for a
+    gas that does not condense. The equation is recalled, and was not checked against the paper.
+    """
     from chemicals.acentric import omega
     from chemicals.critical import Pc, Tc
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from chemicals.viscosity import mu_air_lemmon
 from pytest import approx
 from scipy import integrate, stats
 
@@ -12,6 +13,13 @@ def test_nitrogen_matches_the_duty_behind_enujekwu_and_kuyes_table():
     gas = Gas.from_composition({"nitrogen": 1.0}, 423.0, 101325.0)
     assert gas.density == approx(0.8068, rel=1e-3)
     assert gas.viscosity == approx(2.3037e-5, rel=5e-3)
+
+
+@pytest.mark.parametrize("temperature", [70.0, 100.0, 293.15, 700.0, 2000.0, 3000.0])
+def test_airs_viscosity_is_that_of_the_package_chemicals(temperature):
+    expected = mu_air_lemmon(temperature, 101325 / (8.314462618 * temperature))
+    air = Gas.from_composition({"air": 1.0}, temperature, 101325.0)
+    assert air.viscosity == approx(expected, rel=1e-13, abs=0)
 
 
 def test_air_mixed_from_its_parts_is_air():
