@@ -7,9 +7,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from optimize.feasibility import feasible_point
-from optimize.local import COST, LOSS, Solution, best, solutions, solve_all
+from optimize.local import COST, LOSS, Solution, best, settle_ignored, solutions, solve_all
 from optimize.nsga2 import Watch, evolve
-from optimize.preferred import settle_ignored
 from optimize.problem import LogProblem
 from physics.arrays import Array
 
@@ -65,7 +64,7 @@ def _end(problem: LogProblem, pool: list[Solution], goal: int) -> Solution:
     assert fallback
     starts = np.array([fallback.point, (problem.lower + problem.upper) / 2])
     end = best([fallback, *solve_all(problem, starts, goal, np.full(2, np.inf))], goal) or fallback
-    cap = np.array([(end.loss, end.cost)[goal] + _END_SLACK])
+    cap = np.array([end.objective(goal) + _END_SLACK])
     return best([end, *solve_all(problem, end.point[None], 1 - goal, cap)], 1 - goal) or end
 
 

@@ -127,9 +127,8 @@ def _multiples(search: Search, name: str, length: float, step: float | None) -> 
         return [length]
     nearby = np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) + round(length / step)
     nearest = sorted(nearby[nearby > 0], key=lambda steps: abs(steps * step - length))
-    return [
-        round(steps * step, 12) for steps in nearest[: _NEIGHBOURS if _is_free(search, name) else 1]
-    ]
+    count = _NEIGHBOURS if _is_free(search, name) else 1
+    return [round(steps * step, 12) for steps in nearest[:count]]
 
 
 def _within_ranges(search: Search, names: Sequence[str], lengths: Array) -> np.ndarray:

@@ -1,21 +1,33 @@
-"""Models scaled to fit measurements."""
+"""Models fitted to a user's measurements: scaled by a factor, or given other weights."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from physics.arrays import Values
-from physics.correlations.consensus import consensus_of_0_2
+from physics.correlations.consensus import consensus_curve, consensus_of_0_2
 from physics.correlations.consensus_drop import blended_euler
 from physics.correlations.estimate import Estimate
+from physics.correlations.hybrid import hybrid_curve
+from physics.correlations.regressions import regression_curve
 from physics.grade import GradeCurve
 from physics.operation import Operation
-from physics.registry import CONDITIONS, EfficiencyModel, Model, PressureDropModel
+from physics.registry import (
+    CONDITIONS,
+    DILUTE,
+    EfficiencyModel,
+    Model,
+    PressureDropModel,
+    registered,
+)
+from physics.weights import Weights
 
 _NEAR = 0.5  # judgement: a measurement tells little of conditions this far off, in logarithms
 _TRACE = 1e-4  # keeps the logarithm of no loading finite
+LEARNED = {"hybrid": hybrid_curve, "bpnn": regression_curve, "svr": regression_curve}
 
 
 def as_in_0_2(consensus: Model[Any]) -> Model[Any]:
@@ -79,3 +91,15 @@ def with_measurements(model: Model[Any], factor: float, measured: Measured) -> M
         return replace(estimate, narrowing=left).curve()  # many curves give one efficiency
 
     return replace(model, function=moved)
+
+
+def with_weights(weights: Weights) -> EfficiencyModel:
+    function = partial(LEARNED[weights.model], weights=weights)
+    base = registered("efficiency")[weights.model]
+    return replace(base, function=function, ranges={**weights.ranges, **DILUTE})
+
+
+def consensus_on(weights: Weights) -> EfficiencyModel:
+    """Return `consensus` with other weights of `hybrid` inside it."""
+    function = partial(consensus_curve, weights=weights)
+    return replace(registered("efficiency")["consensus"], function=function)

@@ -59,7 +59,7 @@ def _of_duty(duty: Duty) -> Iterator[Fault]:
         yield Fault("a loading of 0 or more", ~(as_row(dust.loading) >= 0))
     if isinstance(sizes, LogNormal):
         yield from _above(0, median=sizes.median)
-        yield Fault("gsd above 1", ~(as_row(sizes.gsd) >= 1))
+        yield Fault("a gsd of 1 or more", ~(as_row(sizes.gsd) >= 1))
     if isinstance(sizes, RosinRammler):
         yield from _above(0, size=sizes.size, exponent=sizes.exponent)
 
@@ -68,7 +68,8 @@ def faults(line: Line, duty: Duty | None = None) -> list[Fault]:
     """Return the rules that some design of a batch breaks, the most basic first."""
     with np.errstate(all="ignore"):
         found = [fault for stage in line.stages for fault in _of_stage(stage)]
-        found += _of_duty(duty) if duty else ()
+        if duty:
+            found += _of_duty(duty)
     return [fault for fault in found if fault.broken.any()]
 
 

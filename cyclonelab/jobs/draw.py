@@ -16,9 +16,8 @@ from cyclonelab.io.frames import pd
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.cutting import LIST_COLUMNS, cutting_list, total_mass
 from cyclonelab.jobs.hoppers import Filled, size_hoppers
-from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.jobs.result import Result
+from cyclonelab.jobs.result import Result, provenance
 from cyclonelab.present import design as parts
 from cyclonelab.present import plots, solids, wedge
 from cyclonelab.present.display import signature
@@ -180,9 +179,11 @@ class Drawings(Result):
             return {}
         name, operation = f"{stage.prefix}openfoam", stage.cyclones.under(self.rating.duty)
         options = ["--openfoam", "--axisymmetric"] if self._axisymmetric else ["--openfoam"]
-        options += ["--cells", str(self._cells)] if self._cells else []
+        if self._cells:
+            options += ["--cells", str(self._cells)]
         options += ["--thickness", f"{self.thickness_m:.9g} m"]
-        options += ["--hopper", f"{stage.filled.hours:.9g} h"] if stage.filled else []
+        if stage.filled:
+            options += ["--hopper", f"{stage.filled.hours:.9g} h"]
         source = self.rating.case.file_from(folder / name)
         if self._axisymmetric:
             figures, files = wedge.figures(operation, self._cells), {}

@@ -1,7 +1,6 @@
 """A pymoo problem whose objectives and constraints are columns of a table."""
 
 import copy
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any, Self
@@ -11,7 +10,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem as PymooProblem
 
-from caution import CautionWarning
 from caution.names import kept_as, unknown
 from doe.arguments import as_table, listed
 from optimize.tabular.sources import Fitted, Function, Limits, Settings, Source
@@ -133,8 +131,7 @@ class Problem(PymooProblem):  # type: ignore[misc]
             added["feasible"] = (self._scores(columns, limits)[1] <= 0).all(axis=1)
         if cautions := self._source.cautions(settings):
             added["cautions"] = pd.Series(cautions.codes(), dtype=object)
-            if text := cautions.summary():
-                warnings.warn(text, CautionWarning, stacklevel=2)
+            cautions.warn(stacklevel=2)
         table = self._source.table(settings, columns)
         return table.rename(columns={name: kept_as(name, table) for name in added}).assign(**added)
 

@@ -10,7 +10,7 @@ import pandas as pd
 import doe
 from caution import Caution
 from caution.names import unknown
-from doe.analysis.region import is_within, known_settings, shared_settings
+from doe.analysis.optimum.region import is_within, known_settings, shared_settings
 from doe.arguments import listed
 from optimize.tabular.domain import Domain
 from physics.arrays import Values

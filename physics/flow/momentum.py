@@ -27,7 +27,7 @@ class Momentum:
         self.operators, self.ports, self.walls, self.viscosity = operators, ports, walls, viscosity
         (_, radius), (level, upright) = operators.mesh.faces.centre, operators.mesh.faces.area
         # A level face spans a range of radii; this arm is exact for solid-body rotation.
-        self.arm = radius + (upright == 0) * (level / radius) ** 2 / (4 * radius)
+        self.arm = np.where(upright == 0, radius + (level / radius) ** 2 / (4 * radius), radius)
         self.open_area = operators.outflow @ level, operators.outflow @ upright
 
     def advance(self, state: State, gradient: Array, stepper: Stepper) -> float:
