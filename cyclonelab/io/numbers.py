@@ -4,6 +4,8 @@ import re
 
 from caution.errors import InputError
 
+DECIMALS = {"point": ".", "comma": ","}
+
 # After a multiplication sign, 10-5 is a power whose raised type was lost. 105 stays unread.
 _TIMES_TEN = (
     r" ?[×xX*·⋅∙•] ?10(?: ?(?:\^|\*\*) ?[({]?[-+–]? ?\d{1,3}[)}]?|[-+–]\d{1,3}(?![\d.,]\d)"

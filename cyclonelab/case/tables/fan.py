@@ -6,14 +6,11 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from caution import Caution
-from cyclonelab.io import units
-from cyclonelab.io.cells import DECIMALS
-from cyclonelab.io.errors import about
-from cyclonelab.io.fans.headings import stated_speed
-from cyclonelab.io.fans.reading import MOST_POINTS, FanReading, read_fan
+from caution import Caution, assumptions, without_assumptions
+from cyclonelab.io import fans, tables, units
+from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.fields import Length, Positive, Share, Table, Thickness, key, one_of, quantity
-from cyclonelab.io.tables import ReadOptions
+from cyclonelab.io.numbers import DECIMALS
 from physics.plant.ducts import ROUGHNESSES, Duct
 from physics.plant.fan import Curve, Fan
 
@@ -36,7 +33,7 @@ _MATERIALS = {name: name for name in ROUGHNESSES} | {
 
 
 def _without_rpm(speed: Any) -> Any:
-    return stated_speed(f"{speed} rpm") or speed if isinstance(speed, str) else speed
+    return fans.stated_speed(f"{speed} rpm") or speed if isinstance(speed, str) else speed
 
 
 class StatedFan(NamedTuple):
@@ -75,16 +72,17 @@ class FanTable(Table):
     @classmethod
     def _few_points(cls, data: Any) -> Any:
         curve = data.get("curve") if isinstance(data, dict) else None
-        if isinstance(curve, list) and len(curve) > MOST_POINTS:
-            raise ValueError(f"curve has more than the limit of {MOST_POINTS:,} points")
+        if isinstance(curve, list) and len(curve) > fans.MOST_POINTS:
+            raise ValueError(f"curve has more than the limit of {fans.MOST_POINTS:,} points")
         return data
 
     @model_validator(mode="after")
     def _one_curve(self) -> Self:
         if len(given := self.given("curve", "file")) > 1:
-            raise ValueError("give curve or file, not both")
+            raise InputError("give curve or file, not both", "conflict")
         if not self.file and (strays := self.given("sheet", "decimal", "rpm")):
-            raise ValueError(f"{strays[0]} says how to read a file; give file, or remove it")
+            reason = f"{strays[0]} says how to read a file; give file, or remove it"
+            raise InputError(reason, "conflict")
         if not given and (unused := {"density", "speed"} & self.model_fields_set):
             raise ValueError(f"{min(unused)} applies only to a fan curve; give curve or file")
         return self
@@ -93,17 +91,17 @@ class FanTable(Table):
         if not self.given("curve", "file"):
             return StatedFan(None, [], [])
         with about(f"[fan] file: {self.file}" if self.file else "[fan] curve"):
-            read = FanReading(Curve(tuple(sorted(self.curve or ()))), [], [])
+            curve, cautions = Curve(tuple(sorted(self.curve or ()))), list[Caution]()
             if self.file:
-                options, stated = ReadOptions(self.sheet, self.decimal), self.model_fields_set
-                with_power = "efficiency" not in stated
-                read = read_fan(folder / self.file, options, self.rpm, self.density, with_power)
-            points, powers, shares = read.curve
+                path, options = folder / self.file, tables.ReadOptions(self.sheet, self.decimal)
+                with_power = "efficiency" not in self.model_fields_set
+                curve, cautions = fans.read_fan(path, options, self.rpm, self.density, with_power)
+            points, powers, shares = curve
             if len(points) < 2 or any(a[0] == b[0] for a, b in pairwise(points)):
                 raise ValueError("give two or more pairs of flow and pressure, at different flows")
         flows, pressures = zip(*points, strict=True)
         fan = Fan(flows, pressures, self.density, self.speed, powers=powers, efficiencies=shares)
-        return StatedFan(fan, read.notes, read.cautions)
+        return StatedFan(fan, assumptions(cautions), without_assumptions(cautions))
 
 
 def _right_angles(bends: Any) -> Any:
@@ -125,7 +123,7 @@ class DuctTable(Table):
     @model_validator(mode="after")
     def _one_wall(self) -> Self:
         if len(self.given("roughness", "material")) > 1:
-            raise ValueError("give roughness or material, not both")
+            raise InputError("give roughness or material, not both", "conflict")
         if (self.roughness or 0) > self.diameter / 10:
             raise ValueError("the roughness is over a tenth of the diameter; check its unit")
         return self

@@ -5,15 +5,14 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from caution import Caution
+from caution import Caution, assumption
 from caution.names import quoted
-from cyclonelab.io.cells import NumberReader, decimal_marks, is_missing
+from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.fans.headings import Column, Holds
-from cyclonelab.io.grids import Cell, Row
+from cyclonelab.io.grids import Row
 from cyclonelab.io.tables.rows import lines_text, text_of
 from physics.plant.fan import Curve
 
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1.600 may be 1600
 _LARGEST = {"flow": 100.0, "pressure": 3e4, "power": 2e6, "speed": 1e5}  # of usual fans, in SI
 
 
@@ -25,8 +24,10 @@ class Points:
     columns: list[Column]
     reader: NumberReader
     density: float  # of the curve's gas
-    notes: list[str] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
+
+    def assume(self, text: str) -> None:
+        self.cautions.append(assumption("fan-file", text))
 
     def having(self, holds: Holds) -> list[Column]:
         return [column for column in self.columns if column.holds == holds]
@@ -34,25 +35,10 @@ class Points:
     def numbers(self, column: Column) -> list[float]:
         """Return a column in SI, with NaN for an empty cell. A flow is at the curve's density."""
         cells = [row.cell(column.position) for row in self.rows]
-        numbers = self.reader.column(cells, [row.line for row in self.rows], column.title)
-        self._require_clear_point(column, cells, numbers)
+        lines, largest = [row.line for row in self.rows], _LARGEST.get(column.holds, 0)
+        numbers = self.reader.column(cells, lines, column.title, largest / column.scale)
         scale = column.scale * (column.density or self.density) / self.density
         return [scale * number for number in numbers]
-
-    def _require_clear_point(self, column: Column, cells: list[Cell], numbers: list[float]) -> None:
-        """Refuse 1.600 where nothing shows that it is 1.6, and a fan could as well give 1600."""
-        if self.reader.is_told or decimal_marks(cells):
-            return
-        among_hundreds = any(number >= 100 and number % 1 == 0 for number in numbers)
-        for row, cell, number in zip(self.rows, cells, numbers, strict=True):
-            if isinstance(cell, str) and _GROUPED.fullmatch(cell) and number < 1000:
-                may_be = 1000 * number * column.scale <= _LARGEST.get(column.holds, 0)
-                if may_be and (among_hundreds or not self.reader.file_marks):
-                    raise ValueError(
-                        f"line {row.line}, column {quoted(column.title)}: {quoted(cell)} is "
-                        f"ambiguous: it may be {number:g} or {1000 * number:g}. "
-                        + self.reader.remedy
-                    )
 
     def _one_of(self, columns: list[Column]) -> tuple[Column, list[float]]:
         """Return the fullest and finest of the columns of one quantity, which must agree."""
@@ -105,7 +91,7 @@ class Points:
         powers = self._powers(air) if with_power else []
         shares = self._efficiencies(pressure, pressures) if with_power and not powers else []
         if not with_power and (unused := self.having("power") or self.having("efficiency")):
-            self.notes.append(f"[fan] efficiency is used, and not {quoted(unused[0].title)}.")
+            self.assume(f"[fan] efficiency is used, and not {quoted(unused[0].title)}.")
 
         def pairs(values: list[float]) -> tuple[tuple[float, float], ...]:
             return tuple(
@@ -135,18 +121,18 @@ class Points:
             self.cautions.append(Caution("empty-cells", text, remedy, subject=column.title))
 
     def _explain(self, flow: Column, pressure: Column) -> None:
-        self.notes.append(f"Fan curve: {quoted(pressure.title)} against {quoted(flow.title)}.")
+        self.assume(f"Fan curve: {quoted(pressure.title)} against {quoted(flow.title)}.")
         if flow.density:
-            self.notes.append(
+            self.assume(
                 f"The fan's flow is read as a volume of standard air, of {flow.density:.3g} kg/m³."
             )
         if pressure.kind == "total":
-            self.notes.append(
+            self.assume(
                 "The fan's total pressure includes the velocity pressure at its outlet, so count "
                 "the exit as a loss_coefficient of 1 in the last of the [[ducts]]."
             )
         elif any(column.kind == "total" for column in self.having("pressure")):
-            self.notes.append(
+            self.assume(
                 "The fan's static pressure is used and not its total pressure, as the velocity "
                 "pressure at its outlet is lost."
             )
@@ -177,7 +163,7 @@ class Points:
                 self._not_used(column, "it is below the air power, which is flow times pressure")
             elif values:
                 self._report_gaps(column, values, "The power is taken from the other points.")
-                self.notes.append(f"The fan's power is from the column {quoted(column.title)}.")
+                self.assume(f"The fan's power is from the column {quoted(column.title)}.")
                 return values
         return []
 
@@ -192,7 +178,7 @@ class Points:
                 self._not_used(column, "an efficiency lies between 0 and 100 %")
                 continue
             self._report_gaps(column, values, "The efficiency is taken from the other points.")
-            self.notes.append(f"The fan's power follows from the column {quoted(column.title)}.")
+            self.assume(f"The fan's power follows from the column {quoted(column.title)}.")
             values = [value / (100 if largest > 1 else 1) for value in values]
             if column.kind == "total" != pressure.kind and totals:
                 each = zip(values, pressures, self.numbers(totals[0]), strict=True)

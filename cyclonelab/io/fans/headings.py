@@ -1,10 +1,10 @@
 """What each column of a fan's table holds, told by its unit and then by its words."""
 
 import re
-from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 from cyclonelab.io import units
+from cyclonelab.io.headings import readings
 
 Holds: TypeAlias = Literal["flow", "pressure", "power", "efficiency", "speed"]
 
@@ -17,6 +17,7 @@ _STATED_SPEED = re.compile(
 )
 _SPEED = re.compile(rf"(?<![a-z]){_RPM}|^((fan|wheel) )?(speed|n|drehzahl)$", re.IGNORECASE)
 _THOUSANDS = re.compile(r"^(.*?) ?\(?[x×*·] ?(?:1,?000|10\^3|10³)\)? ?[(\[](.+)[)\]]$")
+_INCHES = re.compile(r'(?:[(\[]|, )(?:in\.?|inch(?:es)?|")[)\]]?$', re.IGNORECASE)  # of water
 _LATIN = {"м3": "m3", "м³": "m3", "/ч": "/h", "кПа": "kPa", "Па": "Pa", "кВт": "kW"}
 _LATIN |= {"/с": "/s", "об/мин": "rpm"}  # noqa: RUF001
 _CYRILLIC_UNIT = re.compile(rf"(?:{'|'.join(_LATIN)})\b")
@@ -74,7 +75,9 @@ def column_of(position: int, title: str) -> Column | None:
     if _EFFICIENCY.search(name):
         is_fans = not _ELECTRIC.search(name)
         return Column(position, title, "efficiency", kind=kind) if is_fans else None
-    for unit in _possible_units(text):
+    if _STATIC.match(name):
+        text = _INCHES.sub("(inH2O)", text)
+    for unit in filter(None, (reading.unit for reading in readings(text, anywhere=True))):
         if watts := _WATTS.get(unit.lower()):
             kind = "electric" if _ELECTRIC.search(name) else ""
             is_drawn = not _NOT_DRAWN.search(name)
@@ -95,18 +98,6 @@ def names_power(title: str) -> bool:
 def has_curve(titles: list[str]) -> bool:
     holds = {column.holds for title in titles if (column := column_of(0, title))}
     return {"flow", "pressure"} <= holds
-
-
-def _possible_units(title: str) -> Iterator[str]:
-    """Yield a heading's unit, then its last words, and then its first."""
-    name, unit = units.split_heading(title)
-    words = re.sub(r"(?i)(m3|ft3|\bl|(?<=_)l)_(?=[shm])", r"\1/", title).replace("_", " ").split()
-    endings = [" ".join(words[-count:]) for count in (3, 2, 1)]
-    brackets = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
-    inches = (
-        ["inH2O"] if re.fullmatch(r'(?i)in\.?|inch(es)?|"', unit) and _STATIC.match(name) else []
-    )
-    yield from filter(None, dict.fromkeys([unit, *inches, *brackets, *endings, name, *words[:1]]))
 
 
 def _amount(unit: str, kind: units.Kind) -> units.Amount | None:

@@ -32,12 +32,6 @@ _DENSITY = re.compile(r"(?<![\d.,])([01][.,]\d+) ?(kg|lbs?) ?/ ?(?:m|ft|cu)", re
 _DECIMAL = 'Say which mark is decimal, with decimal = "point" or "comma" under [fan]'
 
 
-class FanReading(NamedTuple):
-    curve: Curve
-    notes: list[str]
-    cautions: list[Caution]
-
-
 class _AtSpeed(NamedTuple):
     rpm: float | None
     points: Points
@@ -45,7 +39,7 @@ class _AtSpeed(NamedTuple):
 
 def read_fan(
     path: Path, options: ReadOptions, rpm: float | None, density: float, with_power: bool
-) -> FanReading:
+) -> tuple[Curve, list[Caution]]:
     """Return the file's curve, or the one at `rpm`, with flows at the curve's `density`."""
     grids = sheets_of(path, options.sheet, _MOST_LINES)
     if rpm and (named := [grid for grid in grids if stated_speed(grid.sheet) == rpm]):
@@ -77,21 +71,21 @@ def _transposed(grid: Grid) -> Grid:
 
 def _read(
     header: Header, options: ReadOptions, rpm: float | None, density: float, with_power: bool
-) -> FanReading:
-    reader = NumberReader(header.grid, options.decimal)
-    reader.remedy = _DECIMAL
+) -> tuple[Curve, list[Caution]]:
+    reader = NumberReader(header.grid, options.decimal, _DECIMAL)
     curves, skipped = _curves(header, reader, density)
     speed, points = _chosen(curves, rpm)
     if len(points.rows) > MOST_POINTS:
         raise ValueError(f"has more than the limit of {MOST_POINTS:,} points")
     _require_one_curve(points)
     curve = points.curve(with_power)
-    notes = points.notes + ([f"The fan's curve is that at {speed:g} rpm."] if speed else [])
+    if speed:
+        points.assume(f"The fan's curve is that at {speed:g} rpm.")
     cautions = [note.at("Fan file") for note in skipped] + points.cautions
     cautions += _other_density(header.grid, density)
     if with_power and not (points.having("power") or points.having("efficiency")):
         cautions += _unread_power(header)
-    return FanReading(curve, notes, cautions)
+    return curve, cautions
 
 
 def _other_density(grid: Grid, density: float) -> list[Caution]:
@@ -227,7 +221,7 @@ def _by_speed_column(points: Points, stated: float | None) -> Iterator[_AtSpeed]
         own = [(row, s) for row, s in zip(points.rows, speeds, strict=True) if s in group]
         mean = sum(speed for _, speed in own) / len(own)
         mean = round(mean) if len(group) > 1 else min(group)
-        yield _AtSpeed(mean, replace(points, rows=[row for row, _ in own], notes=[], cautions=[]))
+        yield _AtSpeed(mean, replace(points, rows=[row for row, _ in own], cautions=[]))
 
 
 def _speed_groups(speeds: list[float], flows: list[float]) -> list[set[float]]:

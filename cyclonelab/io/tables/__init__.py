@@ -1,17 +1,5 @@
 """Named columns from a table file, wherever its header is and whatever stands around it."""
 
-from cyclonelab.io.tables.reading import ReadOptions, TableLike, read_table, sheets_of, which_sheet
-from cyclonelab.io.tables.rows import TOTAL, first_text, is_remark, plain_name, text_of
+import lazy_loader
 
-__all__ = [
-    "TOTAL",
-    "ReadOptions",
-    "TableLike",
-    "first_text",
-    "is_remark",
-    "plain_name",
-    "read_table",
-    "sheets_of",
-    "text_of",
-    "which_sheet",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

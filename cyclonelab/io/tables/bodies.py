@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from statistics import median_low
 
 from caution import Caution
+from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.io.cells import is_missing
 from cyclonelab.io.grids import Row, is_number
@@ -120,6 +121,11 @@ class _Table:
     def _has_stray_word(self, row: Row, columns: Collection[int]) -> bool:
         return any(is_word(row.cell(column)) for column in self.numeric if column in columns)
 
+    def _is_label(self, row: Row) -> bool:
+        """Return whether a row of words names a block of runs, and is no run itself."""
+        filled = {column for column in self.columns if not is_missing(row.cell(column))}
+        return len(filled) == 1 < len(self.columns) or filled.isdisjoint(self.used)
+
     def _is_note(self, row: Row, apart: bool) -> bool:
         """Return whether a row is a key with its value, or a stray number, and so no run."""
         first, count = text_of(row.cell(self.columns[0])), self.numbers(row)
@@ -139,9 +145,10 @@ class _Table:
         if not data or words < min(2, len(self.columns)):
             return False
         if sorted(self._words(row)) in map(sorted, self._own[:1]):
-            raise ValueError(
+            raise InputError(
                 f"line {row.line} repeats the headings in another order; give every block of rows "
-                "the same order of columns"
+                "the same order of columns",
+                "headings-reordered",
             )
         if all(plain_name(row.cell(c)) == plain_name(self.header.typed[c]) for c in self.used):
             return False
@@ -154,9 +161,10 @@ class _Table:
             for column in self.used:
                 unit, title = unit_text(row.cell(column)), self.header.names(column)[0]
                 if unit and column in self.numeric and unit.casefold() not in title.casefold():
-                    raise ValueError(
+                    raise InputError(
                         f"line {row.line} gives {quoted(title)} the unit {quoted(unit)}; state "
-                        "one unit for each column, in its heading or directly under it"
+                        "one unit for each column, in its heading or directly under it",
+                        "two-units",
                     )
 
     def sort(self, rows: list[Row], is_first: bool, body: Body, remarks: list[Row]) -> None:
@@ -179,9 +187,7 @@ class _Table:
             if self._is_other:
                 body.others.append(row)
             elif wordy:
-                filled = [c for c in self.columns if not is_missing(row.cell(c))]
-                is_label = len(filled) == 1 < len(self.columns) or not {*filled} & {*self.used}
-                (remarks if is_outer or is_label else body.rows).append(row)
+                (remarks if is_outer or self._is_label(row) else body.rows).append(row)
             elif is_outer and body.rows and self._is_note(row, not begun and not is_first):
                 remarks.append(row)
             else:

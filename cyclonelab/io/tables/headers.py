@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby, product
 
-from cyclonelab.io.design_points import legend, short_names
 from cyclonelab.io.grids import Grid, Row, is_number
+from cyclonelab.io.headings import read_heading
 from cyclonelab.io.tables.rows import (
     has_number,
     is_marked,
@@ -24,12 +24,12 @@ from cyclonelab.io.tables.unit_rows import (
     unit_text,
     with_unit,
 )
-from cyclonelab.io.units import split_heading
 
 _SEARCHED = 200  # rows
 _SAMPLED = 20  # rows that show which columns hold numbers
 _MOST_ROWS = 4  # of a header
 _LETTERED = re.compile(r"[A-Z]: ?\w")  # as Design-Expert heads a factor
+_CODE = re.compile(r"\b(P\d+) - ")  # as ANSYS Workbench names a parameter
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,12 @@ class Header:
         title = heading = self.explained.get(typed, typed)
         with suppress(ValueError):  # a contradiction matters only in a column that is read
             title = self.title(column)
-        name, unit = split_heading(heading)
-        names = [title, heading, *short_names(heading), *([name] if unit else [])]
+        names = [title, heading]
+        if code := _CODE.match(heading):
+            short = without_code(heading)
+            names += [short, read_heading(short).name, code[1]]
+        if (parts := read_heading(heading)).unit:
+            names.append(parts.name)
         return names + [each[2:].strip() for each in names if _LETTERED.match(each)]
 
     def matches(self, wanted: Wanted, columns: Sequence[int] | None = None) -> int:
@@ -98,7 +102,7 @@ class Header:
 def find_header(grid: Grid, wanted: Wanted) -> Header:
     """Return the first header that has the wanted columns and stands above a table of numbers."""
     rows = grid.rows[:_SEARCHED]
-    coded, explained = legend(rows)
+    coded, explained = _legend(rows)
     if coded:
         return replace(_header_at(grid, coded), explained=explained)
     starts = [index for index, row in enumerate(rows) if _may_be_header(row, wanted)] or [0]
@@ -115,6 +119,22 @@ def find_header(grid: Grid, wanted: Wanted) -> Header:
     best = max(headers, key=merit)
     first = next(header for header in headers if header.typed == best.typed)
     return _without_side_cells(first, wanted)
+
+
+def _legend(rows: list[Row]) -> tuple[int, dict[str, str]]:
+    """Return which row is a header of codes that a comment explains, and their titles; or 0, {}."""
+    titles: dict[str, str] = {}
+    for index, row in enumerate(rows):
+        if any(cell in titles for cell in row.cells):
+            return index, titles
+        _, *parts = _CODE.split(" ".join(map(str, row.cells)))
+        for code, name in zip(parts[::2], parts[1::2], strict=True):
+            titles[code] = f"{code} - {name.strip(' ,;')}"
+    return 0, {}
+
+
+def without_code(title: str) -> str:
+    return title[code.end() :] if (code := _CODE.match(title)) else title
 
 
 def fitness(header: Header, wanted: Wanted) -> tuple[int, bool, bool]:
@@ -238,29 +258,14 @@ def _without_side_cells(header: Header, wanted: Wanted) -> Header:
     if len(groups) < 2:
         return header
     rows = header.grid.rows[header.end : header.end + _SEARCHED]
-    lines = {g[0]: {row.line for row in _block(rows, g)} for g in groups}
     main = max(
         groups,
-        key=lambda g: (header.matches(wanted, g), len(lines[g[0]]) * len({*g} & {*header.numeric})),
+        key=lambda g: (
+            header.matches(wanted, g),
+            len(_block(rows, g)) * len({*g} & {*header.numeric}),
+        ),
     )
-    titles, runs = [header.names(c)[0] for c in main], lines[main[0]]
-
-    def belongs(group: list[int]) -> bool:
-        own = [header.names(column)[0] for column in group]
-        adds = header.matches(wanted, main + group) > header.matches(wanted, main)
-        if own == titles or (adds and not wanted.knows):
-            return True
-        if wanted.serves and header.matches(wanted, group):
-            return True
-        if any(map(is_number, own)) or set(own) & set(titles):
-            return False
-        filled = {row.line for row in rows if any(row.cell(column) != "" for column in group)}
-        is_list = group[0] not in header.numeric and bool(lines[group[0]])
-        if is_list or not filled:
-            return not filled or runs <= filled
-        return not lines[group[0]] or 2 * len(filled & runs) > len(runs)
-
-    apart = [group for group in groups if not belongs(group)]
+    apart = [group for group in groups if not _belongs(group, main, header, wanted)]
     dropped = {column for group in apart for column in group}
     return replace(
         header,
@@ -268,3 +273,22 @@ def _without_side_cells(header: Header, wanted: Wanted) -> Header:
         units={column: unit for column, unit in header.units.items() if column not in dropped},
         beside=tuple(header.names(group[0])[0] for group in apart),
     )
+
+
+def _belongs(group: list[int], main: list[int], header: Header, wanted: Wanted) -> bool:
+    """Return whether a group of columns is part of the same table as the main one."""
+    own, titles = ([header.names(column)[0] for column in each] for each in (group, main))
+    adds = header.matches(wanted, main + group) > header.matches(wanted, main)
+    if own == titles or (adds and not wanted.knows):
+        return True
+    if wanted.serves and header.matches(wanted, group):
+        return True
+    if any(map(is_number, own)) or set(own) & set(titles):
+        return False
+    rows = header.grid.rows[header.end : header.end + _SEARCHED]
+    filled = {row.line for row in rows if any(row.cell(column) != "" for column in group)}
+    if not filled or not _block(rows, group):
+        return True
+    runs = {row.line for row in _block(rows, main)}
+    is_list = group[0] not in header.numeric
+    return runs <= filled if is_list else 2 * len(filled & runs) > len(runs)

@@ -9,17 +9,16 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias, Union
+from typing import NamedTuple, TypeAlias, Union
 
 from caution import Caution
 from caution.names import choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
-from cyclonelab.io.design_points import short_names
 from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.frames import as_table, pd
-from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Spaced, is_number, read_grids
+from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Row, Spaced, is_number, read_grids
 from cyclonelab.io.tables.bodies import read_body
-from cyclonelab.io.tables.headers import Header, Wanted, find_header, fitness
+from cyclonelab.io.tables.headers import Header, Wanted, find_header, fitness, without_code
 from cyclonelab.io.tables.rows import plain_name, text_of
 from cyclonelab.io.text import read_bytes
 
@@ -49,9 +48,10 @@ def sheets_of(path: Path, sheet: str | None, most_rows: int = MAX_ROWS) -> list[
     return [grid for grid in grids if grid.sheet == name]
 
 
-def which_sheet(grids: Sequence[Grid], remedy: str = _CHOOSE_SHEET) -> ValueError:
+def which_sheet(grids: Sequence[Grid], remedy: str = _CHOOSE_SHEET) -> InputError:
     names = ", ".join(quoted(grid.sheet) for grid in grids)
-    return ValueError(f"several sheets hold suitable data: {names}. {remedy}")
+    reason = f"several sheets hold suitable data: {names}. {remedy}"
+    return InputError(reason, "several-sheets", [grid.sheet for grid in grids])
 
 
 def only_table(grids: Sequence[Grid], wanted: Wanted, remedy: str) -> Header:
@@ -109,45 +109,69 @@ def read_table(
             raise unknown("column", missing[0], list(map(str, table)))
         return table if everything else table[[name for name in names if name in table]], []
     with about(str(table := Path(table))):
-        grids = sheets_of(table, options.sheet if options else None)
+        chosen = options or ReadOptions()
+        grids = sheets_of(table, chosen.sheet)
         remedy = "Choose with --sheet" if options else "Save the right one as a file of its own"
         header = only_table(grids, Wanted(required, numeric, serves), remedy)
         asked = _positions(header, names, required, text)
         others = _others(header, asked.values(), verbatim, numeric) if everything else {}
         found = dict(sorted((others | asked).items(), key=lambda x: x[1])) if others else asked
         factors = [asked[name] for name in required if name in text]
-        body = read_body(header, list(found.values()) or header.columns, factors)
-        reader = NumberReader(header.grid, options.decimal if options else None)
-        reader.remedy = _SAY_DECIMAL if options else _RETYPE
-        lines = [row.line for row in body.rows]
-        columns, percent, titles = dict[str, object](), [], {}
-        for name, position in found.items():
-            cells, title = [row.cell(position) for row in body.rows], header.title(position)
-            is_other = name not in asked
-            if title != name and (position in header.units or name in required):
-                titles[name] = title
-            is_needed = numeric(titles.get(name, name)) if numeric else verbatim
-            if is_other and numeric and not is_needed and not verbatim:
-                columns[name] = _categories(cells)
-                continue
-            is_free = is_other and (verbatim or not numeric)
-            may_be_text = name in text or name in labels or is_free
-            try:
-                if may_be_text and _are_labels(cells, name in labels or name not in required):
-                    with about(f"column {quoted(name)}"):
-                        columns[name] = _labels(cells, verbatim)
-                    continue
-                columns[name] = reader.column(cells, lines, name)
-            except InputError as error:
-                if is_needed or not is_other or error.code != "not-a-number":
-                    raise
-                columns[name] = _labels(cells, verbatim=True)  # it is only passed on
-                continue
-            if any(isinstance(cell, str) and cell.endswith("%") for cell in cells):
-                percent.append(name)
-        result = pd.DataFrame(columns, index=pd.Index(lines, name="line"))
-        result.attrs |= {"percent": percent, "titles": titles}
-        return result, body.notes
+        used = asked if required and numeric else found  # the others then decide on no row
+        body = read_body(header, list(used.values()) or header.columns, factors)
+        reader = NumberReader(header.grid, chosen.decimal, _SAY_DECIMAL if options else _RETYPE)
+        roles = _Roles(required, asked, text, labels, numeric, verbatim)
+        return _frame(header, found, body.rows, reader, roles), body.notes
+
+
+class _Roles(NamedTuple):
+    """What the caller of `read_table` said about the columns."""
+
+    required: Collection[str]
+    asked: Collection[str]
+    text: Collection[str]
+    labels: Collection[str]
+    numeric: Callable[[str], bool] | None
+    verbatim: bool
+
+
+def _frame(
+    header: Header, found: dict[str, int], rows: list[Row], reader: NumberReader, roles: _Roles
+) -> pd.DataFrame:
+    lines = [row.line for row in rows]
+    columns, percent, titles = dict[str, object](), [], {}
+    for name, position in found.items():
+        cells, title = [row.cell(position) for row in rows], header.title(position)
+        if title != name and (position in header.units or name in roles.required):
+            titles[name] = title
+        columns[name] = values = _values(name, titles.get(name, name), cells, lines, reader, roles)
+        is_numbers = isinstance(values[0], float)
+        if is_numbers and any(isinstance(cell, str) and cell.endswith("%") for cell in cells):
+            percent.append(name)
+    frame = pd.DataFrame(columns, index=pd.Index(lines, name="line"))
+    frame.attrs |= {"percent": percent, "titles": titles}
+    return frame
+
+
+def _values(
+    name: str, title: str, cells: list[Cell], lines: list[int], reader: NumberReader, roles: _Roles
+) -> list[float] | list[str | None]:
+    """Return a column as numbers or as labels, whichever its role and its cells make it."""
+    required, asked, text, labels, numeric, verbatim = roles
+    is_needed = name in asked or (numeric(title) if numeric else verbatim)
+    if numeric and not is_needed and not verbatim:
+        return _categories(cells)
+    is_free = name not in asked and (verbatim or not numeric)
+    may_be_text = name in text or name in labels or is_free
+    if may_be_text and _are_labels(cells, name in labels or name not in required):
+        with about(f"column {quoted(name)}"):
+            return _labels(cells, verbatim)
+    try:
+        return reader.column(cells, lines, name)
+    except InputError as error:
+        if is_needed or error.code != "not-a-number":
+            raise
+        return _labels(cells, verbatim=True)  # it is only passed on
 
 
 def _positions(
@@ -182,7 +206,7 @@ def _others(
     """Return the other columns, each under its shortest name that no other column has."""
     titles = {column: header.title(column) for column in header.columns}
     short = {
-        column: header.typed[column] if verbatim else next(iter(short_names(title)), title)
+        column: header.typed[column] if verbatim else without_code(title)
         for column, title in titles.items()
     }
     counts, seen = Counter(short.values()), Counter[str]()

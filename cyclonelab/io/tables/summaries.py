@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -62,6 +63,7 @@ _BY_HAND = 5000  # rows; a program wrote a longer table
 
 class _Label(NamedTuple):
     column: int
+    text: str
     kind: str
     alone: bool  # and not in a phrase, such as "Mean of day 1" or "max load"
 
@@ -83,7 +85,7 @@ def is_summary_label(text: str) -> bool:
 def _labels(row: Row, columns: Sequence[int]) -> list[_Label]:
     cells = ((column, row.cell(column)) for column in columns)
     words = ((c, text_of(cell)[:60]) for c, cell in cells if is_word(cell))
-    return [_Label(c, *meaning) for c, word in words if (meaning := _meaning(word))]
+    return [_Label(c, word, *meaning) for c, word in words if (meaning := _meaning(word))]
 
 
 def _value(cell: Cell) -> float:
@@ -184,57 +186,77 @@ def _by_labels(
     there the row's numbers, its empty cells or its place must show that it is no run.
     """
     margins = [c for c in (columns[0] - 1, columns[-1] + 1) if c >= 0]
-    searched = [*columns, *margins]
-    labelled = {row.line: own for row in rows if (own := _labels(row, searched))}
+    labelled = {row.line: own for row in rows if (own := _labels(row, [*columns, *margins]))}
     if not labelled:
         return {}
     plain = [row for row in rows if row.line not in labelled]
-    counts = Counter((x.column, x.kind) for its in labelled.values() for x in its)
     always = [c for c in columns if all(not is_missing(row.cell(c)) for row in plain or rows[:1])]
-    last = plain[-1].line if plain else 0
-    levels: set[tuple[int, str]] = set()
-    found: dict[int, _Label] = {}
-    runs, block, follows = list[Row](), list[Row](), False
+    counts = Counter((x.column, x.kind) for its in labelled.values() for x in its)
+    runs, certain, likely = _Runs(plain, numeric, factors, counts), {}, []
+    for row in rows:
+        labels = labelled.get(row.line, [])
+        if label := _of_no_run(row, labels, always, numeric, factors):
+            certain[row.line] = label.text
+        elif label := next(
+            (x for x in labels if x.column <= columns[-1] and runs.sum_up(row, x)), None
+        ):
+            likely.append((row.line, label))
+        runs.note(row, labels, is_summary=label is not None)
+    return certain | {line: x.text for line, x in likely if (x.column, x.kind) not in runs.levels}
 
-    def is_certain(row: Row, label: _Label) -> bool:
+
+def _of_no_run(
+    row: Row,
+    labels: list[_Label],
+    always: list[int],
+    numeric: Sequence[int],
+    factors: Collection[int],
+) -> _Label | None:
+    """Return the label of a row that lacks a value which every run has."""
+    for label in labels:
         end = max((c for c in numeric if is_number(row.cell(c))), default=0)
-        if any(row.cell(column) == "" for column in always if column < end):
-            return True  # a result without its settings
+        lacks_setting = any(row.cell(column) == "" for column in always if column < end)
         may_be_level = label.column in factors and label.kind in _LEVELS
-        return label.column in numeric and label.alone and not may_be_level
+        if lacks_setting or (label.column in numeric and label.alone and not may_be_level):
+            return label
+    return None
 
-    def is_likely(row: Row, label: _Label) -> bool:
-        key = label.column, label.kind
-        is_last = row.line > last and counts[key] == 1
-        if key in levels or label.column > columns[-1]:
+
+@dataclass
+class _Runs:
+    """The runs above a row, by which it is judged. `plain` are all rows without a known label."""
+
+    plain: list[Row]
+    numeric: Sequence[int]
+    factors: Collection[int]
+    counts: Counter[tuple[int, str]]  # of each column's kinds of label
+    above: list[Row] = field(default_factory=list)
+    block: list[Row] = field(default_factory=list)  # those since the last summary
+    levels: set[tuple[int, str]] = field(default_factory=set)  # the labels that runs have
+    after_summary: bool = False
+
+    def note(self, row: Row, labels: list[_Label], is_summary: bool) -> None:
+        if not is_summary:
+            self.levels |= {(each.column, each.kind) for each in labels if each.alone}
+            self.block = [] if self.after_summary else self.block
+            self.block.append(row)
+            self.above.append(row)
+        self.after_summary = is_summary
+
+    def sum_up(self, row: Row, label: _Label) -> bool:
+        """Return whether a row is the statistic of these runs that its label names."""
+        key, runs, numeric = (label.column, label.kind), self.above, self.numeric
+        is_last = self.counts[key] == 1 and all(row.line > run.line for run in self.plain[-1:])
+        if key in self.levels:
             return False
-        if label.kind in _LEVELS and any(column == label.column for column, _ in levels):
+        if label.kind in _LEVELS and any(column == label.column for column, _ in self.levels):
             has_results = is_last and any(len({r.cell(c) for r in runs}) > 3 for c in numeric)
             is_mean = label.kind == "mean" and has_results
             return is_mean and _is_statistic(row, label.kind, runs, numeric)
-        pools = [block] if counts[key] > 50 else [block, runs, plain]
+        pools = [self.block] if self.counts[key] > 50 else [self.block, runs, self.plain]
         if any(_is_statistic(row, label.kind, pool, numeric) for pool in pools):
             return True
         is_rare_level = label.kind not in _LEVELS or (
-            label.column not in factors and (label.kind == "mean" or follows)
+            label.column not in self.factors and (label.kind == "mean" or self.after_summary)
         )
-        return label.alone and is_rare_level and bool(runs) and (is_last or follows)
-
-    certain = set()
-    for row in rows:
-        labels = labelled.get(row.line, [])
-        if label := next((each for each in labels if is_certain(row, each)), None):
-            certain.add(row.line)
-        if label := label or next((each for each in labels if is_likely(row, each)), None):
-            found[row.line], follows = label, True
-            continue
-        levels |= {(each.column, each.kind) for each in labels if each.alone}
-        block, follows = [] if follows else block, False
-        block.append(row)
-        runs.append(row)
-    return {
-        row.line: text_of(row.cell(label.column))
-        for row in rows
-        if (label := found.get(row.line))
-        and (row.line in certain or (label.column, label.kind) not in levels)
-    }
+        return label.alone and is_rare_level and bool(runs) and (is_last or self.after_summary)

@@ -4,15 +4,15 @@ import math
 import re
 from collections.abc import Collection
 
+from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.io.cells import is_missing
-from cyclonelab.io.columns import QUANTITIES, quantity_in
+from cyclonelab.io.columns import entry, quantity_in
 from cyclonelab.io.grids import Cell, Row, is_number
+from cyclonelab.io.headings import bare_unit, read_heading, reading_with
 from cyclonelab.io.tables.rows import text_of
 from cyclonelab.io.unit_names import Unit, UnknownUnitError, read_unit
-from cyclonelab.io.units import split_heading
 
-_BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}|(?:in |/ ?)(.+)")
 _NO_UNIT = re.compile(
     r"[-–—/#1]*|n[or°º]\.?|(units?|einheit(en)?|unités?|unidad(es)?|unità|eenheid|单位|単位):?"
     r"|dimensionless|unitless|ratio|fraction|coded|count|pcs|id",
@@ -26,6 +26,7 @@ _OTHER_UNITS = re.compile(
     re.IGNORECASE,
 )
 _LETTERS = "msgKCFW%°"  # any other single letter is likelier to be a symbol
+_NO_ENDINGS = ("in", "min", "h", "d", "t", "f", "r")  # as in T_in, which is not in inches
 
 
 def unit_text(cell: Cell) -> str:
@@ -34,10 +35,9 @@ def unit_text(cell: Cell) -> str:
     >>> unit_text("[m/s]"), unit_text("(-)"), unit_text("kg/(m s)")
     ('m/s', '', 'kg/(m s)')
     """
-    text = text_of(cell).removeprefix("# ")
-    if parts := _BRACKETS.fullmatch(text):
-        inner = next(part for part in parts.groups() if part is not None).strip()
-        text = text if text.startswith("in ") and _read(text) else inner
+    text = bare_unit(text_of(cell).removeprefix("# "))
+    if not (text.startswith("in ") and _read(text)):  # "in wg" is a unit, and "in Pa" names one
+        text = text.removeprefix("in ")
     return "" if is_missing(text) or _NO_UNIT.fullmatch(text) else text
 
 
@@ -80,18 +80,17 @@ def holds_units(row: Row, columns: Collection[int]) -> bool:
 
 def own_unit(heading: str, like: str = "") -> str:
     """Return the unit that a heading states. After `_` it must be ours, or one `like` another."""
-    if (unit := split_heading(heading)[1]) and (is_unit(unit) or unit == like):
+    if (unit := read_heading(heading).unit) and (is_unit(unit) or unit == like):
         return unit
-    if (quantity := quantity_in(heading)) and (suffix := QUANTITIES[quantity.base][1].suffix):
+    if (quantity := quantity_in(heading)) and (suffix := entry(quantity).measure.suffix):
         return suffix[1:].replace("_", "/")
-    words, other = re.split(r"[_ ]", heading), _read(like)
-    for ending in ("/".join(words[1:][-count:]) for count in (3, 2, 1)):
-        if like and ending.casefold() == like.casefold():
-            return like
-        read = other and ending not in ("in", "min", "h", "d", "t", "f", "r") and _read(ending)
-        if other and read and read.dimensions == other.dimensions:
-            return ending
-    return ""
+
+    def is_alike(ending: str) -> bool:
+        is_same = ending.casefold() == like.casefold()
+        return is_same or (ending not in _NO_ENDINGS and _are_alike(like, ending))
+
+    found = reading_with(heading, is_alike)
+    return found.unit if found else ""
 
 
 def with_unit(heading: str, unit: str) -> str:
@@ -103,16 +102,24 @@ def with_unit(heading: str, unit: str) -> str:
     if not unit:
         return heading
     if not (own := own_unit(heading, unit)):
-        if is_multiplier((parts := split_heading(heading))[1]):
-            heading, unit = parts[0], f"{parts[1]} {unit}"
+        if is_multiplier((parts := read_heading(heading)).unit):
+            heading, unit = parts.name, f"{parts.unit} {unit}"
         name = " ".join(re.sub(r"[()\[\],]", " ", heading).split())
         return f"{name} ({unit})" if name else unit
     if own.casefold() != unit.casefold() and not _agree(_read(own), _read(unit)):
-        raise ValueError(
+        raise InputError(
             f"the heading {quoted(heading)} says {own}, but the row of units says {quoted(unit)}; "
-            "correct one of them"
+            "correct one of them",
+            "two-units",
         )
     return heading
+
+
+def _are_alike(one: str, other: str) -> bool:
+    """Return whether two units measure the same kind of quantity."""
+    first = _read(one)
+    second = first and _read(other)
+    return bool(first and second and first.dimensions == second.dimensions)
 
 
 def _agree(one: Unit | None, other: Unit | None) -> bool:
