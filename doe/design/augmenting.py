@@ -14,6 +14,7 @@ from doe.design.layout import BOOKKEEPING, bare, hard_factors, laid_out, numberi
 from doe.design.making import centre_runs
 from doe.design.plan import Factor, Feasible, Plan, decoded, for_factors, limited
 from doe.design.star import block_distance, require_star
+from doe.failed_runs import marked_as_failed
 
 ADDITIONS = ("fold-over", "star", "d-optimal")
 _MOST_LEVELS = 7  # a factor with more is taken as a range
@@ -33,7 +34,8 @@ def augment(
     Parameters
     ----------
     runs : DataFrame
-        The runs that were made, with any results.
+        The runs that were made, with any results. Those that a status column marks as failed are
+        kept, but D-optimal runs are chosen as if they had not been made.
     factors : list of str
         The columns of the factors.
     add : {"fold-over", "star", "d-optimal"}
@@ -71,7 +73,7 @@ def augment(
     elif add == "star":
         coded = _star(known, made, plan, centres)
     else:
-        coded = d_optimal(known, plan, feasible, made)
+        coded = d_optimal(known, plan, feasible, made[~marked_as_failed(runs, factors)[0]])
     size, coded = len(coded), np.vstack([coded, centre_runs(known, centres, plan)])
     if plan.runs not in (None, len(coded), size if plan.centre_points else None):
         raise ValueError(f"runs = {plan.runs}: this {add} adds {len(coded)}; leave out runs")

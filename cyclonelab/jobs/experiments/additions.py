@@ -25,6 +25,8 @@ from cyclonelab.jobs.experiments.sheets import (
 )
 from doe.arguments import require_text, texts
 from doe.design.plan import Plan, as_plan, capped
+from doe.failed_runs import failure_codes, marked_as_failed
+from doe.near_levels import near_levels
 
 
 def augment(
@@ -45,7 +47,8 @@ def augment(
     Parameters
     ----------
     table : DataFrame, list of dict or path
-        The runs that were made, with any results.
+        The runs that were made, with any results. Those that a status column marks as failed stay
+        in the sheet, but count neither for the power nor for the choice of D-optimal runs.
     add : {"fold-over", "star", "d-optimal"}
         The runs to add: the mirror image of the design, axial runs, or D-optimal runs.
     factors : list of str, optional
@@ -86,13 +89,19 @@ def augment(
     if loaded:
         runs = _with_geometry(loaded, runs, names, len(old))
     new = runs.iloc[len(old) :]
-    chances, doubts = appraise(runs, names, plan.model, effect, alpha)
+    responses = [name for name in old.select_dtypes("number") if new[name].isna().all()]
+    failed, marks = marked_as_failed(old, names, "The plan does not count")
+    notes += marks + near_levels(old, names)
+    notes += failure_codes(old[~failed], names, responses, refuse=False)
+    chances, doubts = appraise(
+        runs.drop(index=failed.nonzero()[0]), names, plan.model, effect, alpha
+    )
     for name in set(old.attrs.get("percent", ())) - set(names):  # the reader drops the sign
         runs[name] = runs[name].map("{:.12g}%".format, na_action="ignore")
     return RunSheet(
         runs=runs,
         factors=names,
-        responses=[n for n in old.select_dtypes("number") if new[n].isna().all()],
+        responses=responses,
         power=chances,
         kept=len(old),
         _titles=old.attrs.get("titles", {}),

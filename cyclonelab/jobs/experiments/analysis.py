@@ -42,7 +42,10 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_ON_THE_LAYOUT = ("unused-blocks", "unused-whole-plots", "no-repeats")
+_ON_THE_TABLE = (
+    *("failed-runs", "doubtful-status", "failure-code", "near-level"),
+    *("unused-blocks", "unused-whole-plots", "no-repeats"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -199,7 +202,7 @@ class Analysis(Result):
     def _opening(self) -> list[Section]:
         found = [line for name in self.fits for line in finding(self[name], self._doubts[name])]
         sections = [
-            Section("Findings", [*found, *self._layout], warnings=self._texts(*_ON_THE_LAYOUT))
+            Section("Findings", [*found, *self._layout], warnings=self._texts(*_ON_THE_TABLE))
         ]
         for name, kind in self._ratios.items():
             sections += ratio_sections(name, ratio_name(name), kind, self.response_tables)

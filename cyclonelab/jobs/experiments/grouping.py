@@ -14,6 +14,7 @@ from cyclonelab.present.experiments.next_runs import as_option
 from cyclonelab.present.terminal import command_line
 from doe.arguments import as_table
 from doe.design.layout import HEADINGS, bare, hard_factors, numbering
+from doe.failed_runs import without_failed
 
 NONE = "none"  # in place of a column or a factor, it leaves the table's own groups unused
 _TITLES = {bare(title) for titles in HEADINGS.values() for title in titles}
@@ -31,7 +32,7 @@ def read_runs(
     measured: list[str],
     options: ReadOptions,
 ) -> tuple[pd.DataFrame, list[Caution]]:
-    """Read the named columns, and those that a run sheet keeps its order and groups in."""
+    """Read the named columns and those of a sheet's order and groups, without the failed runs."""
     named = list(dict.fromkeys([*factors, *blocks, *measured]))
     cells, notes = read_table(
         table,
@@ -42,11 +43,13 @@ def read_runs(
         everything=True,
         numeric=lambda _: False,  # a fault in a column that nobody asked for stops nothing
     )
+    is_typed = cells is table
+    cells, failed = without_failed(cells, named)
     runs, taken = cells[named].copy(), set(map(plain_name, named))
     for title in cells.columns.drop_duplicates(keep=False):
         if bare(title) in _TITLES and plain_name(str(title)) not in taken:
-            runs[title] = cells[title] if cells is table else _as_typed(cells[title])
-    return runs, notes
+            runs[title] = cells[title] if is_typed else _as_typed(cells[title])
+    return runs, notes + failed
 
 
 def _as_typed(cells: pd.Series) -> pd.Series:

@@ -26,6 +26,7 @@ from doe.analysis.model.regression import Fit
 from doe.analysis.optimum.goals import Goal
 from doe.analysis.optimum.taguchi import ratio_kind
 from doe.arguments import as_table, by_name, require_text, texts, weights_by_name
+from doe.failed_runs import failure_codes
 
 
 def analyze(
@@ -56,7 +57,8 @@ def analyze(
     Parameters
     ----------
     table : DataFrame, list of dict or path
-        The results, with one run in each row.
+        The results, with one run in each row. Runs that a column such as `status` or `converged`
+        marks as failed are left out, with a warning.
     factors : list of str
         The columns of the factors. A column of text is categorical.
     responses : str or list of str, optional
@@ -141,6 +143,7 @@ def analyze(
     measured = [column for each in columns.values() for column in each]
     runs, notes = read_runs(table, factors, blocks, measured, ReadOptions(sheet, decimal))
     if kind:
+        notes += failure_codes(runs, inputs, measured)  # a ratio would hide them from the fit
         notes += [] if pooled else unrepeated(runs, inputs, list(columns))
         runs, long = with_ratios(runs, inputs, columns, kind), {}
         if not model and not any("^" in term for term in terms):

@@ -27,7 +27,7 @@ from cyclonelab.jobs.experiments.planning import (
     run_geometries,
 )
 from cyclonelab.jobs.pictures import solid_views
-from cyclonelab.jobs.provenance import provenance
+from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.tables import UNSETTLED, rating_table, without_flow
 from cyclonelab.present import plots
 from cyclonelab.present.design import basis, dimensions_section, models_section

@@ -79,8 +79,10 @@ def run_geometries(case: Case, runs: pd.DataFrame, factors: list[str]) -> pd.Dat
         reasons = problems(design, duty, len(runs))
         table = as_columns(design.described(duty.flow), len(runs)).set_axis(runs.index)
     for name in factors:  # a circumscribed star can reach beyond the stated ranges
-        floor = {"gsd": 1, column("loading"): -1e-300}.get(name, 0)
-        reasons[runs[name] <= floor] = f"needs {name} above {floor:.0f}"
+        if (least := {"gsd": 1, column("loading"): 0}.get(name)) is None:
+            reasons[runs[name] <= 0] = f"needs {name} above 0"
+        else:
+            reasons[runs[name] < least] = f"needs {name} of at least {least}"
     if "packing" in runs:
         reasons[runs["packing"] > MAX_PACKING] = f"needs a packing of at most {MAX_PACKING}"
     return runs.join(table.drop(columns=factors, errors="ignore")).assign(problem=reasons)

@@ -23,8 +23,8 @@ from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.experiments.grouping import table_or_file
 from cyclonelab.jobs.experiments.sheets import case_runs
 from cyclonelab.jobs.result import Result
-from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
+from cyclonelab.present.terminal import track
 from doe.arguments import require_text
 from doe.design.making import make_design
 from doe.runner.command import PLACEHOLDER, RUN_FILES, Command

@@ -14,6 +14,8 @@ _MOST_NAMED = 6
 _POOR = 0.5  # a predicted R²
 _CLOSE = 0.99  # the R² of a polynomial that can stand in for a formula
 _FAULTS = {
+    "near-level": "a level may be mistyped",
+    "failure-code": "some results look like a code for a failed run",
     "curvature": "the centre points show curvature, which it cannot assign to a factor",
     "lack-of-fit": "its lack of fit is significant",
     "outlier": "the residual is unusually large at {outliers}",

@@ -54,6 +54,10 @@ def next_runs(
 ) -> list[str]:
     """Return the runs that would settle a doubt or, where there is none, improve the response."""
     codes = {caution.code for caution in cautions}
+    if "failure-code" in codes:
+        return [
+            f"Before you make more runs, check the results of {fit.response} that look like codes."
+        ]
     if fit.noiseless and CURVATURE in fit.active_terms:
         return ['To find which factors cause the curvature, use design = "central-composite".']
     steps = [] if fit.noiseless else list(_to_settle(fit, codes, source))

@@ -18,6 +18,8 @@ from doe.arguments import Names, as_table, named_rows, require_text, texts, with
 from doe.coding import in_logs
 from doe.default_model import Layout, default_model
 from doe.design.layout import numbering
+from doe.failed_runs import failure_codes, without_failed
+from doe.near_levels import near_levels
 from doe.terms import Term, degree, label, model_terms, parse_terms
 
 WHOLE_PLOT = "whole_plot"  # a column of a run sheet
@@ -44,7 +46,8 @@ def fit(
     Parameters
     ----------
     table : DataFrame
-        One row for each run. Rows with a missing value are left out, with a warning.
+        One row for each run. Rows with a missing value, and those that a column such as `status`
+        or `converged` marks as failed, are left out with a warning.
     factors : list of str
         The columns of the factors. A column of text is categorical.
     response : str
@@ -172,9 +175,11 @@ def _check_logs(factors: list[str], response: str, log: list[str], transform: st
 def _usable_runs(
     table: pd.DataFrame, inputs: list[str], numbered: list[str], response: str
 ) -> tuple[pd.DataFrame, list[Caution]]:
-    """Return the runs to fit, and warnings of the rows and columns that cannot be."""
+    """Return the runs to fit, and warnings of what was left out or looks wrong."""
     marks = [name for name in numbered if name not in inputs]
-    runs, cautions = complete_rows(table, [*inputs, *marks], response)
+    table, cautions = without_failed(table, [*inputs, response])
+    runs, gaps = complete_rows(table, [*inputs, *marks], response)
+    cautions += gaps + failure_codes(runs, inputs, [response]) + near_levels(runs, inputs)
     if runs[response].nunique() < 2:
         raise ValueError(f"{response} is the same in every run, so there is nothing to explain")
     for name in inputs:
