@@ -1,1 +1,5 @@
 """The command line. Each command imports its libraries only when it runs."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -56,6 +56,9 @@ def option(text: str) -> Any:
     return typer.Option(help=text, show_default=False)
 
 
+Row = Annotated[int | None, option("The row of pareto.csv to use; by default the recommended one.")]
+
+
 def split(given: str | list[str] | None) -> list[str]:
     """Return the items of a comma-separated option, however often it was given.
 

@@ -15,6 +15,7 @@ from cyclonelab.cli.common import (
     Decimal,
     Folder,
     OptionalFolder,
+    Row,
     Seed,
     Sheet,
     Shown,
@@ -29,7 +30,6 @@ from cyclonelab.present.terminal import command_line, print_sections, printable
 
 app = typer.Typer()
 
-Row = Annotated[int | None, option("The row of pareto.csv to use; by default the recommended one.")]
 Step = Annotated[str | None, option('Round the dimensions to multiples of this, as in "10 mm".')]
 Save = Annotated[Path | None, option("Write the design as a new case file.")]
 

@@ -15,13 +15,13 @@ from cyclonelab.cli.common import (
     AsJson,
     CaseFile,
     OptionalFolder,
+    Row,
     Shown,
     UnitSystem,
     deliver,
     numbers,
     option,
 )
-from cyclonelab.cli.cyclones import Row
 
 app = typer.Typer()
 

@@ -4,14 +4,14 @@ import gc
 import io
 import logging
 import sys
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from cyclonelab.cli import cyclones, experiments, flow, inputs, sheets, trust
+from cyclonelab import cli
 from cyclonelab.cli.common import complain
-from cyclonelab.cli.repeats import refuse_repeats
 from cyclonelab.io.errors import InfeasibleError
 
 _GROUPS = {
@@ -21,13 +21,42 @@ _GROUPS = {
     "Simulate the flow": ("flow", "fiber"),
     "Check your input": ("dust", "schema"),
 }
+_MODULES = {
+    "cyclones": ("init", "rate", "size", "optimize", "pick", "draw", "models"),
+    "flow": ("flow",),
+    "sheets": ("sheet", "augment"),
+    "experiments": ("doe", "analyze", "simulate"),
+    "trust": ("calibrate", "validate", "train"),
+    "inputs": ("schema", "dust", "fiber"),
+}
+
+
+def _refuse_repeats(parameters: list[Any], arguments: list[str]) -> None:
+    """An option that takes one value must not silently drop another."""
+    options = {
+        flag: option
+        for option in parameters
+        for flag in (*option.opts, *option.secondary_opts)
+        if flag.startswith("--")
+    }
+    given: dict[str, str] = {}
+    words = iter(arguments)
+    for word in words:
+        if word == "--":
+            return
+        flag, joined, value = word.partition("=")
+        if (option := options.get(flag)) is None:
+            continue
+        typed = flag if option.is_flag else f"{flag} {value if joined else next(words, '')}"
+        if not option.multiple and given.setdefault(option.name, typed) != typed:
+            raise ValueError(f"{given[option.name]} and {typed} were both given; keep one of them")
 
 
 class Commands(TyperGroup):
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name, command, words = super().resolve_command(ctx, args)
         if command:
-            refuse_repeats(command.params, words)
+            _refuse_repeats(command.params, words)
         return name, command, words
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
@@ -41,21 +70,6 @@ class Commands(TyperGroup):
                 formatter.write_dl([(name.ljust(width), summaries[name]) for name in names])
 
 
-app = typer.Typer(
-    cls=Commands,
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.add_typer(cyclones.app)
-app.add_typer(flow.app)
-app.add_typer(sheets.app)
-app.add_typer(experiments.app)
-app.add_typer(trust.app)
-app.add_typer(inputs.app)
-
-
 def _print_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
@@ -64,13 +78,28 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Rate, size and optimize gas cyclones. Start with 'cyclonelab init'."""
+
+
+def application(arguments: Sequence[str] = ()) -> typer.Typer:
+    """Return the program with the module of the command that is asked for, or else with all."""
+    app = typer.Typer(
+        cls=Commands,
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    asked = [name for name, own in _MODULES.items() if arguments and arguments[0] in own]
+    for name in asked or _MODULES:
+        app.add_typer(getattr(cli, name).app)
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -80,8 +109,9 @@ def main(arguments: list[str] | None = None) -> None:
     flows = logging.getLogger("physics.flow")  # they take seconds each, so their count is shown
     flows.handlers = [logging.StreamHandler()]
     flows.setLevel(logging.INFO)
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        app(arguments, prog_name="cyclonelab")
+        application(words)(arguments, prog_name="cyclonelab")
     except InfeasibleError as error:
         complain("Error", error)
         sys.exit(3)

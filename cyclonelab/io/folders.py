@@ -226,13 +226,20 @@ def _warn_of_kept(folder: Path, kept: list[str], names: Mapping[str, str]) -> No
     for name in dict.fromkeys(name if name in names else _top(name) for name in kept):
         text = f"{folder / name} is an input or holds your own work, so it was left as it is."
         if name in names:
-            warn("file-kept", text, f"The new result is in {names[name]}.")
+            warn(
+                "file-kept",
+                text,
+                f"The new result is in {names[name]}.",
+                kept=name,
+                new=names[name],
+            )
         else:
-            warn("file-kept", text, "It is not from this run; move it away when done with it.")
+            remedy = "It is not from this run; move it away when done with it."
+            warn("file-kept", text, remedy, kept=name)
 
 
 def _warn_of_moved(folder: Path, moved: list[str], beside: list[str]) -> None:
     text = f"Files that are not from this run were moved to {folder / EARLIER}: {', '.join(moved)}."
     if beside:
         text += f" Still in {folder}, from another command: {', '.join(beside)}."
-    warn("files-moved", text, "Delete what you no longer need.")
+    warn("files-moved", text, "Delete what you no longer need.", moved=moved, beside=beside)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import caution
 from caution.names import name_of
+from cyclonelab.io.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,9 +23,10 @@ if TYPE_CHECKING:
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def warn(code: str, finding: str, remedy: str) -> None:
+def warn(code: str, finding: str, remedy: str, **figures: Any) -> None:
     """Warn of something that arises only as pictures are drawn or files are saved."""
-    caution.warn([caution.Caution(code, f"{finding} {remedy}", remedy)], stacklevel=2)
+    found = caution.Caution(code, f"{finding} {remedy}", remedy, figures=figures)
+    caution.warn([found], stacklevel=2)
 
 
 def drafts_left(target: Path) -> dict[int, Path]:
@@ -117,9 +119,13 @@ def write_file(
     path: Path, content: bytes, inputs: Collection[Path] = (), *, overwrite: bool = True
 ) -> Path:
     if not overwrite and path.exists():
-        raise ValueError(f"{path} already exists and was left as it is; name another file")
+        raise InputError(
+            f"{path} already exists and was left as it is; name another file", "file-exists"
+        )
     if is_among(path, inputs):
-        raise ValueError(f"{path} was read as an input and was left as it is; name another file")
+        raise InputError(
+            f"{path} was read as an input and was left as it is; name another file", "file-is-input"
+        )
     return write_files(path.parent, {path.name: content})[0]
 
 

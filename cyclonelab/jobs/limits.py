@@ -1,6 +1,6 @@
 """Whether a design meets the case's limits, by the best estimate and at its bound."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from operator import methodcaller
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 from caution import Caution
 from cyclonelab.case.case import Case
 from cyclonelab.case.limits import Stated
-from cyclonelab.io.columns import column, column_scale, entry
+from cyclonelab.io.columns import Units, column, column_scale, entry
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.jobs.predictions import Points, predictions
-from cyclonelab.present.performance import Prediction, keeps
+from cyclonelab.present.performance import Performance, Prediction, RuleCheck, keeps
 from optimize.constraints import Constraints
 from optimize.problem import TOLERANCE, Constraint
 from optimize.space import DEFAULT_VELOCITY
@@ -52,7 +52,8 @@ def check_limits(
 def _checked(figure: Prediction, limit: float, kind: str) -> dict[str, Any]:
     bound = None
     if figure.interval:
-        bound = figure.interval[kind == "max"]
+        low, high = figure.interval
+        bound = high if kind == "max" else low
         # The case's own bound counts where it lies on the limit's side of the best estimate.
         if figure.cautious is not None and (figure.cautious > figure.best) == (kind == "max"):
             bound = figure.cautious
@@ -66,7 +67,7 @@ def _checked(figure: Prediction, limit: float, kind: str) -> dict[str, Any]:
     }
 
 
-def check_rules(case: Case) -> dict[str, list[str]]:
+def check_rules(case: Case) -> list[RuleCheck]:
     """Return each rule set that the case names, and the operating points at which it is broken."""
 
     def excesses(rule_sets: tuple[str, ...], index: int, duty: Duty) -> dict[Constraint, Values]:
@@ -80,15 +81,40 @@ def check_rules(case: Case) -> dict[str, list[str]]:
         return any(np.max(own[name]) > 10 * TOLERANCE for name in own.keys() - always)
 
     if not case.rule_sets:
-        return {}
+        return []
     duties = {name: settled(case.line, duty, case.models) for name, duty in case.duties.items()}
-    return {
-        rule + (f" in stage {index + 1}" if case.line.numbered else ""): [
-            name for name, duty in duties.items() if breaks(rule, index, duty)
-        ]
+    return [
+        RuleCheck(
+            rule,
+            index if case.line.numbered else None,
+            [name for name, duty in duties.items() if breaks(rule, index, duty)],
+        )
         for rule in case.rule_sets
         for index in case.line.cyclone_stages
-    }
+    ]
+
+
+def performance_in(
+    case: Case,
+    points: Points,
+    units: Units,
+    limits: Sequence[Mapping[str, Any]],
+    drops_out: bool,
+    rules: Sequence[RuleCheck] = (),
+) -> Performance:
+    """Return a design's figures and checked limits, with what the case says of showing them."""
+    stated = case.limits
+    return Performance(
+        points,
+        units,
+        limits,
+        case.emission_basis,
+        drops_out,
+        case.confidence,
+        rules,
+        targets={limit["limit"] for limit in limits} - stated.keys(),
+        bare_units={key: limit.bare_unit for key, limit in stated.items()},
+    )
 
 
 def check_fan(case: Case) -> list[Caution]:

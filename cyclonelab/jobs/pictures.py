@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -64,3 +66,15 @@ def solid_views(line: Line) -> dict[str, bytes]:
 def draw_fan(case: Case, values: Mapping[str, Any], ax: Axes | None, units: Units) -> Axes:
     point = values["flow_m3_s"], values["system_pressure_drop_pa"]
     return plots.draw_fan(two_curves(case.line, case.duty, case.models), point, ax, units)
+
+
+def rating_pictures(
+    case: Case, values: Mapping[str, Any], compared: Models, shown: Performance
+) -> dict[str, bytes]:
+    """Return the pictures of a report."""
+    grade = partial(draw_grade, case, compared, replace(shown, units="si"))
+    pictures = {"grade.png": plots.picture(grade, size=(8, 4.4))}
+    if case.duty.fan:
+        fan = partial(draw_fan, case, values, units=shown.units)
+        pictures["fan.png"] = plots.picture(fan, size=(7, 4.4))
+    return pictures | line_drawings(case.line, shown.units, "svg", "") | solid_views(case.line)

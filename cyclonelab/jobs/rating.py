@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,14 @@ from numpy.typing import ArrayLike
 
 from caution import Caution, at_points
 from caution.names import unknown
+from cyclonelab import jobs, present
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.io.columns import Units
 from cyclonelab.io.frames import pd
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.conditions import conditions
-from cyclonelab.jobs.limits import check_fan, check_limits, check_rules
-from cyclonelab.jobs.pictures import draw_fan, draw_grade, line_drawings, solid_views
-from cyclonelab.jobs.predictions import Points, predictions
-from cyclonelab.jobs.provenance import provenance
-from cyclonelab.jobs.result import Result
+from cyclonelab.jobs.limits import check_fan, check_limits, check_rules, performance_in
+from cyclonelab.jobs.predictions import Points, conditions, predictions
+from cyclonelab.jobs.result import Result, provenance
 from cyclonelab.jobs.tables import (
     drops_out,
     grade_table,
@@ -29,23 +27,16 @@ from cyclonelab.jobs.tables import (
     rating_table,
     stream_table,
 )
-from cyclonelab.jobs.tolerances import Scatter, scatter
 from cyclonelab.present import design as parts
-from cyclonelab.present import line as series
-from cyclonelab.present import plots, trust
-from cyclonelab.present.datasheet import data_sheet
-from cyclonelab.present.display import dust_sentences, readable
-from cyclonelab.present.page import report
-from cyclonelab.present.performance import NOMINAL, Performance
-from cyclonelab.present.section import Section, as_details
-from cyclonelab.present.terminal import on_one_screen
+from cyclonelab.present import trust
+from cyclonelab.present.performance import NOMINAL, Performance, RuleCheck, in_stage
+from cyclonelab.present.rating_summary import RatingSummary
+from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.operation import Duty
 from physics.registry import Models
 from physics.stages import Design, Line
 from physics.validity import doubts
-
-_ANSWER = 13  # lines of the section that opens a summary
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -150,11 +141,11 @@ class Rating(Result):
         return pd.concat(tables, names=["point"]).droplevel(1)
 
     @cached_property
-    def scatter(self) -> Scatter | None:
+    def scatter(self) -> jobs.tolerances.Scatter | None:
         """Return the range of the performance within the case's [tolerances], if it has any."""
         if not self.case.data.get("tolerances") or self.case.models.are_slow:
             return None
-        return scatter(self.case.with_design(self.values))
+        return jobs.tolerances.scatter(self.case.with_design(self.values))
 
     @cached_property
     def streams(self) -> pd.DataFrame:
@@ -171,25 +162,13 @@ class Rating(Result):
         return predictions(self.case, self.case.line)[0]
 
     @cached_property
-    def _rules(self) -> dict[str, list[str]]:
+    def _rules(self) -> list[RuleCheck]:
         return check_rules(self.case)
 
     @cached_property
     def _drops_out(self) -> bool:
         line, models = self.case.line, self.case.models.best
         return any(drops_out(line, duty, models).any() for duty in self.case.duties.values())
-
-    def performance(self, units: Units) -> Performance:
-        """Return the figures at each operating point as a summary shows them, in "si" or "us"."""
-        basis, confidence = self.case.emission_basis, self.case.confidence
-        return Performance(self._points, units, self.limits, basis, self._drops_out, confidence)
-
-    def data_sheet(self, units: Units) -> list[Section]:
-        """Return the parts of the one page that opens a report, in "si" or "us" units."""
-        case, best = self.case, self.case.models.best
-        points = {name: conditions(case.line, duty, best) for name, duty in case.duties.items()}
-        shown = self.performance(units)
-        return data_sheet(case.line, self.values, shown, points, self._rules, parts.basis(best))
 
     def to_dict(self) -> dict[str, Any]:
         data = dict(self.values)
@@ -202,98 +181,37 @@ class Rating(Result):
     def plant_figures(self) -> dict[str, Any]:
         """Return the limits', tolerances' and operating points' part of the JSON."""
         data: dict[str, Any] = {"limits": self.limits} if self.limits else {}
-        data |= {"constraints_broken_at": self._rules} if self._rules else {}
+        if self._rules:
+            broken = {rule.name + in_stage(rule.stage): rule.broken_at for rule in self._rules}
+            data["constraints_broken_at"] = broken
         data |= {"tolerances": self.scatter.to_dict()} if self.scatter else {}
         if len(self.case.duties) > 1:
             data["operating_points"] = self.operating_points.to_dict("index")
         return data
 
-    def headline(self, units: Units) -> str:
-        """Return what is built and how well it works, in one line and in "si" or "us" units."""
-        return f"{parts.headline(self.values, units, self.performance(units))}."
-
-    def unmet(self, units: Units) -> list[str]:
-        """Return the case's limits and rules that the design does not meet, in words."""
-        return trust.unmet(self.performance(units), self._rules)
-
-    def answer(
-        self, title: str, values: Mapping[str, Any], units: Units, *more: str, table: bool = True
-    ) -> Section:
-        """Return the section that opens a summary.
-
-        `values` gives the dimensions, `more` adds sentences, and `table` adds the figures.
-        """
-        models, shown = self.case.models, self.performance(units)
-        bounds = f" Each figure is the less favourable {shown.bound}." if shown.confidence else ""
-        sentences = [
-            f"{self.headline(units)}{bounds} {parts.basis(models)}",
-            *parts.dimensions_line(values, units),
-            *more,
-            *dust_sentences(self.values, units),
-            *trust.second_opinion(self.values, models, units),
-            *trust.verdicts(shown, self._rules),
-        ]
-        rows = _ANSWER - 3 - len(sentences)  # the title and the table's heading take three
-        return Section(title, sentences, shown.table(shown.rows(rows)) if table else None)
-
-    def at_nominal(self, section: Section) -> Section:
-        """Return a section whose title names the nominal point, if the case has others."""
-        return replace(section, title=self.performance("si").nominal(section.title))
-
-    def line_sections(self, units: Units) -> list[Section]:
-        shown = self.performance(units)
-        return [
-            series.series_section(self.values, shown),
-            series.fan_section(shown, self.case.duties[NOMINAL].is_driven),
-            self.at_nominal(series.cost_section(self.values, units)),
-        ]
-
-    def plant_sections(self, units: Units) -> list[Section]:
-        """Return what the case's own tables ask for."""
-        mat = parts.stages_section(self.values, units)
-        sections = [*self.line_sections(units), replace(mat, detail=self.case.line.numbered)]
-        if len(self.case.duties) > 1:
-            sections.append(self.performance(units).points_section())
-        return sections + ([self.scatter.section(units)] if self.scatter else [])
-
-    def design_sections(self, units: Units) -> list[Section]:
-        return [
-            self.at_nominal(trust.further_section(self.values, units)),
-            trust.trust_section(self.values, self.case.models),
-            *parts.dimensions_sections(self.values, units),
-        ]
+    def performance(self, units: Units) -> Performance:
+        """Return the figures, limits and rules at each operating point, for a summary."""
+        points, limits = self._points, self.limits
+        return performance_in(self.case, points, units, limits, self._drops_out, self._rules)
 
     def first_screen(self, units: Units) -> list[Section]:
         if self._all_models or len(self._sizes_um):
             return super().first_screen(units)
-        sections = [self.answer(self._title, self.values, units), *self.plant_sections(units)]
-        return on_one_screen([section for section in sections if not section.detail])
+        return summary_of(self, units).first_screen(self._title)
 
     def sections(self, units: Units) -> list[Section]:
-        models = self.at_nominal(parts.models_section(self.values, self.compared_models, units))
-        sections = [
-            self.answer(self._title, self.values, units),
-            *self.plant_sections(units),
-            *as_details(self.design_sections(units)),
-            replace(models, detail=not self._all_models),
-        ]
-        if len(self._sizes_um):
-            table = readable(self.grade(self._sizes_um), units)
-            if len(table) < table.shape[1]:  # few sizes and many models read better turned
-                table = table.set_index(table.columns[0]).T.reset_index(names=table.columns[0])
-            sections.append(self.at_nominal(Section("Grade efficiency", table=table)))
-        return sections + as_details([parts.assumptions_section(self.duty, self.case.notes, units)])
+        grade = self.grade(self._sizes_um) if len(self._sizes_um) else None
+        return summary_of(self, units).sections(self._title, self._all_models, grade)
+
+    def data_sheet(self, units: Units) -> list[Section]:
+        case, best = self.case, self.case.models.best
+        points = {name: conditions(case.line, duty, best) for name, duty in case.duties.items()}
+        shown = self.performance(units)
+        return present.datasheet.data_sheet(case.line, self.values, shown, points, best)
 
     def pictures(self, units: Units) -> dict[str, bytes]:
-        grade = partial(draw_grade, self.case, self.compared_models, self.performance("si"))
-        pictures = {"grade.png": plots.picture(grade, size=(8, 4.4))}
-        if self.duty.fan:
-            fan = partial(draw_fan, self.case, self.values, units=units)
-            pictures["fan.png"] = plots.picture(fan, size=(7, 4.4))
-        return pictures | self.drawings(units, "svg") | solid_views(self.case.line)
-
-    def drawings(self, units: Units, form: str, signed: str = "") -> dict[str, bytes]:
-        return line_drawings(self.case.line, units, form, signed)
+        shown = self.performance(units)
+        return jobs.pictures.rating_pictures(self.case, self.values, self.compared_models, shown)
 
     def _files(self, units: Units) -> dict[str, bytes]:
         record = provenance(self._command, self._origin or self.case)
@@ -303,7 +221,7 @@ class Rating(Result):
             "rating.csv": csv_bytes(pd.DataFrame([self.values])),
             **({"streams.csv": csv_bytes(self.streams)} if has_streams else {}),
             **pictures,
-            "report.html": report(
+            "report.html": present.page.report(
                 "Rating",
                 self.sections(units),
                 self.warnings,
@@ -313,6 +231,50 @@ class Rating(Result):
             ),
             "run.json": json_text(record | self._warned).encode(),
         }
+
+    # These remain for programs that were written against earlier releases.
+
+    def headline(self, units: Units) -> str:
+        return f"{parts.headline(self.values, units, self.performance(units))}."
+
+    def unmet(self, units: Units) -> list[str]:
+        return trust.unmet(self.performance(units))
+
+    def answer(
+        self, title: str, values: Mapping[str, Any], units: Units, *more: str, table: bool = True
+    ) -> Section:
+        return summary_of(self, units).answer(title, values, *more, table=table)
+
+    def at_nominal(self, section: Section) -> Section:
+        return summary_of(self, "si").at_nominal(section)
+
+    def line_sections(self, units: Units) -> list[Section]:
+        return summary_of(self, units).line_sections()
+
+    def plant_sections(self, units: Units) -> list[Section]:
+        return self.line_sections(units) + summary_of(self, units).case_sections()
+
+    def design_sections(self, units: Units) -> list[Section]:
+        return summary_of(self, units).design_sections()
+
+    def drawings(self, units: Units, form: str, signed: str = "") -> dict[str, bytes]:
+        return jobs.pictures.line_drawings(self.case.line, units, form, signed)
+
+
+def summary_of(rating: Rating, units: Units) -> RatingSummary:
+    """Return what `present` needs to lay out a rating."""
+    case = rating.case
+    return RatingSummary(
+        values=rating.values,
+        shown=rating.performance(units),
+        models=case.models,
+        compared=rating.compared_models,
+        duty=case.duty,
+        is_driven=case.duties[NOMINAL].is_driven,
+        is_numbered=case.line.numbered,
+        assumptions=case.notes,
+        scatter=rating.scatter.section(units) if rating.scatter else None,
+    )
 
 
 def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = False) -> Rating:

@@ -4,15 +4,20 @@ import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from caution import Caution, as_records, held_back, warn, without_assumptions
+from cyclonelab import io, present
 from cyclonelab.io.columns import Units
-from cyclonelab.io.folders import save_result
-from cyclonelab.present.page import fragment
 from cyclonelab.present.section import Section
 from cyclonelab.present.terminal import as_text
+
+if TYPE_CHECKING:
+    from cyclonelab.case.case import Case
+
+RECORD_FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -95,7 +100,9 @@ class Result(ABC):
         """
         with held_back() as held:
             files, kind = self._files_in(Path(folder), units), type(self).__name__
-            written = save_result(Path(folder), kind, files, self._inputs, self._occasional)
+            written = io.folders.save_result(
+                Path(folder), kind, files, self._inputs, self._occasional
+            )
         for caution in held:
             warn([caution], stacklevel=2)
         return written
@@ -104,4 +111,17 @@ class Result(ABC):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return fragment(self.sections("si"), self.warnings)
+        return present.page.fragment(self.sections("si"), self.warnings)
+
+
+def provenance(command: str, case: "Case", **settings: Any) -> dict[str, Any]:
+    """Return the content of `run.json`. It holds no time or path, so one seed gives one file."""
+    return {
+        "format": "cyclonelab-run",
+        "format_version": RECORD_FORMAT,
+        "command": command,
+        "version": version("cyclonelab"),
+        **settings,
+        "case_name": case.name,
+        "case": case.data,
+    }

@@ -7,6 +7,7 @@ from functools import partial, reduce
 import numpy as np
 
 from cyclonelab.io.columns import as_arrays
+from cyclonelab.io.errors import InputError
 from cyclonelab.io.frames import pd
 from physics.arrays import Array, batch_size
 from physics.line_quantities import caught_by
@@ -46,7 +47,9 @@ def rating_columns(
         duty = settled(design, duty, models)
         rated = rate_designs(design, duty, models, compared=compared, check=False)
     if (without_flow(design, duty, models)).any():
-        raise ValueError(f"cfd gives no result: the design {UNSETTLED}; rate it with consensus")
+        raise InputError(
+            f"cfd gives no result: the design {UNSETTLED}; rate it with consensus", "not-converged"
+        )
     if broken := [name for name, values in rated.items() if not _is_sound(values)]:
         raise ValueError(
             f"{broken[0].replace(':', ' by ')} has no finite, positive value for this "

@@ -11,7 +11,7 @@ from cyclonelab.case.case import Case
 from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.io.frames import pd
-from cyclonelab.present.display import label_of, with_unit
+from cyclonelab.present.rating_summary import scatter_section
 from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.rating import rate_designs
@@ -39,24 +39,7 @@ class Scatter:
         return {"ranges": self.ranges.to_dict(), "sobol": self.indices.to_dict("index")}
 
     def section(self, units: Units) -> Section:
-        sentences = [
-            f"{label_of(name)}: {with_unit(name, self.ranges[name]['p5'], units)} to "
-            f"{with_unit(name, self.ranges[name]['p95'], units)}."
-            for name in self.ranges
-        ]
-        sentences.append(
-            "These are 5 to 95 % ranges around the nominal operating point. They do not include "
-            "the error of the models."
-        )
-        sentences.append("The table gives each input's share of the variance (total Sobol index).")
-        totals = self.indices.filter(like="total")
-        totals = totals.loc[totals.max(axis=1).sort_values(ascending=False).index]
-        table = totals.map(lambda share: f"{100 * share:.0f}").set_axis(
-            [f"{label_of(name)} (%)" for name in self.ranges], axis=1
-        )
-        return Section(
-            "Variation within the tolerances", sentences, table.reset_index(names="Input")
-        )
+        return scatter_section(self.ranges, self.indices, units)
 
 
 def scatter(case: Case) -> Scatter:

@@ -3,36 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import degrees
-from typing import Any, NamedTuple
+from typing import Any
 
-from cyclonelab.io.columns import QUANTITIES, SPEED, Measure, Units, column
+from cyclonelab.io.columns import MASS_FLOW, QUANTITIES, SPEED, Measure, Units, column
 from cyclonelab.present import design as parts
 from cyclonelab.present.display import figure, heading, label_of, number, with_unit
 from cyclonelab.present.line import stage_rows
-from cyclonelab.present.performance import Performance, Record
+from cyclonelab.present.performance import NOMINAL, Conditions, Performance, Record
 from cyclonelab.present.section import Cells, Section
 from cyclonelab.present.trust import limit_words, rule_words
 from physics.cyclone.geometry import Geometry
+from physics.registry import Models
 from physics.stages import Line, staged
-
-
-class Conditions(NamedTuple):
-    """One operating point in SI units; the dust's rates are in kg/s, and None without a loading."""
-
-    temperature: float
-    pressure: float
-    density: float
-    viscosity: float
-    moisture: float | None  # these two are of the emission's basis
-    oxygen: float | None
-    dust_density: float
-    median: float | None
-    loading: float | None
-    feed: float | None
-    caught: float | None
-    emitted: float | None
-    finder_velocities: dict[int, float]
-
 
 _MEASURES = {name: entry.measure for name, entry in QUANTITIES.items()}
 _DUTY = {
@@ -59,6 +41,9 @@ _FIGURES = (
     "emission",
 )
 _FILTER = ("filter_area", "filter_thickness", "fiber_diameter", "packing")
+_DEGREES = Measure("", 1, ("°C", 1), ("°F", 1))
+
+Rows = list[list[str]]
 
 
 def data_sheet(
@@ -66,75 +51,113 @@ def data_sheet(
     values: Mapping[str, Any],
     shown: Performance,
     points: Mapping[str, Conditions],
-    rules: Mapping[str, Sequence[str]],
-    method: str,
+    models: Models,
 ) -> list[Section]:
-    """Return the sheet's parts. `rules` has the points at which each stated rule set is broken."""
-    units, heads = shown.units, ["", *points] if shown.has_points else ["", ""]
+    """Return the sheet's parts."""
+    heads, conditions = ["", *points] if shown.has_points else ["", ""], list(points.values())
+    rated = _velocities(values, shown, conditions) + _figures(shown)
+    rated += _dust_rates(values, shown, conditions)
+    return [
+        Section("Data sheet", [f"{parts.built(values, shown.units)}."]),
+        Section("Duty", table=Cells(heads, _duty(shown, conditions))),
+        _dimensions(line, values, shown.units),
+        Section("Predicted performance", [_method(values, shown, models)], Cells(heads, rated)),
+        _limits(shown, heads),
+    ]
 
-    def stated(label: str, measure: Measure, each: list[Any], digits: int = 4) -> list[list[str]]:
-        unit, scale = measure.us if units == "us" else measure.si
-        if None in each:
-            return []
-        return [[f"{label} ({unit})", *(figure(value * scale, digits) for value in each)]]
 
-    def field(name: str) -> list[Any]:
-        return [getattr(point, name) for point in points.values()]
+def _stated(label: str, measure: Measure, each: list[Any], units: Units, digits: int = 4) -> Rows:
+    """Return the row of some values in SI, or no row if one of them is not known."""
+    unit, scale = measure.us if units == "us" else measure.si
+    if None in each:
+        return []
+    return [[f"{label} ({unit})", *(figure(value * scale, digits) for value in each)]]
 
-    def predicted(name: str, label: str = "", shown: Performance = shown) -> list[list[str]]:
-        if name not in shown:
-            return []
-        cells = []
-        for point, own in shown.points.items():
-            best, span = shown.number(name, point, own[name].best), shown.span(name, point)
-            cells.append(f"{best} ({span})" if span else best)
-        basis = f", {shown.basis}" if name == column("emission") and shown.basis else ""
-        return [[f"{label or shown.label(name)} ({shown.unit(name)[0]}{basis})", *cells]]
 
-    scale = Measure("", 1, ("°C", 1), ("°F", 1))
-    heat = [1.8 * t - 459.67 if units == "us" else t - 273.15 for t in field("temperature")]
-    duty = predicted(column("flow"), "Actual flow", replace(shown, limits=()))
-    duty += stated("Temperature", scale, [round(value, 1) + 0.0 for value in heat])
-    duty += [row for name, (label, how) in _DUTY.items() for row in stated(label, how, field(name))]
+def _predicted(name: str, shown: Performance, label: str = "") -> Rows:
+    """Return the row of a column's best estimates and intervals, if it applies."""
+    if name not in shown:
+        return []
+    cells = []
+    for point, own in shown.points.items():
+        best, span = shown.number(name, point, own[name].best), shown.span(name, point)
+        cells.append(f"{best} ({span})" if span else best)
+    basis = f", {shown.basis}" if name == column("emission") and shown.basis else ""
+    return [[f"{label or shown.label(name)} ({shown.unit(name)[0]}{basis})", *cells]]
 
-    rated, stages = [], stage_rows(values)
+
+def _degrees(kelvin: float, units: Units) -> float:
+    value = 1.8 * kelvin - 459.67 if units == "us" else kelvin - 273.15
+    return round(value, 1) + 0.0  # the sum turns -0 into 0
+
+
+def _duty(shown: Performance, conditions: Sequence[Conditions]) -> Rows:
+    units = shown.units
+    rows = _predicted(column("flow"), replace(shown, limits=()), "Actual flow")
+    temperatures = [_degrees(point.temperature, units) for point in conditions]
+    rows += _stated("Temperature", _DEGREES, temperatures, units)
+    for name, (label, measure) in _DUTY.items():
+        rows += _stated(label, measure, [getattr(point, name) for point in conditions], units)
+    return rows
+
+
+def _velocities(
+    values: Mapping[str, Any], shown: Performance, conditions: Sequence[Conditions]
+) -> Rows:
+    rows = []
     for index in parts.cyclone_rows(values):
         inlet, finder = column("inlet_velocity"), "Velocity in the vortex finder"
         if staged(index, inlet) in shown:
             inlet, finder = staged(index, inlet), f"Stage {index + 1}, {finder.lower()}"
-        rated += predicted(inlet)
-        rated += stated(finder, SPEED, [each[index] for each in field("finder_velocities")], 3)
+        speeds = [point.finder_velocities[index] for point in conditions]
+        rows += _predicted(inlet, shown) + _stated(finder, SPEED, speeds, shown.units, 3)
+    return rows
+
+
+def _figures(shown: Performance) -> Rows:
     names = [shown.cut if name == "cut_size" else column(name) for name in _FIGURES]
-    rated += [row for name in names for row in predicted(name)]
+    return [row for name in names for row in _predicted(name, shown)]
+
+
+def _dust_rates(
+    values: Mapping[str, Any], shown: Performance, conditions: Sequence[Conditions]
+) -> Rows:
+    rows, stages = [], stage_rows(values)
     for name, label in _RATES.items():
-        rated += stated(label, _MEASURES["catch"], field(name), 3)
+        rates = [getattr(point, name) for point in conditions]
+        rows += _stated(label, MASS_FLOW, rates, shown.units, 3)
     for name in (staged(index, column("catch")) for index in stages):
         if name in shown and len(stages) > 1:
-            each = [own[name].best / _MEASURES["catch"].scale for own in shown.points.values()]
-            rated += stated(label_of(name), _MEASURES["catch"], each, 3)
+            rates = [own[name].best / MASS_FLOW.scale for own in shown.points.values()]
+            rows += _stated(label_of(name), MASS_FLOW, rates, shown.units, 3)
+    return rows
 
-    limits = [
-        [limit_words(lim, shown), *(_kept(lim, p, shown) for p in points)] for lim in shown.limits
-    ]
-    for rule, broken in rules.items():
-        words = rule_words(rule).removeprefix("the ")
-        met = ("Not met" if point in broken else "Met" for point in points)
-        limits.append([words[0].upper() + words[1:], *met])
-    notes = [method]
-    if any(own.interval for own in shown.points["nominal"].values()):
-        notes.append("Figures are best estimates, with the 90 % interval in brackets.")
+
+def _method(values: Mapping[str, Any], shown: Performance, models: Models) -> str:
+    sentences = [parts.basis(models)]
+    if any(own.interval for own in shown.points[NOMINAL].values()):
+        sentences.append("Figures are best estimates, with the 90 % interval in brackets.")
     if "packing" in values:
-        notes.append("The filter is rated as clean, without a dust cake.")
-    bounded = any(limit["cautious"] is not None for limit in shown.limits)
-    key = f'The {shown.bound} is in brackets. "At risk" means that the best estimate meets the '
-    key += "limit, but that bound does not."
-    return [
-        Section("Data sheet", [f"{parts.built(values, units)}."]),
-        Section("Duty", table=Cells(heads, duty)),
-        _dimensions(line, values, units),
-        Section("Predicted performance", [" ".join(notes)], Cells(heads, rated)),
-        Section("Limits", [key] if bounded else [], Cells(heads, limits) if limits else None),
+        sentences.append("The filter is rated as clean, without a dust cake.")
+    return " ".join(sentences)
+
+
+def _limits(shown: Performance, heads: list[str]) -> Section:
+    rows = [
+        [limit_words(limit, shown), *(_kept(limit, point, shown) for point in shown.points)]
+        for limit in shown.limits
     ]
+    for rule in shown.rules:
+        words = rule_words(rule).removeprefix("the ")
+        met = ("Not met" if point in rule.broken_at else "Met" for point in shown.points)
+        rows.append([words[0].upper() + words[1:], *met])
+    key = []
+    if any(limit["cautious"] is not None for limit in shown.limits):
+        key.append(
+            f'The {shown.bound} is in brackets. "At risk" means that the best estimate meets the '
+            "limit, but that bound does not."
+        )
+    return Section("Limits", key, Cells(heads, rows) if rows else None)
 
 
 def _kept(limit: Record, point: str, shown: Performance) -> str:

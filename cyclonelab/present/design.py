@@ -11,6 +11,7 @@ from cyclonelab.io.frames import pd
 from cyclonelab.present.display import (
     figure,
     listing,
+    noun_of,
     readable,
     shown_unit,
     with_unit,
@@ -18,7 +19,7 @@ from cyclonelab.present.display import (
 from cyclonelab.present.line import stage_rows
 from cyclonelab.present.performance import NOMINAL, Performance, at_point
 from cyclonelab.present.section import Cells, Section
-from physics.cyclone.families import CELL_DIMENSIONS, DIMENSIONS, ROUND_DIMENSIONS
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS, required_dimensions
 from physics.fiber.filter import CORRELATIONS
 from physics.operation import Duty
 from physics.registry import Model, Models
@@ -117,9 +118,11 @@ def stages_section(values: Mapping[str, Any], units: Units) -> Section:
 
 
 def lengths_of(values: Mapping[str, Any]) -> list[str]:
-    lengths = ROUND_DIMENSIONS if "inlet_diameter_m" in values else DIMENSIONS
-    lengths = (*CELL_DIMENSIONS, "finder_wall") if "turns" in values else lengths
-    return [column(name) for name in ("diameter", *lengths)]
+    lengths = required_dimensions("round" if "inlet_diameter_m" in values else "slot")
+    if "turns" in values:
+        lengths = (*required_dimensions("axial"), "finder_wall")
+    optional = [name for name in OPTIONAL_DIMENSIONS if column(name) in values]
+    return [column(name) for name in ("diameter", *lengths, *optional)]
 
 
 def cyclone_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
@@ -136,6 +139,11 @@ def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
     for index, row in rows.items():
         sizes = {symbol_of(n): figure(row[n] * scale, 3) for n in lengths_of(row) if row[n]}
         parts = [text.format(**sizes) for symbol, text in _LENGTHS.items() if symbol in sizes]
+        parts += [
+            f"{noun_of(name)} {sizes[symbol_of(column(name))]}"
+            for name in OPTIONAL_DIMENSIONS
+            if row.get(column(name))
+        ]
         opening = f"Stage {index + 1}" if len(rows) > 1 else "Dimensions"
         lines.append(f"{opening} ({unit}): {', '.join(parts)}.")
     return lines

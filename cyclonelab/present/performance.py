@@ -1,7 +1,7 @@
 """A design's figures as text. Tables and sentences all take them from here, so they agree."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cyclonelab.io.columns import PERCENT, QUANTITIES, Units, column, entry, quantity_in
@@ -35,6 +35,36 @@ class Prediction(NamedTuple):
         return self.best if self.cautious is None else self.cautious
 
 
+class Conditions(NamedTuple):
+    """One operating point in SI units; the dust's rates are in kg/s, and None without a loading."""
+
+    temperature: float
+    pressure: float
+    density: float
+    viscosity: float
+    moisture: float | None  # these two are of the emission's basis
+    oxygen: float | None
+    dust_density: float
+    median: float | None
+    loading: float | None
+    feed: float | None
+    caught: float | None
+    emitted: float | None
+    finder_velocities: dict[int, float]
+
+
+class RuleCheck(NamedTuple):
+    """A set of rules that the case names, and the operating points at which a stage breaks it."""
+
+    name: str
+    stage: int | None  # in a numbered line
+    broken_at: list[str]
+
+
+def in_stage(index: int | None) -> str:
+    return "" if index is None else f" in stage {index + 1}"
+
+
 def at_point(point: str) -> str:
     """Return the words that name an operating point after a figure."""
     return "at the nominal point" if point == NOMINAL else f"at {point}"
@@ -43,6 +73,33 @@ def at_point(point: str) -> str:
 def keeps(value: float, limit: float, kind: str) -> bool:
     """Return whether a figure keeps a `min` or a `max` limit."""
     return (value / limit - 1) * (-1 if kind == "min" else 1) <= 1e-7
+
+
+def _significant_digits(name: str, interval: tuple[float, float] | None) -> int:
+    if interval:
+        return 3 if max(interval) < 1.25 * min(interval) else 2
+    if unstaged(name)[1] in _CUTS:
+        return 3
+    return 4
+
+
+def _decimals_of_percent(name: str, share: float, interval: tuple[float, float] | None) -> int:
+    if interval:
+        least_escaping, most_escaping = sorted(1 - end for end in interval)
+        usual = rough(name, share, "si", finer=most_escaping < 1.8 * least_escaping)
+    else:
+        usual = number(name, share, "si")
+    return len(usual.partition(".")[2])
+
+
+def _rounded(
+    name: str, value: float, scale: float, interval: tuple[float, float] | None, more: int
+) -> str:
+    """Return a figure with the digits that its interval supports, and some `more`."""
+    if unstaged(name)[1] in _SHARES:
+        return f"{100 * value:.{_decimals_of_percent(name, value, interval) + more}f}"
+    digits = _significant_digits(name, interval) + more
+    return figure(float(f"{value * scale:.{digits}g}"), digits)
 
 
 @dataclass(frozen=True)
@@ -55,6 +112,9 @@ class Performance:
     basis: str = ""  # of the emission
     drops_out: bool = False  # some dust is caught at the inlet, ahead of the vortex
     confidence: float | None = None
+    rules: Sequence[RuleCheck] = ()
+    targets: Collection[str] = ()  # the limits that a design was sized to meet
+    bare_units: Mapping[str, str] = field(default_factory=dict)  # of limits stated on a basis
 
     def __contains__(self, name: str) -> bool:
         return name in self.points[NOMINAL]
@@ -100,7 +160,7 @@ class Performance:
         """Return a column's unit and the factor to it, which for Nm³ depends on the point's gas."""
         for limit, value in self._limits_on(name, point):
             if "stated" in limit and unstaged(name)[1] not in _SHARES:
-                return limit["unit"].removesuffix(f" ({self.basis})"), limit["stated"] / value
+                return self.bare_units.get(limit["limit"]) or limit["unit"], limit["stated"] / value
         if name in _IN_SERIES:
             return self.unit(_DROP, point)
         return shown_unit(name, self.units)
@@ -108,16 +168,8 @@ class Performance:
     def number(self, name: str, point: str, value: float) -> str:
         """Return a rounded figure, with more digits where fewer would put it across a limit."""
         scale, interval = self.unit(name, point)[1], self.points[point][name].interval
-        is_share = unstaged(name)[1] in _SHARES
-        low, high = sorted(1 - end if is_share else end for end in interval or (0, 0))
-        narrow = high < (1.8 if is_share else 1.25) * low
         for more in range(7):
-            if is_share:
-                usual = rough(name, value, "si", narrow) if interval else number(name, value, "si")
-                text = f"{100 * value:.{len(usual.partition('.')[2]) + more}f}"
-            else:
-                digits = more + (2 + narrow if interval else 3 if unstaged(name)[1] in _CUTS else 4)
-                text = figure(float(f"{value * scale:.{digits}g}"), digits)
+            text = _rounded(name, value, scale, interval, more)
             if all(
                 keeps(float(text) / scale, at, limit["kind"]) == keeps(value, at, limit["kind"])
                 for limit, at in self._limits_on(name, point)

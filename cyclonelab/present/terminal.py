@@ -6,12 +6,14 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from cyclonelab.present.section import Section
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+T = TypeVar("T")
 
 _SCREEN = 30  # lines
 _FOOTER = 3  # a blank line, the files that were written, and the next command
@@ -81,3 +83,13 @@ def on_one_screen(sections: list[Section], kept: Collection[str] = ()) -> list[S
         note = Section("More", [f"Add --verbose to see these sections too: {'; '.join(left)}."])
         shown = [*(section for section in sections if section.title not in left), note]
     return shown
+
+
+def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """Return the items of some long work, with a progress bar if there is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    if not sys.stderr.isatty():
+        return items
+    return progress.track(items, label, total=total, console=Console(stderr=True), transient=True)

@@ -1,11 +1,11 @@
 """In words: whether a design meets its limits, and what its intervals are based on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from cyclonelab.io.columns import Units, column, quantity_in
 from cyclonelab.present.display import listing, noun_of, rough
-from cyclonelab.present.performance import Performance, Record, at_point
+from cyclonelab.present.performance import Performance, Record, RuleCheck, at_point, in_stage
 from cyclonelab.present.section import Section
 from physics.registry import Models
 from physics.stages import unstaged
@@ -68,8 +68,8 @@ def trust_section(values: Row, models: Models) -> Section:
     return Section(title, sentences)
 
 
-def verdicts(shown: Performance, rules: Mapping[str, Sequence[str]]) -> list[str]:
-    """Say of each limit whether it is met. `rules` has the points at which each is broken."""
+def verdicts(shown: Performance) -> list[str]:
+    """Say of each limit whether it is met."""
     sentences = [_verdict(limit, shown) for limit in shown.judged]
     if safe := [limit for limit in shown.limits if limit not in shown.judged]:
         where = " at every operating point" if shown.has_points else ""
@@ -77,12 +77,7 @@ def verdicts(shown: Performance, rules: Mapping[str, Sequence[str]]) -> list[str
             where += f", even at the {shown.bound}"
         nouns = ", ".join(dict.fromkeys(_noun(limit) for limit in safe))
         sentences.append(f"The {'other ' if sentences else ''}limits ({nouns}) are met{where}.")
-    broken = [
-        rule_words(rule)
-        + ("" if len(points) == len(shown.points) else " " + " and ".join(map(at_point, points)))
-        for rule, points in rules.items()
-        if points
-    ]
+    broken = [_breach(rule, shown) for rule in shown.rules if rule.broken_at]
     if broken:
         sentences.append(
             f"The design does not meet these [optimize] constraints: {'; '.join(broken)}."
@@ -90,20 +85,25 @@ def verdicts(shown: Performance, rules: Mapping[str, Sequence[str]]) -> list[str
     return sentences
 
 
-def unmet(shown: Performance, rules: Mapping[str, Sequence[str]]) -> list[str]:
+def unmet(shown: Performance) -> list[str]:
     """Name each limit that is missed at the case's confidence, and each rule that is broken."""
     missed = [
         f"the limit on the {_noun(limit)}"
         for limit in shown.limits
         if not limit["best_meets"] or (shown.confidence and limit["cautious_meets"] is False)
     ]
-    return [*dict.fromkeys(missed), *(rule_words(rule) for rule in rules if rules[rule])]
+    return [*dict.fromkeys(missed), *(rule_words(rule) for rule in shown.rules if rule.broken_at)]
 
 
-def rule_words(rule: str) -> str:
-    """Return a set of rules, such as "zhu-lee in stage 2", in words and with its name."""
-    name = rule.partition(" ")[0]
-    return f"{_RULE_SETS[name]} ({name}){rule.removeprefix(name)}"
+def rule_words(rule: RuleCheck) -> str:
+    """Return a set of rules in words, with its name and any stage."""
+    return f"{_RULE_SETS[rule.name]} ({rule.name}){in_stage(rule.stage)}"
+
+
+def _breach(rule: RuleCheck, shown: Performance) -> str:
+    if len(rule.broken_at) == len(shown.points):
+        return rule_words(rule)
+    return f"{rule_words(rule)} {' and '.join(map(at_point, rule.broken_at))}"
 
 
 def _noun(limit: Record) -> str:
@@ -119,9 +119,8 @@ def limit_words(limit: Record, shown: Performance) -> str:
     else:
         unit, scale = shown.unit(name, limit["point"])
         amount = f"{limit['value'] * scale:.5g} {unit}"
-    side = "Target" if limit["limit"].startswith("[size]") else side
-    stage = "" if (index := unstaged(name)[0]) is None else f" in stage {index + 1}"
-    return f"{side} {_noun(limit)} of {amount}{stage}"
+    side = "Target" if limit["limit"] in shown.targets else side
+    return f"{side} {_noun(limit)} of {amount}{in_stage(unstaged(name)[0])}"
 
 
 def _verdict(limit: Record, shown: Performance) -> str:

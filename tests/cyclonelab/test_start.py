@@ -7,7 +7,7 @@ import sys
 import pytest
 from typer.main import get_command
 
-from cyclonelab.cli.main import app
+from cyclonelab.cli.main import application
 
 PACKAGES = ("caution", "doe", "optimize", "physics")
 SCRIPT = "print('ran')\nimport cyclonelab\n"
@@ -48,7 +48,7 @@ def test_each_package_is_marked_as_typed(root):
 @pytest.mark.parametrize("columns", ["50", "80"])
 def test_help_lists_each_command_once_with_its_whole_summary(columns, cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", columns)
-    shown, commands = cli("--help").out, get_command(app).commands
+    shown, commands = cli("--help").out, get_command(application()).commands
     listed = re.findall(r"^  ([a-z]+) ", shown, re.MULTILINE)
     assert listed[:2] == ["init", "rate"]
     assert sorted(listed) == sorted(commands)
@@ -61,3 +61,31 @@ def test_help_loads_no_numerical_library(tmp_path):
     loaded = {line.split()[-1] for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "pandas", "scipy"}
+
+
+def test_a_command_is_found_in_the_one_module_that_is_loaded_for_it():
+    every = get_command(application()).commands
+    for name in every:
+        assert name in (own := get_command(application([name])).commands)
+        assert len(own) < len(every)
+
+
+def test_a_plain_rating_loads_only_what_its_screen_needs(cli, tmp_path):
+    """The bound is a regression value of our own, with room for a few more modules."""
+    cli("init")
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr)); "
+        "from cyclonelab.cli.main import run; run()"
+    )
+    done = python(tmp_path, "-c", script, "rate")
+    assert done.returncode == 0, done.stderr
+    loaded = set(done.stderr.splitlines()[-1].split())
+    ours = {name for name in loaded if name.partition(".")[0] in (*PACKAGES, "cyclonelab")}
+    assert "cyclonelab.jobs.rating" in ours
+    assert len(ours) <= 135
+    assert not loaded & {"pandas", "scipy", "matplotlib", "jinja2", "pymoo", "chemicals"}
+    needless = (
+        *("cli.experiments", "io.folders", "jobs.pictures", "jobs.search", "jobs.tolerances"),
+        *("present.datasheet", "present.drawing", "present.page", "present.plots"),
+    )
+    assert not ours & {f"cyclonelab.{name}" for name in needless}

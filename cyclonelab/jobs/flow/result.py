@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from caution.names import choose, unknown
 from cyclonelab.io.columns import Units, of_stage
+from cyclonelab.io.errors import InputError
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.flow.solving import Solved
-from cyclonelab.jobs.provenance import provenance
 from cyclonelab.jobs.rating import Rating, particle_sizes
-from cyclonelab.jobs.result import Result
+from cyclonelab.jobs.result import Result, provenance
 from cyclonelab.jobs.tables import grade_table, rating_columns
 from cyclonelab.present import plots
 from cyclonelab.present.design import file_of
@@ -81,7 +81,9 @@ class Flow(Result):
 
     def _require_converged(self) -> None:
         if not self.converged:
-            raise ValueError("the flow did not converge, so it has no figures or fields")
+            raise InputError(
+                "the flow did not converge, so it has no figures or fields", "not-converged"
+            )
 
     @cached_property
     def values(self) -> dict[str, Any]:
@@ -123,7 +125,9 @@ class Flow(Result):
     def _field_of(self, stage: int | None) -> FlowField:
         if stage is not None and stage - 1 not in self._fields:
             known = ", ".join(str(index + 1) for index in self._fields)
-            raise ValueError(f"stage = {stage}: choose a stage of cyclones: {known}")
+            raise InputError(
+                f"stage = {stage}: choose a stage of cyclones: {known}", "unknown-stage"
+            )
         return self._fields[min(self._fields) if stage is None else stage - 1]
 
     def field(self, stage: int | None = None) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cyclonelab.case.case import Case
 from physics.correlations.cfd import curve_of
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 from physics.flow.cache import Run
 from physics.flow.outcome import outcome_of
 from physics.flow.solution import Solution

@@ -7,12 +7,11 @@ import pandas as pd
 
 from cyclonelab.case.case import Case
 from cyclonelab.io.columns import Units
-from cyclonelab.jobs.limits import check_limits
+from cyclonelab.jobs.limits import check_limits, performance_in
 from cyclonelab.jobs.predictions import predictions
 from cyclonelab.jobs.rating import cautions_at_each_point
 from cyclonelab.jobs.tables import drops_out, vortex_efficiency
 from cyclonelab.present import explorer
-from cyclonelab.present.performance import Performance
 from cyclonelab.present.terminal import command_line
 from physics.arrays import take
 from physics.passage import passage_of, settled
@@ -43,9 +42,7 @@ def cards(
             ["draw", case_file, "--front", "pareto.csv", "--row", number, "--out", f"row_{number}"],
         ]
         checked = check_limits(case, limits, points[place])
-        shown = Performance(
-            points[place], units, checked, case.emission_basis, bool(drops[place]), case.confidence
-        )
+        shown = performance_in(case, points[place], units, checked, bool(drops[place]))
         card = explorer.design_card(row, line, shown, cost, warnings)
         found.append(
             card | {"commands": [command_line(["cyclonelab", *words]) for words in commands]}

@@ -1,6 +1,6 @@
 """The result of a search."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ import pandas as pd
 from cyclonelab.case.case import Case
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.rating import Rating, rate
+from cyclonelab.jobs.rating import Rating, rate, summary_of
 from cyclonelab.jobs.result import Result
 from cyclonelab.jobs.search import exploring, picking
 from cyclonelab.jobs.search.choice import Choice, cost_column
@@ -19,26 +19,20 @@ from cyclonelab.jobs.search.conflict import wording
 from cyclonelab.jobs.search.front_plot import plot_front
 from cyclonelab.jobs.search.surrogate import OwnRuns
 from cyclonelab.present import advice, explorer, plots
-from cyclonelab.present import design as parts
 from cyclonelab.present.constraints import Limit
-from cyclonelab.present.display import noun_of, readable, signature, with_unit
+from cyclonelab.present.display import signature
+from cyclonelab.present.front_summary import Compared, FrontSummary
 from cyclonelab.present.page import report
 from cyclonelab.present.plots.arguments import takes
-from cyclonelab.present.section import Section, as_details
-from cyclonelab.present.terminal import on_one_screen
-from optimize.history import Generation, history, hypervolume
-from optimize.pick import Rule
+from cyclonelab.present.section import Section
+from optimize.nsga2 import Generation, history, hypervolume
 from optimize.prices import Price
 from optimize.search import Search
 from physics.arrays import Array, take
-from physics.stages import Line, staged, unstaged
+from physics.stages import Line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_ANSWER_LINES = 11  # of sentences and of the table's rows
-_AS_GOOD = 1.1  # times the escaping dust
-_BRIEF = ["count", "diameter_m", "total_height_m", "efficiency", "pressure_drop_pa"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -169,123 +163,37 @@ class Front(Result):
         return data
 
     def sections(self, units: Units) -> list[Section]:
-        pick, family = self.recommended, self._choice.family
-        reason = advice.REASONS[Rule.of(self.search)]
-        effort = self.case.search_effort
-        method = advice.method_name(self.search.refine, effort.population, effort.generations)
-        more = [f"Row {pick['row']} of {len(self.table)} on the Pareto front ({method}): {reason}."]
-        more += self._why_not_existing(units)
-        title = "Recommended design" + (f": the standard family {family}" if family else "")
-        limited = "Limiting constraints" + (" of the best non-standard design" if family else "")
-        limited += "" if self.search.refine else ", to within 1 %"
-        words = wording(self.case, self.search, self._searched, units)
-        notes = [*self.case.notes, f"Made from {signature(self.record)}."]
-        line = self._pick.line_sections(units)
-        titles = {part.title for part in line}
-        details = [
-            *(part for part in self._pick.plant_sections(units) if part.title not in titles),
-            *self._pick.design_sections(units),
-            advice.prices_section(self._prices, words),
-            *self._alternatives(units),
-            self._pick.at_nominal(parts.models_section(pick, self.case.shown_models, units)),
-            parts.assumptions_section(self.case.duty, notes, units),
-        ]
-        return [
-            self._compared(self._pick.answer(title, pick, units, *more), units),
-            *line,
-            Section(self._comparison, self._gain_sentences(units) + self._replacement(units)),
-            advice.limits_section(limited, self._held, self._prices, words),
-            *self._rounded_section(units),
-            *([self._runs.section()] if self._runs else []),
-            *as_details(details),
-        ]
-
-    @property
-    def _comparison(self) -> str:
-        at_worst = len(self.search.points) > 1 and not self.search.by_cost
-        return "Comparison" + (", at the worst operating point" if at_worst else "")
+        return self._summary(units).sections()
 
     def first_screen(self, units: Units) -> list[Section]:
-        shown = super().first_screen(units)
-        lesser = {section.title for section in self._pick.line_sections(units)} | {self._comparison}
-        return on_one_screen(shown, {section.title for section in shown} - lesser)
+        return self._summary(units).first_screen()
 
-    def _compared(self, answer: Section, units: Units) -> Section:
-        """Return the answer, with the existing design's figures beside the recommended one's."""
-        existing = None if self.own is None else self._existing.performance(units)
-        room = _ANSWER_LINES - len(answer.sentences)
-        return replace(
-            answer, table=advice.comparison(existing, self._pick.performance(units), room)
+    def _summary(self, units: Units) -> FrontSummary:
+        effort, existing, rounded = self.case.search_effort, None, None
+        if self.own is not None:
+            existing = Compared(self.own.to_dict(), self._existing.performance(units))
+        if self.rounded:
+            rounded = Compared(self.rounded.values, self.rounded.performance(units))
+        return FrontSummary(
+            search=self.search,
+            method=advice.method_name(self.search.refine, effort.population, effort.generations),
+            cost=cost_column(self.search),
+            table=self.table,
+            row=self.recommended,
+            rating=summary_of(self._pick, units),
+            family=self._choice.family,
+            existing=existing,
+            rounded=rounded,
+            families=self.families,
+            by_count=self.by_count,
+            gains=self.gains,
+            held=self._held,
+            prices=self._prices,
+            words=wording(self.case, self.search, self._searched, units),
+            surrogates=self._runs.section() if self._runs else None,
+            assumptions=self.case.notes,
+            record=self.record,
         )
-
-    def _why_not_existing(self, units: Units) -> list[str]:
-        """Say what rules out the existing design, if it looks as good as the recommended one."""
-        if self.own is None:
-            return []
-        cost, pick = cost_column(self.search), self.recommended
-        escaping = 1 - self.own["efficiency"]
-        if escaping > _AS_GOOD * (1 - pick["efficiency"]) or self.own[cost] > pick[cost]:
-            return []
-        unmet = " or ".join(self._existing.unmet(units))
-        return [f"The existing design is ruled out, as it does not meet {unmet}."] if unmet else []
-
-    def _replacement(self, units: Units) -> list[str]:
-        if self.own is None:
-            return []
-        if self.search.space.first.retrofit:
-            names = (unstaged(variable.name)[1] for variable in self.search.space.variables)
-            changed = ", ".join(dict.fromkeys(map(noun_of, names)))
-            return [f"This retrofit changes only the following: {changed}."]
-        old = with_unit("diameter_m", self.own["diameter_m"], units)
-        return [
-            f"The existing cyclone of {old} is replaced. To modify it instead, list dimensions "
-            "under [optimize] change."
-        ]
-
-    def _gain_sentences(self, units: Units) -> list[str]:
-        return [
-            advice.own_gain_sentence(gain, self.search.refine, self._pick.performance(units))
-            if gain["over"] == "own"
-            else advice.family_gain_sentence(gain, bool(self._choice.family), units)
-            for gain in self.gains
-        ]
-
-    def _rounded_section(self, units: Units) -> list[Section]:
-        if not self.rounded:
-            return []
-        sentences = [
-            self.rounded.headline(units),
-            *parts.dimensions_line(self.rounded.values, units),
-        ]
-        return [Section("Rounded for the workshop", sentences)]
-
-    def _alternatives(self, units: Units) -> list[Section]:
-        stages = self.search.space.sample.cyclone_stages
-        sizes = [staged(index, name) for index in stages for name in _BRIEF[:2]]
-        brief = [*(sizes if len(stages) > 1 else _BRIEF[:3]), *_BRIEF[3:]]
-        if "annual_cost" in self.table:
-            brief.append("annual_cost")
-        rows = np.unique(np.linspace(0, len(self.table) - 1, 6).round()).astype(int)
-        sample = readable(self.table.iloc[rows][["row", *brief]], units).rename(
-            columns={"row": "Row"}
-        )
-        worst = ["The efficiency and the pressure drop are each at the worst operating point."]
-        notes = worst if len(self.search.points) > 1 else []
-        sections = [Section("Other Pareto-optimal designs", notes, sample)]
-        if len(self.families):
-            families = readable(self.families[["family", *brief]], units).rename(
-                columns={"family": "Family"}
-            )
-            families["Meets the limits"] = np.where(self.families["fits_site"], "yes", "no")
-            note = "Each has its most efficient size within the recommended design's pressure drop."
-            sections.append(Section("Standard families", [note, *notes], families))
-        if len(self.by_count):
-            note = "Each is the most efficient within the recommended design's pressure drop."
-            note = "Each is the cheapest that meets the limits." if self.search.by_cost else note
-            table = readable(self.by_count[brief], units)
-            title = "Best design for each number of cyclones"
-            sections.append(Section(title, [note, *notes], table))
-        return sections
 
     _occasional = ("next_runs.csv", "surrogates.png", "history.csv", "convergence.png")
 

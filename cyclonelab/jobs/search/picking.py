@@ -9,7 +9,7 @@ import pandas as pd
 from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import as_columns, column
-from cyclonelab.io.errors import InfeasibleError, about
+from cyclonelab.io.errors import InfeasibleError, InputError, about
 from cyclonelab.io.tables import TableLike, read_table
 from cyclonelab.jobs.rating import Rating, rate
 from optimize.rounding import round_design
@@ -23,15 +23,21 @@ def row_of(front: pd.DataFrame, row: int | pd.Series | None) -> dict[str, Any]:
     if isinstance(row, pd.Series):
         labels = pd.Index(numbers) if row.index.name == "row" else front.index
         if row.dtype.kind not in "iuf" or row.isna().all() or not row.index.isin(labels).all():
-            raise ValueError("the scores must be numbers, with the index of the front's table")
+            raise InputError(
+                "the scores must be numbers, with the index of the front's table", "bad-scores"
+            )
         row = numbers.iloc[labels.get_loc(row.idxmax())]
     elif np.ndim(row):  # type: ignore[arg-type]
-        raise ValueError("give one row's number, or scores as a Series with the table's index")
+        raise InputError(
+            "give one row's number, or scores as a Series with the table's index", "bad-scores"
+        )
     if row is None and not front.get("recommended", pd.Series(dtype=int)).eq(1).any():
-        raise ValueError("no row is marked as recommended; give a row")
+        raise InputError("no row is marked as recommended; give a row", "unknown-row")
     chosen = front[front["recommended"] == 1] if row is None else front[numbers == row]
     if chosen.empty:
-        raise ValueError(f"row = {row}: the front has rows {numbers.min():g} to {numbers.max():g}")
+        raise InputError(
+            f"row = {row}: the front has rows {numbers.min():g} to {numbers.max():g}", "unknown-row"
+        )
     return dict(chosen.to_dict("records")[0])
 
 
@@ -101,9 +107,10 @@ def pick(
     table, _ = read_table(front, needed, ["row", "recommended", *foreign])
     with about("the front"):
         if marks := [name for name in foreign if name in table and table[name].notna().any()]:
-            raise ValueError(
+            raise InputError(
                 f"it has {foreign[marks[0]]}, but this case does not; give the case that was "
-                "optimized"
+                "optimized",
+                "other-front",
             )
         values = row_of(table, row)
         if empty := [name for name in needed if pd.isna(values[name])]:

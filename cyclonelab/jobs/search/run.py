@@ -11,7 +11,7 @@ from cyclonelab.case.measured.table import read_measurements
 from cyclonelab.case.tables.optimize import MOST_UNASKED
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.io.tables import ReadOptions, TableLike
-from cyclonelab.jobs.provenance import provenance
+from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions, cross_check
 from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family
 from cyclonelab.jobs.search.conflict import explain
@@ -21,7 +21,7 @@ from cyclonelab.jobs.search.surrogate import OwnRuns, fit_runs
 from optimize.defaults import after_conflict
 from optimize.feasibility import ConflictError, binding
 from optimize.front import evolved_front, find_front
-from optimize.history import Generation
+from optimize.nsga2 import Generation
 from optimize.prices import prices
 from optimize.search import Search
 from physics.arrays import Array

@@ -1,4 +1,4 @@
-"""Curves against particle size."""
+"""Curves of dust and of efficiency against particle size, and those of a fan and its system."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,10 @@ import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 
+from cyclonelab.io.columns import Units
+from cyclonelab.present.display import heading, shown_unit
 from cyclonelab.present.plots.canvas import (
+    accent,
     axes_or_new,
     if_ours,
     ink,
@@ -17,6 +20,7 @@ from cyclonelab.present.plots.canvas import (
     palette,
 )
 from cyclonelab.present.plots.layout import finished
+from physics.arrays import Array
 from physics.dust import Distribution
 from physics.registry import Models
 
@@ -76,3 +80,19 @@ def draw_grade(
     ax.set(xlabel="Particle size (µm)", ylabel=literal("Efficiency (%)"), ylim=(-2, 102))
     log_axis(ax)
     return finished(ax, {"frameon": False, "fontsize": 8})
+
+
+def draw_fan(
+    curves: tuple[Array, Array, Array], point: tuple[float, float], ax: Axes | None, units: Units
+) -> Axes:
+    """Draw the fan's pressure and the system's against the flow, and the operating point."""
+    ax, (flows, given, needed) = axes_or_new(ax), curves
+    colours = palette(ax)
+    across, up = (shown_unit(name, units)[1] for name in ("flow_m3_s", "pressure_drop_pa"))
+    ax.plot(across * flows, up * given, color=colours[0], label="fan curve, for this gas and speed")
+    ax.plot(across * flows, up * needed, color=accent(colours, 1), label="system curve")
+    ax.plot(across * point[0], up * point[1], "o", color=ink(ax), label="operating point")
+    pressure = f"Pressure ({shown_unit('pressure_drop_pa', units)[0]})"
+    top = 1.25 * up * max(given.max(), point[1])
+    ax.set(xlabel=heading("flow_m3_s", units), ylabel=pressure, ylim=(0, top))
+    return finished(ax, {"frameon": False})

@@ -1,4 +1,4 @@
-"""The computed flow on a cyclone's section, and across it."""
+"""Computed fields: the flow in a cyclone's section and across it, and the dust around a fiber."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, LogNorm
+from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -22,6 +23,7 @@ from cyclonelab.present.plots.canvas import (
 )
 from cyclonelab.present.plots.layout import finished
 from physics.arrays import Array
+from physics.fiber.cell import Field
 from physics.flow.mesh import RADIUS, Mesh
 from physics.flow.solution import OUTLET_DEPTH
 
@@ -154,3 +156,18 @@ def draw_profiles(field: FlowField, show: str, ax: Axes | None, units: Units) ->
         ax.plot(*mesh.across(cells, depth), label=f"{label} {length_unit}", **look)
     ax.set(xlabel=f"Radius ({length_unit})", ylabel=f"{view.title} ({unit})", xlim=(0, None))
     return finished(ax, {"title": "Depth", "frameon": False})
+
+
+def draw_field(field: Field, peclet: float, packing: float, ax: Axes | None) -> Axes:
+    """Draw the concentration in the Kuwabara cell; the gas flows from left to right."""
+    ax = axes_or_new(ax, (7, 5.6))
+    angles = np.concatenate([field.angles, 2 * np.pi - field.angles[::-1], field.angles[:1]])
+    values = np.vstack([field.concentration, field.concentration[::-1], field.concentration[:1]])
+    x, y = -np.outer(np.cos(angles), field.radii), np.outer(np.sin(angles), field.radii)
+    filled = ax.contourf(x, y, values.clip(0, 1), np.linspace(0, 1, 11))
+    ax.figure.colorbar(filled, ax=ax, label="Concentration relative to upstream")
+    ax.add_patch(Circle((0, 0), 1, facecolor="0.75", edgecolor=ink(ax)))
+    title = f"Pe {peclet:g}, packing {packing:g}: efficiency {field.efficiency:.4g}"
+    ax.set(aspect="equal", title=title, xlabel="Distance along the flow (fiber radii)")
+    ax.grid(False)
+    return finished(ax)

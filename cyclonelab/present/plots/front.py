@@ -1,4 +1,4 @@
-"""A Pareto front: any table's, or a search's with the spread between models."""
+"""A Pareto front, of any table, of fitted models or of a search, and a search's progress."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
@@ -154,3 +154,28 @@ def draw_front(
         if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
             formatter.set_useOffset(False)
     return finished(ax, _BESIDE if legend else None)
+
+
+def draw_convergence(history: pd.DataFrame, refined: float | None, ax: Axes | None) -> Axes:
+    """Draw the hypervolume of each generation, and that of the `refined` front."""
+    ax = axes_or_new(ax)
+    marker = "o" if len(history) <= 30 else ""
+    ax.plot(history["generation"], history["hypervolume"], marker=marker, label="NSGA-II")
+    if refined is not None:
+        ax.axhline(refined, color=ink(ax), ls="--", label="refined by SQP")
+    ax.set(xlabel="Generation", ylabel="Hypervolume")
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    return finished(ax, None if refined is None else {"loc": "lower right", "frameon": False})
+
+
+def draw_fitted_front(front: pd.DataFrame, runs: pd.DataFrame, names: list[str], ax: Axes) -> None:
+    """Draw the first two responses against each other, coloured by any third."""
+    x, y, *more = names
+    ax.plot(runs[x], runs[y], "x", color="0.5", label="Runs")
+    colours = front[more[0]] if more and len(front) else None
+    dots = ax.scatter(front[x], front[y], c=colours, s=18, label="Predicted Pareto front", zorder=3)
+    if colours is not None:
+        ax.figure.colorbar(dots, ax=ax, label=literal(more[0]))
+    ax.set(xlabel=literal(x), ylabel=literal(y))
+    ax.set_title("Pareto front of the fitted models", loc="left")
+    ax.legend()

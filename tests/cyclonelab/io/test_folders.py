@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,14 @@ DUST = "size (um),undersize (%)\n1,5\n2,15\n5,40\n10,70\n20,90\n50,100\n"
 BLANK, TYPED = b"row,x,y\r\n1,,\r\n", b"row,x,y\r\n1,5,\r\n"
 
 
+@contextmanager
+def warned(code, **figures):
+    with pytest.warns(CautionWarning) as caught:
+        yield
+    found = [(each.code, each.figures) for item in caught for each in item.message.cautions]
+    assert (code, figures) in found
+
+
 def held(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and path.name != MANIFEST)
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
@@ -25,7 +34,7 @@ def test_a_command_keeps_its_input(cli):
     Path("dust.csv").write_text(DUST)
     for _ in range(2):
         cautions = cli("dust", "dust.csv", "--out", ".", "--json").json["cautions"]
-        assert "dust.new.csv" in cautions[-1]["remedy"]
+        assert cautions[-1]["figures"]["new"] == "dust.new.csv"
     assert Path("dust.csv").read_text() == DUST
     assert sorted(held(Path())) == ["dust.csv", "dust.new.csv", "dust.png"]
 
@@ -33,7 +42,7 @@ def test_a_command_keeps_its_input(cli):
 def test_python_keeps_an_input_of_ours_but_only_from_the_result_that_read_it(tmp_path):
     (tmp_path / "in.csv").write_text(DUST)
     save_result(tmp_path, "DustFile", {"dust.csv": DUST.encode()})
-    with pytest.warns(CautionWarning, match="left as it is"):
+    with warned("file-kept", kept="dust.csv", new="dust.new.csv"):
         cyclonelab.dust(tmp_path / "dust.csv").save(tmp_path)
     assert (tmp_path / "dust.csv").read_text() == DUST
     assert cyclonelab.dust(tmp_path / "in.csv").save(tmp_path)[0].name == "dust.csv"
@@ -54,10 +63,10 @@ def test_typed_results_outlive_every_later_run(tmp_path, recorded):
     if recorded:
         save_result(tmp_path, "Front", {"next.csv": BLANK})
     (tmp_path / "next.csv").write_bytes(TYPED)
-    with pytest.warns(CautionWarning, match="next.new.csv"):
+    with warned("file-kept", kept="next.csv", new="next.new.csv"):
         save_result(tmp_path, "Front", {"next.csv": BLANK})
     assert held(tmp_path) == {"next.csv": TYPED, "next.new.csv": BLANK}
-    with pytest.warns(CautionWarning, match="not from this run"):
+    with warned("file-kept", kept="next.csv"):
         save_result(tmp_path, "Front", {"p.csv": b"1"})
     assert held(tmp_path) == {"next.csv": TYPED, "p.csv": b"1"}
 
@@ -68,7 +77,7 @@ def test_unrecorded_results_are_moved_aside(tmp_path, manifest):
         (tmp_path / name).write_bytes(content)
     if manifest:
         (tmp_path / MANIFEST).write_text(manifest)
-    with pytest.warns(CautionWarning, match="p.csv, s.png"):
+    with warned("files-moved", moved=["p.csv", "s.png"], beside=[]):
         save_result(tmp_path, "Front", {"p.csv": b"row\n2"}, occasional=["s.png"])
     assert held(tmp_path) == {
         "p.csv": b"row\n2",
@@ -83,7 +92,7 @@ def test_another_commands_result_is_never_lost(tmp_path):
     save_result(tmp_path, "Front", front)
     save_result(tmp_path, "Drawings", {"d.png": b"2"})
     assert held(tmp_path) == front | {"d.png": b"2"}
-    with pytest.warns(CautionWarning, match="another command: p.csv"):
+    with warned("files-moved", moved=["report.html", "p.png"], beside=["p.csv"]):
         save_result(tmp_path, "Rating", {"report.html": b"3"})
     assert set(held(tmp_path)) == {
         *("p.csv", "d.png", "report.html", "earlier/p.png", "earlier/report.html")
@@ -103,7 +112,7 @@ def test_a_full_disk_names_the_file(cli, monkeypatch):
 def test_an_edited_file_in_a_subfolder_is_kept(tmp_path):
     save_result(tmp_path, "kind", {"case/system/a": b"1", "case/b": b"1"})
     (tmp_path / "case/system/a").write_bytes(b"mine")
-    with pytest.warns(CautionWarning, match="case/system/a.new"):
+    with warned("file-kept", kept="case/system/a", new="case/system/a.new"):
         save_result(tmp_path, "kind", {"case/system/a": b"2", "case/b": b"2"})
     assert held(tmp_path) == {"case/system/a": b"mine", "case/system/a.new": b"2", "case/b": b"2"}
 
@@ -111,7 +120,7 @@ def test_an_edited_file_in_a_subfolder_is_kept(tmp_path):
 def test_a_stale_subfolder_goes_unless_it_was_worked_in(tmp_path):
     save_result(tmp_path, "kind", {"a": b"1", "idle/system/b": b"1", "used/system/b": b"1"})
     (tmp_path / "used/log").write_bytes(b"hours of work")
-    with pytest.warns(CautionWarning, match="used is an input or holds your own work"):
+    with warned("file-kept", kept="used"):
         save_result(tmp_path, "kind", {"a": b"2"})
     assert sorted(held(tmp_path)) == ["a", "used/log", "used/system/b"]
     assert not (tmp_path / "idle").exists()

@@ -79,8 +79,9 @@ def test_a_flow_that_did_not_converge_gives_no_figure():
     assert list(rated.cut_size_um.isna()) == [True, False, True]
     assert "did not converge" in rated.problem[0] and "finder_diameter" in rated.problem[2]
     case = cl.load_case(CASE)
-    with pytest.raises(ValueError, match="did not converge"):
+    with pytest.raises(ValueError) as error:
         cl.rate(case.replace(cyclone={"finder_diameter": 0.12}))
+    assert error.value.code == "not-converged"
     factors = {"finder_diameter_ratio": [0.25, 0.4, 0.5], "inlet_width_ratio": [0.2, 0.22, 0.24]}
     experiment = cl.doe(case.replace(doe={"factors": factors}))
     assert experiment.runs.efficiency.isna().sum() == 3

@@ -78,8 +78,9 @@ def test_each_stage_gets_the_dust_that_reaches_it(case, coarse_flow):
     assert line["wall_pressure_drop_pa"] == approx(drop)
     assert line.field(2)["r_m"].max() == approx(line.field()["r_m"].max() / 2)
     assert "Stage 3, on the dust that reaches it" in line.summary()
-    with pytest.raises(ValueError, match="stage = 3"):
+    with pytest.raises(ValueError) as error:
         cyclonelab.plot_flow(line, stage=3)
+    assert error.value.code == "unknown-stage"
 
 
 def test_a_fan_meets_the_computed_pressure_drop(case, asked, root):
@@ -122,8 +123,9 @@ def test_a_flow_that_does_not_converge_gives_no_figure(cli, case, solution, monk
     assert {data[name] for name in names} == {None}
     assert data["cautions"][0]["code"] == "not-converged"
     assert {path.name for path in Path("o").glob("[!.]*")} == {"report.html", "run.json"}
-    with pytest.raises(ValueError, match="did not converge"):
+    with pytest.raises(ValueError) as error:
         cyclonelab.plot_flow(cyclonelab.flow(case))
+    assert error.value.code == "not-converged"
 
 
 @pytest.mark.parametrize(

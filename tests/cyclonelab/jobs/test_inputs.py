@@ -56,10 +56,12 @@ def test_a_calibration_spares_the_one_that_its_case_names(derived):
     fit = cyclonelab.calibrate(derived(case), measured(0.85))
     with pytest.warns(CautionWarning, match="calibration.new.json"):
         fit.save("fit")
-    with pytest.raises(ValueError, match="was read as an input"):
+    with pytest.raises(ValueError) as error:
         fit.write("fit/calibration.json")
-    with pytest.raises(ValueError, match="was read as an input"):
+    assert error.value.code == "file-is-input"
+    with pytest.raises(ValueError) as error:
         fit.write("case.toml")
+    assert error.value.code == "file-is-input"
     assert Path("fit/calibration.json").read_bytes() == before
 
 
@@ -147,7 +149,7 @@ def test_each_result_spares_its_input_from_any_folder(kind, monkeypatch):
     result, file = IN_PYTHON[kind][2](str(file)), file.absolute()
     cyclonelab.rate(PLAIN)
     monkeypatch.chdir("out")
-    with pytest.warns(CautionWarning, match=f"{file.name} is an input"):
+    with pytest.warns(CautionWarning, match=file.name):
         written = result.save(".")
     assert file.read_bytes() == content
     assert f"{file.stem}.new{file.suffix}" in [path.name for path in written]

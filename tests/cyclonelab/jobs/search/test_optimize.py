@@ -128,5 +128,6 @@ def test_pick_refuses_the_front_of_another_line(shipped, column, cause):
     case = shipped("stairmand_290")
     front = pd.DataFrame([cyclonelab.rate(case).values | {"recommended": 1}])
     assert cyclonelab.pick(case, front)["diameter_m"] == 0.29
-    with pytest.raises(ValueError, match=f"{cause}.* this case does not"):
+    with pytest.raises(ValueError, match=cause) as error:
         cyclonelab.pick(case, front.assign(**{column: 0.1}))
+    assert error.value.code == "other-front"

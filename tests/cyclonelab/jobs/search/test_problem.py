@@ -148,5 +148,6 @@ def test_nsga2_alone_gives_its_own_last_generation(boiler, refined, monkeypatch,
 def test_scores_pick_their_best_row(refined):
     scores = -(refined.table.pressure_drop_pa - 300).abs()
     assert refined.pick(scores[::-1]).values["pressure_drop_pa"] == approx(300)
-    with pytest.raises(ValueError, match="index of the front's table"):
+    with pytest.raises(ValueError) as error:
         refined.pick(pd.Series([1.0], ["a"]))
+    assert error.value.code == "bad-scores"

@@ -1,0 +1,6 @@
+from . import cyclones as cyclones
+from . import experiments as experiments
+from . import flow as flow
+from . import inputs as inputs
+from . import sheets as sheets
+from . import trust as trust

@@ -1,0 +1,2 @@
+from . import datasheet as datasheet
+from . import page as page

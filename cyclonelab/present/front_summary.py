@@ -1,0 +1,182 @@
+"""The summary of a search: which sections it has, and in what order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cyclonelab.io.columns import Units
+from cyclonelab.present import advice, trust
+from cyclonelab.present import design as parts
+from cyclonelab.present.constraints import Limit, Wording
+from cyclonelab.present.display import noun_of, readable, signature, with_unit
+from cyclonelab.present.performance import Performance
+from cyclonelab.present.rating_summary import RatingSummary
+from cyclonelab.present.section import Section, as_details
+from cyclonelab.present.terminal import on_one_screen
+from optimize.pick import Rule
+from optimize.prices import Price
+from optimize.search import Search
+from physics.stages import staged, unstaged
+
+_ANSWER_LINES = 11  # of sentences and of the table's rows
+_AS_GOOD = 1.1  # times the escaping dust
+
+
+class Compared(NamedTuple):
+    """A design that is shown beside the recommended one."""
+
+    values: Mapping[str, Any]
+    shown: Performance
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FrontSummary:
+    """What a summary says of a front. Each section has a method of its own."""
+
+    search: Search
+    method: str
+    cost: str  # the column that is traded against the efficiency
+    table: pd.DataFrame
+    row: Mapping[str, Any]  # the recommended one
+    rating: RatingSummary  # of that row
+    family: str | None  # of that row, if it is a standard design
+    existing: Compared | None
+    rounded: Compared | None
+    families: pd.DataFrame
+    by_count: pd.DataFrame
+    gains: Sequence[Mapping[str, Any]]
+    held: Sequence[Limit]
+    prices: Sequence[Price]
+    words: Wording
+    surrogates: Section | None
+    assumptions: list[str]
+    record: dict[str, Any]
+
+    @property
+    def units(self) -> Units:
+        return self.rating.units
+
+    def first_screen(self) -> list[Section]:
+        """Return the main sections, without the lesser ones that do not fit."""
+        lesser, conclusions = self._lesser(), self._conclusions()
+        kept = [section.title for section in conclusions]
+        return on_one_screen([self._answer(), *lesser, *conclusions], kept)
+
+    def sections(self) -> list[Section]:
+        return [self._answer(), *self._lesser(), *self._conclusions(), *as_details(self._details())]
+
+    def _lesser(self) -> list[Section]:
+        return [*self.rating.line_sections(), self._comparison()]
+
+    def _conclusions(self) -> list[Section]:
+        sections = [self._limits(), self._rounding(), self.surrogates]
+        return [section for section in sections if section]
+
+    def _details(self) -> list[Section]:
+        notes = [*self.assumptions, f"Made from {signature(self.record)}."]
+        return [
+            *self.rating.case_sections(),
+            *self.rating.design_sections(),
+            advice.prices_section(self.prices, self.words),
+            *self._alternatives(),
+            self.rating.models_section(self.row),
+            parts.assumptions_section(self.rating.duty, notes, self.units),
+        ]
+
+    def _answer(self) -> Section:
+        """Return the recommended design, with the existing design's figures beside its own."""
+        title = "Recommended design"
+        if self.family:
+            title += f": the standard family {self.family}"
+        place = f"Row {self.row['row']} of {len(self.table)} on the Pareto front ({self.method})"
+        why = [f"{place}: {advice.REASONS[Rule.of(self.search)]}.", *self._why_not_existing()]
+        answer = self.rating.answer(title, self.row, *why, table=False)
+        existing = self.existing.shown if self.existing else None
+        room = _ANSWER_LINES - len(answer.sentences)
+        return replace(answer, table=advice.comparison(existing, self.rating.shown, room))
+
+    def _why_not_existing(self) -> list[str]:
+        """Say what rules out the existing design, if it looks as good as the recommended one."""
+        if self.existing is None:
+            return []
+        own, row = self.existing.values, self.row
+        is_dustier = 1 - own["efficiency"] > _AS_GOOD * (1 - row["efficiency"])
+        if is_dustier or own[self.cost] > row[self.cost]:
+            return []
+        unmet = " or ".join(trust.unmet(self.existing.shown))
+        return [f"The existing design is ruled out, as it does not meet {unmet}."] if unmet else []
+
+    def _comparison(self) -> Section:
+        title = "Comparison"
+        if len(self.search.points) > 1 and not self.search.by_cost:
+            title += ", at the worst operating point"
+        return Section(title, [*map(self._gain, self.gains), *self._replacement()])
+
+    def _gain(self, gain: Mapping[str, Any]) -> str:
+        if gain["over"] == "own":
+            return advice.own_gain_sentence(gain, self.search.refine, self.rating.shown)
+        return advice.family_gain_sentence(gain, bool(self.family), self.units)
+
+    def _replacement(self) -> list[str]:
+        if self.existing is None:
+            return []
+        if self.search.space.first.retrofit:
+            names = (unstaged(variable.name)[1] for variable in self.search.space.variables)
+            changed = ", ".join(dict.fromkeys(map(noun_of, names)))
+            return [f"This retrofit changes only the following: {changed}."]
+        old = with_unit("diameter_m", self.existing.values["diameter_m"], self.units)
+        return [
+            f"The existing cyclone of {old} is replaced. To modify it instead, list dimensions "
+            "under [optimize] change."
+        ]
+
+    def _limits(self) -> Section:
+        title = "Limiting constraints"
+        if self.family:
+            title += " of the best non-standard design"
+        if not self.search.refine:
+            title += ", to within 1 %"
+        return advice.limits_section(title, self.held, self.prices, self.words)
+
+    def _rounding(self) -> Section | None:
+        if self.rounded is None:
+            return None
+        values, shown = self.rounded
+        headline = f"{parts.headline(values, self.units, shown)}."
+        return Section(
+            "Rounded for the workshop", [headline, *parts.dimensions_line(values, self.units)]
+        )
+
+    def _brief_columns(self) -> list[str]:
+        stages = self.search.space.sample.cyclone_stages
+        sizes = ["count", "diameter_m", "total_height_m"]
+        if len(stages) > 1:
+            sizes = [staged(index, name) for index in stages for name in ("count", "diameter_m")]
+        costs = ["annual_cost"] if "annual_cost" in self.table else []
+        return [*sizes, "efficiency", "pressure_drop_pa", *costs]
+
+    def _alternatives(self) -> list[Section]:
+        brief, units = self._brief_columns(), self.units
+        rows = np.unique(np.linspace(0, len(self.table) - 1, 6).round()).astype(int)
+        sample = readable(self.table.iloc[rows][["row", *brief]], units)
+        worst = ["The efficiency and the pressure drop are each at the worst operating point."]
+        notes = worst if len(self.search.points) > 1 else []
+        sections = [
+            Section("Other Pareto-optimal designs", notes, sample.rename(columns={"row": "Row"}))
+        ]
+        if len(self.families):
+            families = readable(self.families[["family", *brief]], units)
+            families = families.rename(columns={"family": "Family"})
+            families["Meets the limits"] = np.where(self.families["fits_site"], "yes", "no")
+            note = "Each has its most efficient size within the recommended design's pressure drop."
+            sections.append(Section("Standard families", [note, *notes], families))
+        if len(self.by_count):
+            note = "Each is the most efficient within the recommended design's pressure drop."
+            if self.search.by_cost:
+                note = "Each is the cheapest that meets the limits."
+            title = "Best design for each number of cyclones"
+            sections.append(Section(title, [note, *notes], readable(self.by_count[brief], units)))
+        return sections
