@@ -87,7 +87,7 @@ def _options(
 
 
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
-    """Return the program with the module of the command that is asked for, or else with all."""
+    """Return the program with only the command that is asked for, or else with all of them."""
     app = typer.Typer(
         cls=Commands,
         callback=_options,
@@ -96,9 +96,12 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    asked = [name for name, own in _MODULES.items() if arguments and arguments[0] in own]
-    for name in asked or _MODULES:
-        app.add_typer(getattr(cli, name).app)
+    for module, names in _MODULES.items():
+        if arguments and arguments[0] in names:
+            app.command()(getattr(getattr(cli, module), arguments[0]))
+            return app
+    for module in _MODULES:
+        app.add_typer(getattr(cli, module).app)
     return app
 
 

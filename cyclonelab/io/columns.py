@@ -160,6 +160,7 @@ QUANTITIES: dict[str, Entry] = {
     "annual_cost": Entry("Annual cost", PLAIN, COST),
     "gsd": Entry("Geometric standard deviation", PLAIN),
 }
+_BY_COLUMN = {name + own.measure.suffix: name for name, own in QUANTITIES.items()}
 _SYMBOLS = {"diameter": "D", "finder_wall": "t"} | {n: d.symbol for n, d in ANY_DIMENSIONS.items()}
 
 
@@ -208,9 +209,10 @@ def column(quantity: str) -> str:
 def quantity_in(name: str) -> Quantity | None:
     """Return the quantity that a column holds, if it is one of ours: the inverse of `column`."""
     stage, rest = unstaged(name)
-    bases = (base for base in QUANTITIES if f"{rest}_".startswith(f"{column(base)}_"))
-    base = max(bases, key=lambda base: len(column(base)), default=None)
-    return Quantity(base, rest.removeprefix(column(base)).strip("_"), stage) if base else None
+    starts = (start for start in _BY_COLUMN if f"{rest}_".startswith(f"{start}_"))
+    if not (start := max(starts, key=len, default="")):
+        return None
+    return Quantity(_BY_COLUMN[start], rest.removeprefix(start).strip("_"), stage)
 
 
 def symbol_of(name: str) -> str:

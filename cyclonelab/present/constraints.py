@@ -51,7 +51,6 @@ _OF_FILTER = {"thickness": "filter_thickness", "area": "filter_area"}
 class Typed(NamedTuple):
     """A limit that the case states: its key, its SI values, and its number and unit as typed."""
 
-    key: str
     quantity: str
     values: Iterable[float]
     typed: tuple[float, str] | None

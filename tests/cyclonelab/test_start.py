@@ -63,11 +63,11 @@ def test_help_loads_no_numerical_library(tmp_path):
     assert not loaded & {"numpy", "pandas", "scipy"}
 
 
-def test_a_command_is_found_in_the_one_module_that_is_loaded_for_it():
-    every = get_command(application()).commands
-    for name in every:
-        assert name in (own := get_command(application([name])).commands)
-        assert len(own) < len(every)
+def test_a_command_that_is_loaded_alone_is_the_one_that_the_help_lists():
+    for name, listed in get_command(application()).commands.items():
+        [(found, alone)] = get_command(application([name])).commands.items()
+        assert (found, alone.help) == (name, listed.help)
+        assert [each.opts for each in alone.params] == [each.opts for each in listed.params]
 
 
 def test_a_plain_rating_loads_only_what_its_screen_needs(cli, tmp_path):

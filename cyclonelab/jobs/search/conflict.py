@@ -23,8 +23,8 @@ def wording(case: Case, search: Search, design: Line, units: Units = "si") -> Wo
         for index in search.space.cyclones
     }
     stated = [
-        Typed(key, each.quantity, [each.value, *(each.points or {}).values()], each.typed)
-        for key, each in case.limits.items()
+        Typed(each.quantity, [each.value, *(each.points or {}).values()], each.typed)
+        for each in case.limits.values()
     ]
     return Wording(diameters, stated, units)
 

@@ -14,7 +14,7 @@ from cyclonelab.jobs.tables import rating_table
 from optimize.pick import best_by_count, families_for, family_at, family_at_best
 from optimize.search import Search
 from physics.arrays import Array, stack
-from physics.cyclone.families import Inlet
+from physics.cyclone.dimensions import Inlet
 from physics.quantities import Quantity
 from physics.rating import rate_designs
 from physics.registry import Models

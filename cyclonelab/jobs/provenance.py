@@ -1,3 +1,0 @@
-"""Moved to `result`."""
-
-from cyclonelab.jobs.result import provenance as provenance

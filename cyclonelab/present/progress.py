@@ -1,3 +1,0 @@
-"""Moved to `terminal`."""
-
-from cyclonelab.present.terminal import track as track
