@@ -12,6 +12,8 @@ from typing import Any, TypeAlias, TypeGuard, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from caution.errors import InputError
+
 Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = float | Array
 
@@ -72,9 +74,10 @@ def batch_size(*items: Any) -> int:
 
 def require_one_length(*items: Any) -> None:
     if len(sizes := sorted({size for item in items for size in _lengths(item)} - {1})) > 1:
-        raise ValueError(
+        raise InputError(
             f"some quantities have {sizes[0]} values and others {sizes[-1]}; give each one value, "
-            "or one for each design"
+            "or one for each design",
+            "unequal-lengths",
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from caution.errors import InputError
 from caution.names import choose
 from physics.arrays import Batch, Values, as_values
 
@@ -75,7 +76,9 @@ def checked_composition(given: Mapping[str, float]) -> dict[str, float]:
     given = dict(given.items())
     total, fractions = sum(given.values()), dict[str, float]()
     if abs(total - 1) > 0.0101 and abs(total - 100) > 1.01:
-        raise ValueError(f"the mole fractions add up to {total:g}; make them add up to 1")
+        raise InputError(
+            f"the mole fractions add up to {total:g}; make them add up to 1", "fractions-sum"
+        )
     for name, share in given.items():
         if share < 0:
             raise ValueError(f"the mole fraction of {name} is negative")

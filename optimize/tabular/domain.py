@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from caution.errors import InputError
 from doe.arguments import listed
 from physics.arrays import Array
 
@@ -31,7 +32,7 @@ class Domain:
         if not numbers or len(values) != 2 or isinstance(given, range):
             return cls.among(values)
         if values[0] > values[1]:
-            raise ValueError(f"{name} = {given}: give the lower bound first")
+            raise InputError(f"{name} = {given}: give the lower bound first", "bounds-reversed")
         return cls(float(values[0]), float(values[1]))
 
     @classmethod

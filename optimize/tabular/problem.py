@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem as PymooProblem
 
+from caution.errors import InputError
 from caution.names import kept_as, unknown
 from doe.arguments import as_table, listed
 from optimize.tabular.sources import Fitted, Function, Limits, Settings, Source
@@ -81,7 +82,9 @@ class Problem(PymooProblem):  # type: ignore[misc]
         domains = self._source.domains
         self.variables = {name: (x.low, x.high) for name, x in domains.items() if x.is_free}
         if not self.variables:
-            raise ValueError("nothing varies; give some variable a lower and an upper bound")
+            raise InputError(
+                "nothing varies; give some variable a lower and an upper bound", "nothing-varies"
+            )
         lower, upper = np.array(list(self.variables.values())).T
         middle = self._settings((lower + upper)[None] / 2)
         columns, limits = self._source.rate(middle, None)
@@ -179,8 +182,9 @@ class Problem(PymooProblem):  # type: ignore[misc]
     def _columns_needed(self, table: pd.DataFrame) -> list[str]:
         """Return the objectives, and for constraint functions the cheap columns or else all."""
         if strays := [rule for rule in self._rules if not callable(rule)]:
-            raise ValueError(
-                f"the constraint {strays[0]!r} is not a function g(table); names need a case"
+            raise InputError(
+                f"the constraint {strays[0]!r} is not a function g(table); names need a case",
+                "constraint-not-a-function",
             )
         if not self._rules:
             return list(self.objectives)
@@ -209,9 +213,10 @@ class Problem(PymooProblem):  # type: ignore[misc]
                 given = given.sort_index()  # the function may have sorted or grouped the rows
             excess = np.asarray(given)
             if excess.dtype.kind not in "iuf" or excess.shape[:1] != (len(table),):
-                raise ValueError(
+                raise InputError(
                     f"{wording} must give a number for each row, at most zero where it is met: "
-                    "write t.volume_m3 - 0.08 for t.volume_m3 <= 0.08"
+                    "write t.volume_m3 - 0.08 for t.volume_m3 <= 0.08",
+                    "constraint-not-a-number",
                 )
             limits += [(wording, g) for g in excess.reshape(len(table), -1).T]
         return limits
@@ -268,7 +273,9 @@ def _goals(objectives: Objectives, columns: Mapping[str, Any]) -> dict[str, str 
         if np.asarray(columns[name]).dtype.kind not in "biuf":
             raise ValueError(f"{name} holds no numbers, so it cannot be an objective")
         if not (isinstance(goal, Real) or (isinstance(goal, str) and goal in ("min", "max"))):
-            raise ValueError(f'the goal for {name} must be "min", "max" or a number, not {goal!r}')
+            raise InputError(
+                f'the goal for {name} must be "min", "max" or a number, not {goal!r}', "not-a-goal"
+            )
     return goals
 
 
@@ -293,5 +300,7 @@ def _penalties(penalty: ArrayLike, objectives: list[str]) -> Array:
         values.shape not in ((1,), (len(objectives),))
         or not ((values > 0) & (values < np.inf)).all()
     ):
-        raise ValueError("penalty must be above zero: one number, or one for each objective")
+        raise InputError(
+            "penalty must be above zero: one number, or one for each objective", "bad-penalty"
+        )
     return np.asarray(values)

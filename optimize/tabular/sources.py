@@ -9,6 +9,7 @@ import pandas as pd
 
 import doe
 from caution import Caution
+from caution.errors import InputError
 from caution.names import unknown
 from doe.analysis.optimum.region import is_within, known_settings, shared_settings
 from doe.arguments import listed
@@ -47,7 +48,9 @@ class Source(ABC):
 
 def require_mapping(variables: Any) -> Mapping[str, Any]:
     if not hasattr(variables, "items"):
-        raise ValueError('give the variables with their bounds, as in {"diameter": (0.2, 0.8)}')
+        raise InputError(
+            'give the variables with their bounds, as in {"diameter": (0.2, 0.8)}', "no-variables"
+        )
     return dict(variables.items())
 
 
@@ -62,7 +65,9 @@ class Function(Source):
         if isinstance(results, Mapping):
             results = pd.DataFrame(dict(results))
         if not isinstance(results, pd.DataFrame) or len(results) != rows:
-            raise ValueError("the model must return a DataFrame, with a row for each row it gets")
+            raise InputError(
+                "the model must return a DataFrame, with a row for each row it gets", "not-a-table"
+            )
         if results.index.sort_values().equals(table.index):  # the function may have sorted them
             results = results.sort_index()
         return {**settings, **{name: results[name].to_numpy() for name in results}}, []

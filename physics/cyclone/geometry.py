@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from caution.errors import InputError
 from caution.names import choose
 from physics.arrays import Batch, Values, as_values
 from physics.cyclone.dimensions import (
@@ -333,7 +334,9 @@ class Shape(Batch):
         lengths |= {name: ratio * diameter for name, ratio in self.ratios.items()}
         lengths |= self.lengths
         if not self.family and (missing := [n for n in self.dimensions if n not in lengths]):
-            raise ValueError(f"the shape needs a family, or else {', '.join(missing)}")
+            raise InputError(
+                f"the shape needs a family, or else {', '.join(missing)}", "missing-dimensions"
+            )
         if (bore := lengths.pop("inlet_diameter", None)) is not None:
             lengths["inlet_height"] = lengths["inlet_width"] = SQUARE_OVER_BORE * bore
         elif self.inlet_type == "round":  # of the family's area

@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 from pytest import approx
 
 import doe
+from caution.errors import InputError
 from optimize import Problem
 
 BOX = {"x": (-3, 3)}
@@ -76,20 +77,21 @@ def test_fits_and_surrogates_go_by_name_and_keep_to_the_runs():
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code"),
     [
-        ({"objectives": ["h"]}, 'unknown column "h".*x, f, g'),
-        ({"objectives": {"f": "least"}}, '"min", "max" or a number'),
-        ({"variables": None}, "variables with their bounds"),
-        ({"variables": {"x": (2, 1)}}, "lower bound first"),
-        ({"variables": {"x": 1}}, "nothing varies"),
-        ({"constraints": [lambda t: t.f < 1]}, "at most zero where it is met"),
-        ({"constraints": [lambda t: t.h]}, 'unknown column "h"'),
-        ({"constraints": ["zhu-lee"]}, "names need a case"),
-        ({"penalty": [1, 2, 3]}, "one for each objective"),
-        ({"model": lambda t: t.x}, "must return a DataFrame"),
+        ({"objectives": ["h"]}, "unknown-name"),
+        ({"objectives": {"f": "least"}}, "not-a-goal"),
+        ({"variables": None}, "no-variables"),
+        ({"variables": {"x": (2, 1)}}, "bounds-reversed"),
+        ({"variables": {"x": 1}}, "nothing-varies"),
+        ({"constraints": [lambda t: t.f < 1]}, "constraint-not-a-number"),
+        ({"constraints": [lambda t: t.h]}, "unknown-name"),
+        ({"constraints": ["zhu-lee"]}, "constraint-not-a-function"),
+        ({"penalty": [1, 2, 3]}, "bad-penalty"),
+        ({"model": lambda t: t.x}, "not-a-table"),
     ],
 )
-def test_bad_input_is_named(changes, words):
-    with pytest.raises(ValueError, match=words):
+def test_bad_input_is_named(changes, code):
+    with pytest.raises(InputError) as raised:
         Problem(**{"model": schaffer, "objectives": ["f"], "variables": BOX} | changes)
+    assert raised.value.code == code

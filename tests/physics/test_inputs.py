@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from caution.errors import InputError
 from physics import (
     Binned,
     Cyclones,
@@ -74,8 +75,9 @@ def test_an_impossible_shape_has_no_rating_and_is_named(name, value):
 def test_percentages_are_a_composition_too():
     air = Gas.from_composition({"nitrogen": 79, "O2": 21}, 293.15, 101325)
     assert air.density == approx(1.2, rel=2e-3)
-    with pytest.raises(ValueError, match="add up to 50"):
+    with pytest.raises(InputError) as raised:
         Gas.from_composition({"nitrogen": 50}, 293.15, 101325)
+    assert raised.value.code == "fractions-sum"
 
 
 def test_the_curve_of_a_line_is_that_of_its_stages_in_turn():
@@ -92,13 +94,27 @@ def test_the_curve_of_a_line_is_that_of_its_stages_in_turn():
         (lambda: Models.named(["laple"], []), "Choose from: .*lapple"),
         (lambda: Geometry.from_family("laple", 1), "Choose from: .*lapple"),
         (lambda: Shape("lapple", {"inlet": 0.2}), "Choose from: .*inlet_width"),
-        (lambda: Shape().at(1), "needs a family"),
         (lambda: Gas.from_composition({"phlogiston": 1}, 300, 1e5), "Choose from: .*argon"),
         (lambda: rate_designs(Design(ONE), DUTY, MODELS, ["cut"]), "Choose from: .*cut_size"),
-        (lambda: rate_designs(Design(ONE, [1, 2]), DUTY.at_flow([1, 2, 3]), MODELS), "2 values"),
         (lambda: Binned([1, 2, 3], [1, 2, 3]), "need 4 edges"),
     ],
 )
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("call", "code"),
+    [
+        (lambda: Shape().at(1), "missing-dimensions"),
+        (
+            lambda: rate_designs(Design(ONE, [1, 2]), DUTY.at_flow([1, 2, 3]), MODELS),
+            "unequal-lengths",
+        ),
+    ],
+)
+def test_bad_input_has_its_code(call, code):
+    with pytest.raises(InputError) as raised:
+        call()
+    assert raised.value.code == code
