@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from caution.errors import InputError
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.measured.rows import Given
-from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, settings_of
+from cyclonelab.case.measured.columns import Column
+from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, settings_of, topic
 from physics.arrays import Values
-from physics.cyclone.families import ANY_DIMENSIONS, FAMILIES
+from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.families import FAMILIES
 from physics.registry import Models
 from physics.stages import unstaged
 
-# A setting that only restates another, when a table has both.
-_FOLLOWS = {"inlet_velocity": "flow", "face_velocity": "filter_area"}
-_FOLLOWS |= {f"{name}_ratio": name for name in ANY_DIMENSIONS}
 _AGREEMENT = 0.01  # leaves room for a table that was rounded to three digits
 _OF_AXIAL = ("turns", "vanes", "vane_angle", "vane_thickness", "vane_shape")
 
@@ -34,7 +33,7 @@ def completed(
             raise ValueError("dust_density is missing; give the particles' density in kg/m³")
         case = tables | {"dust": {"density": 1000.0} | dict(tables["dust"])}
     case = load_case(case)
-    if not case.states_flow and any(name.endswith(("flow", "inlet_velocity")) for name in names):
+    if not case.states_flow and "flow" in map(topic, names):
         case = case.replace(gas={"flow": 1.0})
     elif not case.states_flow and "fan" not in case.data:
         raise ValueError("the flow is missing; give flow in m³/s, or inlet_velocity in m/s")
@@ -72,41 +71,43 @@ def of_family(case: Case, family: str, has_turns: bool) -> Case:
 
 def topic_of(case: Case, setting: str) -> Topic:
     index, name = unstaged(setting)
-    quantity = _FOLLOWS.get(name, name)
+    quantity = topic(name)
     if quantity not in OF_CYCLONES and quantity not in OF_FILTER:
         return None, quantity
     stages = case.stages.cyclones if quantity in OF_CYCLONES else case.stages.filters
     return min(stages, default=None) if index is None else index, quantity
 
 
-def deciding(case: Case, given: Sequence[Given]) -> dict[Topic, Given]:
+def deciding(case: Case, given: Sequence[Column], by_ratio: bool = False) -> dict[Topic, Column]:
     """Return one setting for each quantity: a keyword before a column, a length before its ratio.
 
-    Under a new diameter the ratio comes first, so that a table's designs are scaled.
+    The ratio comes first `by_ratio`, and under a new diameter, which then scales the designs.
     """
-    scaled = any(each.is_keyword and unstaged(each.name)[1] == "diameter" for each in given)
+    by_ratio |= any(each.is_keyword and unstaged(each.name)[1] == "diameter" for each in given)
 
-    def rank(each: Given) -> tuple[bool, bool]:
-        name = unstaged(each.name)[1]
-        return not each.is_keyword, name in _FOLLOWS and not (scaled and name.endswith("_ratio"))
+    def rank(each: Column) -> tuple[bool, bool, bool]:
+        is_dimension = topic(unstaged(each.name)[1]) in ANY_DIMENSIONS
+        follows = topic(each.name) != each.name
+        is_usual = bool(each.meaning.unit) and not each.meaning.is_own
+        return not each.is_keyword, is_usual, not follows if by_ratio and is_dimension else follows
 
-    chosen: dict[Topic, Given] = {}
-    for each in sorted(given, key=lambda each: (*rank(each), each.name in ANY_DIMENSIONS)):
-        index, quantity = topic = topic_of(case, each.name)
+    chosen: dict[Topic, Column] = {}
+    for each in sorted(given, key=rank):
+        index, quantity = decided = topic_of(case, each.name)
         shape = case.stages.shapes.get(index) if index is not None else None
-        follows = shape and quantity in ANY_DIMENSIONS and quantity not in shape.dimensions
-        if follows and not each.is_keyword:  # as a round inlet's width does from its diameter
-            continue
-        if chosen.setdefault(topic, each) is not each and each.is_keyword:
-            raise ValueError(f"give {chosen[topic].title} or {each.title}, not both")
+        dimension = ANY_DIMENSIONS.get(quantity)
+        if shape and dimension and shape.inlet_type not in dimension.inlets and not each.is_keyword:
+            continue  # it follows from others, as a round inlet's width does from its diameter
+        if chosen.setdefault(decided, each) is not each and each.is_keyword:
+            raise InputError(f"give {chosen[decided].title} or {each.title}, not both", "rivals")
     return chosen
 
 
-def values_of(chosen: Mapping[Topic, Given]) -> dict[str, Values]:
+def values_of(chosen: Mapping[Topic, Column]) -> dict[str, Values]:
     return {each.name: each.values for each in chosen.values()}
 
 
-def require_agreement(case: Case, given: Sequence[Given]) -> None:
+def require_agreement(case: Case, given: Sequence[Column]) -> None:
     """Refuse a table in which, say, a length was edited and its ratio was not."""
     columns = [each for each in given if not each.is_keyword]
     used = deciding(case, columns)
@@ -118,7 +119,8 @@ def require_agreement(case: Case, given: Sequence[Given]) -> None:
     for each in spare:
         if np.any(np.abs(each.values / actual.get(each.name, np.nan) - 1) > _AGREEMENT):
             other = used.get(topic_of(case, each.name))
-            raise ValueError(
+            raise InputError(
                 f"the column {each.title} disagrees with {other.title if other else 'the inlet'} "
-                "and the other dimensions; drop the columns that are out of date"
+                "and the other dimensions; drop the columns that are out of date",
+                "columns-disagree",
             )

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution, distinct
+from caution.errors import about
 from caution.names import choose
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.measured.table import Measurements, read_measurements
@@ -23,7 +24,6 @@ from cyclonelab.case.stored_models.loading import (
 )
 from cyclonelab.case.stored_models.points import Points
 from cyclonelab.io.columns import Units, column, column_scale
-from cyclonelab.io.errors import about
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes, json_text, write_file

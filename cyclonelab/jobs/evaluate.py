@@ -1,6 +1,5 @@
 """`evaluate`: many designs from a table or from keywords, rated into a table."""
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, cast
@@ -8,20 +7,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from caution import CautionWarning
 from caution.names import kept_as
 from cyclonelab.case.case import Case, CaseLike
-from cyclonelab.case.measured.rows import (
-    Given,
-    Rows,
-    by_actual_volume,
-    implausible,
-    overlooked,
-    read_designs,
-    read_rows,
-)
-from cyclonelab.case.tables.settings import SETTINGS, settings_of
+from cyclonelab.case.measured.columns import Column, on_actual_basis
+from cyclonelab.case.measured.rows import Rows, implausible, read_designs, read_rows
+from cyclonelab.case.measured.unused_columns import overlooked
+from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.case.variants import (
+    Topic,
     completed,
     deciding,
     of_family,
@@ -34,7 +27,7 @@ from cyclonelab.io.tables import TableLike
 from cyclonelab.jobs.row_cautions import NO_RESULT, rate_with_cautions
 from cyclonelab.jobs.tables import UNSETTLED, without_flow
 from physics.arrays import Array, Values, take
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.faults import impossible, problems
 from physics.registry import Models
 from physics.row_cautions import RowCautions
@@ -124,9 +117,7 @@ def evaluate(
     for part in parts:
         if part.cautions:
             cautions.include(part.cautions, part.rows)
-    notes += overlooked(rows, lambda: _settings_used(base, rows))
-    if text := "\n".join([*(note.text for note in notes), cautions.summary()]).strip():
-        warnings.warn(text, CautionWarning, stacklevel=2)
+    cautions.warn(notes + overlooked(rows, lambda: _settings_used(base, rows)), stacklevel=2)
     return _assembled(base, rows, parts, cautions)
 
 
@@ -178,10 +169,12 @@ def _parts(case: Case, rows: Rows, members: slice | np.ndarray, family: str) -> 
         yield _Part(positions[some], *_rated(case, own, len(positions[some])))
 
 
-def _rated(case: Case, given: list[Given], count: int) -> tuple[dict[str, Array], Any, RowCautions]:
+def _rated(
+    case: Case, given: list[Column], count: int
+) -> tuple[dict[str, Array], Any, RowCautions]:
     """Return the columns of some rows that share a case, each row's problem, and the cautions."""
     given, refused = _screened(given)
-    given = by_actual_volume(given, lambda each: case.vary(values_of(deciding(case, each)))[1])
+    given = on_actual_basis(given, lambda each: case.vary(values_of(deciding(case, each)))[1])
     require_agreement(case, given)
     line, duty = case.vary(values_of(deciding(case, given)))
     possible = ~np.any([impossible(line, duty, count), *refused.values()], axis=0)
@@ -210,12 +203,12 @@ def _rated(case: Case, given: list[Given], count: int) -> tuple[dict[str, Array]
     return _spread([_Part(possible, columns, "")], count), reasons, every
 
 
-def _screened(given: list[Given]) -> tuple[list[Given], dict[str, np.ndarray]]:
+def _screened(given: list[Column]) -> tuple[list[Column], dict[str, np.ndarray]]:
     """Return the settings with a stand-in for each value out of range, and those rows by reason."""
     screened, reasons = [], {}
     for each in given:
         name = unstaged(each.name)[1]
-        kind, values = SETTINGS[name], each.values
+        kind, values = each.meaning.kind, each.values
         least = 1 if name == "gsd" else 0
         if name == "count":
             rule, fine = "as a whole number above 0", (values >= 1) & (values % 1 == 0)
@@ -263,34 +256,48 @@ def _assembled(case: Case, rows: Rows, parts: list[_Part], cautions: RowCautions
 
 
 def _inputs(case: Case, rows: Rows, rated: dict[str, Array]) -> dict[Any, Any]:
-    """Return what the user gave, as it was typed; a column that is replaced gets another name."""
-    decisive = {each.title for each in deciding(case, rows.settings).values()}
+    """Return the user's columns and then the keywords, as they were typed."""
     keywords = [each for each in rows.settings if each.is_keyword]
-    overridden = {topic_of(case, each.name) for each in keywords}
-    settings = {each.title: each for each in rows.settings if not each.is_keyword}
-    inputs: dict[Any, Any] = {}
-    for title, cells in rows.table.items():
-        is_replaced = title in rated or title in _REMARKS
-        if title in _REMARKS and (cells.isna() | (cells == "")).all():
-            continue
-        if title in settings and topic_of(case, settings[title].name) in overridden:
-            is_replaced = True
-        elif title in settings and title in rated and cells.dtype.kind in "iuf":
-            # A column that follows from others, as a length from its ratio, is renewed.
-            own, follows = cells.to_numpy(float), title not in decisive
-            inputs[title] = _or_else(rated[title], own) if follows else _or_else(own, rated[title])
-            if not follows or not (np.abs(own - inputs[title]) > _ROUNDING * np.abs(own)).any():
-                continue
-        elif title in settings:
-            is_replaced = False
-        inputs[kept_as(title, {*rows.table, *inputs}) if is_replaced else title] = (
-            cells.array.copy()
-        )
+    inputs = _own_columns(case, rows, rated, {topic_of(case, each.name) for each in keywords})
     for each in keywords:
         typed = each.values * column_scale(each.name)
         inputs[column(each.name)] = typed if column_scale(each.name) == 1 else typed.round(9)
     counts = (name for name in inputs if name in rated and rated[name].dtype == int)
     return inputs | {name: np.array(rated[name]) for name in counts}
+
+
+def _own_columns(
+    case: Case, rows: Rows, rated: dict[str, Array], overridden: set[Topic]
+) -> dict[Any, Any]:
+    """A column that a keyword or a result replaces is kept under another name."""
+    decisive = {each.title for each in deciding(case, rows.settings).values()}
+    topics = {
+        each.title: topic_of(case, each.name) for each in rows.settings if not each.is_keyword
+    }
+    inputs: dict[Any, Any] = {}
+    for title, cells in rows.table.items():
+        if title in _REMARKS and (cells.isna() | (cells == "")).all():
+            continue
+        if title not in topics:
+            is_replaced = title in rated or title in _REMARKS
+        elif topics[title] not in overridden and title in rated and cells.dtype.kind in "iuf":
+            inputs[title], is_replaced = _renewed(cells, rated[title], title in decisive)
+            if not is_replaced:
+                continue
+        else:
+            is_replaced = topics[title] in overridden
+        name = kept_as(title, {*rows.table, *inputs}) if is_replaced else title
+        inputs[name] = cells.array.copy()
+    return inputs
+
+
+def _renewed(cells: pd.Series, rated: Array, is_decisive: bool) -> tuple[Array, bool]:
+    """Return a setting as it was rated, and whether that differs from what was typed."""
+    own = cells.to_numpy(float)
+    if is_decisive:
+        return _or_else(own, rated), False
+    renewed = _or_else(rated, own)  # it follows from others, as a length does from its ratio
+    return renewed, bool((np.abs(own - renewed) > _ROUNDING * np.abs(own)).any())
 
 
 def _or_else(first: Array, second: Array) -> Array:

@@ -6,26 +6,24 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
+from cyclonelab.case.measured.columns import Column
 from cyclonelab.case.tables.emission import per_normal_volume
 from cyclonelab.io.units import Amount
-from physics.arrays import Array
+from physics.arrays import Array, Values
 from physics.operation import Duty
 from physics.plant.emission import OXYGEN_IN_AIR, Basis
 
 
-def per_actual_volume(numbers: Array, unit: Amount, duty: Duty) -> Array:
-    """Return kg per actual m³, of dust that is stated in SI on the basis of `unit`."""
-    return np.asarray(numbers * unit.per_actual_volume(duty.gas, duty.flow))
-
-
-def emitted(numbers: Array, unit: Amount, duty: Duty) -> Array:
-    """Return the same of an emission, which as a concentration is on the case's basis."""
-    basis = duty.permit
-    if basis is None or unit.form:
-        return per_actual_volume(numbers, unit, duty)
+def at_outlet(column: Column, duty: Duty, rows: pd.DataFrame) -> Values:
+    """Return kg per actual m³. An emission is on its heading's basis, or else on the case's."""
+    unit, basis = column.basis, duty.permit
+    if (reference := column.meaning.reference_oxygen) is not None:  # and so in dry gas
+        basis = Basis(duty.gas.moisture, _oxygen(rows, basis), reference)
+    if column.name != "emission" or basis is None or unit.form:
+        return column.amount.per_actual_volume(duty.gas, duty.flow)
     if unit.basis:  # the unit's own word outranks the case's
         basis = replace(basis, moisture=duty.gas.moisture if unit.basis == "dry" else 0.0)
-    return np.asarray(numbers * per_normal_volume(unit, duty.gas) / basis.factor(duty.gas))
+    return column.values * per_normal_volume(unit, duty.gas) / basis.factor(duty.gas)
 
 
 def with_own_gas(duty: Duty, rows: pd.DataFrame, permit_is_dry: bool) -> Duty:
@@ -37,13 +35,6 @@ def with_own_gas(duty: Duty, rows: pd.DataFrame, permit_is_dry: bool) -> Duty:
     if "oxygen" in rows and permit and permit.reference_oxygen is not None:
         permit = replace(permit, oxygen=_oxygen(rows, permit))
     return replace(duty, gas=gas, permit=permit)
-
-
-def at_reference_oxygen(duty: Duty, rows: pd.DataFrame, reference: float | None) -> Duty:
-    """Return the duty on the basis of a heading that states an oxygen content, and so dry gas."""
-    if reference is None:
-        return duty
-    return replace(duty, permit=Basis(duty.gas.moisture, _oxygen(rows, duty.permit), reference))
 
 
 def _oxygen(rows: pd.DataFrame, permit: Basis | None) -> Array:

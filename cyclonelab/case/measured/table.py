@@ -1,31 +1,24 @@
 """A user's table of rig or CFD runs: which columns are settings and results, in SI units."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from caution import Caution
+from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.case.case import Case
-from cyclonelab.case.measured.columns import Column, Table, is_size_unit, one_of, read_columns
+from cyclonelab.case.measured.columns import Column, on_actual_basis
 from cyclonelab.case.measured.headings import OUTLETS, RESULTS, unit_of
-from cyclonelab.case.measured.stack_test import (
-    at_reference_oxygen,
-    caught,
-    emitted,
-    outlet_notes,
-    per_actual_volume,
-    with_own_gas,
-)
+from cyclonelab.case.measured.results import Table, is_size_unit, one_of, read_columns
+from cyclonelab.case.measured.stack_test import at_outlet, caught, outlet_notes, with_own_gas
 from cyclonelab.case.measured.unused_columns import instead, numbers_in, possible_settings
-from cyclonelab.case.tables.gas import volume_flow
 from cyclonelab.case.tables.settings import SETTINGS, settings_of
+from cyclonelab.case.variants import deciding
 from cyclonelab.io.tables import ReadOptions, TableLike
-from physics.arrays import Array, Values
-from physics.cyclone.families import ANY_DIMENSIONS
-from physics.dust import size_per_aerodynamic
+from physics.arrays import Values
 from physics.faults import problems
 from physics.operation import Duty
 from physics.stages import Line
@@ -33,6 +26,7 @@ from physics.stages import Line
 _AGREEMENT = 0.03  # of what the table states with what follows from its settings
 _WIDEST_BARREL = 5.0  # m; in a column "diameter" with no unit, more suggests micrometres
 _OF_THE_GAS = ("gas_density", "viscosity")
+_LAST = ("flow", "loading", "size", "cut_size")  # the order is that of a fit's variables
 _FOLLOWING = {
     "flow": "It follows from the inlet's velocity and dimensions; check these.",
     "inlet_velocity": "It follows from the flow and the inlet's dimensions; check these.",
@@ -92,113 +86,80 @@ def read_measurements(
     and the dust at the outlet in place of the efficiency.
     """
     read = read_columns(table, options)
-    quantities = dict.fromkeys(each.heading.quantity for each in read.columns)
-    if not quantities.keys() & {*RESULTS, *OUTLETS}:
+    names = {each.name for each in read.columns}
+    if not names & {*RESULTS, *OUTLETS}:
         unknown = ", ".join(map(quoted, list(read.unknown)[:12]))
-        raise ValueError(
+        raise InputError(
             "the table holds no result; name a column cut_size_um, efficiency or pressure_drop_pa, "
             'or give its unit, as in "pressure drop (inH2O)" or "outlet dust (mg/Nm3)"'
-            + (f". These columns are not understood: {unknown}" if unknown else "")
+            + (f". These columns are not understood: {unknown}" if unknown else ""),
+            "no-result",
         )
-    rows = _Rows(read, case)
-    later = ("oxygen", "flow", "loading", "size", "cut_size", *OUTLETS)  # need the gas or dust
-    for name in (name for name in quantities if name not in later):
-        rows.add(name)
-    rows.add("oxygen", lambda each: each.values / (1 - rows.duty().gas.moisture))
-    rows.add("flow", lambda each: each.values * volume_flow(each.basis, rows.duty().gas))
-    rows.keep_flow_or_velocity()
-    rows.add("loading", rows.loading)
-    for name in ("size", "cut_size"):
-        rows.add(name, lambda each: each.values * size_per_aerodynamic(rows.duty().dust.density))
-    outlets = [name for name in OUTLETS if name in quantities]
-    if outlets and not quantities.keys() & {"efficiency", "cut_size"}:
+    actual = on_actual_basis(read.columns, lambda some: _Rows(read, case, some).duty())
+    rows = _Rows(read, case, actual)
+    outlets = [name for name in OUTLETS if name in names]
+    if outlets and not names & {"efficiency", "cut_size"}:
         rows.add_efficiency(outlets)
     values = _with_curves(rows.values, read)
-    values = values[_independent(list(values))]
     values = values if read.rigs is None else values.assign(rig=read.rigs)
     return Measurements(values, [*read.cautions, *rows.cautions, *rows.unused()])
 
 
 class _Rows:
-    """The table's quantities as they are converted, since later ones depend on earlier ones."""
+    """Some of a table's columns, with one set of values for each quantity."""
 
-    def __init__(self, table: Table, case: Case | None) -> None:
-        self.values, self.cautions = pd.DataFrame(index=table.lines), list[Caution]()
-        self._table, self._case = table, case
-        self._restated: dict[str, pd.Series] = {}  # what follows from the settings, as a check
+    def __init__(self, table: Table, case: Case | None, columns: list[Column]) -> None:
+        self._table, self._case, self.cautions = table, case, list[Caution]()
+        names = dict.fromkeys(each.name for each in columns if each.name not in OUTLETS)
+        in_order = [
+            *(name for name in names if name not in _LAST),
+            *(n for n in _LAST if n in names),
+        ]
+        best = {name: self._best([c for c in columns if c.name == name]) for name in in_order}
+        settings = [each for each in best.values() if each.name in SETTINGS]
+        chosen = deciding(case, settings, by_ratio=True).values() if case else settings
+        spare = {each.name for each in settings} - {each.name for each in chosen}
+        # What follows from the settings serves as a check.
+        self._restated = [best.pop(name) for name in in_order if name in (*spare, *_OF_THE_GAS)]
+        self.values = pd.DataFrame({name: each.values for name, each in best.items()}, table.lines)
 
-    def add(self, name: str, convert: Callable[[Column], Array] | None = None) -> None:
-        """Take a quantity's columns, converting any that is on another basis."""
+    def _best(self, columns: list[Column]) -> Column:
+        best, cautions = one_of(columns, self._table.lines)
+        self.cautions += cautions
+        return best
 
-        def converted(each: Column) -> Column:
-            other_basis = each.basis.reference or each.basis.form or name in OUTLETS
-            if not (convert and (other_basis or {"aerodynamic", "wet"} & each.heading.traits)):
-                return each
-            values = convert(each)
-            scale = values / np.where(each.values == 0, np.nan, each.values)
-            return each._replace(values=values, step=each.step * scale)
-
-        if columns := self._table.holding(name):
-            best, cautions = one_of(list(map(converted, columns)), self._table.lines)
-            self.values[name] = best.values
-            self.cautions += cautions
-
-    def keep_flow_or_velocity(self) -> None:
-        """Of the two, keep the flow, unless only the velocity has its name from `runs.csv`."""
-        if {"flow", "inlet_velocity"} <= set(self.values):
-            own = {each.heading.quantity for each in self._table.columns if each.heading.is_own}
-            spare = "flow" if "inlet_velocity" in own and "flow" not in own else "inlet_velocity"
-            self._restated[spare] = self.values.pop(spare)
-
-    def _plant(self, **more: Array) -> tuple[Line, Duty]:
+    def _plant(self) -> tuple[Line, Duty]:
         """Return every row's plant. An empty cell has a stand-in, as its row is left out later."""
         if self._case is None:
             raise ValueError("converting the table's units needs a case, for its gas and dust")
-        values = self.values.assign(**more)
-        settings = values[[name for name in _independent(list(values)) if name in SETTINGS]]
-        return Measurements(settings.ffill().bfill(), []).plant(self._case)
+        return Measurements(self.values.ffill().bfill(), []).plant(self._case)
 
-    def duty(self, **more: Array) -> Duty:
-        duty = self._plant(**more)[1]
+    def duty(self) -> Duty:
         is_dry = bool(self._case and self._case.emission_basis.startswith("dry"))
-        return with_own_gas(duty, self.values, is_dry)
-
-    def loading(self, column: Column) -> Array:
-        loading = per_actual_volume(column.values, column.basis, self.duty())
-        for _ in range(3 * (column.basis.form == "mass flow")):  # a fan's flow follows it a little
-            loading = per_actual_volume(column.values, column.basis, self.duty(loading=loading))
-        return loading
+        return with_own_gas(self._plant()[1], self.values, is_dry)
 
     def add_efficiency(self, outlets: list[str]) -> None:
-        name, duty = outlets[0], self.duty()
-        convert = emitted if name == "emission" else per_actual_volume
-
-        def actual(each: Column) -> Array:
-            own = at_reference_oxygen(duty, self.values, each.heading.reference_oxygen)
-            return convert(each.values, each.basis, own)
-
-        self.add(name, actual)
-        gaps = self.values[[name for name in self.values if name in SETTINGS]].isna().any(axis=1)
-        outlet = self.values.pop(name).mask(gaps.to_numpy()).to_numpy()
-        self.values["efficiency"] = caught(duty, outlet, self.values.index)
-        first = self._table.holding(name)[0]
-        has_basis = bool(duty.permit) or first.heading.reference_oxygen is not None
-        self.cautions += outlet_notes(outlets, "loading" in self.values, has_basis, first.basis)
+        duty, columns = self.duty(), self._table.holding(outlets[0])
+        outlet = self._best([c.converted(at_outlet(c, duty, self.values)) for c in columns])
+        gaps = self.values.filter(SETTINGS).isna().any(axis=1)
+        leaving = np.where(gaps, np.nan, outlet.values)
+        self.values["efficiency"] = caught(duty, leaving, self.values.index)
+        has_basis = bool(duty.permit) or outlet.meaning.reference_oxygen is not None
+        self.cautions += outlet_notes(outlets, "loading" in self.values, has_basis, outlet.basis)
 
     def unused(self) -> Iterator[Caution]:
         """Yield what to say of the columns that have no part in the result."""
         table, given = self._table, [name for name in self.values if name in SETTINGS]
         maybe = {str(t): possible_settings(str(t), c, given) for t, c in table.unknown.items()}
-        stated = self._restated | {n: self.values[n] for n in _OF_THE_GAS if n in self.values}
         idle = [title for title, settings in maybe.items() if not (settings and self._case)]
-        if self._case and (stated or any(maybe.values())):
+        if self._case and (self._restated or any(maybe.values())):
             line, duty = self._plant()
             used = settings_of(line, duty)
             used |= {"gas_density": duty.gas.density, "viscosity": duty.gas.viscosity}
             yield from (instead(title, names, used) for title, names in maybe.items() if names)
-            for name, values in stated.items():
-                yield from _contradiction(table.holding(name)[0], values, used[name])
-        idle += [each.title for each in table.columns if self._is_idle(each.heading.quantity)]
+            for each in self._restated:
+                yield from _contradiction(each, used.get(each.name), table.lines)
+        idle += [each.title for each in table.columns if self._is_idle(each.name)]
         if idle:
             text = f"These columns were not used: {', '.join(map(quoted, idle[:12]))}."
             yield Caution("ignored-column", text, "Name them as in runs.csv.", "note")
@@ -206,10 +167,10 @@ class _Rows:
     def _is_idle(self, name: str) -> bool:
         basis = self._case.emission_basis if self._case else ""
         has_emission = bool(self._table.holding("emission"))
-        if any(each.heading.reference_oxygen is not None for each in self._table.columns):
+        if any(each.meaning.reference_oxygen is not None for each in self._table.columns):
             basis = "dry, at a reference oxygen content"
         is_dry = any(
-            c.basis.basis == "dry" or "wet" in c.heading.traits for c in self._table.columns
+            c.basis.basis == "dry" or "wet" in c.meaning.traits for c in self._table.columns
         )
         idle = {
             "moisture": not (is_dry or (has_emission and basis.startswith("dry"))),
@@ -220,13 +181,15 @@ class _Rows:
         return idle.get(name, name in OUTLETS and outranked)
 
 
-def _contradiction(column: Column, stated: pd.Series, used: Values) -> Iterator[Caution]:
-    ratios = stated.to_numpy() / used
-    is_normal_density = column.heading.quantity == "gas_density" and column.basis.reference
+def _contradiction(column: Column, used: Values | None, lines: pd.Index) -> Iterator[Caution]:
+    if used is None:
+        raise ValueError(f"the case's inlet has no {column.name}; remove {quoted(column.title)}")
+    ratios = column.values / used
+    is_normal_density = column.name == "gas_density" and column.basis.reference
     if not is_normal_density and (apart := np.abs(ratios - 1) > _AGREEMENT).any():
-        remedy = _FOLLOWING[column.heading.quantity]
+        remedy = _FOLLOWING.get(column.name, "It follows from the other columns; check these.")
         text = (
-            f"The column {quoted(column.title)} is not used. On line {stated.index[apart][0]} "
+            f"The column {quoted(column.title)} is not used. On line {lines[apart][0]} "
             f"it is {ratios[apart][0]:.3g} times the value that is used. {remedy}"
         )
         yield Caution("ignored-column", text, remedy, subject=column.title)
@@ -240,7 +203,7 @@ def _with_curves(values: pd.DataFrame, table: Table) -> pd.DataFrame:
         return values
     columns = table.holding("efficiency")
     title = quoted(columns[0].title if columns else "overall efficiency")
-    said = {trait for each in columns for trait in each.heading.traits}
+    said = {trait for each in columns for trait in each.meaning.traits}
     if "size" in values and ("overall" in said or not (columns or "loading" in values)):
         raise ValueError(
             f"{title} is given beside a particle size. If that is the dust's median, call it "
@@ -263,7 +226,7 @@ def _with_curves(values: pd.DataFrame, table: Table) -> pd.DataFrame:
                 f'median, "median size ({unit_of(name)})"'
             )
     for each in table.holding("diameter"):
-        if each.heading.unit == "" and values["diameter"].max() > _WIDEST_BARREL:
+        if each.meaning.unit == "" and values["diameter"].max() > _WIDEST_BARREL:
             raise ValueError(
                 f"{quoted(each.title)} may be the barrel's or the particles'; give its unit, as "
                 'in "diameter (m)" or "particle size (µm)"'
@@ -274,12 +237,3 @@ def _with_curves(values: pd.DataFrame, table: Table) -> pd.DataFrame:
 def _rises(first: pd.Series, second: pd.Series) -> bool:
     ranks = pd.DataFrame({0: first.to_numpy(), 1: second.to_numpy()}).dropna().rank()
     return bool(ranks.corr().to_numpy()[0, 1] > 0.5)
-
-
-def _independent(values: list[str]) -> list[str]:
-    """Drop what other columns already fix, as when `runs.csv` gives a length and its ratio."""
-    repeats = [name for name in ANY_DIMENSIONS if f"{name}_ratio" in values]
-    repeats += ["face_velocity"] if "filter_area" in values else []
-    if {"turns", "inlet_diameter", "inlet_diameter_ratio"} & set(values):  # the inlet then follows
-        repeats += ["inlet_height", "inlet_width", "inlet_height_ratio", "inlet_width_ratio"]
-    return [name for name in values if name not in repeats]

@@ -1,43 +1,26 @@
 """What to say of a column that was not used, if it may hold a setting."""
 
-from collections.abc import Collection, Mapping
-from difflib import SequenceMatcher
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
 from caution import Caution
-from caution.meanings import SEVERAL_MEANINGS
 from caution.names import quoted
-from cyclonelab.case.measured.headings import (
-    KINDS,
-    fits,
-    in_si,
-    likely_quantities,
-    readings,
-    unit_of,
-)
-from cyclonelab.case.tables.settings import SETTINGS, plain_key
+from cyclonelab.case.measured.headings import fits, in_si, likely_quantities, meaning_of, unit_of
+from cyclonelab.case.measured.rows import Rows
+from cyclonelab.case.tables.settings import SETTINGS, meanings_of, plain_key, topic
 from cyclonelab.io.columns import QUANTITIES, quantity_in
+from cyclonelab.io.headings import readings
 from cyclonelab.io.unit_names import UnknownUnitError, read_unit
 from physics.arrays import Values
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 
-OF_SHAPE = ("diameter", *DIMENSIONS)
-_BY_UNIT = (
-    "flow",
-    "inlet_velocity",
-    "temperature",
-    "pressure",
-    "dust_density",
-    "loading",
-    "median",
-)
-_SAME = {"flow": "inlet_velocity", "inlet_velocity": "flow"}
-_SHOWN = {"temperature": "°C", "flow": "m3/h", "pressure": "kPa", "dust_density": "kg/m3"}
-_SHOWN |= {"inlet_velocity": "m/s", "loading": "g/m3", "median": "µm"}
-_ALSO = {"d50": ["median"], "x50": ["median"], "cone_length": ["total_height"]}
-_ALSO |= {"velocity": ["inlet_velocity"], "density": ["dust_density"]}
+_OF_SHAPE = ("diameter", *DIMENSIONS)
+# The settings that a unit alone suggests, with the units in which they are shown.
+_SHOWN = {"flow": "m3/h", "inlet_velocity": "m/s", "temperature": "°C", "pressure": "kPa"}
+_SHOWN |= {"dust_density": "kg/m3", "loading": "g/m3", "median": "µm"}
+_DOUBTFUL = ("d50", "x50", "velocity", "height", "length", "outlet")
 # The keys that bear on a rating but are no settings, with their tables.
 _FIXED = {
     **dict.fromkeys(("viscosity", "dynamic_viscosity", "gas_viscosity", "gas_density"), "gas"),
@@ -61,30 +44,42 @@ def possible_settings(title: str, cells: pd.Series, given: Collection[str]) -> l
         return []
 
     def is_plausible(name: str) -> bool:
-        low, high = KINDS[name].plausible
+        low, high = SETTINGS[name].plausible
         return fits(name, unit) and bool(low <= in_si(numbers.abs().max(), name, unit) <= high)
 
-    def is_open(name: str) -> bool:
-        return not {name, f"{name}_ratio", _SAME.get(name)} & set(given)
-
-    found = [name for name in _BY_UNIT if is_plausible(name)]
+    found = [name for name in _SHOWN if is_plausible(name)]
     if is_plausible("diameter"):
-        found = list(OF_SHAPE)
+        found = list(_OF_SHAPE)
     if named and not unit and len(title) > 1:  # a lone letter may be anything
         found = named[:1]
-    return list(filter(is_open, found))
+    return [name for name in found if topic(name) not in map(topic, given)]
 
 
-def like_a_key(title: str, given: Collection[str]) -> Caution | None:
+def overlooked(rows: Rows, used: Callable[[], Mapping[str, Values]]) -> list[Caution]:
+    """Return a caution for each of the user's own columns that may be meant as an input."""
+    names, titles = {each.name for each in rows.settings}, {each.title for each in rows.settings}
+    found = []
+    for title in rows.table:
+        if not isinstance(title, str) or title in titles or title == "family":
+            continue
+        some = [] if meaning_of(title) else possible_settings(title, rows.table[title], names)
+        if caution := _like_a_key(title, names):
+            found.append(caution)
+        elif some and some[0] not in _OF_SHAPE:  # any length might be a dimension
+            found.append(instead(title, some, used()))
+    return found
+
+
+def _like_a_key(title: str, given: Collection[str]) -> Caution | None:
     """Return a warning for a column that is not used, but is named like a key of a case."""
-    names = dict.fromkeys(plain_key(words) for words, unit in readings(title) if _is_unit(unit))
-    for name in names:
-        meant = [*SEVERAL_MEANINGS.get(name.removesuffix("_ratio"), ())]
-        meant = meant or _ALSO.get(name) or [one for one in SETTINGS if _is_slip(name, one)]
+    for name in dict.fromkeys(plain_key(r.name) for r in readings(title) if _is_unit(r.unit)):
+        # A short word is too often like a key by chance, and a usual name is told by its unit.
+        is_telling = len(name) > 6 and not (likely_quantities(name) or quantity_in(name))
+        meant = meanings_of(name, SETTINGS) if is_telling or name in _DOUBTFUL else {}
         if name in _FIXED:
             remedy = f"Set it in the case's [{_FIXED[name]}] table, and rate each value in turn."
             text = f"The column {quoted(title)} is not used, because a table cannot vary it."
-        elif meant and not {one.removesuffix("_ratio") for one in given} >= {*meant}:
+        elif meant.keys() - {*given, *map(topic, given)}:
             remedy = f"If it is an input, give it as {' or '.join(meant)}."
             text = f"The column {quoted(title)} is not used."
         else:
@@ -100,14 +95,9 @@ def _is_unit(text: str) -> bool:
         return False
 
 
-def _is_slip(name: str, setting: str) -> bool:
-    is_close = len(name) > 6 and abs(len(name) - len(setting)) < 2
-    return is_close and name != setting and SequenceMatcher(None, name, setting).ratio() > 0.85
-
-
 def instead(title: str, settings: list[str], used: Mapping[str, Values]) -> Caution:
     """Return a warning that names the case's value, and a heading that would be understood."""
-    settings = settings[:1] if KINDS[settings[0]].si_unit == "m" else settings
+    settings = settings[:1] if SETTINGS[settings[0]].si_unit == "m" else settings
     unit = unit_of(title)
 
     def value(name: str) -> str:
@@ -124,7 +114,7 @@ def instead(title: str, settings: list[str], used: Mapping[str, Values]) -> Caut
         return f"If it holds the {_worded(name)}, call it {heading}{check}."
 
     remedy = " ".join(map(advice, settings))
-    if settings[0] in OF_SHAPE:
+    if settings[0] in _OF_SHAPE:
         remedy += f" The other dimensions are named likewise: {quoted(f'finder length ({unit})')}."
     text = (
         f"The column {quoted(title)} is not understood, so the case's "
@@ -138,7 +128,7 @@ def _worded(name: str) -> str:
 
 
 def _usual_unit(name: str) -> str:
-    return _SHOWN.get(name, QUANTITIES[name][1].si[0])
+    return _SHOWN.get(name, QUANTITIES[name].measure.si[0])
 
 
 def _in_unit(value: float, name: str, unit: str) -> str:

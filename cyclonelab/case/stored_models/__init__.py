@@ -1,1 +1,5 @@
 """Calibrations and weights, which a case names by their path."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

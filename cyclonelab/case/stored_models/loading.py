@@ -10,19 +10,18 @@ import numpy as np
 from pydantic import ValidationError
 
 from caution import Caution
+from caution.errors import about
 from caution.names import choose, quoted
 from cyclonelab.case.stored_models.adjustment import Adjustment
-from cyclonelab.io.errors import about
 from cyclonelab.io.fields import Table, describe
 from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.write import safe_name
-from physics.calibrated import as_in_0_2
+from physics.calibrated import LEARNED, as_in_0_2, with_weights
 from physics.cyclone.geometry import Geometry
 from physics.dust import Dust, LogNormal
 from physics.gas import Gas
 from physics.operation import Operation
 from physics.registry import CONDITIONS, Model
-from physics.retrained import LEARNED, with_weights
 from physics.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 
 CALIBRATION_FORMAT, CALIBRATION_VERSION = "cyclonelab-calibration", 3

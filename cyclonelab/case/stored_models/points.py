@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from cyclonelab.io.fields import Number, Positive, Share, Table, one_of
 from physics.arrays import Array
-from physics.cyclone.families import INLETS
+from physics.cyclone.dimensions import INLETS
 from physics.cyclone.geometry import VANE_CONSTRICTIONS, Geometry, Vanes
 from physics.dust import Binned, Dust, LogNormal, RosinRammler, UnknownSizes
 from physics.gas import Gas

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from caution.names import choose, loosely, quoted
-from cyclonelab.case.stored_models.loading import load_model
+from cyclonelab.case import stored_models
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import Fraction, Number, OneOrMore, Reader, Table, key
 from physics.cyclone.geometry import Shape
@@ -119,7 +119,7 @@ def _named(
             if callable(name):
                 model = model_of(kind, name, found)
             elif Path(name).suffix and name not in known:
-                model = load_model(folder / name, kind)
+                model = stored_models.load_model(folder / name, kind)
                 if model.name in found or model.name in known:
                     raise ValueError(f"another model is called {model.name}; rename the file")
             else:

@@ -249,6 +249,11 @@ def rivals(names: Collection[str]) -> list[tuple[str, str]]:
     return [(topic(name), name) for name in names if topic(name) != name and topic(name) in names]
 
 
+def usually_named(words: str) -> list[str]:
+    """Return what some words in lower case are a usual name of, the likeliest first."""
+    return [name for name, each in TABLE.items() if each.usual and re.fullmatch(each.usual, words)]
+
+
 def meanings_of(name: object, known: Collection[str]) -> dict[str, str]:
     """Return the known names that an unknown one may stand for, with any words on each.
 
@@ -274,10 +279,7 @@ def _meanings(name: str) -> dict[str, str]:
     listed = {own: {own: ""} for own in TABLE} | listed
     if name in listed:
         return listed[name]
-    words = name.replace("_", " ")
-    usual = {
-        own: "" for own, each in TABLE.items() if each.usual and re.fullmatch(each.usual, words)
-    }
+    usual = dict.fromkeys(usually_named(name.replace("_", " ")), "")
     close = (near for near in nearest(name, listed) if is_slip(name, near))
     return usual or {own: about for near in close for own, about in listed[near].items()}
 

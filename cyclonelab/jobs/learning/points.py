@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from physics.arrays import Values
-from physics.cyclone.families import DIMENSIONS, Inlet
+from physics.cyclone.dimensions import DIMENSIONS, Inlet
 from physics.cyclone.geometry import Shape
 from physics.dust import Dust, LogNormal
 from physics.gas import Gas

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
+from caution.errors import about
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.measured.table import read_measurements
-from cyclonelab.io.errors import about
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.text import files_of
 from cyclonelab.jobs.learning.points import (
@@ -19,7 +19,7 @@ from cyclonelab.jobs.learning.points import (
     gas_columns,
     with_assumptions,
 )
-from physics.cyclone.families import DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS
 from physics.cyclone.rules import buildable
 
 _SUPPLEMENT = {

@@ -18,12 +18,12 @@ from cyclonelab.jobs.learning.points import Points, curve_table
 from cyclonelab.jobs.learning.reading import read_points
 from cyclonelab.jobs.result import Result
 from cyclonelab.present.display import figures
-from cyclonelab.present.progress import track
 from cyclonelab.present.section import Section
+from cyclonelab.present.terminal import track
 from doe.surrogate.training import Settings, grid_search, train_surrogate
+from physics.calibrated import LEARNED
 from physics.correlations.regressions import seven_inputs
 from physics.registry import spanned
-from physics.retrained import LEARNED
 from physics.weights import Weights
 
 LEAST_POINTS = 25

@@ -20,10 +20,10 @@ from cyclonelab.jobs.learning.references import (
 )
 from cyclonelab.jobs.learning.scores import PAPER_ERRORS, Validation
 from cyclonelab.jobs.learning.training import random_split, train_model
-from cyclonelab.present.progress import track
+from cyclonelab.present.terminal import track
+from physics.calibrated import LEARNED, consensus_on, with_weights
 from physics.grade import grade_interval
 from physics.registry import EfficiencyModel, registered
-from physics.retrained import LEARNED, consensus_on, with_weights
 
 
 def validate(

@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from caution.names import unknown
+from caution.errors import InputError, about
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.tables.settings import (
-    OF_CYCLONES,
     OF_FILTER,
     SETTINGS,
+    TABLE,
     proper_setting,
+    topic,
+    unknown_setting,
     with_stages,
 )
-from cyclonelab.case.variants import completed
-from cyclonelab.io.columns import QUANTITIES, column, column_scale, quantity_in
-from cyclonelab.io.errors import about
+from cyclonelab.case.variants import Topic, completed, topic_of
+from cyclonelab.io.columns import QUANTITIES, column, column_scale, quantity_in, worst_of
 from cyclonelab.io.units import parse_quantity
 from cyclonelab.jobs.row_cautions import rate_with_cautions
 from cyclonelab.jobs.search.choice import cost_column
@@ -31,17 +32,16 @@ from optimize.space import CycloneSpace, GivenStage, Space
 from optimize.tabular.domain import Domain
 from optimize.tabular.sources import Limits, Settings, Source, require_mapping
 from physics.arrays import Values, take
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.faults import impossible
 from physics.passage import settled
 from physics.quantities import Layout, Quantity, recipes_for
 from physics.row_cautions import RowCautions
 from physics.stages import Line, unstaged
 
-_WORST = {"efficiency": np.min, "pressure_drop": np.max}  # among the operating points
+_AT_WORST = {"efficiency", "pressure_drop"}  # these are the worst among the operating points
 _OF_MAT = {field: setting for setting, field in OF_FILTER.items()}
 _OF_GAS = {"temperature", "pressure"}
-_OF_FLOW = {"flow", "inlet_velocity"}
 
 
 class CaseSource(Source):
@@ -59,7 +59,7 @@ class CaseSource(Source):
         self.aliases = [name for name in self.domains if proper_setting(name) != name]
         bases = {setting.base for setting in self.settings.values()}
         case = completed(case, bases, None).with_cyclones()
-        self.sets_duty = bool(bases - {*OF_CYCLONES, *OF_FILTER} or bases & _OF_FLOW)
+        self.sets_duty = any(TABLE[topic(name)].part == "duty" for name in bases)
         self.case, self.search = case, case.search
         if self.is_own:
             self._check(bases)
@@ -77,7 +77,7 @@ class CaseSource(Source):
         is_si = (proper := proper_setting(name)) in known
         setting = Quantity.named(proper) if is_si else quantity_in(str(name))
         if setting is None or setting not in known:
-            raise unknown("variable", name, SETTINGS)
+            raise unknown_setting("variable", name, SETTINGS)
         if setting in self.settings.values():
             raise ValueError(f"{setting} is among the variables twice; keep one")
         scale, kind = 1.0 if is_si else column_scale(setting), SETTINGS[setting.base]
@@ -99,11 +99,10 @@ class CaseSource(Source):
         self.settings[name], self.scales[name], self.domains[name] = setting, scale, domain
 
     def _check(self, bases: set[str]) -> None:
-        rivals = [_OF_FLOW, {"face_velocity", "filter_area"}]
-        for pair in [*rivals, *({name, f"{name}_ratio"} for name in ANY_DIMENSIONS)]:
-            stages = [each.stage for each in self.settings.values() if each.base in pair]
-            if len(stages) > (1 if pair is _OF_FLOW else len(set(stages))):
-                raise ValueError(f"{' and '.join(sorted(pair))} determine each other; vary one")
+        decided: dict[Topic, str] = {}
+        for setting in self.settings.values():
+            if (other := decided.setdefault(topic_of(self.case, setting), setting)) != setting:
+                raise InputError(f"{other} and {setting} determine each other; vary one", "rivals")
         if self.sets_duty and len(self.search.points) > 1:
             raise ValueError(
                 "the operating points set the duty, so only the design may vary; to vary the "
@@ -139,8 +138,8 @@ class CaseSource(Source):
             points, excesses = search.rated(line, wanted, self.case.shown_models)
             duty, rated = points[0]
             rated = {name: rated[name] for name in wanted}
-            for name in _WORST.keys() & rated.keys() if len(points) > 1 else ():
-                rated[name] = _WORST[name]([each[name] for _, each in points], axis=0)
+            for name in _AT_WORST & rated.keys() if len(points) > 1 else ():
+                rated[name] = worst_of(name, [each[name] for _, each in points])
             # The full check is slow, and the constraints have already shown where it may fail.
             fits = [g <= 0 for rule, g in excesses if rule.kind is Kind.BUILDABLE]
             if self.is_own or not np.all(reduce(np.logical_and, fits)):

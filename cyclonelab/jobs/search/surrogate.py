@@ -9,23 +9,23 @@ import pandas as pd
 
 import doe
 from caution import Caution
+from caution.errors import about
 from cyclonelab.case.case import Case
 from cyclonelab.case.measured.table import Measurements
 from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.columns import as_columns, column, column_scale
-from cyclonelab.io.errors import about
 from cyclonelab.present.display import figures, label_of
 from cyclonelab.present.section import Section
 from optimize.search import Search
 from physics.arrays import Array, as_row, batch_size, bisect, log_columns
-from physics.cyclone.families import SYMBOLS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS
 from physics.grade import logistic_curve
 from physics.operation import Operation
 from physics.passage import settled
 from physics.registry import CONDITIONS, Model, Models, spanned
 from physics.stages import Line
 
-_RATIOS = [f"{symbol}/D" for symbol in SYMBOLS.values()]
+_RATIOS = [f"{ANY_DIMENSIONS[name].symbol}/D" for name in DIMENSIONS]
 _DUTY = (
     "flow per cyclone (m³/s)",
     "temperature (K)",
