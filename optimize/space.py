@@ -15,7 +15,6 @@ from physics.stages import Cyclones, Line, Stage, staged
 
 Range = tuple[float, float]
 
-DEFAULT_RATIOS = {name: record.usual_ratios for name, record in ANY_DIMENSIONS.items()}
 DEFAULT_VELOCITY: Range = (10.0, 30.0)
 _UNITS = {"diameter": " m", "fiber_diameter": " m", "thickness": " m", "area": " m²"}
 _INLET_AREAS: Range = (0.01, 0.8)  # over D²: beyond any cyclone, so that velocity sets the size

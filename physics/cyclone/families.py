@@ -9,16 +9,7 @@ import numpy as np
 
 from caution.names import nearest, unknown
 from physics.arrays import Values
-from physics.cyclone.dimensions import ANY_DIMENSIONS as ANY_DIMENSIONS
-from physics.cyclone.dimensions import DIMENSIONS as DIMENSIONS
-from physics.cyclone.dimensions import INLETS as INLETS
-from physics.cyclone.dimensions import TANGENTIAL as TANGENTIAL
-from physics.cyclone.dimensions import Inlet as Inlet
-from physics.cyclone.dimensions import required_dimensions
-
-SYMBOLS = {name: ANY_DIMENSIONS[name].symbol for name in DIMENSIONS}
-CELL_DIMENSIONS = required_dimensions("axial")
-ROUND_DIMENSIONS = required_dimensions("round")
+from physics.cyclone.dimensions import DIMENSIONS, Inlet
 
 
 def inlet_ring(diameter: Values, finder_diameter: Values, wall: Values) -> tuple[Values, Values]:

@@ -10,10 +10,9 @@ import pytest
 from pytest import approx
 
 import cyclonelab
-from optimize import space
-from physics import DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS
 
-DEFAULT_RATIOS = {name: space.DEFAULT_RATIOS[name] for name in DIMENSIONS}
+DEFAULT_RATIOS = {name: ANY_DIMENSIONS[name].usual_ratios for name in DIMENSIONS}
 
 LAPPLE = {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"}
 POINTS = {"turndown": {"flow": "70 %"}, "hot day": {"temperature": "120 C", "flow": "7300 Nm3/h"}}
