@@ -3,18 +3,24 @@
 import os
 import reprlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from cyclonelab.case.contents import Contents
+from caution.errors import Fault, refuse
+from cyclonelab.case import proofreading
+from cyclonelab.case.contents import Contents, Purpose
 from cyclonelab.case.file import named_files, path_from, plain_copy, read_toml, toml_bytes
-from cyclonelab.case.proofreading.conversions import merged, proper_key
-from cyclonelab.case.proofreading.cross_checks import Purpose, add_faults, require_needs
-from cyclonelab.case.proofreading.key_faults import Faults
-from cyclonelab.case.proofreading.known_keys import LISTS, inner_tables, require_within_limits
+from cyclonelab.case.proofreading.conversions import make_proper, merged, proper_key
+from cyclonelab.case.proofreading.known_keys import (
+    LISTS,
+    inner_tables,
+    read_tables,
+    require_within_limits,
+)
 from cyclonelab.case.schema import Tables
-from cyclonelab.io.errors import about
+from cyclonelab.io.errors import InfeasibleError, about
 from cyclonelab.io.text import files_of
 from cyclonelab.io.write import write_file
 from physics.registry import Models
@@ -67,6 +73,7 @@ class Case(Contents):
                 data[name] = merged(name, old, plain_copy(changes))
             elif changes is not None:
                 raise _not_a_table(name, changes)
+        _keep_newer_flow(self.data, data)
         return replace(_validate(data, self.name, self._folder, *self.inputs), _fitted=self._fitted)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
@@ -91,7 +98,14 @@ class Case(Contents):
         return path_from(folder, file) if file.is_file() else "case.toml"
 
     def with_stages(self, changes: Mapping[int, Mapping[str, Any]]) -> "Case":
-        """Return the case with some keys changed in some stages, which count from zero."""
+        """Return the case with some keys changed in some stages, which count from zero.
+
+        The flow stays as it is, even where the inlet velocity gave it.
+        """
+        if self._flow_by_velocity:
+            return self.replace(gas={"flow": f"{self._flow_by_velocity!r} m3/s"}).with_stages(
+                changes
+            )
         if not self.stages.numbered:
             names = {i: "cyclone" if i in self.stages.cyclones else "filter" for i in changes}
             return self.replace(**{names[index]: keys for index, keys in changes.items()})
@@ -114,6 +128,21 @@ class Case(Contents):
     def with_cyclones(self) -> "Case":
         """A search needs no [cyclone] table, and yet always has cyclones."""
         return self if self.has_cyclones or self.stages.numbered else self.replace(cyclone={})
+
+
+def _keep_newer_flow(old: dict[str, Any], new: dict[str, Any]) -> None:
+    """Let a flow take the place of an inlet velocity that was there before, or the reverse."""
+
+    def holders(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
+        stages = data.get("stages")
+        tables = data.get("gas"), data.get("cyclone"), *(stages if isinstance(stages, list) else ())
+        return [table for table in tables if isinstance(table, dict) and key in table]
+
+    for outdated, newer in (("flow", "inlet_velocity"), ("inlet_velocity", "flow")):
+        before, after = ([t[outdated] for t in holders(data, outdated)] for data in (old, new))
+        if before == after and holders(new, newer) and not holders(old, newer):
+            for table in holders(new, outdated):
+                del table[outdated]
 
 
 def _not_a_table(name: str, value: object) -> ValueError:
@@ -147,6 +176,7 @@ def load_case(case: CaseLike) -> Case:
     ------
     ValueError
         If the case has errors. The message lists them all, and says how to correct each.
+        Its `faults` give each one's `code`, `place` and `offers`.
 
     Examples
     --------
@@ -188,21 +218,28 @@ def _validate(
     folder: Path,
     *sources: Path,
     purpose: Purpose = None,
-    known: Sequence[str] = (),
+    known: Sequence[Fault] = (),
 ) -> Case:
-    faults = Faults(data, [*known])
+    found = [*known, *make_proper(data)]
     require_within_limits(data)
-    tables = faults.tables()
-    if tables is None:
-        raise ValueError(faults.message())
-    case = Case(name, data, folder, tables, inputs=files_of(*sources, *named_files(data, folder)))
-    if not faults.found:
-        try:
-            tables.require_agreement()
-            require_needs(case, purpose)
-        except ValueError as error:
-            add_faults(faults, case, tables, folder, purpose)
-            raise ValueError(faults.message() if faults.found else str(error)) from None
-        return case
-    add_faults(faults, case, tables, folder, purpose)
-    raise ValueError(faults.message())
+    try:
+        refuse(found)
+        tables = read_tables(data)
+        tables.require_agreement()
+        case = Case(
+            name, data, folder, tables, inputs=files_of(*sources, *named_files(data, folder))
+        )
+        _require_needs(case, purpose)
+    except ValueError as first:
+        raise proofreading.every_fault(data, folder, purpose, found, first) from None
+    return case
+
+
+def _require_needs(case: Case, purpose: Purpose) -> None:
+    """Build what a command is sure to need. A misspelt constant is an error for every command."""
+    needs = {"rate": ("duties", "line"), "optimize": ("duties",), "doe": ("duties",)}
+    for name in ("models", *needs.get(purpose or "", ())):
+        getattr(case, name)
+    with suppress(InfeasibleError):
+        if purpose == "optimize" and case.has_cyclones:
+            case.search  # noqa: B018

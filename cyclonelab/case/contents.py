@@ -4,17 +4,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from caution import Caution, at_points
-from cyclonelab.case.duty import DataSheet
+import cyclonelab.case as on_demand
+from caution import Caution, assumptions, at_points
+from caution.errors import faults_of, refusal, refuse
+from cyclonelab.case.duty import BY_MASS, DataSheet
 from cyclonelab.case.limits import Stated, stated_limits
 from cyclonelab.case.schema import Tables
-from cyclonelab.case.search import search_for
 from cyclonelab.case.stages import Stages
-from cyclonelab.case.tables.cyclone import require_buildable
+from cyclonelab.case.tables.cyclone import NO_DIAMETER, require_buildable
 from cyclonelab.case.tables.doe import DoeTable
 from cyclonelab.case.tables.emission import EmissionTable, Permit
 from cyclonelab.case.tables.fan import StatedFan
@@ -23,9 +24,7 @@ from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.case.tables.size import SizeTable
 from cyclonelab.io.dusts.account import Reading
 from cyclonelab.io.errors import about
-from cyclonelab.io.fields import refuse
 from cyclonelab.io.units import Amount
-from optimize.search import Effort, Search
 from physics.arrays import Values
 from physics.cyclone.families import Inlet
 from physics.cyclone.geometry import Shape
@@ -35,6 +34,11 @@ from physics.operation import Duty
 from physics.passage import settled
 from physics.registry import Models, by_stage
 from physics.stages import Design, Line
+
+if TYPE_CHECKING:
+    from optimize.search import Effort, Search
+
+Purpose: TypeAlias = Literal["rate", "optimize", "size", "doe"] | None  # the command to come
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,6 +77,16 @@ class Contents:
         return self._tables.fan.fan(self._folder)
 
     @cached_property
+    def _flow_by_velocity(self) -> float | None:
+        """Return the flow in m³/s that an inlet velocity gives, in the cyclones as stated."""
+        for index, table in self.stages.cyclones.items():
+            if table.inlet_velocity and table.diameter:
+                with self.stages.about(index):
+                    stage = table.stage({})
+                return float(table.inlet_velocity * stage.geometry.inlet_area * stage.count)
+        return None
+
+    @cached_property
     def _sheet(self) -> DataSheet:
         tables = self._tables
         plant = {
@@ -83,7 +97,10 @@ class Contents:
             "prices": tables.cost.prices() if tables.cost else None,
         }
         moisture = tables.emission.moisture if tables.emission else None
-        return DataSheet(tables.gas, tables.dust, self._sizes.distribution, plant, moisture)
+        gas = tables.gas
+        if flow := self._flow_by_velocity:
+            gas = gas.model_copy(update={"flow": Amount(flow)})
+        return DataSheet(gas, tables.dust, self._sizes.distribution, plant, moisture)
 
     @cached_property
     def duty(self) -> Duty:
@@ -102,13 +119,18 @@ class Contents:
                 '[operating_points] "nominal" is reserved for the design conditions; choose '
                 "another name"
             )
+        if any(
+            table.inlet_velocity and not table.diameter for table in self.stages.cyclones.values()
+        ):
+            raise refusal(NO_DIAMETER)
         duties = {"nominal": self._sheet.duty({})}
         faults = []
         for name, point in points.items():
             try:
-                duties[name] = self._sheet.duty_at(point, self._emission)
+                with about(f"[operating_points.{name}]"):
+                    duties[name] = self._sheet.duty_at(point, self._emission)
             except ValueError as error:
-                faults.append(f"[operating_points.{name}]: {error}")
+                faults += [f._replace(place=("operating_points", name)) for f in faults_of(error)]
         refuse(faults)
         return duties
 
@@ -209,10 +231,13 @@ class Contents:
     @property
     def notes(self) -> list[str]:
         tables = self._tables
-        notes = tables.gas.notes() + self._sizes.notes + tables.dust.notes() + self._sheet.notes()
-        notes += [note for table in self.stages.cyclones.values() for note in table.notes()]
+        notes = assumptions(tables.gas.notes()) + self._sizes.notes + tables.dust.notes()
+        loadings = [tables.dust.loading, *(p.loading for p in tables.operating_points.values())]
+        notes += [BY_MASS.text] if any(each and each.is_share for each in loadings) else []
+        notes += assumptions(self._sheet.notes())
+        notes += assumptions(n for table in self.stages.cyclones.values() for n in table.notes())
         notes += self._fan.notes
-        return list(dict.fromkeys(notes + (tables.cost.notes() if tables.cost else [])))
+        return list(dict.fromkeys(notes + assumptions(tables.cost.notes() if tables.cost else [])))
 
     @property
     def cautions(self) -> list[Caution]:
@@ -247,15 +272,15 @@ class Contents:
             )
 
     @cached_property
-    def search(self) -> Search:
+    def search(self) -> "Search":
         self.require_quick_models()
         table = self._tables.optimize
-        return search_for(table, self.stages, self.duties, self.models, self._permit)
+        return on_demand.search_for(table, self.stages, self.duties, self.models, self._permit)
 
     @property
-    def search_effort(self) -> Effort:
+    def search_effort(self) -> "Effort":
         table = self._tables.optimize
-        return Effort(table.designs, table.population, table.generations)
+        return on_demand.Effort(table.designs, table.population, table.generations)
 
     @property
     def leaves_size_open(self) -> bool:
@@ -273,7 +298,8 @@ class Contents:
 
     @property
     def states_flow(self) -> bool:
-        return self._tables.gas.flow is not None
+        by_velocity = (t.inlet_velocity and t.diameter for t in self.stages.cyclones.values())
+        return self._tables.gas.flow is not None or any(by_velocity)
 
     @property
     def unit_duty(self) -> Duty:
@@ -284,7 +310,7 @@ class Contents:
     def tolerances(self) -> dict[str, float]:
         """Return how far each toleranced quantity may stray either way."""
         own = settings_of(self.line, self.duty)
-        return half_widths(self._tables.tolerances, own, self.stages.lengths)
+        return half_widths(self._tables.tolerances, own, self.stages.lengths, self.duty)
 
     @property
     def rounding(self) -> RoundingTable:

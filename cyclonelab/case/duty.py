@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from caution import Caution, assumption
+from caution.errors import Fault, refusal
 from cyclonelab.case.tables.dust import DustTable
 from cyclonelab.case.tables.emission import EmissionTable
 from cyclonelab.case.tables.gas import GasTable, volume_flow
@@ -15,6 +17,18 @@ from physics.arrays import Values
 from physics.dust import Distribution, Dust, LogNormal
 from physics.gas import Gas
 from physics.operation import Duty
+
+NO_FLOW = Fault(
+    "missing",
+    '[gas] flow is missing; add `flow = "9000 m3/h"`, a [fan] curve, or an inlet_velocity '
+    "for the cyclone",
+    ("gas", "flow"),
+)
+BY_MASS = assumption(
+    "loading-by-mass",
+    "A loading in % or ppm by mass is taken as the dust's share of gas and dust together. For "
+    "dust per mass of gas alone, write kg/kg or g/kg.",
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +70,7 @@ class DataSheet:
                 self.duty_of(gas, Amount(sum(fan.span) / 2)), fan=replace(fan, drives=True)
             )
         else:
-            raise ValueError('[gas] flow is missing; add flow = "9000 m3/h", or a [fan] curve')
+            raise refusal(NO_FLOW)
         duty = duty.at_flow(settings["flow"]) if "flow" in settings else duty
         if "gsd" in settings:
             if not isinstance(sizes, LogNormal):
@@ -72,7 +86,7 @@ class DataSheet:
         )
         return replace(duty, dust=dust, fixed_feed=duty.fixed_feed and "loading" not in settings)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Caution]:
         stated = (each for each in (self.gas.flow, self.dust.loading) if each)
         water = self.gas.mole_fractions.get("water", 0.0)
         if self.moisture is None or abs(self.moisture - water) < 0.01:
@@ -81,7 +95,9 @@ class DataSheet:
             f"Dry volumes are converted with the [emission] moisture, {100 * self.moisture:g} %. "
             "To allow for that water in the gas's density too, put it in [gas] composition."
         )
-        return [text] if any(each.basis == "dry" for each in stated) else []
+        return (
+            [assumption("dry-volumes", text)] if any(each.basis == "dry" for each in stated) else []
+        )
 
     def duty_at(self, point: OperatingPoint, emission: EmissionTable | None) -> Duty:
         """Return an operating point's duty, with its own gas and its own basis for the emission."""

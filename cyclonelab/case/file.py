@@ -12,6 +12,7 @@ from typing import Any
 
 import tomli_w
 
+from caution.errors import Fault, refusal
 from cyclonelab.io.fields import toml_line
 from cyclonelab.io.text import decode, read_bytes
 from cyclonelab.io.write import json_text
@@ -27,7 +28,7 @@ _PLAIN_LINE = re.compile(r"\s*([\w.-]+)\s*=\s*([^#\"'{}=]{1,200}?)\s*(#.*)?")
 _MOST_MENDED = 1000  # lines
 
 
-def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
+def read_toml(path: Path) -> tuple[dict[str, Any], list[Fault]]:
     """Return a file's tables, and a fault for each value that lacks its straight quotes."""
     text = decode(read_bytes(path, _MAX_BYTES))
     _require_shallow(_TEXTS.sub("x", text).replace("\xa0", " "))
@@ -40,18 +41,17 @@ def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
             lines[index] = ""
         elif len(line) < 400 and (mended := _with_quotes(line)):
             lines[index] = mended
-            faults.append(f"line {index + 1} is not valid TOML. Write `{mended}`.")
+            text = f"line {index + 1} is not valid TOML. Write `{mended}`."
+            faults.append(Fault("not-toml", text, (index + 1,), (mended,)))
     try:
         return tomllib.loads("\n".join(lines)), faults
     except tomllib.TOMLDecodeError as error:
-        remedy = (
-            "A key or a table is given twice; keep one"
-            if re.search("overwrite|twice", str(error))
-            else 'Put names and quantities in straight quotes, as in diameter = "1 m", and a '
-            "Windows path in single quotes"
+        text = (
+            f"not valid TOML: {error}. Give each key and table once. Put "
+            'names and quantities in straight quotes, as in diameter = "1 m", and a Windows path '
+            "in single quotes"
         )
-        last = f"not valid TOML: {error}. {remedy}"
-        raise ValueError("\n".join([last, *faults[:25]])) from None
+        raise refusal(Fault("not-toml", text), *faults[:25]) from None
 
 
 def _require_shallow(bare: str) -> None:

@@ -162,6 +162,7 @@ def _converted(keys: Node) -> Node:
         ratios = keys["ratios"]["properties"]
         more |= {f"{name}_ratio": ratios[name] for name in WITH_RATIOS}
     if "humidity" in keys:
+        more["inlet_velocity"] = _QUANTITY | {"description": _WITHOUT_A_KEY["inlet_velocity"]}
         words = 'The relative humidity. Example: relative_humidity = "50 %"'
         more["relative_humidity"] = _QUANTITY | {"description": words}
     if "curve" in keys:

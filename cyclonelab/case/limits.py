@@ -31,6 +31,7 @@ class Stated(NamedTuple):
     typed: tuple[float, str] | None = None
     points: Mapping[str, float] | None = None  # its value wherever it holds; by default, everywhere
     kind: str | None = None  # "min" or "max", if the quantity alone does not tell
+    bare_unit: str = ""  # the typed unit without its basis, if that has one
 
 
 def _typed(text: object, kind: units.Kind) -> tuple[float, str] | None:
@@ -51,11 +52,13 @@ def stated_limits(
     if most := each["nominal"].max_emission:
         number, unit = units.split_quantity(data["emission"]["limit"], units.LOADING)
         quantity = "emission_rate" if each["nominal"].emission_is_rate else "emission"
+        bare = ""
         if quantity == "emission":
-            unit = f"{_BASIS_IN_WORDS.sub('', unit).strip() or 'kg/Nm3'} ({basis})"
+            bare = _BASIS_IN_WORDS.sub("", unit).strip() or "kg/Nm3"
+            unit = f"{bare} ({basis})"
         # A limit per actual volume is another one per normal volume in each point's gas.
         points = {name: limits.max_emission or most for name, limits in each.items()}
-        found["[emission] limit"] = Stated(quantity, most, (number, unit), points)
+        found["[emission] limit"] = Stated(quantity, most, (number, unit), points, bare_unit=bare)
     for key, (quantity, kind) in _OF_LINE.items():
         if getattr(table, key):
             points = {name: getattr(limits, key) for name, limits in each.items()}

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from caution.errors import Fault, refuse
 from cyclonelab.case.stages import CycloneStage, FilterStage, Stages, StageTable
 from cyclonelab.case.tables.cost import CostTable
 from cyclonelab.case.tables.cyclone import CycloneTable
@@ -17,7 +18,7 @@ from cyclonelab.case.tables.models import ModelsTable
 from cyclonelab.case.tables.optimize import OptimizeTable
 from cyclonelab.case.tables.plant import OperatingPoint, RoundingTable, Tolerances
 from cyclonelab.case.tables.size import SizeTable
-from cyclonelab.io.fields import Table, key, refuse
+from cyclonelab.io.fields import Table, key
 from physics.dust import NoSizesError
 
 
@@ -29,7 +30,7 @@ class Tables(Table):
     cyclone: CycloneTable = key(
         "The existing design: the cyclone to rate, or to compare optimized designs with.",
         {"family": "stairmand-he", "diameter": "1 m"},
-        default_factory=CycloneTable,
+        default_factory=CycloneTable.model_construct,
     )
     filter: FilterTable | None = key(
         "A fibrous filter after the cyclones.",
@@ -38,7 +39,7 @@ class Tables(Table):
     fan: FanTable = key(
         "The fan.",
         {"curve": [["0 m3/h", "3500 Pa"], ["14000 m3/h", "1000 Pa"]]},
-        default_factory=FanTable,
+        default_factory=FanTable.model_construct,
     )
     stages: Annotated[list[StageTable], Field(min_length=1)] | None = key(
         "Cyclones and filters in series, in the order of the flow.",
@@ -56,7 +57,7 @@ class Tables(Table):
     models: ModelsTable = key(
         "The models that rate the cyclones.",
         {"efficiency": "consensus"},
-        default_factory=ModelsTable,
+        default_factory=ModelsTable.model_construct,
     )
     operating_points: dict[str, OperatingPoint] = key(
         "Further operating points, each under its own name.", {"turndown": {"flow": "70 %"}}, {}
@@ -67,28 +68,45 @@ class Tables(Table):
     rounding: RoundingTable = key(
         "How to round the dimensions for fabrication.",
         {"step": "10 mm"},
-        default_factory=RoundingTable,
+        default_factory=RoundingTable.model_construct,
     )
     size: SizeTable = key(
-        "Targets for 'cyclonelab size'.", {"cut_size": "5 um"}, default_factory=SizeTable
+        "Targets for 'cyclonelab size'.",
+        {"cut_size": "5 um"},
+        default_factory=SizeTable.model_construct,
     )
-    doe: DoeTable = key("A designed experiment.", {"design": "factorial"}, default_factory=DoeTable)
+    doe: DoeTable = key(
+        "A designed experiment.", {"design": "factorial"}, default_factory=DoeTable.model_construct
+    )
     optimize: OptimizeTable = key(
         "The limits that a design must meet, and what a search may vary.",
         {"max_pressure_drop": "1800 Pa"},
-        default_factory=OptimizeTable,
+        default_factory=OptimizeTable.model_construct,
     )
 
     def require_agreement(self) -> None:
         """Refuse tables that contradict each other."""
         found = []
         if self.stages and {"cyclone", "filter"} & self.model_fields_set:
-            found.append("[[stages]] takes the place of [cyclone] and [filter]; keep one form")
+            text = "[[stages]] takes the place of [cyclone] and [filter]; keep one form"
+            found.append(Fault("conflict", text, ("stages",)))
+        cyclones = self.line().cyclones.values()
+        stating = [stage for stage in cyclones if stage.inlet_velocity]
+        if len(stating) > 1:
+            text = "inlet_velocity sets the flow of the whole line; keep it in one stage"
+            found.append(Fault("conflict", text, ("stages",)))
+        elif stating and stating[0].diameter and self.gas.flow:
+            text = (
+                "[gas] flow and inlet_velocity determine each other in a cyclone of a given size; "
+                "keep one. A range of velocities for a search belongs under [optimize], and a "
+                "target for 'cyclonelab size' under [size]"
+            )
+            found.append(Fault("conflict", text, ("gas", "flow")))
         keys = ("min_efficiency", "min_cyclone_efficiency", "max_outlet_concentration")
         needing = [f"[optimize] {name}" for name in self.optimize.given(*keys)]
         needing += ["[emission] limit"] if self.emission and self.emission.limit else []
         if needing and not self.dust.has_sizes:
-            found.append(str(NoSizesError(needing[0])))
+            found.append(Fault("missing", str(NoSizesError(needing[0])), ("dust",)))
         refuse(found)
 
     def line(self) -> Stages:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+from caution.errors import Fault, refuse
 from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.emission import Permit
 from cyclonelab.case.tables.optimize import MOST_UNASKED, OptimizeTable
 from cyclonelab.io.errors import about
-from cyclonelab.io.fields import refuse
 from optimize.defaults import keeping_flow, restoring, yielding_on_plugging
+from optimize.search import Effort as Effort
 from optimize.search import OperatingPoint, Search
 from optimize.space import CycloneSpace, GivenStage, Space
 from physics.operation import Duty
@@ -23,7 +24,7 @@ def search_for(
     permit: Permit | None,
 ) -> Search:
     duty, by_cost = duties["nominal"], table.objective == "cost"
-    refuse(_lacking(table, stages, duty, permit))
+    refuse(Fault("missing", text) for text in _lacking(table, stages, duty, permit))
     parts = []
     for index in range(len(stages.tables)):
         with stages.about(index):

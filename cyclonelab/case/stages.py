@@ -36,7 +36,9 @@ class CycloneStage(CycloneTable):
     )
     models: ModelsTable | None = key("The stage's own models.", {"efficiency": "consensus"})
     optimize: StageRanges = key(
-        "What may vary in this stage.", {"count": [1, 4]}, default_factory=StageRanges
+        "What may vary in this stage.",
+        {"count": [1, 4]},
+        default_factory=StageRanges.model_construct,
     )
 
     @model_validator(mode="before")
@@ -55,7 +57,7 @@ class FilterStage(FilterTable):
     optimize: FilterRanges = key(
         "What may vary in this stage.",
         {"thickness": ["1 mm", "5 mm"]},
-        default_factory=FilterRanges,
+        default_factory=FilterRanges.model_construct,
     )
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, TypeVar
@@ -17,7 +17,9 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from caution.names import choose, quoted, unknown
+from caution.errors import InputError
+from caution.errors import refuse as refuse
+from caution.names import UnknownNameError, choose, quoted, unknown
 from cyclonelab.io import units
 
 T = TypeVar("T")
@@ -66,12 +68,6 @@ def toml_line(name: str, value: Any) -> str:
     return f"{name if bare else typed(name)} = {typed(value)}"
 
 
-def refuse(faults: Iterable[str]) -> None:
-    """Raise one error with a line for each fault, if there are any."""
-    if found := list(faults):
-        raise ValueError("\n".join(found))
-
-
 @dataclass(frozen=True, eq=False)
 class Reader:
     """A function that reads a value, and a function that gives that value's JSON Schema."""
@@ -114,15 +110,25 @@ def amount(kind: units.Kind) -> Reader:
     return Reader(partial(units.parse_amount, kind=kind), partial(_with_units, kind))
 
 
-def one_of(what: str, known: Collection[str]) -> Reader:
-    return Reader(lambda name: choose(what, name, known), lambda: {"enum": list(known)})
+Unknown = Callable[[str, object, Collection[str]], UnknownNameError]
 
 
-def keyed_by(what: str, known: Collection[str]) -> _Before:
+def _chosen(what: str, name: object, known: Collection[str], error: Unknown) -> str:
+    try:
+        return choose(what, name, known)
+    except UnknownNameError:
+        raise error(what, name, known) from None
+
+
+def one_of(what: str, known: Collection[str], error: Unknown = unknown) -> Reader:
+    return Reader(lambda name: _chosen(what, name, known, error), lambda: {"enum": list(known)})
+
+
+def keyed_by(what: str, known: Collection[str], error: Unknown = unknown) -> _Before:
     def check(table: Any) -> Any:
         if not isinstance(table, dict):
             return table
-        return {choose(what, name, known): value for name, value in table.items()}
+        return {_chosen(what, name, known, error): value for name, value in table.items()}
 
     def listed(schema: dict[str, Any]) -> dict[str, Any]:
         each = schema["additionalProperties"]
@@ -152,7 +158,7 @@ def _two_ends(value: Any) -> Any:
 
 def _rising(span: Any) -> Any:
     if span[0] > span[1]:
-        raise ValueError("give [low, high], with the lower value first")
+        raise InputError("give [low, high], with the lower value first", "reversed")
     return span
 
 
@@ -179,28 +185,32 @@ Flow = Annotated[units.Amount, amount(units.FLOW)]
 Pressure = Annotated[units.Amount, amount(units.PRESSURE)]
 Loading = Annotated[units.Amount, amount(units.LOADING)]
 
-_PLAIN_WORDS: dict[str, Callable[[Any], str]] = {
-    "missing": lambda _: "is missing; add it",
-    "value_error": lambda error: str(error["ctx"]["error"]),
-    "model_type": lambda _: "should be a table of keys",
-    "dict_type": lambda _: "should be a table of keys",
-    "int_type": lambda _: "should be a whole number, without quotes",
-    "float_type": lambda _: "should be a plain number, without quotes or a unit",
-    "list_type": lambda _: "should be a list",
-    "too_short": lambda _: "should not be empty",
+# The code and the plain words for each of pydantic's kinds of error.
+_PLAIN_WORDS = {
+    "missing": ("missing", "is missing; add it"),
+    "model_type": ("wrong-type", "should be a table of keys"),
+    "dict_type": ("wrong-type", "should be a table of keys"),
+    "int_type": ("wrong-type", "should be a whole number, without quotes"),
+    "float_type": ("wrong-type", "should be a plain number, without quotes or a unit"),
+    "list_type": ("wrong-type", "should be a list"),
+    "too_short": ("invalid", "should not be empty"),
 }
 
 
-def reason_for(error: Any) -> str:
-    """Return one of pydantic's errors in plain words."""
-    wording = _PLAIN_WORDS.get(error["type"])
-    return wording(error) if wording else str(error["msg"]).removeprefix("Input ")
+def cause_of(error: Any) -> InputError:
+    """Return one of pydantic's errors as one of ours, in plain words."""
+    if isinstance(cause := error.get("ctx", {}).get("error"), ValueError):
+        return cause if isinstance(cause, InputError) else InputError(str(cause), "invalid")
+    is_bound = error["type"].startswith(("greater_than", "less_than"))
+    own = "out-of-range" if is_bound else "invalid", error["msg"].removeprefix("Input ")
+    code, reason = _PLAIN_WORDS.get(error["type"], own)
+    return InputError(reason, code)
 
 
 def describe(invalid: ValidationError) -> str:
     """Return the first fault as `[table] key = value: remedy`."""
     error = invalid.errors()[0]
-    path, reason = [part for part in error["loc"] if isinstance(part, str)], reason_for(error)
+    path, reason = [part for part in error["loc"] if isinstance(part, str)], str(cause_of(error))
     if not path:
         return reason
     if error["type"] == "missing" and len(path) > 1:

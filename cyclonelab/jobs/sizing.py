@@ -9,11 +9,12 @@ from typing import Any
 
 from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_for
+from cyclonelab.case.file import plain_copy
 from cyclonelab.case.limits import Stated
 from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.cyclone import require_buildable, require_complete
 from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
-from cyclonelab.io.errors import InfeasibleError
+from cyclonelab.io.errors import InfeasibleError, InputError
 from cyclonelab.jobs.limits import check_limits
 from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.present.display import noun_of, with_unit
@@ -83,7 +84,7 @@ class Sizing(Rating):
 
     def sections(self, units: Units) -> list[Section]:
         sentences = [
-            f"{QUANTITIES[name][0]}: specified {with_unit(key, self.asked[key], units)}, "
+            f"{QUANTITIES[name].label}: specified {with_unit(key, self.asked[key], units)}, "
             f"achieved {with_unit(key, self[_of(self._stage, key)], units)}."
             for name in FACTS
             if (key := column(self.duty.dust.as_stated(name))) in self.asked
@@ -109,6 +110,21 @@ def _chosen_stage(case: Case, number: int | None) -> int:
         numbers = " or ".join(str(index + 1) for index in cyclones) or "none"
         raise ValueError(f"choose the stage of cyclones to size, with [size] stage: {numbers}")
     return candidates[0]
+
+
+def _with_velocity_as_target(case: Case, index: int) -> Case:
+    """An inlet velocity that is given with the cyclone to be sized is one of its specifications."""
+    if not case.stages.cyclones[index].inlet_velocity:
+        return case
+    if case.size_targets.inlet_velocity:
+        raise InputError(
+            "inlet_velocity is given with the cyclone and in [size]; keep one", "conflict"
+        )
+    data = plain_copy(case.data)
+    name = "stages" if case.stages.numbered else "cyclone"
+    velocity = (data[name][index] if case.stages.numbered else data[name]).pop("inlet_velocity")
+    changes = data[name] if case.stages.numbered else {"inlet_velocity": None}
+    return case.replace(**{name: changes}, size={"inlet_velocity": velocity})
 
 
 def _sizer(case: Case, index: int) -> Sizer:
@@ -187,6 +203,7 @@ def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
     unsized = [] if left_out is None else [note]
     case = case.replace(filter=None)
     index = _chosen_stage(case, stage)
+    case = _with_velocity_as_target(case, index)
     facts = _facts(case, index)
     count, shape = case.stages.cyclones[index].count, case.stages.shapes[index]
     require_complete(shape)

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from caution.errors import Fault
 from cyclonelab.case.proofreading.known_keys import (
     LISTS,
     Model,
     Place,
-    heading,
+    fault_in,
     inner_tables,
     tables_in,
 )
@@ -28,9 +29,11 @@ from cyclonelab.case.tables.settings import plain_key, proper_setting
 from cyclonelab.io import units
 from cyclonelab.io.dusts.options import MAX_CLASSES
 from cyclonelab.io.fields import toml_line
-from physics.cyclone.families import ANY_DIMENSIONS, FAMILIES, Family, family_named
+from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.families import FAMILIES, Family, family_named
 
 Keys = dict[str, Any]
+Found = Iterator[tuple[str, str, str]]  # the key, the code and the reason of each fault
 WITH_RATIOS = (*ANY_DIMENSIONS, "cone_height")
 RANGES = ("diameter", "count", "inlet_velocity")
 FAN_PRESSURES = ("pressure", "static_pressure", "total_pressure")
@@ -38,7 +41,7 @@ _REPLACES = {"cone_height": "total_height", "relative_humidity": "humidity", "d5
 _NAMING_SETTINGS = ("ratios", "factors", "stock", "tolerances", "change")
 
 
-def make_proper(data: Keys) -> list[str]:
+def make_proper(data: Keys) -> list[Fault]:
     """Change a case's tables in place, and return a fault for whatever is given twice."""
     faults, cones = [], []
     for place, table, model in tables_in(data):
@@ -51,7 +54,7 @@ def make_proper(data: Keys) -> list[str]:
                 table[name] = [proper_setting(item) for item in names]
         for kinds, convert in _CONVERSIONS:
             found += convert(table) if issubclass(model, kinds) else ()
-        faults += [f"{heading(place)} {fault}".strip() for fault in found]
+        faults += [fault_in(place, *each) for each in found]
         cones += [(place, table)] if issubclass(model, StageRanges | DoeTable) else []
     for place, table in cones:
         _vary_cone(table, _cyclone_for(data, place), place == ("doe",))
@@ -66,29 +69,39 @@ def proper_key(model: Model, name: str) -> str:
     return synonyms(model).get(plain, name)
 
 
-def _rename(table: Keys, proper: Callable[[str], str]) -> list[str]:
+def _rename(table: Keys, proper: Callable[[str], str]) -> list[tuple[str, str, str]]:
     typed, faults, items = dict[str, str](), [], list(table.items())
     table.clear()
     for name, value in items:
         if (first := typed.setdefault(new := proper(name), name)) != name:
-            faults.append(f"{first} and {name} are the same key; keep one")
+            faults.append((new, "conflict", f"{first} and {name} are the same key; keep one"))
         table.setdefault(new, value)
     return faults
 
 
-def _move(table: Keys, old: str, new: str, value: Any) -> Iterator[str]:
+def _move(table: Keys, old: str, new: str, value: Any) -> Found:
     del table[old]
     if new in table:
-        yield f"{old} and {new} are the same key; keep one"
+        yield new, "conflict", f"{old} and {new} are the same key; keep one"
     table.setdefault(new, value)
 
 
-def _single_tables(data: Keys) -> Iterator[str]:
+def _single_tables(data: Keys) -> Found:
     data |= {name: [data[name]] for name in LISTS if isinstance(data.get(name), dict)}
     yield from ()
 
 
-def _humidity(gas: Keys) -> Iterator[str]:
+def _velocity_of_gas(data: Keys) -> Found:
+    """An inlet velocity beside the gas is the cyclone's, where there is only one."""
+    gas = data.get("gas")
+    cyclones = [table for _, table, model in tables_in(data) if issubclass(model, CycloneTable)]
+    if isinstance(gas, dict) and "inlet_velocity" in gas and len(cyclones) == 1:
+        if "inlet_velocity" in cyclones[0]:
+            yield "gas", "conflict", "inlet_velocity is in [gas] and with the cyclone; keep one"
+        cyclones[0]["inlet_velocity"] = gas.pop("inlet_velocity")
+
+
+def _humidity(gas: Keys) -> Found:
     if "relative_humidity" in gas:
         value = gas["relative_humidity"]
         if type(value) in (int, float):
@@ -96,7 +109,7 @@ def _humidity(gas: Keys) -> Iterator[str]:
         yield from _move(gas, "relative_humidity", "humidity", re.sub("%$", "% RH", str(value)))
 
 
-def _sizes(dust: Keys) -> Iterator[str]:
+def _sizes(dust: Keys) -> Found:
     percentiles = "d10" in dust or "d90" in dust
     if "d50" in dust and "gsd" in dust and not percentiles:
         yield from _move(dust, "d50", "median", dust["d50"])
@@ -109,7 +122,7 @@ def _sizes(dust: Keys) -> Iterator[str]:
                 yield from _move(dust, "sizes", "sizes_um", microns)
 
 
-def _cumulative(dust: Keys) -> Iterator[str]:
+def _cumulative(dust: Keys) -> Found:
     """Take a curve as pairs of size and share, and its shares with their per cent signs."""
     curve = dust.get("cumulative")
     curve = [list(pair) for pair in curve.items()] if isinstance(curve, dict) else curve
@@ -120,7 +133,7 @@ def _cumulative(dust: Keys) -> Iterator[str]:
         sizes, curve = map(list, zip(*curve, strict=True))
         if all(type(size) in (int, float) for size in sizes):
             lines = f"`{toml_line('sizes_um', sizes)}` and `{toml_line('cumulative', curve)}`"
-            yield f"cumulative has sizes without a unit. Write {lines}."
+            yield "cumulative", "no-unit", f"cumulative has sizes without a unit. Write {lines}."
         dust |= {"sizes" if isinstance(sizes[0], str) else "sizes_um": sizes, "cumulative": curve}
     with suppress(ValueError):
         shares = [float(text[:-1]) for text in curve if isinstance(text, str) and text[-1:] == "%"]
@@ -128,33 +141,34 @@ def _cumulative(dust: Keys) -> Iterator[str]:
             dust["cumulative"] = shares
 
 
-def _ranges(table: Keys) -> Iterator[str]:
+def _ranges(table: Keys) -> Found:
     for name in RANGES:
         if {f"min_{name}", f"max_{name}"} <= set(table):
             span = [table[f"min_{name}"], table.pop(f"max_{name}")]
             yield from _move(table, f"min_{name}", name, span)
 
 
-def _fan_lists(fan: Keys) -> Iterator[str]:
+def _fan_lists(fan: Keys) -> Found:
     flows, given = fan.get("flow"), [name for name in FAN_PRESSURES if name in fan]
     if isinstance(flows, list) and len(given) == 1 and isinstance(fan[given[0]], list):
         pressures = fan.pop(given[0])
         if len(flows) != len(pressures):
-            yield f"flow has {len(flows)} values and {given[0]} {len(pressures)}; give as many"
+            text = f"flow has {len(flows)} values and {given[0]} {len(pressures)}; give as many"
+            yield "flow", "invalid", text
         yield from _move(fan, "flow", "curve", [[*p] for p in zip(flows, pressures, strict=False)])
 
 
-def _ratio_keys(table: Keys) -> Iterator[str]:
+def _ratio_keys(table: Keys) -> Found:
     for name in list(table):
         base = str(proper_setting(name)).removesuffix("_ratio")
         is_ratio = str(name).endswith("_ratio") and base in WITH_RATIOS
         if is_ratio and isinstance(ratios := table.setdefault("ratios", {}), dict):
             if base in ratios:
-                yield f"{name} is also in ratios; keep one"
+                yield name, "conflict", f"{name} is also in ratios; keep one"
             ratios[base] = table.pop(name)
 
 
-def _family(cyclone: Keys) -> Iterator[str]:
+def _family(cyclone: Keys) -> Found:
     with suppress(KeyError, ValueError):
         cyclone["family"] = family_named(cyclone["family"])
     yield from ()
@@ -182,7 +196,7 @@ def _written(height: float, as_ratio: bool) -> float | str:
     return round(height, 12) if as_ratio else f"{height:.12g} m"
 
 
-def _cone(cyclone: Keys) -> Iterator[str]:
+def _cone(cyclone: Keys) -> Found:
     """The cone's height gives the total height from the barrel's, or the other way round."""
     with suppress(KeyError, ValueError, TypeError):
         as_ratio = "cone_height" not in cyclone
@@ -199,12 +213,14 @@ def _cone(cyclone: Keys) -> Iterator[str]:
             if barrel > 0:
                 holder["barrel_height"] = _written(barrel, as_ratio)
             else:
-                yield "cone_height must be less than total_height, which includes the barrel"
+                text = "cone_height must be less than total_height, which includes the barrel"
+                yield "cone_height", "out-of-range", text
         else:
             total = _stated(cyclone, "barrel_height", as_ratio) + cone
             if abs(total / _stated(cyclone, "total_height", as_ratio) - 1) > 0.002:
                 line = toml_line("total_height", _written(total, as_ratio))
-                yield f"barrel_height and cone_height add up to {line}; keep two of the three"
+                text = f"barrel_height and cone_height add up to {line}; keep two of the three"
+                yield "cone_height", "conflict", text
         del holder["cone_height"]
 
 
@@ -236,8 +252,9 @@ def _vary_cone(table: Keys, cyclone: Any, is_experiment: bool) -> None:
                 del holder[name]
 
 
-_CONVERSIONS: tuple[tuple[Any, Callable[[Keys], Iterator[str]]], ...] = (
+_CONVERSIONS: tuple[tuple[Any, Callable[[Keys], Found]], ...] = (
     (Tables, _single_tables),
+    (Tables, _velocity_of_gas),
     (GasTable, _humidity),
     (DustTable, _cumulative),
     (DustTable, _sizes),

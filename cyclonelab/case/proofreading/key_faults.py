@@ -4,19 +4,21 @@ Each fault is noted and then patched with a stand-in, so that the checks behind 
 A later fault that may stem from a stand-in is not reported.
 """
 
-import re
+from collections.abc import Collection
 from copy import deepcopy
 from typing import Any
 
 from pydantic import ValidationError
 
-from caution.names import UnknownNameError, quoted, unknown
+from caution.errors import Fault, InputError, faults_of, refusal
+from caution.names import UnknownNameError, is_slip, quoted, unknown
 from cyclonelab.case.proofreading.conversions import WITH_RATIOS, make_proper
 from cyclonelab.case.proofreading.known_keys import (
     LISTS,
     Model,
     Place,
     example,
+    fault_in,
     heading,
     inner_tables,
     tables_in,
@@ -24,55 +26,51 @@ from cyclonelab.case.proofreading.known_keys import (
 from cyclonelab.case.proofreading.suggestions import (
     Meant,
     accepts,
-    is_slip,
     likely,
     lines_for,
     meanings,
-    offering,
+    names_for,
     restated,
+    unquoted,
     values_for,
     with_lines,
-    without_list,
 )
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.optimize import StageRanges
-from cyclonelab.case.tables.settings import plain_key
-from cyclonelab.io.fields import reason_for, toml_line
+from cyclonelab.case.tables.settings import meanings_of, plain_key
+from cyclonelab.io.fields import cause_of, toml_line
 
 MOST_SHOWN = 25
-# Stand-ins keep a key's presence, so faults in these words cannot stem from them.
-_OF_PRESENCE = re.compile(
-    r"missing|not both|add |in place of|keep one|remove|belongs? to|one of these"
-)
+_OF_PRESENCE = ("missing", "conflict")  # a stand-in keeps a key present, so it causes neither
+_CONES = ("cone_height", "cone_length")  # converted when spelt right; never the total height
+_NOT_THE_SAME_NUMBER = (*_CONES, "_m", "_cm", "_mm", "_in", "_ft")
 
 
 class Faults:
     """The faults of a case, and its `data` with a stand-in at each of the `patched` places."""
 
-    def __init__(self, data: dict[str, Any], known: list[str]) -> None:
-        self.data, self.patched = data, set[Place]()
-        self.found = known + make_proper(data)
+    def __init__(self, data: dict[str, Any], found: list[Fault]) -> None:
+        self.data, self.found, self.patched = data, found, set[Place]()
+        self._invented = set[Place]()  # where the stand-in is an example, and not the user's value
 
     @property
     def is_full(self) -> bool:
         return len(self.found) > MOST_SHOWN
 
-    def message(self) -> str:
+    def error(self) -> InputError:
         if len(self.found) == 1:
-            return self.found[0]
-        count = f"over {MOST_SHOWN} faults; the first" if self.is_full else "{} faults"
+            return refusal(*self.found)
+        count = f"{len(self.found)} faults"
+        count = f"over {MOST_SHOWN} faults; the first" if self.is_full else count
         lines = (f"  - {fault}" for fault in self.found[:MOST_SHOWN])
-        return "\n".join([f"the case has {count.format(len(self.found))}:", *lines])
+        return refusal(*self.found, reason="\n".join([f"the case has {count}:", *lines]))
 
-    def add(self, text: str, *places: Place) -> None:
-        """Note a fault that was found in some tables, unless it speaks of a stand-in there."""
-        stand_ins = (p[-1] for p in self.patched if any(p[: len(q)] == q for q in places))
-        named = any(re.search(rf"(?<!\[)\b{re.escape(str(name))}\b", text) for name in stand_ins)
-        if named and not _OF_PRESENCE.search(text):
-            return
-        if text not in self.found:
-            self.found.append(text)
+    def add(self, fault: Fault, *places: Place) -> None:
+        """Note a fault that was found in some tables, unless it may stem from an example there."""
+        doubted = overlap(self._invented, places) and fault.code not in _OF_PRESENCE
+        if not doubted and fault not in self.found:
+            self.found.append(fault)
 
     def tables(self) -> Tables | None:
         """Note and patch each fault, and return the patched tables if they are valid."""
@@ -97,30 +95,49 @@ class Faults:
                     return None
                 if at[: len(place) + 1] not in seen:
                     seen.add(at[: len(place) + 1])
-                    self._invalid(error, place, at[len(place) :], *known[place])
+                    self._invalid(cause_of(error), place, at[len(place) :], *known[place])
         return None
 
-    def _invalid(self, error: Any, place: Place, steps: Place, table: Any, model: Model) -> None:
+    def _note(self, place: Place, name: Any, code: str, text: str, *offers: Any) -> None:
+        self.found.append(fault_in(place, name, code, text, *offers))
+
+    def _offer(
+        self, place: Place, name: str, code: str, text: str, values: list[Any], usual: Any = None
+    ) -> None:
+        """Note a fault with a line for each value that may be meant, or else with an example."""
+        if shown := values or ([] if usual is None else [usual]):
+            lines = " or ".join(f"`{toml_line(name, value)}`" for value in shown)
+            stop = "" if text.endswith((".", "?")) else "."
+            text += f"{stop} Write {lines}{'' if values else ', for example'}."
+        self._note(place, name, code, text, *values)
+
+    def _patch(self, place: Place, table: Any, name: str, meant: list[Any], usual: Any) -> None:
+        """Give a key the first value that may be meant, or else an example, or else remove it."""
+        self.patched.add((*place, name))
+        if len(meant) != 1:
+            self._invented.add((*place, name))
+        table[name] = deepcopy(meant[0] if meant else usual)
+        if table[name] is None:
+            del table[name]
+
+    def _invalid(
+        self, cause: InputError, place: Place, steps: Place, table: Any, model: Model
+    ) -> None:
         if not steps:
-            for line in reason_for(error).splitlines():
-                self.add(f"{heading(place)}: {line}", place)
+            for fault in faults_of(cause):
+                where = f"{heading(place)}: {fault.heading}".strip()
+                self.add(fault._replace(place=place + fault.place, heading=where), place)
             self._replace_table(place, table)
-        elif error["type"] == "missing" and len(steps) == 1:
+        elif steps[0] in table:
+            self._wrong_value(cause, place, steps, table, model)
+        elif cause.code == "missing" and len(steps) == 1:
             name, usual = steps[0], example(model, steps[0])
             if place:
-                offer = f"`{toml_line(name, usual)}`"
-                self.found.append(f"{heading(place)} {name} is missing; add {offer}, for example")
+                text = f"{name} is missing; add `{toml_line(name, usual)}`, for example"
             else:
-                self.found.append(f"[{name}] is missing; add it, {with_lines(usual)}")
-            self._patch(place, table, name, usual)
-        elif steps[0] in table:
-            self._wrong_value(error, place, steps, table, model)
-
-    def _patch(self, place: Place, table: dict[str, Any], name: str, value: Any) -> None:
-        self.patched.add((*place, name))
-        table[name] = deepcopy(value)
-        if value is None:
-            del table[name]
+                text = f"[{name}] is missing; add it, {with_lines(usual)}"
+            self._note(place, name, "missing", text)
+            self._patch(place, table, name, [], usual)
 
     def _replace_table(self, place: Place, table: dict[str, Any]) -> None:
         usual = example(Tables, place[0])
@@ -144,133 +161,158 @@ class Faults:
             each = values_for(model, "ratios" if is_ratio else "total_height", as_key)
             others = (n in model.model_fields and accepts(model, n, x) for n, x in table.items())
             if each != [(as_key, "")]:
-                text = f"{heading(where)} cone_height = {quoted(cone)} is not a height"
+                text = f"cone_height = {quoted(cone)} is not a height"
                 offers = [] if is_ratio else [value for value, _ in each]
-                self.found.append(offering(text, "cone_height", offers or [usual], not offers))
+                self._offer(where, "cone_height", "invalid", text, offers, usual)
             elif all(others):
-                text = f"{heading(where)} cone_height needs the barrel's height beside it"
+                text = "cone_height needs the barrel's height beside it"
                 barrel = 1.5 if is_ratio else "1.5 m"
-                self.found.append(offering(text, "barrel_height", [barrel], True))
+                self._offer(where, "barrel_height", "missing", text, [], barrel)
                 if "barrel_height" not in {*table, *holder}:
-                    self._patch(where, holder, "barrel_height", barrel)
+                    self._patch(where, holder, "barrel_height", [], barrel)
             if "total_height" not in {*table, *(ratios if isinstance(ratios, dict) else ())}:
-                self._patch(where, holder, "total_height", usual)
+                self._patch(where, holder, "total_height", [], usual)
 
     def _has(self, key: Meant) -> bool:
         return isinstance(table := self.data.get(key.table), dict) and key.name in table
 
-    def _unknown_ratio(self, place: Place, table: dict[str, Any], name: str) -> None:
-        """Offer only ratios for it, since the same number under a length's key would be in m."""
-        value, known = table.pop(name), [f"{each}_ratio" for each in WITH_RATIOS]
-        close = unknown("key", name, known).meanings
-        meant = {new: w for new, w in close.items() if w or is_slip(plain_key(name), new)}
-        each = (f"`{toml_line(new, value)}`" + (w and f" ({w})") for new, w in meant.items())
-        remedy = f"Write {' or '.join(each)}." if meant else f"Choose from: {', '.join(known)}"
-        self.found.append(f"{heading(place)} unknown key {quoted(name)}. {remedy}")
-        table |= dict.fromkeys([new for new in meant if new not in table][:1], value)
-
     def _unknown_key(self, place: Place, table: dict[str, Any], model: Model, name: str) -> None:
         if plain_key(name).endswith("_ratio") and issubclass(model, CycloneTable | StageRanges):
-            return self._unknown_ratio(place, table, name)
+            # Only ratios are offered, since the same number under a length's key would be in m.
+            ratios = [f"{each}_ratio" for each in WITH_RATIOS]
+            cause = unknown("key", name, ratios, meanings_of(name, ratios))
+            return self._rename(place, table, cause)
         bare, value = restated(model, name, table.pop(name))
-        meant, what = meanings(model, bare, value), "key"
-        lacking = (m for m in meant if m.table and m.is_required and not self._has(m))
-        meant = list(lacking) or meant
-        if not place and isinstance(value, dict):
-            what = "table"
-        text, offers = f"{heading(place)} unknown {what} {quoted(name)}.".strip(), list[str]()
+        if issubclass(model, CycloneTable) and any(is_slip(str(bare), each) for each in _CONES):
+            self._offer(place, "cone_height", "unknown-key", f"unknown key {quoted(name)}", [value])
+            return (
+                None
+                if "total_height" in table
+                else self._patch(place, table, "total_height", [], "4 m")
+            )
+        meant = meanings(model, bare, value)
+        meant = [m for m in meant if m.table and m.is_required and not self._has(m)] or meant
+        what = "table" if not place and isinstance(value, dict) else "key"
+        text = f"unknown {what} {quoted(name)}."
         if len(meant) == 1 and not meant[0].table:
             text += f" Did you mean {quoted(meant[0].name)}?"
         elif meant and all(each.name == name for each in meant):
-            text = f"{heading(place)} {name} is in the wrong place.".strip()
+            text = f"{name} is in the wrong place."
+        present, lines, offers = self._move(place, table, meant, value)
+        text += "".join(
+            f" The case has {m.name}{m.words and f' ({m.words})'} already." for m in present
+        )
+        if lines:
+            text += f" Write {' or '.join(lines)}."
+        elif what == "table" and meant:
+            text += " Move its keys there."
+        else:
+            text += " Remove it, or make it a comment with #."
+            text += "" if meant else f" Choose from: {', '.join(model.model_fields)}"
+        return self._note(place, name, "unknown-key", text, *offers)
+
+    def _move(
+        self, place: Place, table: dict[str, Any], meant: list[Meant], value: Any
+    ) -> tuple[list[Meant], list[str], list[tuple[Place, Any]]]:
+        """Put a value under the first free key; return the keys in use, lines and offers."""
+        present, lines, offers = [], list[str](), list[tuple[Place, Any]]()
         for each in meant:
             at = (each.table,) if each.table else place
             home = self.data.get(each.table, {}) if each.table else table
             if not isinstance(home, dict):
                 continue
             if each.name in home and (*at, each.name) not in self.patched:
-                text += f" The case has {each.name}{each.words and f' ({each.words})'} already."
+                present.append(each)
             elif each.model is Tables:
-                offers.append(f"`[[{each.name}]]`" if each.name in LISTS else f"`[{each.name}]`")
-                if len(offers) == 1:
+                if not lines:
                     table[each.name] = value
                     self.found += make_proper(self.data)
+                lines.append(f"`[[{each.name}]]`" if each.name in LISTS else f"`[{each.name}]`")
+                offers.append(((each.name,), value))
             else:
-                lines, taken = lines_for(each, value)
-                if not offers:
+                own, values = lines_for(each, value)
+                if not lines:
                     self.data |= {each.table: home} if each.table else {}
-                    self._patch(at, home, each.name, taken)
-                offers += lines
-        if offers:
-            text += f" Write {' or '.join(offers)}."
-        elif what == "table" and meant:
-            text += " Move its keys there."
-        else:
-            text += " Remove it, or make it a comment with #."
-            text += "" if meant else f" Choose from: {', '.join(model.model_fields)}"
-        self.found.append(text)
+                    self._patch(at, home, each.name, values, example(each.model, each.name))
+                lines += own
+                offers += [((*at, each.name), item) for item in values]
+        return present, lines, offers
+
+    def _rename(self, place: Place, table: Any, cause: UnknownNameError) -> None:
+        """Report an unknown ratio, or an unknown key of a table such as `ratios`."""
+        name, meant = str(cause.name), names_for(cause)
+        value, text = table.pop(cause.name), _unknown(cause)
+        free = [new for new in meant if new not in table]
+        fits = not name.lower().removesuffix("_ratio").endswith(_NOT_THE_SAME_NUMBER)
+        if offers := [((*place, new), value) for new in free if fits]:
+            text += f" Write {' or '.join(f'`{toml_line(new, value)}`' for new in free)}."
+        self._note(place, name, "unknown-key", text, *offers)
+        if free:
+            self._patch(place, table, free[0], [value] if len(offers) == 1 else [], value)
 
     def _wrong_value(
-        self, error: Any, place: Place, steps: Place, table: Any, model: Model
+        self, cause: InputError, place: Place, steps: Place, table: Any, model: Model
     ) -> None:
-        name, cause = steps[0], error.get("ctx", {}).get("error")
-        value, usual, reason = table[name], example(model, name), reason_for(error)
+        name, code = steps[0], cause.code or "invalid"
+        value, usual = table[name], example(model, name)
         if (*place, name) in self.patched:  # the stand-in failed too
-            return self._patch(place, table, name, None if value == usual else usual)
-        among = list(value) if isinstance(value, dict | list) else []
-        if isinstance(cause, UnknownNameError) and cause.name in among:
-            return self._unknown_name(place, table, name, cause)
+            return self._patch(place, table, name, [], None if value == usual else usual)
         if name in inner_tables(model):
-            text = f"{heading((*place, *steps[:2]))}: {reason}"
+            text = f"{heading((*place, *steps[:2]))}: {cause}"
             if name == "operating_points":
                 text += "; give each point its own table, as in `[operating_points.turndown]`"
             elif not place:
                 text += f"; write `{'[[{}]]' if name in LISTS else '[{}]'}`, ".format(name)
                 text += with_lines(usual[0] if name in LISTS else usual)
-            self.found.append(text)
-            return self._patch(place, table, name, usual)
+            self.found.append(Fault(code, text, (*place, *steps[:2])))
+            return self._patch(place, table, name, [], usual)
         if name == "sizes" and isinstance(value, list):  # [dust] has this key for another purpose
-            text = f"{heading(place)} sizes has no unit"
-            value = (likely(table.pop(name), "without quotes") or [value])[0]
-            self.found.append(offering(text, "sizes_um", [value]))
-            return self._patch(place, table, "sizes_um", value)
-        if isinstance(value, dict) and len(steps) > 1 and steps[1] in value:
-            inner = steps[1]
-            mended = likely(value[inner], reason)
-            like = [usual.get(inner, next(iter(usual.values())))] if isinstance(usual, dict) else []
-            text = f"{heading((*place, name))} {inner} = {quoted(value[inner])}: {reason}"
-            self.found.append(offering(text, inner, mended or like, not mended))
+            sizes = [unquoted(table.pop(name))]
+            self._offer(place, "sizes_um", "no-unit", "sizes has no unit", sizes)
+            return self._patch(place, table, "sizes_um", sizes, None)
+        if isinstance(cause, UnknownNameError):
+            return self._unknown_name(place, table, name, cause, usual)
+        if isinstance(value, dict) and len(steps) > 1 and (inner := steps[1]) in value:
+            mended, text = likely(value[inner], cause), f"{inner} = {quoted(value[inner])}: {cause}"
+            like = usual.get(inner, next(iter(usual.values()))) if isinstance(usual, dict) else None
+            self._offer((*place, name), inner, code, text, mended, like)
             if name == "composition":  # its shares must add up
-                return self._patch(place, table, name, usual)
-            return self._patch((*place, name), value, inner, (mended or like or [None])[0])
-        if isinstance(cause, UnknownNameError) and len(cause.meanings) > 1:
-            lines, first = lines_for(Meant("", model, name), value)
-            text = f"{heading(place)} unknown {cause.what} {quoted(value)}."
-            self.found.append(f"{text} Write {' or '.join(lines)}.")
-            return self._patch(place, table, name, first)
-        reason = without_list(cause) if isinstance(cause, UnknownNameError) else reason
+                return self._patch(place, table, name, [], usual)
+            return self._patch((*place, name), value, inner, mended, like)
         mended = [each for each, _ in values_for(model, name, value) if each is not value]
-        offers = mended or ([] if usual is None else [usual])
-        text = f"{heading(place)} {name} = {quoted(value)}: {reason}".strip()
-        self.found.append(offering(text, name, offers, not mended))
-        return self._patch(place, table, name, offers[0] if offers else None)
+        self._offer(place, name, code, f"{name} = {quoted(value)}: {cause}", mended, usual)
+        return self._patch(place, table, name, mended, usual)
 
-    def _unknown_name(self, place: Place, table: Any, name: str, cause: UnknownNameError) -> None:
-        """Report an unknown name in a list, or among the keys of a table such as `ratios`."""
-        value, meant = table[name], cause.meanings
-        text = without_list(cause)
-        if isinstance(value, list):
+    def _unknown_name(
+        self, place: Place, table: Any, name: str, cause: UnknownNameError, usual: Any
+    ) -> None:
+        """Report an unknown name. No example is offered, since it would name another thing."""
+        value, meant = table[name], list(names_for(cause))
+        if isinstance(value, dict) and cause.name in value:
+            size = len(value)
+            self._rename((*place, name), value, cause)
+            if name == "composition" and len(value) < size:  # its shares must add up
+                self._patch(place, table, name, [], usual)
+        elif isinstance(value, list) and cause.name in value:
             lists = [[new if x == cause.name else x for x in value] for new in meant]
-            self.found.append(offering(f"{heading(place)} {name}: {text}", name, lists))
+            self._offer(place, name, cause.code, f"{name}: {_unknown(cause)}", lists)
             table[name] = lists[0] if lists else [x for x in value if x != cause.name]
             if not table[name]:
-                self._patch(place, table, name, None)
+                self._patch(place, table, name, [], None)
         else:
-            item, free = value.pop(cause.name), [new for new in meant if new not in value]
-            lines = " or ".join(f"`{toml_line(new, item)}`" for new in free)
-            offer = f" Write {lines}." if free and "cone" not in str(cause.name) else ""
-            self.found.append(f"{heading((*place, name))} {text}{offer}")
-            value |= dict.fromkeys(free[:1], item)
-            if name == "composition" and not free:
-                self._patch(place, table, name, {"air": 1.0})
-        self.patched |= {(*place, name, new) for new in meant}
+            self._offer(place, name, cause.code, f"{name}: {_unknown(cause)}", meant)
+            self._patch(place, table, name, meant, usual)
+
+
+def overlap(first: Collection[Place], second: Collection[Place]) -> bool:
+    """Return whether any place of one set lies within a place of the other."""
+    return any(p[: len(q)] == q[: len(p)] for p in first for q in second)
+
+
+def _unknown(cause: UnknownNameError) -> str:
+    """Return an error's sentence, with the list of all names only if none may be meant."""
+    text = f"unknown {cause.what} {quoted(cause.name)}."
+    each = [f'"{new}"' + (words and f" ({words})") for new, words in names_for(cause).items()]
+    if each:
+        return f"{text} Did you mean {' or '.join(each)}?"
+    return str(unknown(cause.what, cause.name, cause.known, {}))

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, get_args
 
 from pydantic import TypeAdapter
 
+from caution.errors import Fault, refusal
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.stages import CycloneStage, FilterStage, kind_of
 from cyclonelab.case.tables.settings import MOST_STAGES
@@ -69,8 +70,8 @@ def require_within_limits(data: dict[str, Any]) -> None:
             limits += [((*place, "stock"), *item, _MOST_IN_STOCK) for item in stock.items()]
         for where, name, value, most in limits:
             if isinstance(value, list | dict) and len(value) > most:
-                text = f"{heading(where)} {name} has {len(value)} entries; the limit is {most}"
-                raise ValueError(text.strip())
+                text = f"{name} has {len(value)} entries; the limit is {most}"
+                raise refusal(fault_in(where, name, "too-large", text))
     ducts, points = data.get("ducts"), data.get("operating_points")
     are_listed = isinstance(ducts, list) and isinstance(points, dict)
     if are_listed and len(data["ducts"]) * len(data["operating_points"]) > _MOST_DUCTS_AT_POINTS:
@@ -90,6 +91,11 @@ def heading(place: Place) -> str:
     return f"[{''.join(steps)[1:]}]" if place else ""
 
 
+def fault_in(table: Place, name: Any, code: str, reason: str, *offers: Any) -> Fault:
+    """Return the fault of a key, or of the whole table if the key's name is None."""
+    return Fault(code, reason, table if name is None else (*table, name), offers, heading(table))
+
+
 def example(model: Model, name: str) -> Any:
     """Return a value that a key accepts, or None if it has no example."""
     return (model.model_fields[name].examples or [None])[0]
@@ -100,6 +106,13 @@ def _reader(model: Model, name: str) -> TypeAdapter[Any]:
     return TypeAdapter(model.model_fields[name].rebuild_annotation())
 
 
-def validate(model: Model, name: str, value: Any) -> None:
-    """Raise a ValidationError unless a key, taken alone, accepts a value."""
-    _reader(model, name).validate_python(value)
+def validate(model: Model, name: str, value: Any) -> Any:
+    """Return a value as its key reads it, taken alone, or raise a ValidationError."""
+    return _reader(model, name).validate_python(value)
+
+
+def read_tables(data: dict[str, Any]) -> Tables:
+    """Return a case's tables, read one by one, so that pydantic builds none that the case lacks."""
+    if not {"gas", "dust"} <= set(data) <= set(Tables.model_fields):
+        return Tables.model_validate(data)
+    return Tables.model_construct(**{name: validate(Tables, name, data[name]) for name in data})

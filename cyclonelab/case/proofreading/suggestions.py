@@ -3,12 +3,13 @@
 import re
 import tomllib
 from contextlib import suppress
-from difflib import SequenceMatcher
+from itertools import product
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from caution.names import UnknownNameError, nearest
+from caution.errors import InputError
+from caution.names import UnknownNameError, is_slip, loosely, nearest
 from cyclonelab.case.proofreading.conversions import RANGES, proper_key
 from cyclonelab.case.proofreading.known_keys import Model, example, inner_tables, validate
 from cyclonelab.case.proofreading.synonyms import MEANINGS, MOISTURE, synonyms
@@ -18,16 +19,17 @@ from cyclonelab.case.tables.fan import DuctTable, FanTable
 from cyclonelab.case.tables.filter import FilterTable
 from cyclonelab.case.tables.optimize import StageRanges
 from cyclonelab.case.tables.plant import OperatingPoint
-from cyclonelab.case.tables.settings import plain_key
-from cyclonelab.io.fields import reason_for, toml_line
+from cyclonelab.case.tables.settings import SEVERAL_MEANINGS, meanings_of, plain_key
+from cyclonelab.io import units
+from cyclonelab.io.fields import cause_of, toml_line
+from cyclonelab.io.headings import readings
 
 _MAIN_TABLES = ("gas", "dust", "cyclone")
 _OTHER_TABLES = ("optimize", "size", "emission", "cost", "fan")
 # A pressure or a diameter in one of these is its own, and no stray key of the gas or the cyclone.
 _WITH_OWN_QUANTITIES = (FanTable, DuctTable, FilterTable, OperatingPoint)
-_UNITS_IN_KEYS = {unit.lower(): unit for unit in ("C", "F", "K", "Pa", "kPa", "Nm3/h", "mg/Nm3")}
-_UNITS_IN_KEYS |= {"m3h": "m3/h", "m3s": "m3/s", "kgm3": "kg/m3", "gm3": "g/m3", "ms": "m/s"}
-_UNITS_IN_KEYS |= {"percent": "%", "pct": "%"}
+# One letter turns a formula, or a name such as propene or methanol, into another substance's.
+_ANOTHER_GAS = re.compile(r"\d|^\w{1,3}$|(ol|[aeyio]ne|ide|ic|ous|gas|ium)\b")
 
 
 class Meant(NamedTuple):
@@ -51,19 +53,6 @@ def accepts(model: Model, name: str, value: Any) -> bool:
     return True
 
 
-def is_slip(typed: str, name: str) -> bool:
-    """Return whether a key is a misspelt or shortened name, and not another thing's.
-
-    >>> is_slip("inlet_hight", "inlet_height"), is_slip("cone_angle", "vane_angle")
-    (True, False)
-    """
-    own, words = typed[:100].split("_"), name.split("_")
-    if len(own) == len(words):
-        pairs = zip(own, words, strict=True)
-        return all(b.startswith(a) or SequenceMatcher(None, a, b).ratio() >= 0.7 for a, b in pairs)
-    return set(own) < set(words) or SequenceMatcher(None, typed[:100], name).ratio() >= 0.9
-
-
 def restated(model: Model, typed: str, value: Any) -> tuple[str, Any]:
     """Return an unknown key and its value, with whatever the key says of the value moved to it."""
     name, value = _without_unit(model, typed, value)
@@ -74,25 +63,32 @@ def restated(model: Model, typed: str, value: Any) -> tuple[str, Any]:
         return ranged, span if accepts(model, ranged, span) else {}  # then the example is offered
     if plain_key(name) in MOISTURE and "humidity" in model.model_fields and str(value)[-1:] == "%":
         return name, f"{value} by volume"
+    is_of_a_basis = re.search(r"(normal|standard|mass|molar).*flow", plain_key(name))
+    if is_of_a_basis and not _states_a_basis(value):
+        return name, {}  # as a flow, the same number would be an actual volume
     with suppress(TypeError):
         if "fraction" in str(name) and isinstance(value, list) and max(value, default=2) <= 1:
             return name, [100 * share for share in value]
     return name, value
 
 
+def _states_a_basis(flow: Any) -> bool:
+    with suppress(ValueError):
+        amount = units.parse_amount(flow, units.FLOW)
+        return bool(amount.form or amount.reference)
+    return False
+
+
 def _without_unit(model: Model, typed: str, value: Any) -> tuple[str, Any]:
     """Move the unit from a key such as `flow_m3_h` to its number, which would else count as SI."""
-    words = re.findall(r"[^\s_()\[\]-]+", str(typed)[:100])
     numbers = value if isinstance(value, list) else [value]
     if not all(type(number) in (int, float) for number in numbers):
         return typed, value
-    for count in range(len(words) - 1, 0, -1):
-        name, unit = "_".join(words[:count]), "/".join(w for w in words[count:] if w != "per")
-        unit = _UNITS_IN_KEYS.get(unit.lower(), unit)
+    for name, unit, _ in readings(str(typed).replace("-", "_")):
         each = [f"{number} {unit}" for number in numbers]
         stated = each if isinstance(value, list) else each[0]
         whole = re.sub(rf"^(min|max)_(?={'|'.join(RANGES)})", "", name)
-        if any(accepts(m.model, m.name, stated) for m in meanings(model, whole, stated)):
+        if unit and any(accepts(m.model, m.name, stated) for m in meanings(model, whole, stated)):
             return name, stated
     return typed, value
 
@@ -100,7 +96,7 @@ def _without_unit(model: Model, typed: str, value: Any) -> tuple[str, Any]:
 def meanings(model: Model, typed: str, value: Any) -> list[Meant]:
     """Return what an unknown key may stand for: in its own table if it can, else in others."""
     name = plain_key(typed)
-    listed = MEANINGS.get(typed) or MEANINGS.get(name, {})
+    listed = MEANINGS.get(name) or SEVERAL_MEANINGS.get(typed) or SEVERAL_MEANINGS.get(name, {})
     if here := [
         Meant("", model, *item) for item in listed.items() if item[0] in model.model_fields
     ]:
@@ -108,8 +104,8 @@ def meanings(model: Model, typed: str, value: Any) -> list[Meant]:
     if (proper := proper_key(model, name)) in model.model_fields:
         return [Meant("", model, proper)]
     spellings = {key: key for key in model.model_fields} | synonyms(model)
-    close = dict.fromkeys(spellings[n] for n in nearest(name, spellings) if is_slip(name, n))
-    near = [Meant("", model, each) for each in close if each in model.model_fields]
+    close = {spellings[n]: words for n, words in meanings_of(name, spellings).items()}
+    near = [Meant("", model, *item) for item in close.items() if item[0] in model.model_fields]
     if model is Tables and isinstance(value, dict):
         return near
     fitting = [each for each in near if values_for(model, each.name, value)]
@@ -139,35 +135,65 @@ def values_for(model: Model, name: str, value: Any) -> list[tuple[Any, str]]:
         validate(model, name, value)
     except ValidationError as invalid:
         error = invalid.errors()[0]
-        cause = error.get("ctx", {}).get("error")
+        cause = cause_of(error)
         if isinstance(cause, UnknownNameError) and cause.name == value:
-            return list(cause.meanings.items())
-        each = likely(value, reason_for(error))
-        return [(item, "") for item in each if accepts(model, name, item)]
+            return list(names_for(cause).items())
+        return [(item, "") for item in likely(value, cause) if accepts(model, name, item)]
     return [(value, "")]
 
 
-def likely(value: Any, reason: str) -> list[Any]:
-    """Return what a wrong value may mean: itself without quotes, or with a unit from `reason`."""
-    if "lower value first" in reason:
+def names_for(error: UnknownNameError) -> dict[str, str]:
+    """Return what an unknown name may mean. One that is merely spelt alike names another thing."""
+    typed = loosely(error.name)[:100]
+    if error.what == "gas" and _ANOTHER_GAS.search(typed):
+        return {new: "" for new in error.known if loosely(new) == typed.replace("0", "o")}  # "C02"
+    if error.what == "family":  # its words describe a shape, and do not show that it is meant
+        each = error.meanings.items()
+        return {new: words for new, words in each if _has_a_word_of(typed, f"{new} {words}")}
+    if error.meanings and list(error.meanings) != nearest(error.name, error.known):
+        return dict(error.meanings)  # these are known meanings
+    if error.what in ("model", "objective"):
+        return {n: "" for n in error.meanings or error.known if _has_a_word_of(typed, n)}
+    return {new: words for new, words in error.meanings.items() if _may_be(typed, new, words)}
+
+
+def _may_be(typed: str, name: str, words: str) -> bool:
+    return bool(words) or is_slip(typed, name) or loosely(name) in typed.split()
+
+
+def _has_a_word_of(typed: str, name: str) -> bool:
+    """Return whether a text has a word of a name, perhaps misspelt, and no other number."""
+    numbers = re.findall(r"\d", typed)
+    words = product(typed.split(), loosely(name).split())
+    agree = not numbers or numbers == re.findall(r"\d", name)[: len(numbers)]
+    return agree and any(is_slip(own, word) for own, word in words)
+
+
+def likely(value: Any, cause: InputError) -> list[Any]:
+    """Return what a wrong value may mean: itself without quotes, or what its error offers."""
+    if cause.code == "reversed":
         return [value[::-1]]
+    if cause.code == "wrong-type":
+        return [] if repr(plain := unquoted(value)) == repr(value) else [plain]
+    if cause.code == "no-unit" and cause.offers and isinstance(value, list):
+        unit = cause.offers[0].partition(" ")[2]  # one unit for all, whichever number lacks it
+        return [[x if isinstance(x, str) else f"{x} {unit}" for x in value]]
+    return [] if isinstance(value, list | dict) else list(cause.offers)
+
+
+def unquoted(value: Any) -> Any:
+    """Return a value as TOML reads it without its quotes, and a whole number without its point."""
     if isinstance(value, list) and len(value) <= 50:
-        if unit := re.search(r'Did you mean "\S+ ([^"]+)"', reason):
-            return [[x if isinstance(x, str) else f"{x} {unit[1]}" for x in value]]
-        mended = [(likely(x, reason) or [x])[0] for x in value]
-        return [mended] if "without quotes" in reason and mended != value else []
-    if isinstance(value, float) and "whole number" in reason:
-        return [int(value)] if value.is_integer() else []
-    if isinstance(value, str) and re.search("without quotes|a list", reason) and len(value) < 40:
+        return [unquoted(item) for item in value]
+    if isinstance(value, str) and len(value) < 40:
+        is_decimal = re.fullmatch(r"\d+,\d\d?", value)  # in "1,200", the comma may mark thousands
         with suppress(ValueError):
-            return [tomllib.loads(f"value = {value.replace(',', '.')}")["value"]]
-    if "such as" in reason or not isinstance(value, str | int | float):
-        return []
-    return [text for text in re.findall(r'"(-?\d[^"]*)"', reason) if text != value]
+            return tomllib.loads(f"x = {value.replace(',', '.') if is_decimal else value}")["x"]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def lines_for(meant: Meant, value: Any) -> tuple[list[str], Any]:
-    """Return the lines that put a value under another key, and the value of the first."""
+def lines_for(meant: Meant, value: Any) -> tuple[list[str], list[Any]]:
+    """Return the lines that put a value under another key, and the values that may be meant."""
     fitting = values_for(meant.model, meant.name, value)
     each = fitting or [(example(meant.model, meant.name), "with your own value")]
     lines = []
@@ -176,21 +202,8 @@ def lines_for(meant: Meant, value: Any) -> tuple[list[str], Any]:
         line = f"`{line}`" if len(line) < 200 else f"{meant.name} as its name"
         words = ", ".join(filter(None, (meant.words, words)))
         lines.append(line + (meant.table and f" under [{meant.table}]") + (words and f" ({words})"))
-    return lines, each[0][0]
-
-
-def offering(text: str, name: str, values: list[Any], is_example: bool = False) -> str:
-    if not values:
-        return text
-    lines = " or ".join(f"`{toml_line(name, value)}`" for value in values)
-    stop = "" if text.endswith((".", "?")) else "."
-    return f"{text}{stop} Write {lines}{', for example' if is_example else ''}."
+    return lines, [item for item, _ in fitting]
 
 
 def with_lines(table: dict[str, Any]) -> str:
     return f"with {' and '.join(f'`{toml_line(*pair)}`' for pair in table.items())}, for example"
-
-
-def without_list(error: UnknownNameError) -> str:
-    """Return an error's text, with the list of all names only if none is close."""
-    return str(error).partition(" Choose from: ")[0] if error.meanings else str(error)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import cache
 
-from caution.meanings import SEVERAL_MEANINGS
 from cyclonelab.case.proofreading.known_keys import Model
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.tables.cost import CostTable
@@ -70,36 +69,27 @@ def synonyms(model: Model) -> dict[str, str]:
 
 
 MOISTURE = ("moisture", "water", "water_content")
-_MEANS = ("size", "particle_size", "particle_diameter", "mean_size", "mean_diameter")
 _SHARES = {"mass_percent": "each class's own share", "cumulative": "the share below each size"}
 _DROPS = {"max_pressure_drop": "a limit", "pressure_drop": "a target"}
-# These are never taken, but each of their meanings is offered, in whichever table it belongs.
+# Beside those of the settings, these are never taken, but
+# each of their meanings is offered, in whichever table it belongs.
 MEANINGS: dict[str, dict[str, str]] = {
-    **SEVERAL_MEANINGS,
     **dict.fromkeys(("dp", "pressure_loss", "pressure_drop"), _DROPS),
     "efficiency": {"min_efficiency": "a limit", "efficiency": "a target"},
     **{
         name: {"min_efficiency": "a limit"} for name in ("target_efficiency", "required_efficiency")
     },
     **{name: {"family": ""} for name in ("shape", "design", "model")},
+    **{
+        f"{basis}_flow": {"flow": "with a unit such as Nm3/h, scfm or kmol/h"}
+        for basis in ("normal", "standard", "molar")
+    },
+    "mmad": {"median": "with `aerodynamic = true`"},
     "type": {"family": "", "name": ""},
     "geometry": {"family": "", "cyclone": ""},
     **{name: {"optimize": ""} for name in ("limits", "constraints")},
     **{name: {"gas": ""} for name in ("air", "fluid")},
     **{name: {"curve": ""} for name in ("flow", "pressure", "static_pressure")},
     **dict.fromkeys(("fractions", "mass_fractions", "mass_fraction", "percent"), _SHARES),
-    **{name: {"inlet_velocity": ""} for name in ("velocity", "speed")},
-    **{name: {"median": "the mass median"} for name in _MEANS},
-    **{name: {"gsd": "the geometric standard deviation"} for name in ("sigma", "spread", "std")},
     **{name: {"humidity": "or in % RH, if it is relative"} for name in MOISTURE},
-    "mass_flow": {"flow": "of the gas", "loading": "of the dust"},
-    "d50": {"median": "of the dust", "cut_size": "of the cyclone"},
-    "d": {"diameter": ""},
-    "a": {"inlet_height": ""},
-    "b": {"inlet_width": ""},
-    "B": {"dust_outlet_diameter": "Stairmand's B", "inlet_width": "Lapple's B"},
-    "h": {"barrel_height": ""},
-    "H": {"total_height": "Stairmand's H", "inlet_height": "Lapple's H"},
-    "de": {"finder_diameter": ""},
-    "s": {"finder_length": ""},
 }

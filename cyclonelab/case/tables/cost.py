@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from caution import Caution
+from caution import Caution, assumption
 from cyclonelab.io import units
 from cyclonelab.io.fields import Positive, Reader, Table, key, quantity
 from physics.plant.cost import Prices
@@ -66,7 +66,7 @@ class CostTable(Table):
             self.interest,
         )
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Caution]:
         assumed = {
             "hours": "8000 hours a year",
             "thickness": "3 mm plate",
@@ -76,7 +76,7 @@ class CostTable(Table):
         }
         found = [words for key, words in assumed.items() if key not in self.model_fields_set]
         text = f"The cost uses these default assumptions: {', '.join(found)}."
-        return [text] if found else []
+        return [assumption("cost-defaults", text)] if found else []
 
     def cautions(self) -> list[Caution]:
         return [

@@ -1,13 +1,17 @@
 """The [cyclone] table."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, create_model
 
-from caution.names import choose, loosely, unknown
+from caution import Caution, assumption
+from caution.errors import Fault, InputError, refusal
+from caution.names import is_slip, loosely, unknown
+from cyclonelab.case.tables.settings import unknown_setting
 from cyclonelab.io.fields import (
     Angle,
     Count,
@@ -18,20 +22,15 @@ from cyclonelab.io.fields import (
     Reader,
     Table,
     Thickness,
+    Velocity,
     key,
     keyed_by,
     one_of,
     toml_line,
 )
 from physics.arrays import Values
-from physics.cyclone.families import (
-    ANY_DIMENSIONS,
-    FAMILIES,
-    INLETS,
-    TEXTBOOK_NAMES,
-    Inlet,
-    family_named,
-)
+from physics.cyclone.dimensions import ANY_DIMENSIONS, INLETS, Inlet
+from physics.cyclone.families import FAMILIES, TEXTBOOK_NAMES, family_named
 from physics.cyclone.geometry import (
     STEEL_ROUGHNESS,
     VANE_CONSTRICTIONS,
@@ -43,21 +42,60 @@ from physics.cyclone.geometry import (
 from physics.faults import problems
 from physics.stages import Cyclones, Line
 
-NO_DIAMETER = '[cyclone] diameter is missing; add `diameter = "1 m"`, for example'
-_INLETS = {name: name for name in INLETS} | {
+NO_DIAMETER = Fault(
+    "missing",
+    'diameter is missing; add `diameter = "1 m"`, for example',
+    ("cyclone", "diameter"),
+    heading="[cyclone]",
+)
+_INLETS: dict[str, Inlet] = {name: name for name in INLETS} | {
     "volute": "scroll",
+    "wrap-around": "scroll",
+    "half-volute": "half-scroll",
     "rectangular": "slot",
     "circular": "round",
 }
+# What a word in any other name points to. The first that fits decides.
+_INLET_WORDS = {
+    "helic|helix|radial": {},  # none of ours
+    "double|dual|twin|two|multi": {},  # nor are several inlets
+    "half|semi|partial|180": {"half-scroll": "half of the inlet lies outside the barrel"},
+    "scroll|volut|wrap|spiral|snail": {"scroll": "the whole inlet lies outside the barrel"},
+    "axial|vane|swirl": {"axial": "with guide vanes"},
+    r"\bround|circ|pipe|tub|cylind": {"round": "a pipe"},
+    "rect|square|slot|slit": {"slot": "rectangular"},
+    "tangent|side|standard": {"slot": "rectangular", "round": "a pipe"},
+}
 
 
-def _inlet(name: object) -> str:
-    if loosely(name) == "tangential":
-        raise unknown("inlet", name, INLETS, {"slot": "rectangular", "round": "a pipe"})
-    return _INLETS[choose("inlet", name, _INLETS)]
+def _inlet(name: object) -> Inlet:
+    typed = loosely(name)
+    for known, inlet in _INLETS.items():
+        if loosely(known).replace(" ", "") == typed.removesuffix(" inlet").replace(" ", ""):
+            return inlet
+    slips: dict[str, str] = {
+        inlet: "" for known, inlet in _INLETS.items() if typed and is_slip(typed, known)
+    }
+    by_word = (meant for words, meant in _INLET_WORDS.items() if re.search(words, typed))
+    raise unknown("inlet", name, INLETS, next(by_word, slips))
 
 
-class CycloneTable(Table):
+def _fault(name: str, code: str, reason: str) -> InputError:
+    return refusal(Fault(code, reason, ("cyclone", name), heading="[cyclone]"))
+
+
+if TYPE_CHECKING:
+    _Dimensions = Table
+else:
+    # A bare number may be larger for a dimension that usually exceeds the diameter.
+    _KEYS = {
+        name: ((Height if d.usual_ratios[0] >= 1 else Length) | None, key(d.description, d.example))
+        for name, d in ANY_DIMENSIONS.items()
+    }
+    _Dimensions = create_model("_Dimensions", __base__=Table, **_KEYS)
+
+
+class CycloneTable(_Dimensions):
     family: (
         Annotated[str, Reader(family_named, lambda: {"enum": [*FAMILIES, *TEXTBOOK_NAMES]})] | None
     ) = key("A standard family, which sets the proportions.", "stairmand-he")
@@ -66,9 +104,9 @@ class CycloneTable(Table):
     inlet: Annotated[Inlet, Reader(_inlet, lambda: {"enum": list(_INLETS)})] | None = key(
         "The kind of inlet; by default the family's.", "slot"
     )
-    inlet_height: Length | None = key("The inlet's height, a.", "500 mm")
-    inlet_width: Length | None = key("The inlet's width, b.", "200 mm")
-    inlet_diameter: Length | None = key("The diameter of a round inlet.", "300 mm")
+    inlet_velocity: Velocity | None = key(
+        "The gas's mean velocity in the inlet, in place of [gas] flow.", "15 m/s"
+    )
     scroll_angle: Angle | None = key("How far a scroll wraps the barrel, in degrees.", "180 deg")
     vanes: Annotated[Count, Field(le=200)] | None = key("The number of an axial cell's vanes.", 8)
     vane_angle: Angle | None = key(
@@ -78,30 +116,19 @@ class CycloneTable(Table):
     vane_shape: Annotated[str, one_of("vane shape", VANE_CONSTRICTIONS)] | None = key(
         "The form of the vanes.", "straight"
     )
-    finder_diameter: Length | None = key(
-        "The diameter of the gas outlet, or vortex finder, De.", "500 mm"
-    )
-    finder_length: Length | None = key(
-        "How far the vortex finder reaches below the roof, S.", "500 mm"
-    )
-    barrel_height: Height | None = key("The height of the cylinder alone, h.", "1500 mm")
-    total_height: Height | None = key("The height of barrel and cone together, H.", "4 m")
-    dust_outlet_diameter: Length | None = key(
-        "The diameter of the dust outlet at the cone's tip, B.", "375 mm"
-    )
     finder_wall: Thickness = key("The thickness of the vortex finder's wall.", "2 mm", 0.0)
     turns: Annotated[Positive, Field(le=100)] | None = key("The number of turns of the vortex.", 2)
     wall_roughness: Thickness = key(
         "The wall roughness, which the muschelknautz model uses.", "0.046 mm", STEEL_ROUGHNESS
     )
-    ratios: Annotated[dict[str, Ratio], keyed_by("dimension", ANY_DIMENSIONS)] = key(
-        "Dimensions as ratios to the diameter.", {"finder_diameter": 0.5}, {}
+    ratios: Annotated[dict[str, Ratio], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)] = (
+        key("Dimensions as ratios to the diameter.", {"finder_diameter": 0.5}, {})
     )
 
     def shape(self) -> Shape:
         lengths = {name: getattr(self, name) for name in self.given(*ANY_DIMENSIONS)}
         if twice := [name for name in lengths if name in self.ratios]:
-            raise ValueError(f"[cyclone] {twice[0]} is both a length and a ratio; keep one")
+            raise _fault(twice[0], "conflict", f"{twice[0]} is both a length and a ratio; keep one")
         inlet = self.inlet or ("round" if "inlet_diameter" in {*lengths, *self.ratios} else None)
         inlet = inlet or ("axial" if self.vanes else None)
         shape = Shape(
@@ -123,12 +150,16 @@ class CycloneTable(Table):
         if not self.given("vanes", "vane_angle", "vane_thickness", "vane_shape"):
             return None
         if self.vanes is None or self.vane_angle is None:
-            raise ValueError(
-                '[cyclone] give both vanes and vane_angle: `vanes = 8` and `vane_angle = "25 deg"`'
+            raise _fault(
+                "vanes",
+                "missing",
+                'give both vanes and vane_angle: `vanes = 8` and `vane_angle = "25 deg"`',
             )
         if not 5 <= round(np.degrees(self.vane_angle), 6) <= 60:
-            raise ValueError(
-                "[cyclone] vane_angle is measured from the plane of the roof; give 5 to 60 degrees"
+            raise _fault(
+                "vane_angle",
+                "out-of-range",
+                "vane_angle is measured from the plane of the roof; give 5 to 60 degrees",
             )
         return Vanes(
             self.vanes, self.vane_angle, self.vane_thickness or 0.0, self.vane_shape or "straight"
@@ -136,23 +167,29 @@ class CycloneTable(Table):
 
     def _require_fitting_inlet(self, inlet: Inlet) -> None:
         if inlet == "axial" and self.turns is None and not self.vanes:
-            raise ValueError(
-                "[cyclone] turns is missing. An axial cell needs its vanes, as in `vanes = 8` and "
-                '`vane_angle = "25 deg"`, or else the number of vortex turns, as in `turns = 2`'
+            raise _fault(
+                "turns",
+                "missing",
+                "turns is missing. An axial cell needs its vanes, as in `vanes = 8` and "
+                '`vane_angle = "25 deg"`, or else the number of vortex turns, as in `turns = 2`',
             )
         if inlet != "axial" and self.family and FAMILIES[self.family].inlet == "axial":
-            raise ValueError(f"[cyclone] {self.family} has an axial inlet; remove the key inlet")
+            raise _fault(
+                "inlet", "conflict", f"{self.family} has an axial inlet; remove the key inlet"
+            )
         if inlet != "axial" and self.vanes:
-            raise ValueError('[cyclone] vanes apply only to inlet = "axial"')
+            raise _fault("vanes", "conflict", 'vanes apply only to inlet = "axial"')
         if self.scroll_angle is not None and inlet not in WRAP_ANGLES:
-            raise ValueError(
-                '[cyclone] scroll_angle applies only to inlet = "scroll" or "half-scroll"'
+            raise _fault(
+                "scroll_angle",
+                "conflict",
+                'scroll_angle applies only to inlet = "scroll" or "half-scroll"',
             )
         if (
             self.scroll_angle is not None
             and not 30 <= round(np.degrees(self.scroll_angle), 6) <= 360
         ):
-            raise ValueError("[cyclone] scroll_angle: give 30 to 360 degrees")
+            raise _fault("scroll_angle", "out-of-range", "scroll_angle: give 30 to 360 degrees")
 
     def stage(self, settings: Mapping[str, Values]) -> Cyclones:
         """Return the cyclones with some settings changed; a new diameter scales the ratios."""
@@ -162,30 +199,32 @@ class CycloneTable(Table):
         shape = replace(self.shape().changed(ratios, lengths), **cell)
         require_dimensions(shape, settings, "cannot vary")
         if (diameter := settings.get("diameter", self.diameter)) is None:
-            raise ValueError(NO_DIAMETER)
+            raise refusal(NO_DIAMETER)
         require_complete(shape)
         return Cyclones(shape.at(diameter), settings.get("count", self.count or 1))
 
-    def notes(self) -> list[str]:
-        notes = self._inlet_notes() + self._unused_keys()
-        if self.family and (doubt := FAMILIES[self.family].doubt):
-            notes.append(f"Of the family {self.family}, {doubt}.")
-        return notes
-
-    def _inlet_notes(self) -> list[str]:
+    def notes(self) -> Iterator[Caution]:
         inlet = self.shape().inlet_type
         if inlet == "axial" and "finder_wall" not in self.model_fields_set:
-            return ["No finder_wall is given, so the vortex finder is taken to have no thickness."]
+            text = "No finder_wall is given, so the vortex finder is taken to have no thickness."
+            yield assumption("no-finder-wall", text)
         if inlet in WRAP_ANGLES and self.scroll_angle is None:
-            return [f"No scroll_angle is given, so {np.degrees(WRAP_ANGLES[inlet]):g}° is assumed."]
+            text = f"No scroll_angle is given, so {np.degrees(WRAP_ANGLES[inlet]):g}° is assumed."
+            yield assumption("no-scroll-angle", text)
         if inlet == "round":
-            return ["The round inlet is rated as a square slot of the same area."]
-        return []
-
-    def _unused_keys(self) -> list[str]:
+            text = "The round inlet is rated as a square slot of the same area."
+            yield assumption("round-inlet", text)
         if self.vanes and self.turns is not None:
-            return ["The models consensus and vdi take the swirl from the vanes, and ignore turns."]
-        return []
+            text = "The models consensus and vdi take the swirl from the vanes, and ignore turns."
+            yield assumption("turns-unused", text)
+        if self.family and (doubt := FAMILIES[self.family].doubt):
+            yield assumption("family-in-doubt", f"Of the family {self.family}, {doubt}.")
+        if self.inlet_velocity:
+            text = (
+                "The flow follows from the inlet velocity in the cyclone as stated. Where "
+                "dimensions vary, it is this flow that stays the same."
+            )
+            yield assumption("flow-by-velocity", text)
 
 
 def require_dimensions(shape: Shape, names: Iterable[str], table: str) -> None:
@@ -195,9 +234,10 @@ def require_dimensions(shape: Shape, names: Iterable[str], table: str) -> None:
         "round": "a round inlet has only an inlet_diameter",
     }
     for name in names:
-        if name.removesuffix("_ratio") in set(ANY_DIMENSIONS) - set(shape.dimensions):
+        record = ANY_DIMENSIONS.get(name.removesuffix("_ratio"))
+        if record and shape.inlet_type not in record.inlets:
             reason = reasons.get(shape.inlet_type, 'it applies only to inlet = "round"')
-            raise ValueError(f"{table} {name}: {reason}")
+            raise refusal(Fault("conflict", f"{name}: {reason}", heading=table))
 
 
 def require_complete(shape: Shape) -> None:
@@ -205,8 +245,8 @@ def require_complete(shape: Shape) -> None:
     missing = [name for name in shape.dimensions if name not in given]
     if missing and not shape.family:
         family = toml_line("family", usual_family(shape))
-        raise ValueError(
-            f"[cyclone] needs a family, as in `{family}`, or else {', '.join(missing)}"
+        raise _fault(
+            "family", "missing", f"needs a family, as in `{family}`, or else {', '.join(missing)}"
         )
 
 
@@ -216,4 +256,5 @@ def usual_family(shape: Shape) -> str:
 
 def require_buildable(geometry: Geometry) -> None:
     if fault := problems(Line((Cyclones(geometry),)))[0]:
-        raise ValueError(f"[cyclone] is an impossible geometry: it {fault}")
+        text = f"is an impossible geometry: it {fault}"
+        raise refusal(Fault("impossible-geometry", text, ("cyclone",), heading="[cyclone]"))

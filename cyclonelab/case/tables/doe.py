@@ -8,9 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 import doe
 from caution.names import quoted
-from cyclonelab.case.tables.settings import SETTINGS, with_stages
+from cyclonelab.case.tables.settings import SETTINGS, rivals, unknown_setting, with_stages
 from cyclonelab.io import units
-from cyclonelab.io.errors import about
+from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.fields import (
     AnyNumberOf,
     Count,
@@ -23,7 +23,7 @@ from cyclonelab.io.fields import (
     one_of,
 )
 from physics.arrays import Values
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.quantities import Quantity
 from physics.stages import Line
 
@@ -57,12 +57,16 @@ def _star(star: Any) -> Any:
 
 class DoeTable(Table):
     factors: Annotated[
-        dict[str, Any], keyed_by("factor", with_stages(SETTINGS)), BeforeValidator(_names_as_table)
+        dict[str, Any],
+        keyed_by("factor", with_stages(SETTINGS), unknown_setting),
+        BeforeValidator(_names_as_table),
     ] = Field(
         default={},
         description="What to vary: a list of names, or a table of ranges, levels or spreads.",
     )
-    ratios: Annotated[dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS)] = Field(
+    ratios: Annotated[
+        dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)
+    ] = Field(
         default={},
         description="Dimensions to vary as ratios to the diameter, each with its range or levels.",
     )
@@ -154,11 +158,9 @@ class DoeTable(Table):
         usual = _ROUND_FACTORS if "inlet_diameter" in own else usual
         usual = usual if "diameter" in own else _FILTER_FACTORS
         given = given or _names_as_table(list(usual))
-        rivals = [("flow", "inlet_velocity"), ("face_velocity", "filter_area")]
-        rivals += [(name, f"{name}_ratio") for name in ANY_DIMENSIONS]
-        for first, second in rivals:
-            if first in given and second in given:
-                raise ValueError(f"[doe] {first} and {second} are not independent; vary only one")
+        for first, second in rivals(given):
+            text = f"[doe] {first} and {second} are not independent; vary only one"
+            raise InputError(text, "conflict")
         levels = {}
         for name, value in given.items():
             with about(f"[doe.factors] {name}" + ("" if value is None else f" = {quoted(value)}")):
@@ -178,6 +180,6 @@ class DoeTable(Table):
             values = [float(own[name]) * (1 - spread), float(own[name]) * (1 + spread)]
         if base == "count" and any(count != round(count) for count in values):
             raise ValueError("give whole numbers, as in count = [1, 3]")
-        if name == "gsd" and min(values, default=2) <= 1:
-            raise ValueError("must stay above 1")
+        if name == "gsd" and min(values, default=2) < 1:
+            raise ValueError("must stay at 1 or above")
         return values

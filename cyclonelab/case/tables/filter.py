@@ -6,10 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from caution.errors import InputError
 from cyclonelab.case.tables.settings import OF_FILTER
 from cyclonelab.io import units
 from cyclonelab.io.fields import Fraction, ParticleSize, Span, Table, key, quantity
-from optimize.space import Range
 from physics.arrays import Values
 from physics.fiber.filter import Filter
 
@@ -34,7 +34,9 @@ class FilterTable(Table):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if len(self.given("face_velocity", "area")) != 1:
-            raise ValueError("give either face_velocity or area")
+            raise InputError(
+                "give either face_velocity or area", "conflict" if self.area else "missing"
+            )
         require_packing(self.packing)
         return self
 
@@ -70,11 +72,13 @@ class FilterRanges(Table):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if self.face_velocity and self.area:
-            raise ValueError("face_velocity and area determine each other; give only one")
+            raise InputError(
+                "face_velocity and area determine each other; give only one", "conflict"
+            )
         require_packing(self.packing[1] if self.packing else 0)
         return self
 
-    def ranges(self, flow: float) -> dict[str, Range]:
+    def ranges(self, flow: float) -> dict[str, tuple[float, float]]:
         """Return ranges for the fields of `Filter`."""
         spans = {name: span for name, span in self if span}
         if velocities := spans.pop("face_velocity", None):

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from caution import Caution
+from caution import Caution, assumption
+from caution.errors import Fault, refuse
 from cyclonelab.case.tables.humidity import Humidity
 from cyclonelab.io import units
 from cyclonelab.io.fields import (
@@ -20,7 +21,6 @@ from cyclonelab.io.fields import (
     Temperature,
     key,
     quantity,
-    refuse,
 )
 from physics.arrays import Values
 from physics.gas import (
@@ -84,24 +84,29 @@ class GasTable(Table):
         refuse(self._faults())
         return self
 
-    def _faults(self) -> Iterator[str]:
+    def _faults(self) -> Iterator[Fault]:
         for pair in (
             ("name", "composition"),
             ("pressure", "altitude"),
             ("density", "compressibility"),
         ):
             if len(self.given(*pair)) == 2:
-                yield f"give {' or '.join(pair)}, not both"
+                yield Fault("conflict", f"give {' or '.join(pair)}, not both", pair[:1])
         named = self.given("name", "composition")
         if len(self.given("density", "viscosity")) < 2 or self.humidity:
             if not named:
-                yield 'add `name = "air"`, a composition, or density and viscosity'
+                text = 'add `name = "air"`, a composition, or density and viscosity'
+                yield Fault("missing", text, ("name",))
             if self.temperature is None:
-                yield 'temperature is missing; add `temperature = "20 C"`, for example'
+                text = 'temperature is missing; add `temperature = "20 C"`, for example'
+                yield Fault("missing", text, ("temperature",))
         if self.humidity and (self.name == "water" or "water" in (self.composition or {})):
-            yield "the gas already contains water; remove humidity"
+            yield Fault(
+                "conflict", "the gas already contains water; remove humidity", ("humidity",)
+            )
         elif self.humidity and named and self.temperature:
-            yield from self.humidity.faults(**self.conditions)
+            for text in self.humidity.faults(**self.conditions):
+                yield Fault("ambiguous", text, ("humidity",))
 
     @property
     def mole_fractions(self) -> dict[str, float]:
@@ -146,18 +151,20 @@ class GasTable(Table):
         moisture = fractions.get("water", 0.0)
         return Gas(density, viscosity, temperature, pressure, real, moisture)
 
-    def notes(self) -> list[str]:
-        notes = []
-        if not self.given("pressure", "altitude") and self.density is None:
-            notes.append("No pressure or altitude is given, so 1 atm is assumed.")
+    def notes(self) -> Iterator[Caution]:
+        reference = self.flow.reference if self.flow else None
+        if not self.given("pressure", "altitude") and (self.density is None or reference):
+            yield assumption(
+                "no-pressure", "No pressure or altitude is given, so 1 atm is assumed."
+            )
         if self.pressure and self.pressure.gauge:
-            notes.append("The gauge pressure is taken relative to 1 atm.")
+            yield assumption("gauge-pressure", "The gauge pressure is taken relative to 1 atm.")
         if self.humidity:
             water = 100 * self.mole_fractions.get("water", 0.0)
-            notes.append(f"The humidity gives {water:.3g} % of water vapour by volume.")
-        if self.flow and self.flow.reference:
-            notes.append(f"The flow is converted from {self.flow.reference.name}.")
-        return notes
+            text = f"The humidity gives {water:.3g} % of water vapour by volume."
+            yield assumption("humidity", text)
+        if reference:
+            yield assumption("flow-converted", f"The flow is converted from {reference.name}.")
 
     def cautions(self, gas: Gas) -> list[Caution]:
         """Return the doubts about the gas at some conditions, or at a batch of them."""

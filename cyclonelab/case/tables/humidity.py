@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from caution.errors import InputError
 from cyclonelab.io import units
 from physics.gas import SPECIES, saturation_pressure
 
@@ -32,10 +33,9 @@ class Humidity:
                 return cls(number / 100, form)
         if not unit and 0 <= number <= 100:
             percent, mass = (100 * number, "kg/kg") if number <= 1 else (number, "g/kg")
-            raise ValueError(
-                f'a bare number may be relative, "{percent:g} % RH", or per mass of dry gas, '
-                f'"{number:g} {mass}"'
-            )
+            offers = f"{percent:g} % RH", f"{number:g} {mass}"
+            text = 'a bare number may be relative, "{}", or per mass of dry gas, "{}"'
+            raise InputError(text.format(*offers), "ambiguous", offers)
         unit = re.sub(r"[ _]?\(?(of )?(dry ?(air|gas)?|da)\)?$", "", unit)
         if not re.fullmatch(r"(g|kg|lb|gr|grains?) ?/ ?(kg|lb)", unit) or not 0 <= number < 1e5:
             raise ValueError("give it in % RH, in % by volume, or in g/kg of dry gas")

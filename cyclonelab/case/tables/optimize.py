@@ -10,6 +10,7 @@ from cyclonelab.case.tables.cyclone import require_dimensions, usual_family
 from cyclonelab.case.tables.emission import Permit
 from cyclonelab.case.tables.filter import FilterRanges
 from cyclonelab.case.tables.gas import volume_flow
+from cyclonelab.case.tables.settings import unknown_setting
 from cyclonelab.io.fields import (
     AnyNumberOf,
     Count,
@@ -30,9 +31,9 @@ from cyclonelab.io.fields import (
     one_of,
 )
 from optimize.constraints import RULE_SETS, Constraints
-from optimize.space import DEFAULT_RATIOS, DEFAULT_VELOCITY, CycloneSpace, Range, default_diameters
+from optimize.space import DEFAULT_VELOCITY, CycloneSpace, Range, default_diameters
 from physics.arrays import Values
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.geometry import Shape
 from physics.operation import Duty
 from physics.practice import SAMPLING_FLOW
@@ -45,15 +46,18 @@ _CHANGEABLE = ("diameter", "count", *ANY_DIMENSIONS)
 class StageRanges(Table):
     """What may vary in one stage of cyclones. Those of [optimize] hold where a stage has none."""
 
-    change: OneOrMore[Annotated[str, one_of("dimension", _CHANGEABLE)]] | None = key(
-        "In a retrofit, the dimensions that may change.", ["finder_diameter"]
+    change: OneOrMore[Annotated[str, one_of("dimension", _CHANGEABLE, unknown_setting)]] | None = (
+        key("In a retrofit, the dimensions that may change.", ["finder_diameter"])
     )
     diameter: Span[Length] | None = key("The range of the diameter.", ["0.5 m", "2 m"])
     count: Span[Count] | None = key("The range of the number in parallel.", [1, 4])
     inlet_velocity: Span[Velocity] | None = key(
         "The range of the inlet velocity.", ["10 m/s", "30 m/s"]
     )
-    ratios: Annotated[dict[str, Span[Ratio]], keyed_by("dimension", ANY_DIMENSIONS)] | None = key(
+    ratios: (
+        Annotated[dict[str, Span[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)]
+        | None
+    ) = key(
         "Ranges of ratios to the diameter; only those listed are free.",
         {"finder_diameter": [0.3, 0.75]},
     )
@@ -66,7 +70,7 @@ class StageRanges(Table):
         """Return the space around the case's own cyclone, which gives whatever is not free."""
         counts, velocities = self.count or counts, self.inlet_velocity or DEFAULT_VELOCITY
         low, high = (default_diameters(flow, counts, velocities) for flow in flows)
-        ratios = {name: DEFAULT_RATIOS[name] for name in shape.dimensions}
+        ratios = {name: ANY_DIMENSIONS[name].usual_ratios for name in shape.dimensions}
         ratios = ratios if self.ratios is None else self.ratios
         require_dimensions(shape, ratios, "[optimize.ratios]")
         ranges = {"diameter": self.diameter or (low[0], high[1]), "count": counts, **ratios}
@@ -89,7 +93,9 @@ class StageRanges(Table):
         ranges["count"] = counts if "count" in change else (float(built.count),) * 2
         for name in (name for name in lengths if name in change):
             stated = (self.ratios or {}).get(name)
-            ranges[name] = stated or _including(DEFAULT_RATIOS[name], [geometry.ratio(name)])
+            ranges[name] = stated or _including(
+                ANY_DIMENSIONS[name].usual_ratios, [geometry.ratio(name)]
+            )
         velocities = [built.under(duty).inlet_velocity for duty in duties]
         return CycloneSpace(
             space.shape.changed({}, lengths),
@@ -128,7 +134,7 @@ class OptimizeTable(StageRanges):
     filter: FilterRanges = key(
         "What may vary in the filter.",
         {"thickness": ["1 mm", "5 mm"]},
-        default_factory=FilterRanges,
+        default_factory=FilterRanges.model_construct,
     )
     designs: Annotated[Count, Field(ge=2, le=2000)] = key(
         "The number of designs on the Pareto front.", 60, 60

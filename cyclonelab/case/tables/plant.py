@@ -8,8 +8,8 @@ from pydantic import Field, field_validator
 from caution.names import quoted
 from cyclonelab.case.tables.emission import Part
 from cyclonelab.case.tables.fan import Speed
-from cyclonelab.case.tables.gas import Composition
-from cyclonelab.case.tables.settings import SETTINGS, with_stages
+from cyclonelab.case.tables.gas import Composition, volume_flow
+from cyclonelab.case.tables.settings import SETTINGS, TABLE, unknown_setting, with_stages
 from cyclonelab.io import units
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import (
@@ -26,18 +26,20 @@ from cyclonelab.io.fields import (
     quantity,
 )
 from physics.arrays import Values
-from physics.cyclone.families import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.operation import Duty
 from physics.stages import unstaged
 
 LENGTHS = ("diameter", *ANY_DIMENSIONS)
-_EXACT = ("count", "inlet_velocity", "face_velocity")  # these follow from other quantities
-_TOLERANCED = ["dimensions", *(n for n in SETTINGS if not n.endswith("_ratio") and n not in _EXACT)]
+_TOLERANCED = ["dimensions", *(n for n in SETTINGS if n != "count" and not TABLE[n].follows)]
 
 
 def _per_cent(value: object) -> float | None:
     if not str(value).strip().endswith("%"):
         return None
-    number = units.split_quantity(value, units.FRACTION)[0]
+    number, unit = units.split_quantity(value, units.FRACTION)
+    if unit.strip() != "%":  # wt% is an amount
+        return None
     if not 0 < number < 1e4:
         raise ValueError("give a positive percentage")
     return number / 100
@@ -65,21 +67,23 @@ class OperatingPoint(Table):
         return _per_cent(flow) or units.parse_amount(flow, units.FLOW)
 
 
-Tolerances = Annotated[dict[str, Any], keyed_by("quantity", with_stages(_TOLERANCED))]
+Tolerances = Annotated[
+    dict[str, Any], keyed_by("quantity", with_stages(_TOLERANCED), unknown_setting)
+]
 
 
 def half_widths(
-    tolerances: Tolerances, own: Mapping[str, Values], lengths: Sequence[str]
+    tolerances: Tolerances, own: Mapping[str, Values], lengths: Sequence[str], duty: Duty
 ) -> dict[str, float]:
     given = dict(tolerances)
     if every := given.pop("dimensions", None):
         given = dict.fromkeys(lengths, every) | given
     if missing := [name for name in given if name not in own]:
         raise ValueError(f"[tolerances] {missing[0]}: the case has no such value to vary around")
-    return {name: _half_width(name, given[name], float(own[name])) for name in given}
+    return {name: _half_width(name, given[name], float(own[name]), duty) for name in given}
 
 
-def _half_width(name: str, tolerance: object, value: float) -> float:
+def _half_width(name: str, tolerance: object, value: float, duty: Duty) -> float:
     """Return how far a quantity may stray either way, from a percentage or an amount."""
     with about(f"[tolerances] {name} = {quoted(tolerance)}"):
         kind = SETTINGS[unstaged(name)[1]]
@@ -90,8 +94,14 @@ def _half_width(name: str, tolerance: object, value: float) -> float:
             if not unit and kind.si_unit:
                 raise ValueError(f'give a percentage, or an amount with its unit: "{number:g} %"')
             # A difference, so that 10 °C is not 283 K.
-            ends = [units.convert(end, unit, kind).value if unit else end for end in (0, number)]
-            width = ends[1] - ends[0]
+            low, high = (
+                units.convert(x, unit, kind) if unit else units.Amount(x) for x in (0, number)
+            )
+            width = high.value - low.value
+            if kind is units.FLOW:
+                width = float(volume_flow(high, duty.gas))
+            elif kind is units.LOADING:
+                width = float(high.per_actual_volume(duty.gas, duty.flow))
         if not 0 < width < value - (name == "gsd"):
             raise ValueError(
                 f"must be positive and less than {value - (name == 'gsd'):.4g} {kind.si_unit}"
@@ -103,7 +113,9 @@ class RoundingTable(Table):
     step: Annotated[float, quantity(units.THICKNESS), Field(ge=1e-4)] | None = key(
         "Round dimensions to multiples of this.", "10 mm"
     )
-    stock: Annotated[dict[str, OneOrMore[Height]], keyed_by("dimension", LENGTHS)] = key(
+    stock: Annotated[
+        dict[str, OneOrMore[Height]], keyed_by("dimension", LENGTHS, unknown_setting)
+    ] = key(
         "The available stock sizes of each dimension.",
         {"finder_diameter": ["400 mm", "500 mm"]},
         {},
