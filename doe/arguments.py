@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from caution.errors import InputError
 from caution.names import unknown
 
 Names: TypeAlias = Iterable[str]  # one name may stand alone
@@ -105,17 +106,19 @@ def as_points(data: Any, factors: Names, needed: Names | None = None) -> pd.Data
     if has_names(data) or (isinstance(data, pd.DataFrame) and data.columns.empty):
         table, wanted = as_table(data), names if needed is None else list(needed)
         if missing := [name for name in wanted if name not in table]:
-            raise ValueError(
+            raise InputError(
                 f"a prediction needs a value for {', '.join(missing)}; it was given "
-                + (", ".join(map(str, table)) or "none")
+                + (", ".join(map(str, table)) or "none"),
+                "missing-factor",
             )
         return with_columns(table, wanted)
     if np.ndim(data) < 2:
         data = listed(data) if len(names) == 1 else [listed(data)]
     if np.ndim(data) > 2 or (table := pd.DataFrame(data)).shape[1] != len(names):
-        raise ValueError(
+        raise InputError(
             f"each point needs one value for each of {', '.join(names)}, but these have the shape "
-            f"{np.shape(data)}"
+            f"{np.shape(data)}",
+            "wrong-shape",
         )
     return table.set_axis(names, axis=1)
 
@@ -127,7 +130,7 @@ def numbers(table: pd.DataFrame, names: Names) -> np.ndarray:
         try:
             columns.append(table[name].to_numpy(float, na_value=np.nan))
         except (TypeError, ValueError):
-            raise ValueError(f"the column {name} must hold numbers") from None
+            raise InputError(f"the column {name} must hold numbers", "not-a-number") from None
     return np.column_stack(columns) if columns else np.empty((len(table), 0))
 
 

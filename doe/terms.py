@@ -8,6 +8,7 @@ from math import comb
 from numbers import Integral
 from typing import TypeAlias
 
+from caution.errors import InputError
 from caution.names import unknown
 
 Term: TypeAlias = tuple[tuple[str, int], ...]  # factors and their powers; () is the intercept
@@ -19,8 +20,11 @@ MAX_LEVELS = 1000  # of a category
 CURVATURE: Term = (("Curvature", 0),)
 
 
-class TooLargeError(ValueError):
+class TooLargeError(InputError):
     """A model is past a limit that keeps its time and memory in bounds."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason, "too-large")
 
 
 def label(term: Term) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from caution.errors import InputError
 from caution.names import unknown
 from doe.arguments import Names, listed, with_columns
 from doe.coding import Array
@@ -104,9 +105,10 @@ def _fold_over(factors: Sequence[Factor], made: Array, fold: Sequence[str]) -> A
             )
     mirrored = made * [-1 if factor.name in fold else 1 for factor in factors]
     if set(map(tuple, mirrored.round(6))) <= set(map(tuple, made.round(6))):
-        raise ValueError(
+        raise InputError(
             "this fold-over would only repeat runs that were made; for a fraction, name one "
-            "factor to fold, or else add star points or d-optimal runs"
+            "factor to fold, or else add star points or d-optimal runs",
+            "repeated-runs",
         )
     return np.asarray(mirrored)
 

@@ -6,6 +6,7 @@ from math import prod
 
 import numpy as np
 
+from caution.errors import InputError
 from doe.coding import Array
 from doe.design.plan import Factor, Feasible, Plan, decoded, every_combination
 
@@ -131,9 +132,10 @@ def _require_small(factors: Sequence[Factor], plan: Plan, model: str) -> None:
     """Refuse a search that would take minutes, before its grid is built."""
     sizes = [len(f.values) if f.is_listed else plan.levels or 3 for f in factors]
     if max(sizes) > _MOST_LEVELS:
-        raise ValueError(
+        raise InputError(
             f"a factor has {max(sizes):,} levels, over the limit of {_MOST_LEVELS:,} in a "
-            "d-optimal design; use fewer levels"
+            "d-optimal design; use fewer levels",
+            "too-large",
         )
     as_text = [factor.is_text or model == "factorial" for factor in factors]
     own = [size - 1 if text else 1 for size, text in zip(sizes, as_text, strict=True)]

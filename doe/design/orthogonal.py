@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 import pydoe
 
+from caution.errors import InputError
 from doe.coding import Array
 from doe.design.plan import Factor, Plan, every_combination
 
@@ -22,7 +23,9 @@ def orthogonal_array(factors: Sequence[Factor], plan: Plan) -> Array:
     """Return the array of the plan's runs, or else the smallest that holds the factors."""
     # With only the runs given, ranges take as many levels as that array has: L9 three, L25 five.
     if (plan.levels or 2) > _MOST_RUNS and not all(factor.is_listed for factor in factors):
-        raise ValueError(f"levels = {plan.levels}: over the limit of {_MOST_RUNS} in an array")
+        raise InputError(
+            f"levels = {plan.levels}: over the limit of {_MOST_RUNS} in an array", "too-large"
+        )
     counts = [plan.levels] if plan.levels else [2, 3, 4, 5] if plan.runs else [2]
     for count in counts:
         levels = [factor.levels(count) for factor in factors]

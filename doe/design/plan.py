@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from caution.errors import InputError
 from caution.names import unknown
 from doe.arguments import listed, plain
 from doe.coding import Array
@@ -68,7 +69,8 @@ class Factor:
             different = {value for value in self.values if np.isfinite(value)}
         if len(different) < max(len(self.values), 2):
             kind = "different levels" if self.is_text else "different, finite values"
-            raise ValueError(f"the factor {self.name} needs two or more {kind}")
+            note = "; letter case and outer spaces do not tell levels apart" if self.is_text else ""
+            raise ValueError(f"the factor {self.name} needs two or more {kind}{note}")
 
     @property
     def is_text(self) -> bool:
@@ -215,9 +217,10 @@ def for_factors(plan: Plan, factors: int) -> Plan:
 def limited(runs: int, plan: Plan) -> int:
     if (total := runs * plan.replicates) > plan.run_limit:
         size = f"{total:,}" if total < 10**15 else "more than 10¹⁵"
-        raise ValueError(
+        raise InputError(
             f"the design has {size} runs, over the limit of {plan.run_limit:,}; use fewer runs, "
-            "factors, levels or replicates"
+            "factors, levels or replicates",
+            "too-large",
         )
     return runs
 

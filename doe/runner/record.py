@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from caution.errors import InputError
+
 FORMAT, VERSION = "cyclonelab-run-record", 1
 Entry = dict[str, Any]  # run, simulator, inputs, outputs, error, seconds and, if known, digests
 
@@ -64,9 +66,10 @@ class Record:
                 "choose another folder"
             )
         if header["design"] != design:
-            raise ValueError(
+            raise InputError(
                 f"{self.path} records a different design, and was left as it is; "
-                "choose another folder"
+                "choose another folder",
+                "other-design",
             )
         for number, line in enumerate(lines[1:], start=2):
             if line.strip():

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from caution.errors import InputError
 from doe.arguments import as_points, as_table, has_names, numbers, with_columns
 from doe.coding import Array
 
@@ -67,7 +68,10 @@ class Trained(ABC):
             A point that lacks a value gives NaN.
         """
         if return_std and self.kind != "gaussian-process":
-            raise ValueError(f"only a gaussian-process has a standard deviation, not a {self.kind}")
+            raise InputError(
+                f"only a gaussian-process has a standard deviation, not a {self.kind}",
+                "no-deviation",
+            )
         x = self._inputs.matrix(inputs)
         complete = np.isfinite(x).all(axis=1)
         found = np.full((2 if return_std else 1, len(x)), np.nan)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import doe
+from caution.errors import InputError
 
 NAMES = ["a", "b"]
 RUNS = doe.make_design({"a": (1, 3), "b": (10, 40)}, doe.Plan(levels=4))
@@ -77,12 +78,15 @@ def test_predictions_go_by_column_names(model):
         assert predict(point) == pytest.approx(expected[1:])
     assert np.isnan(predict(POINTS.assign(a=[np.nan, 2]))).tolist() == [True, False]
     assert (fitted.factors, fitted.ranges) == (NAMES, {"a": (1, 3), "b": (10, 40)})
-    with pytest.raises(ValueError, match="needs a value for b; it was given a, c"):
+    with pytest.raises(InputError) as refusal:
         fitted.predict(POINTS.rename(columns={"b": "c"}))
-    with pytest.raises(ValueError, match="one value for each of a, b"):
+    assert refusal.value.code == "missing-factor"
+    with pytest.raises(InputError) as refusal:
         fitted.predict(np.ones((2, 3)))
-    with pytest.raises(ValueError, match="column a must hold numbers"):
+    assert refusal.value.code == "wrong-shape"
+    with pytest.raises(InputError) as refusal:
         fitted.predict(POINTS.assign(a="wide"))
+    assert refusal.value.code == "not-a-number"
 
 
 def test_a_surrogate_of_one_input_or_of_an_array_takes_plain_rows():
@@ -101,8 +105,9 @@ def test_a_gaussian_process_is_least_sure_far_from_its_runs():
     near, far = deviations(1)
     assert 0.02 < near < 0.1 < far  # the runs were given a noise of 0.05
     assert deviations(1000) == pytest.approx([1000 * near, 1000 * far], rel=0.01)
-    with pytest.raises(ValueError, match="only a gaussian-process"):
+    with pytest.raises(InputError) as refusal:
         doe.train_surrogate("svr", RUNS[NAMES], RUNS.y).predict(POINTS, return_std=True)
+    assert refusal.value.code == "no-deviation"
 
 
 @pytest.mark.parametrize(

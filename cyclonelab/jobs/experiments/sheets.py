@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
+from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units, public_name
@@ -89,9 +90,10 @@ class RunSheet(Result):
         if path.suffix.lower() not in writers:
             raise ValueError(f"{path}: name a .csv or an .xlsx file")
         if path.suffix.lower() == ".xlsx" and self.runs.size > _MOST_CELLS:
-            raise ValueError(
+            raise InputError(
                 f"{path}: {self.runs.size:,} cells are over the limit of {_MOST_CELLS:,} for a "
-                "workbook; write a .csv file"
+                "workbook; write a .csv file",
+                "too-large",
             )
         titled = self.runs.rename(columns=self._titles)
         return write_file(path, writers[path.suffix.lower()](titled), overwrite=False)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from caution.errors import InputError
 from doe.analysis.inference.anova import term_tests
 from doe.analysis.linear.least_squares import LeastSquares
 from doe.coding import column_label
@@ -72,9 +73,10 @@ def backward(
     """
     count, runs, width = len(fit.members), len(fit.observed), len(fit.columns)
     if count > (most := min(_MOST_TERMS, max(int(_MOST_WORK / runs / width**2), 2))):
-        raise ValueError(
+        raise InputError(
             f"{count:,} terms are over the limit of {most} for reducing a model of {runs:,} runs; "
-            "lower the model's order, or fit it without reducing"
+            "lower the model's order, or fit it without reducing",
+            "too-large",
         )
     # An error pooled from the very smallest effects would make all the others significant.
     fixed = chances(fit, block) if lenth_table(fit, block) is not None else None

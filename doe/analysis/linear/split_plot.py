@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
+from caution.errors import InputError
 from doe.analysis.linear.least_squares import LeastSquares, regress
 from doe.coding import Array, triangular
 
@@ -99,8 +100,9 @@ def whole_plots(runs: pd.DataFrame, hard: list[str], marks: list[str]) -> Plots:
     groups = runs.groupby(list(dict.fromkeys(marks)), sort=False)
     for name in (name for name in hard if name not in marks):
         if groups[name].nunique().max() > 1:
-            raise ValueError(
-                f"{name} changes within a whole plot, so it is not a whole-plot factor"
+            raise InputError(
+                f"{name} changes within a whole plot, so it is not a whole-plot factor",
+                "not-whole-plot",
             )
     if groups.ngroups == len(runs):
         raise ValueError("every whole plot has one run, so this is not a split plot")

@@ -265,7 +265,7 @@ def complete_rows(
     if not inputs or len(set(names)) < len(names):
         raise ValueError("name at least one factor, and use each column only once")
     if not pd.api.types.is_numeric_dtype(table[response]):
-        raise ValueError(f"the response {response} must hold numbers")
+        raise InputError(f"the response {response} must hold numbers", "not-a-number")
     runs = table[names].replace([np.inf, -np.inf], np.nan)
     gaps = runs.isna().any(axis=1)
     if (~gaps).sum() < 2:

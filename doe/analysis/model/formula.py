@@ -14,6 +14,7 @@ import patsy.builtins  # type: ignore[import-untyped]
 import statsmodels.formula
 from statsmodels.regression.linear_model import OLS
 
+from caution.errors import InputError
 from doe.analysis.linear.least_squares import LeastSquares
 from doe.analysis.linear.transform import Transform
 from doe.arguments import as_points, numbers
@@ -116,10 +117,11 @@ def formula_result(
 ) -> Any:
     """Return the same model, fitted by statsmodels to the runs."""
     if fit.plain is not fit:
-        raise ValueError(
+        raise InputError(
             "a split plot has two error terms, but statsmodels' anova_lm would test every term "
             "against one. Use this fit's anova, or statsmodels' mixedlm with the whole plots as "
-            "groups"
+            "groups",
+            "split-plot",
         )
     options = getattr(statsmodels.formula, "options", None)  # new in statsmodels 0.15
     if options and options.formula_engine != "patsy":

@@ -12,6 +12,7 @@ from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
 import doe
+from caution.errors import InputError
 
 LEVELS = {"wall": ["steel", "glass", "rubber"], "inlet": ["slot", "scroll"], "flow": [2.0, 3, 5]}
 
@@ -98,8 +99,9 @@ def test_a_balanced_whole_plot_factor_is_tested_on_the_plots_means():
     fit = doe.fit(runs, ["hard", "easy"], "y", whole_plot=["hard"])
     peer = smf.ols("y ~ hard", runs.groupby("whole_plot").mean()).fit()
     assert fit.anova["p"][0] == approx(peer.pvalues["hard"], rel=1e-5)
-    with pytest.raises(ValueError, match="easy changes within a whole plot"):
+    with pytest.raises(InputError) as refusal:
         doe.fit(runs, ["hard", "easy"], "y", whole_plot=["easy"])
+    assert refusal.value.code == "not-whole-plot"
 
 
 @pytest.mark.parametrize("slips", [[], [8], [8, 9]])

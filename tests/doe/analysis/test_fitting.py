@@ -8,6 +8,7 @@ from pytest import approx
 from statsmodels.stats.anova import anova_lm
 
 import doe
+from caution.errors import InputError
 
 
 def generated(names=("A", "B"), replicates=2, levels=3, noise=0.3):
@@ -94,8 +95,9 @@ def test_a_constant_factor_is_left_out_and_named():
     fit = doe.fit(generated().assign(K=7), ["A", "K", "B"], "y")
     assert fit.factors == ["A", "B"]
     assert "K is constant" in fit.warnings[0]
-    with pytest.raises(ValueError, match="no factor varies"):
+    with pytest.raises(InputError) as refusal:
         doe.fit(generated().assign(K=7), ["K"], "y")
+    assert refusal.value.code == "constant-factor"
 
 
 def test_large_offsets_cost_no_digits():

@@ -9,6 +9,7 @@ import statsmodels.formula.api as smf
 from statsmodels.stats.anova import anova_lm
 
 import doe
+from caution.errors import InputError
 
 NAMES = ["a/D", 'flow "Q" (m³/h)', "C"]
 RANGES = dict(zip(NAMES, [(4e-6, 6e-6), (9e4, 2e5), (1, 3)], strict=True))
@@ -93,7 +94,8 @@ def test_it_is_the_model_that_one_would_write_by_hand():
 
 def test_models_that_anova_lm_would_test_wrongly_are_refused():
     split = measured(doe.Plan(replicates=2, whole_plot=["C"]))
-    with pytest.raises(ValueError, match="split plot has two error terms"):
+    with pytest.raises(InputError) as refusal:
         doe.fit(split, NAMES, "dp, Pa", whole_plot=["C"]).to_statsmodels()
+    assert refusal.value.code == "split-plot"
     with pytest.raises(ValueError, match="empty cell"):
         doe.fit(measured().iloc[3:], NAMES[1:], "dp, Pa", "factorial").to_statsmodels()

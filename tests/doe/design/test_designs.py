@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from caution.errors import InputError
 from doe import Factor, Plan, aliases, fit, make_design
 
 FACTORS = [Factor(name, (10, 20)) for name in "ABCDEFGHIJK"]
@@ -65,5 +66,6 @@ def test_d_optimal_keeps_to_its_constraint_and_supports_a_quadratic():
     [Plan(levels=5), Plan("sobol", runs=10**9), Plan(replicates=100), Plan(centre_points=10**10)],
 )
 def test_over_five_million_runs_are_refused(plan):
-    with pytest.raises(ValueError, match="over the limit of 5,000,000"):
+    with pytest.raises(InputError) as refusal:
         make_design(FACTORS, plan)
+    assert refusal.value.code == "too-large"

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from caution.errors import InputError
 from doe import Factor, Plan, aliases, augment, fit, make_design, power, run_design
 from doe.runner.first_release import first_design
 
@@ -169,8 +170,9 @@ def test_a_fold_over_clears_the_words_of_three():  # counted
     old = make_design(factors(7), Plan("fractional", runs=8))
     both = augment(old, list(old.filter(regex="^x")), "fold-over")
     assert [word_counts(matrix(runs), (3, 4)) for runs in (old, both)] == [[7, 7], [0, 7]]
-    with pytest.raises(ValueError, match="only repeat"):
+    with pytest.raises(InputError) as refusal:
         augment(both, list(old.filter(regex="^x")), "fold-over")
+    assert refusal.value.code == "repeated-runs"
 
 
 @pytest.mark.parametrize("add", ["star", "d-optimal"])
@@ -190,8 +192,9 @@ def test_a_record_of_the_first_release_keeps_its_design(tmp_path):
         run_design(old, len, tmp_path, executor=executor)
         resumed = run_design(new, len, tmp_path, executor=executor)
         assert resumed.attrs["resumed"] == 16 and (matrix(resumed) == matrix(old)).all()
-        with pytest.raises(ValueError, match="different design"):
+        with pytest.raises(InputError) as refusal:
             run_design(new.assign(x0=0.5), len, tmp_path, executor=executor)
+        assert refusal.value.code == "other-design"
 
 
 def test_power_is_for_the_model_that_the_analysis_takes():

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from caution.errors import InputError
 from doe import Command, run_design
 
 RUNS = pd.DataFrame({"x": range(1, 7)})
@@ -87,8 +88,9 @@ def test_a_commands_failure_is_recorded(tmp_path, threads, command, words):
 def test_a_record_of_another_design_is_refused_and_kept(tmp_path, threads):
     run_design(RUNS, lambda _: 1, tmp_path, executor=threads)
     before = (tmp_path / "record.jsonl").read_bytes()
-    with pytest.raises(ValueError, match="different design"):
+    with pytest.raises(InputError) as refusal:
         run_design(RUNS * 2, lambda _: 1, tmp_path, executor=threads)
+    assert refusal.value.code == "other-design"
     assert (tmp_path / "record.jsonl").read_bytes() == before
 
 

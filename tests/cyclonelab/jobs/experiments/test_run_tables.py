@@ -14,6 +14,7 @@ from statsmodels.stats.anova import anova_lm
 
 import cyclonelab
 import doe
+from caution.errors import InputError
 
 ABC, YS = list("ABC"), ["Y1", "Y2", "Y3", "Y4"]
 RATIOS = {
@@ -188,12 +189,14 @@ def test_a_case_takes_a_stars_distance(cli):
     ],
 )
 def test_too_large_a_sheet_is_refused(plan):
-    with pytest.raises(ValueError, match="over the limit of"):
+    with pytest.raises(InputError) as refusal:
         cyclonelab.sheet(dict.fromkeys(ABC, (1, 2)), plan=plan)
+    assert refusal.value.code == "too-large"
 
 
 @pytest.mark.parametrize("option", [{"categorical": "g"}, {"block": "g"}])
 def test_too_many_levels_are_refused(option):
     runs = pd.DataFrame({"g": np.arange(3000) // 2, "x": np.arange(3000) % 2, "y": range(3000)})
-    with pytest.raises(ValueError, match="g has 1,500 levels, over the limit of 1,000"):
+    with pytest.raises(InputError) as refusal:
         cyclonelab.analyze(runs, ["x"] if "block" in option else ["g"], "y", **option)
+    assert refusal.value.code == "too-large"

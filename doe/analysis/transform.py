@@ -1,5 +1,0 @@
-"""Moved to `doe.analysis.linear.transform`."""
-
-from doe.analysis.linear.transform import BoxCox
-
-__all__ = ["BoxCox"]
