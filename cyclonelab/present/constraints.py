@@ -49,7 +49,7 @@ _OF_FILTER = {"thickness": "filter_thickness", "area": "filter_area"}
 
 
 class Typed(NamedTuple):
-    """A limit that the case states: its key, its SI values, and its number and unit as typed."""
+    """A limit that the case states: its SI values, and its number and unit as typed."""
 
     quantity: str
     values: Iterable[float]
