@@ -167,6 +167,7 @@ ModelLike: TypeAlias = str | Callable[..., Any]  # a name, a `Model` or a plain 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _REGISTRY: dict[str, dict[str, Model[Any]]] = {"efficiency": {}, "pressure_drop": {}}
+_SELDOM_USED = ("cfd", "regressions")  # modules that a rating loads only if it names their models
 
 
 def _notes_on(model: Model[Any]) -> str:
@@ -214,9 +215,10 @@ def register(
 
 
 @cache
-def _load_correlations() -> None:
+def _load_correlations(skipped: tuple[str, ...] = ()) -> None:
     for module in iter_modules(import_module("physics.correlations").__path__):
-        import_module(f"physics.correlations.{module.name}")
+        if module.name not in skipped:
+            import_module(f"physics.correlations.{module.name}")
 
 
 def registered(kind: str, *, with_slow: bool = False) -> dict[str, Model[Any]]:
@@ -229,9 +231,12 @@ def registered(kind: str, *, with_slow: bool = False) -> dict[str, Model[Any]]:
 
 def model_of(kind: str, given: ModelLike, taken: Collection[str] = ()) -> Model[Any]:
     """Return a model by its name, or one for a plain function, under a name not yet `taken`."""
-    known = registered(kind, with_slow=True)
     if isinstance(given, Model):
         return given
+    _load_correlations(_SELDOM_USED)
+    if isinstance(given, str) and given in _REGISTRY[kind]:
+        return _REGISTRY[kind][given]
+    known = registered(kind, with_slow=True)
     if not callable(given):
         return known[choose(f"{kind.replace('_', ' ')} model", given, known)]
     if ours := [model for model in known.values() if model.function is given]:

@@ -8,7 +8,7 @@ from physics.arrays import Array, log_columns
 from physics.correlations.estimate import Errors, Estimate
 from physics.grade import GradeCurve, logistic_curve
 from physics.operation import Operation
-from physics.registry import DILUTE, register, registered
+from physics.registry import DILUTE, model_of, register
 from physics.weights import Weights, shipped
 
 # Every classical model that was made for any size of cyclone. The weights follow this order.
@@ -31,7 +31,7 @@ _FADE = np.log(10)  # the trend with Re fades over about a decade beyond the dat
 def log_cut_sizes(operation: Operation) -> Array:
     """Return each member's ln d50 in clean gas, along the last axis."""
     clean = operation.clean
-    sizes = [registered("efficiency")[name](clean).cut_size for name in MEMBERS]
+    sizes = [model_of("efficiency", name)(clean).cut_size for name in MEMBERS]
     return log_columns(sizes)
 
 
