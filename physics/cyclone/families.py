@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from caution.names import nearest, unknown
+from caution.names import is_slip, nearest, unknown
 from physics.arrays import Values
 from physics.cyclone.dimensions import DIMENSIONS, Inlet
 
@@ -154,6 +154,8 @@ def family_named(name: object) -> str:
     meant: list[str] = []
     closest = [typed] if typed in _GROUPS else nearest(typed, [*known, *_GROUPS])
     for close in closest:
+        if not (close in typed or typed in close or is_slip(typed, close)):
+            continue  # a name that is merely alike, such as "zenz", is another author's shape
         if close in _GROUPS:
             meant += [key for key in FAMILIES if any(part in key for part in _GROUPS[close])]
         else:

@@ -118,3 +118,12 @@ def test_bad_input_has_its_code(call, code):
     with pytest.raises(InputError) as raised:
         call()
     assert raised.value.code == code
+
+
+@pytest.mark.parametrize(
+    ("name", "offers"), [("laple", ("lapple",)), ("zenz", ()), ("stern", ()), ("1d4d", ())]
+)
+def test_a_family_is_offered_for_a_slip_and_not_for_another_shape(name, offers):
+    with pytest.raises(InputError) as raised:
+        Shape(name)
+    assert raised.value.offers == offers
