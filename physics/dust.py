@@ -1,6 +1,7 @@
 """The dust and its size distribution by mass. Sizes are in metres."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -89,7 +90,8 @@ class Distribution(ABC):
 class Binned(Distribution, Batch):
     """A size distribution given as size classes, such as a sieve analysis.
 
-    Each class is represented by its midpoint, and its mass is spread evenly across it.
+    Each class is represented by its midpoint, and its mass is spread evenly across it. A class
+    whose edges are equal holds its mass at that one size.
 
     Parameters
     ----------
@@ -155,6 +157,8 @@ class Binned(Distribution, Batch):
         return replace(self, scale=self.scale * as_values(factor))
 
     def refined(self) -> "Binned":
+        if is_at_sizes(self):
+            return self
         return replace(self, **_refined_classes(self.edges, self.fractions))
 
     @cached_property
@@ -162,6 +166,38 @@ class Binned(Distribution, Batch):
         if self.unrefined_median is not None:
             return self.unrefined_median * self.scale
         return np.asarray(self.sizes[self._class_reaching(0.5)])
+
+
+def at_sizes(sizes: Iterable[float], masses: Iterable[float]) -> Binned:
+    """Return a dust whose mass lies at the given sizes and nowhere between, as in a textbook.
+
+    Parameters
+    ----------
+    sizes : iterable of float
+        The particle sizes in m, in any order.
+    masses : iterable of float
+        The mass at each size. The values are divided by their sum.
+
+    Returns
+    -------
+    Binned
+        Classes of no width, with empty classes between them.
+
+    Examples
+    --------
+    >>> at_sizes([2e-6, 8e-6], [25, 75]).undersize([1e-6, 2e-6, 7e-6, 8e-6]).tolist()
+    [0.0, 0.25, 0.25, 1.0]
+    """
+    edges, fractions = list[float](), list[float]()
+    for size, mass in sorted(zip(sizes, masses, strict=True)):
+        edges += [float(size), float(size)]
+        fractions += [float(mass), 0.0]
+    return Binned(tuple(edges), tuple(fractions[:-1]))
+
+
+def is_at_sizes(dust: Binned) -> bool:
+    """Return whether all of a dust's mass lies in classes of no width."""
+    return not np.diff(dust.edges)[dust.shares > 0].any()
 
 
 @lru_cache(maxsize=8)
@@ -211,7 +247,7 @@ class LogNormal(_Smooth):
     median : float or array_like
         The mass median diameter in m.
     gsd : float or array_like
-        The geometric standard deviation, which is greater than 1.
+        The geometric standard deviation: 1 for a dust of one size, and otherwise greater.
     fine : bool, default False
         Use more sizes in the integration. A rating with a filter sets this itself.
     """
@@ -224,7 +260,10 @@ class LogNormal(_Smooth):
         return self.median * self.gsd**self._scores
 
     def undersize(self, size: Values) -> Values:
-        return np.asarray(normal_share(np.log(as_values(size) / self.median) / np.log(self.gsd)))
+        distance, spread = np.log(as_values(size) / self.median), np.log(self.gsd)
+        one_size = spread == 0
+        share = normal_share(distance / np.where(one_size, 1, spread))
+        return np.asarray(np.where(one_size, distance >= -1e-12, share))
 
     def percentile(self, share: Values) -> Values:
         return np.asarray(self.median * self.gsd ** normal_score(as_values(share)))

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from cyclonelab.io.columns import Units
 from cyclonelab.io.dusts.account import aerodynamic_note
-from cyclonelab.io.dusts.options import FileOptions
+from cyclonelab.io.dusts.options import MEAN_SIZE, FileOptions
 from cyclonelab.io.dusts.reading import STILL_AERODYNAMIC, read_dust
 from cyclonelab.io.fields import DustDensity, describe
 from cyclonelab.io.text import files_of
@@ -42,10 +42,11 @@ class DustFile(Result):
     Attributes
     ----------
     distribution : physics.Binned
-        The distribution by mass, with its sizes in m.
+        The distribution by mass, with its sizes in m. If the file states mean sizes, the mass lies
+        at those, in classes of no width; the edges and percentiles below are then estimates.
     classes : DataFrame
         One row for each size class: `lower_um`, `upper_um`, `mass_percent` and
-        `undersize_percent`.
+        `undersize_percent`, and `mean_size_um` if the file states it.
     percentiles : dict
         `d10_um`, `d50_um` and `d90_um`: the sizes below which 10, 50 and 90 % of the mass lie.
     fits : dict
@@ -58,32 +59,41 @@ class DustFile(Result):
     """
 
     distribution: Binned
+    _around: Binned | None = None  # the classes around stated mean sizes
     notes: list[str]
+
+    @property
+    def _curve(self) -> Binned:
+        return self._around or self.distribution
 
     @property
     def percentiles(self) -> dict[str, float]:
         return {
-            f"d{share}_um": 1e6 * float(self.distribution.percentile(share / 100))
+            f"d{share}_um": 1e6 * float(self._curve.percentile(share / 100))
             for share in (10, 50, 90)
         }
 
     @property
     def classes(self) -> pd.DataFrame:
-        edges, percents = 1e6 * np.array(self.distribution.edges), 100 * self.distribution.shares
+        edges, percents = 1e6 * np.array(self._curve.edges), 100 * self._curve.shares
         table = {"lower_um": edges[:-1], "upper_um": edges[1:], "mass_percent": percents}
-        return pd.DataFrame(table | {"undersize_percent": percents.cumsum()})
+        classes = pd.DataFrame(table | {"undersize_percent": percents.cumsum()})
+        if self._around:
+            classes[MEAN_SIZE] = (classes["lower_um"] + classes["upper_um"]) / 2
+            classes.loc[percents > 0, MEAN_SIZE] = 1e6 * np.unique(self.distribution.edges)
+        return classes
 
     @cached_property
     def smooth_fits(self) -> tuple[LogNormal, RosinRammler] | None:
         """Return least-squares fits to the cumulative mass at the edges between classes."""
-        edges, median = np.array(self.distribution.edges[1:-1]), self.distribution.percentile(0.5)
+        edges, median = np.array(self._curve.edges[1:-1]), self._curve.percentile(0.5)
         if len(edges) < 2:
             return None
 
         def fitted(build: Any) -> Any:
             def misses(logs: np.ndarray) -> Any:
                 trial = build(median * np.exp(logs[0]), np.exp(logs[1]))
-                return trial.undersize(edges) - self.distribution.undersize(edges)
+                return trial.undersize(edges) - self._curve.undersize(edges)
 
             logs = least_squares(misses, [0.0, 0.0], bounds=([-8, -4], [8, 3])).x
             return build(float(median * np.exp(logs[0])), float(np.exp(logs[1])))
@@ -97,8 +107,8 @@ class DustFile(Result):
             return {}
 
         def miss(fit: Distribution) -> float:
-            edges = np.array(self.distribution.edges[1:-1])
-            return float(np.max(np.abs(fit.undersize(edges) - self.distribution.undersize(edges))))
+            edges = np.array(self._curve.edges[1:-1])
+            return float(np.max(np.abs(fit.undersize(edges) - self._curve.undersize(edges))))
 
         normal, rosin = self.smooth_fits
         return {
@@ -131,9 +141,12 @@ class DustFile(Result):
             f"The largest error is {100 * fit['largest_miss']:.1f} percentage points."
             for name, fit in self.fits.items()
         ]
-        table = figures(self.classes).set_axis(
-            ["From (µm)", "To (µm)", "Mass (%)", "Undersize (%)"], axis=1
-        )
+        titles = ["From (µm)", "To (µm)", "Mass (%)", "Undersize (%)"]
+        counted = f"Number of size classes: {len(self.classes)}."
+        if self._around:
+            titles.append("Mean size (µm)")
+            counted += " These percentiles are interpolated; a rating uses the mean sizes alone."
+        table = figures(self.classes).set_axis(titles, axis=1)
         if fits and STILL_AERODYNAMIC in self.cautions:
             fits.append("These sizes are aerodynamic, so also set aerodynamic = true.")
         return [
@@ -141,7 +154,7 @@ class DustFile(Result):
                 "Size distribution",
                 [
                     f"The mass median diameter (d50) is {d50}, with d10 = {d10} and d90 = {d90}.",
-                    f"Number of size classes: {len(table)}.",
+                    counted,
                 ],
                 table if len(table) <= _MOST_ROWS else None,
             ),
@@ -192,7 +205,8 @@ def dust(
     form : {"shares", "undersize", "oversize", "density"}, optional
         Whether the amounts are per class, cumulative, or a density distribution.
     sizes : {"upper", "lower", "midpoint"}, optional
-        Which point of its class each size is, if the amounts are per class.
+        Which point of its class each size is, if the amounts are per class. With "midpoint", the
+        mass is rated at the sizes themselves.
     basis : {"mass", "volume", "surface", "length", "number"}, optional
         What the amounts measure. They are converted to mass.
     top_size : str or float, optional
@@ -218,11 +232,15 @@ def dust(
         raise ValueError(describe(invalid)) from None
     if aerodynamic and density is None:
         raise ValueError('aerodynamic sizes need the particles\' density: --density "2700 kg/m3"')
-    distribution, notes, cautions = read_dust(Path(file), options, options.density)
+    distribution, notes, cautions, around = read_dust(Path(file), options, options.density)
     if options.density and aerodynamic_note(options.density) not in notes:
         notes.append("The density is not used, because the sizes are not marked as aerodynamic.")
     return DustFile(
-        distribution=distribution, notes=notes, cautions=cautions, _inputs=files_of(file)
+        distribution=distribution,
+        _around=around,
+        notes=notes,
+        cautions=cautions,
+        _inputs=files_of(file),
     )
 
 

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from caution import Caution
 from cyclonelab.io import dusts
-from cyclonelab.io.dusts.account import Reading, aerodynamic_note
+from cyclonelab.io.dusts.account import Reading, aerodynamic_note, resized
 from cyclonelab.io.dusts.options import ROUNDING, FileOptions
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import (
@@ -30,11 +30,13 @@ from physics.dust import (
     LogNormal,
     RosinRammler,
     UnknownSizes,
+    at_sizes,
     size_per_aerodynamic,
 )
 
 _FORMS = (
     ("edges_um", "mass_percent"),
+    ("sizes_um", "mass_percent"),
     ("sizes_um", "cumulative"),
     ("median", "gsd"),
     ("rosin_rammler_size", "rosin_rammler_exponent"),
@@ -56,18 +58,19 @@ class DustTable(FileOptions):
         "The edges of the size classes, in µm.", [0, 5, 10, 20, 50]
     )
     mass_percent: list[Share] | None = key(
-        "Each class's share of the mass, in %.", [10, 20, 40, 30]
+        "The share of the mass in each class, or at each of sizes_um, in %.", [10, 20, 40, 30]
     )
     sizes_um: list[Annotated[Positive, Field(le=1e6)]] | None = key(
-        "The sizes of a cumulative curve, in µm.", [5, 10, 20, 50]
+        "The sizes at which the mass_percent lie, or those of a cumulative curve, in µm.",
+        [5, 10, 20, 50],
     )
     cumulative: list[Annotated[Share, Field(le=100)]] | None = key(
         "The cumulative mass in %: undersize if the values rise, oversize if they fall.",
         [10, 30, 70, 100],
     )
     median: ParticleSize | None = key("The mass median size of a log-normal dust.", "10 um")
-    gsd: Annotated[Number, Field(gt=1, le=20)] | None = key(
-        "The geometric standard deviation.", 2.5
+    gsd: Annotated[Number, Field(ge=1, le=20)] | None = key(
+        "The geometric standard deviation; 1 for a dust of one size.", 2.5
     )
     rosin_rammler_size: ParticleSize | None = key(
         "The size with 63.2 % of the mass below it.", "20 um"
@@ -86,8 +89,8 @@ class DustTable(FileOptions):
         return self
 
     def _faults(self) -> Iterator[str]:
-        given = [name for form in _FORMS for name in self.given(*form)]
-        if given and tuple(given) not in _FORMS:
+        given = list(dict.fromkeys(name for form in _FORMS for name in self.given(*form)))
+        if given and set(given) not in map(set, _FORMS):
             yield self._mixed_forms(given)
         of_files = [name for name in FileOptions.model_fields if name != "aerodynamic"]
         for stray in self.given(*of_files) if self.file is None else ():
@@ -101,18 +104,14 @@ class DustTable(FileOptions):
         try:
             if self.edges_um is not None and self.mass_percent is not None:
                 _check_classes(self.edges_um, self.mass_percent)
+            elif self.sizes_um is not None and self.mass_percent is not None:
+                _check_sizes(self.sizes_um, self.mass_percent)
             if self.sizes_um is not None and self.cumulative is not None:
                 _from_cumulative(self.sizes_um, self.cumulative, self.top_size)
         except ValueError as error:
             yield str(error)
 
     def _mixed_forms(self, given: list[str]) -> str:
-        if given == ["mass_percent", "sizes_um"] and self.sizes_um:
-            edges = toml_line("edges_um", [0, *self.sizes_um])
-            return (
-                f"mass_percent needs the edges of its classes; write `{edges}` in place of "
-                "sizes_um, if those are the upper edges"
-            )
         for form in _FORMS:
             if set(given) < set(form):
                 lacking = [name for name in form if name not in given]
@@ -133,7 +132,8 @@ class DustTable(FileOptions):
         if not self.has_sizes:
             return Reading(UnknownSizes(), [], [])
         if self.file is None and self.aerodynamic:
-            real = _resized(self._typed_in(), float(size_per_aerodynamic(self.density)))
+            typed, factor = self._typed_in(), float(size_per_aerodynamic(self.density))
+            real = resized(typed, factor) if isinstance(typed, Binned) else typed.scaled(factor)
             return Reading(real, [aerodynamic_note(self.density)], self._misfit())
         if self.file is None:
             return Reading(self._typed_in(), [], self._misfit())
@@ -167,6 +167,8 @@ class DustTable(FileOptions):
             return RosinRammler(self.rosin_rammler_size, self.rosin_rammler_exponent)
         if self.sizes_um and self.cumulative:
             return _from_cumulative(self.sizes_um, self.cumulative, self.top_size).distribution
+        if self.sizes_um and self.mass_percent:
+            return at_sizes((size * 1e-6 for size in self.sizes_um), self.mass_percent)
         assert self.edges_um and self.mass_percent
         return Binned(tuple(edge * 1e-6 for edge in self.edges_um), tuple(self.mass_percent))
 
@@ -174,6 +176,8 @@ class DustTable(FileOptions):
         notes = []
         if self.sizes_um and self.cumulative:
             notes += _from_cumulative(self.sizes_um, self.cumulative, self.top_size).notes
+        if self.sizes_um and self.mass_percent:
+            notes.append("The mass is rated at the stated sizes. For size classes, give edges_um.")
         if self.mass_percent and abs(sum(self.mass_percent) - 100) > 1e-6:
             notes.append(
                 f"The shares add up to {sum(self.mass_percent):g} % and are scaled to 100."
@@ -183,21 +187,31 @@ class DustTable(FileOptions):
         return notes
 
 
-def _resized(dust: Distribution, factor: float) -> Distribution:
-    if isinstance(dust, Binned):  # its `edges` are read without its scale
-        return Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
-    return dust.scaled(factor)
-
-
 def _check_classes(edges: list[float], percents: list[float]) -> None:
     if len(edges) != len(percents) + 1:
         raise ValueError(
             f"edges_um has {len(edges)} values and mass_percent {len(percents)}; give one more "
-            "edge than shares, starting with the lower edge of the first class"
+            "edge than shares, starting with the lower edge of the first class. If they are the "
+            "classes' mean sizes, write sizes_um in place of edges_um"
         )
     for lower, upper in pairwise(edges):
         if upper <= lower:
             raise ValueError(f"edges_um has {upper:g} after {lower:g}; the edges must rise")
+    _check_total(percents)
+
+
+def _check_sizes(sizes: list[float], percents: list[float]) -> None:
+    if len(sizes) != len(percents):
+        raise ValueError(
+            f"sizes_um has {len(sizes)} values and mass_percent {len(percents)}; give one share "
+            "for each size. If they are the edges of classes, write edges_um in place of sizes_um"
+        )
+    if len(set(sizes)) < len(sizes):
+        raise ValueError("sizes_um has a size twice; give each size once")
+    _check_total(percents)
+
+
+def _check_total(percents: list[float]) -> None:
     if abs((total := sum(percents)) - 100) > ROUNDING:
         hint = "multiply fractions by 100" if total < 1.1 else "give each class's own share"
         raise ValueError(f"mass_percent adds up to {total:g}, not 100; {hint}")

@@ -18,6 +18,7 @@ _NAMES = {
     "oversize": "cumulative oversize",
 }
 _PART = labels.words(r"%|per ?cent|pct|fraction|share|/ ?n\b")
+_MOST_MEANS = 20  # a table with more rows comes from an instrument
 _NEARLY_ALL = 0.8  # without a heading to say so, a cumulative column must reach this
 
 
@@ -32,6 +33,8 @@ class Classes(NamedTuple):
     shares: Array
     form: str
     notes: list[str]
+    mean_sizes: Array | None = None  # of the classes, where the file states them
+    is_guessed: bool = False  # nothing says that the sizes are upper edges
 
 
 def read_amounts(
@@ -59,17 +62,36 @@ def read_amounts(
     form = options.form if options.form != "density" else "shares"
     said = _said(strip.heading, meaning)
     form = form or ("shares" if per else _form(strip.title, said, given, sizes, weighed, counted))
+    means, is_guessed = None, False
     if form == "shares":
         where = options.sizes or _where(strip.title, values, sizes, meaning)
-        edges, shares, notes = _from_shares(values, sizes, where, bool(per))
-        shares = shares * _widths(edges, per) if per else shares
+        edges, shares, notes = _from_shares(values, sizes, where or "upper", bool(per))
+        if per:
+            shares = shares * _widths(edges, per)
+        else:
+            means = _mean_sizes(edges, shares, sizes, where)
+        is_guessed = not where and means is None and sizes.upper[0] > 0
     else:
         edges, shares, notes = _from_cumulative(values, sizes, form, weighed)
     if not 0 < shares.sum() < np.inf:
         raise NotAmountsError(f"{quoted(strip.title)} holds no amounts that can be added up")
     name = {"log": "a density per log size", "size": "a density per size"}.get(per, _NAMES[form])
     notes = [f"{quoted(strip.heading)} is read as {name}.", *notes]
-    return Classes(edges, shares / shares.sum(), form, notes)
+    return Classes(edges, shares / shares.sum(), form, notes, means, is_guessed)
+
+
+def _mean_sizes(edges: Array, shares: Array, sizes: Sizes, where: str | None) -> Array | None:
+    """Return the sizes at which the file puts the mass of its classes, if it does."""
+    means = sizes.upper if where == "midpoint" and not sizes.are_classes else sizes.stated
+    if means is None or len(means) != len(shares):
+        return None
+    filled = shares > 0
+    lower, upper, own = edges[:-1][filled], edges[1:][filled], means[filled]
+    if not ((own > 0) & (lower <= own * 1.001) & (own <= upper * 1.001)).all():
+        return None  # they are not the sizes of these classes
+    if len(own) > _MOST_MEANS and np.allclose(own, (lower + upper) / 2, rtol=0.01, atol=0):
+        return None  # an instrument's narrow channels, which the classes reproduce
+    return means
 
 
 def _runs_up(values: Array) -> bool:
@@ -175,9 +197,10 @@ def _said(title: str, meaning: Meaning) -> list[str]:
     return ["shares"] if meaning.form or labels.SHARES.search(title) else []
 
 
-def _where(title: str, values: Array, sizes: Sizes, meaning: Meaning) -> str:
-    """Return whether a share belongs to the class below its size, above it, or around it."""
-    if sizes.means and not (meaning.sizes == "midpoint" and sizes.lower[0] > 0):
+def _where(title: str, values: Array, sizes: Sizes, meaning: Meaning) -> str | None:
+    """Return whether a share lies below its size, above it or around it; None if nothing says."""
+    are_means = labels.MIDDLE.search(sizes.title) and np.isfinite(sizes.upper[-1])
+    if sizes.means and not ((meaning.sizes == "midpoint" or are_means) and sizes.lower[0] > 0):
         return sizes.means
     if np.isnan(values[[0, -1]]).any():
         return "upper" if np.isnan(values[0]) else "lower"
@@ -188,7 +211,9 @@ def _where(title: str, values: Array, sizes: Sizes, meaning: Meaning) -> str:
     from_zero = sizes.lower[0] == 0 and values[0] > 0
     if from_zero or labels.LOWER.search(f"{sizes.title} {title}"):
         return "lower"
-    return meaning.sizes or ("lower" if CUT_OFF.search(sizes.title) else "upper")
+    if sizes.stated is not None and not meaning.sizes:
+        return "lower" if np.nanmedian(sizes.stated - sizes.upper) > 0 else "upper"
+    return meaning.sizes or ("lower" if CUT_OFF.search(sizes.title) else None)
 
 
 def _around(points: Array, density: bool) -> Array:

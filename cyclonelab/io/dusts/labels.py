@@ -34,11 +34,14 @@ MESH = words(
     r".*(sieve|screen|no\b|standard|std|e.?11)|^(astm|bss)$"
 )
 SERIAL = words(r"\bno\b(?!\.? of)|#(?! ?/)")
-UPPER = words(r"upper|\bmax\b")
+UPPER = words(r"upper|\bmax\b|\bup to\b")
 LOWER = words(
     r"lower|\bfrom\b|\bmin\b|sieve|screen|mesh|apert|retain|sieb|r[üu]e?ckstand|refus|retenido|tami[sz]"
 )
-MIDDLE = words(r"mid|mean|average|cent(er|re)")
+MIDDLE = words(
+    r"mid|mean|average|cent(er|re)|representative|mitt(el|ler|e\b)|moyen|promedio"
+    r"|(?<![a-z])(avg?|ave|m[eé]di[oa])(?![a-z])"
+)
 UNDERSIZE = words(
     r"(?<![a-z])(less|under(size)?|passing|finer|below|smaller|pasa)(?![a-z])|[<≤](?![a-z/]+>)|durchgang|passant"
 )

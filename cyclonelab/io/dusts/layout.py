@@ -57,6 +57,7 @@ class Layout:
     others: list[Strip]
     notes: list[str] = field(default_factory=list)
     name: str = ""
+    mean_sizes: Strip | None = None  # a further column, beside the edges of the classes
 
 
 def find_layouts(grid: Grid, reader: NumberReader) -> list[Layout]:

@@ -8,6 +8,7 @@ UNITS = {"um": 1e-6, "mm": 1e-3, "nm": 1e-9, "cm": 1e-2, "in": 0.0254, "m": 1.0}
 MAX_CLASSES = 10_000
 ROUNDING = 1.0 + 1e-9  # by how many per cent rounded shares may miss 100
 POWERS = {"surface": 1, "length": 2, "number": 3}  # of the size, which turn each basis into mass
+MEAN_SIZE = "mean_size_um"  # our own column, for a dust whose mass is at stated sizes
 PLACES = ("upper", "lower", "midpoint")  # of a size in its class
 _FORMS = ("shares", "undersize", "oversize", "density")
 

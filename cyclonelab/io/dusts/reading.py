@@ -9,20 +9,22 @@ from caution import Caution
 from caution.names import quoted
 from cyclonelab.io.cells import NumberReader
 from cyclonelab.io.dusts import percentiles
-from cyclonelab.io.dusts.account import Reading, aerodynamic_note
+from cyclonelab.io.dusts.account import Reading, aerodynamic_note, resized
 from cyclonelab.io.dusts.amounts import Classes, NotAmountsError, read_amounts
 from cyclonelab.io.dusts.labels import is_size_title
 from cyclonelab.io.dusts.layout import Layout, Strip, find_layouts
 from cyclonelab.io.dusts.options import MAX_CLASSES, PLACES, POWERS, FileOptions, stated
 from cyclonelab.io.dusts.restated import restates
 from cyclonelab.io.dusts.samples import Sample, chosen, most_direct, samples_in, which_sample
-from cyclonelab.io.dusts.sizes import Sizes, gather_sizes, read_sizes
+from cyclonelab.io.dusts.sizes import Sizes, gather_sizes, read_sizes, with_mean_sizes
 from cyclonelab.io.dusts.vocabulary import NO_AMOUNT, Meaning, meaning_of, says_aerodynamic
 from cyclonelab.io.errors import about
 from cyclonelab.io.tables import sheets_of, which_sheet
-from physics.dust import Binned, size_per_aerodynamic
+from physics.dust import Binned, at_sizes, size_per_aerodynamic
 
 _MOST_ROWS = 3 * MAX_CLASSES  # room for headers and empty lines
+_FEW = 12  # sizes, as a textbook gives them
+_WIDE = 1.5  # the ratio of one size to the next, above which their meaning matters much
 STILL_AERODYNAMIC = Caution(
     "aerodynamic-sizes",
     "The sizes are aerodynamic, and are shown unconverted.",
@@ -38,6 +40,7 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
         found, clash = chosen(samples, options.sample)
         layout = found[0].layout
         sizes = read_sizes(layout.sizes, reader, options)
+        sizes = with_mean_sizes(sizes, layout.mean_sizes, reader)
         strips = most_direct([strip for sample in found for strip in sample.strips], options.basis)
         try:
             strip, classes, ignored = _one_sample(strips, samples, reader, sizes, options)
@@ -48,18 +51,18 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
                 raise ValueError(sizes.disorder)
             text = f"The dust file's rows were sorted by size. Check {sizes.disorder}."
             ignored.append(Caution("sizes-out-of-order", text, "Check the sizes."))
-        dust, notes, disagreement = _checked(strip, classes, reader, sizes, options)
-    notes, cautions = [*layout.notes, sizes.note, *notes], [*clash, *ignored, *disagreement]
+        dust, notes, doubts, around = _checked(strip, classes, reader, sizes, options)
+    notes, cautions = [*layout.notes, sizes.note, *notes], [*clash, *ignored, *doubts]
     aerodynamic = options.aerodynamic
     if aerodynamic is None:
         aerodynamic = says_aerodynamic(layout.sizes.heading, strip.remarks)
     if aerodynamic and density:
         factor = float(size_per_aerodynamic(density))
-        dust = Binned(tuple(edge * factor for edge in dust.edges), dust.fractions)
+        dust, around = resized(dust, factor), around and resized(around, factor)
         notes.append(aerodynamic_note(density))
     elif aerodynamic:
         cautions.append(STILL_AERODYNAMIC)
-    return Reading(dust, notes, cautions)
+    return Reading(dust, notes, cautions, around)
 
 
 def _layouts(path: Path, options: FileOptions) -> tuple[list[Layout], NumberReader]:
@@ -112,7 +115,7 @@ def _classes(strip: Strip, reader: NumberReader, sizes: Sizes, options: FileOpti
 
 def _checked(
     strip: Strip, classes: Classes, reader: NumberReader, sizes: Sizes, options: FileOptions
-) -> tuple[Binned, list[str], list[Caution]]:
+) -> Reading[Binned]:
     """Return the dust by mass, with its edges where the file's own percentiles put them."""
     basis, own = _meaning(strip, options).basis, percentiles.stated_in(strip.remarks, sizes.unit)
 
@@ -129,11 +132,37 @@ def _checked(
                     classes = trial
     dust, notes = _finished(classes, basis, options.top_size)
     notes = [*classes.notes, *notes]
+    cautions = []
     if own and not percentiles.agrees(nearest(classes), own):
-        return dust, notes, [percentiles.disagreement(nearest(classes), own)]
-    if own:
+        cautions.append(percentiles.disagreement(nearest(classes), own))
+    elif own:
         notes.append("This agrees with the percentiles that the file states.")
-    return dust, notes, []
+    elif classes.is_guessed and _are_few(sizes):
+        cautions.append(_edges_unsaid(sizes))
+    if classes.mean_sizes is None:
+        return Reading(dust, notes, cautions)
+    means = classes.mean_sizes[_filled(classes)]
+    pairs = np.c_[means, dust.shares][dust.shares > 0]
+    notes.append("The mass of each class is rated at its stated mean size.")
+    return Reading(at_sizes(pairs[:, 0], pairs[:, 1]), notes, cautions, dust)
+
+
+def _are_few(sizes: Sizes) -> bool:
+    return bool(len(sizes.upper) <= _FEW or np.median(sizes.upper[1:] / sizes.upper[:-1]) > _WIDE)
+
+
+def _edges_unsaid(sizes: Sizes) -> Caution:
+    count = len(sizes.upper)
+    remedy = (
+        'If they are mean sizes, write sizes = "midpoint" under [dust] (for the dust command, '
+        '--sizes midpoint); otherwise write "upper" or "lower".'
+    )
+    text = (
+        f"The dust file does not say what its {count} sizes are, so each is taken as the upper "
+        "edge of its class. Any other reading gives a coarser dust and a higher efficiency. "
+        + remedy
+    )
+    return Caution("edges-unsaid", text, remedy, figures={"sizes": count})
 
 
 def _one_sample(
@@ -164,7 +193,8 @@ def _one_sample(
             for other, own in good
         )
 
-    good.sort(key=lambda pair: pair[1].form == "shares")  # a running sum needs no assumption
+    # A running sum needs no assumption about the edges, but has no use for stated mean sizes.
+    good.sort(key=lambda pair: (pair[1].mean_sizes is None, pair[1].form == "shares"))
     whole = next((pair for pair in good if covers(*pair)), None)
     strip, best = whole or good[0]
     unread = [(other, error) for other, error in bad if not repeats(other, strip, best)]
@@ -198,18 +228,23 @@ def _same(first: Classes, second: Classes) -> bool:
     )
 
 
+def _filled(classes: Classes) -> slice:
+    """Return the classes without the empty ones at either end."""
+    filled = np.flatnonzero(classes.shares > 1e-12)
+    return slice(filled[0], filled[-1] + 1)
+
+
 def _finished(
     classes: Classes, basis: str | None, top_size: float | None
 ) -> tuple[Binned, list[str]]:
     """Drop the empty ends, close an open class, and turn any other basis into mass."""
-    filled = np.flatnonzero(classes.shares > 1e-12)
-    edges = classes.edges[filled[0] : filled[-1] + 2].copy()
-    shares = classes.shares[filled[0] : filled[-1] + 1]
-    notes = []
+    filled, notes = _filled(classes), []
+    edges, shares = classes.edges[filled.start : filled.stop + 1].copy(), classes.shares[filled]
+    means = None if classes.mean_sizes is None else np.nan_to_num(classes.mean_sizes[filled])
     if np.isinf(edges[-1]):
         if not edges[-2] > 0:
             raise ValueError("all of the dust lies in one class that has no edges")
-        edges[-1] = top_size or 2 * edges[-2]
+        edges[-1] = top_size or 2 * (edges[-2] if means is None else means[-1])
         if edges[-1] <= edges[-2]:
             raise ValueError(f"top_size must lie above the last edge, {1e6 * edges[-2]:g} µm")
         notes.append(
@@ -220,7 +255,8 @@ def _finished(
     if edges[0] == 0:
         notes.append(f"The finest class, below {1e6 * edges[1]:g} µm, is taken to start at zero.")
     if basis in POWERS:
-        shares = shares * ((edges[1:] + edges[:-1]) / edges[-1]) ** POWERS[basis]
+        middles = (edges[1:] + edges[:-1]) / 2 if means is None else means
+        shares = shares * (2 * middles / edges[-1]) ** POWERS[basis]
         notes.append(
             f"The amounts are by {basis}, and are converted to mass at each class's midpoint."
         )

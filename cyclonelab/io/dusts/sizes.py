@@ -1,6 +1,6 @@
 """A dust table's sizes in metres, and the class edges that they stand for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,9 +10,9 @@ from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.dusts import labels, meshes
 from cyclonelab.io.dusts.labels import Label, is_rising, is_size_title, size_label, unit_in
 from cyclonelab.io.dusts.layout import Layout, Strip
-from cyclonelab.io.dusts.options import MAX_CLASSES, UNITS, FileOptions, stated
+from cyclonelab.io.dusts.options import MAX_CLASSES, MEAN_SIZE, UNITS, FileOptions, stated
 from cyclonelab.io.dusts.vocabulary import unit_said
-from cyclonelab.io.grids import Cell
+from cyclonelab.io.grids import Cell, is_number
 from cyclonelab.io.tables import text_of
 from physics.arrays import Array
 
@@ -36,6 +36,7 @@ class Sizes:
     unit: float  # in metres
     disorder: str = ""  # names the first size that is out of order
     is_shuffled: bool = False  # too many are for slips of the pen
+    stated: Array | None = None  # each row's mean size, from a column of its own
 
     @property
     def are_classes(self) -> bool:
@@ -52,7 +53,18 @@ def gather_sizes(layout: Layout) -> None:
         numbered = labels.MESH.search(title) or labels.SERIAL.search(title)
         return not (is_size_title(title) or (numbered and "%" not in title))
 
+    further = (other for other in layout.others if is_size_title(other.title))
+    layout.mean_sizes = next((each for each in further if labels.MIDDLE.search(each.title)), None)
     layout.others = [other for other in layout.others if is_amount(other.title)] or layout.others
+
+
+def with_mean_sizes(sizes: Sizes, strip: Strip | None, reader: NumberReader) -> Sizes:
+    """Add a column of mean sizes, unless it only repeats the midpoints of the classes."""
+    if strip is None or not all(is_number(cell) or is_missing(cell) for cell in strip.cells):
+        return sizes
+    means = strip.numbers(reader)[sizes.order] * UNITS.get(unit_in(strip.title) or "", sizes.unit)
+    is_midway = np.allclose(means, (sizes.lower + sizes.upper) / 2, rtol=1e-3, atol=0)
+    return sizes if is_midway and strip.title != MEAN_SIZE else replace(sizes, stated=means)
 
 
 def read_sizes(strip: Strip, reader: NumberReader, options: FileOptions) -> Sizes:
