@@ -9,10 +9,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from caution import Caution
+from caution.errors import InputError, about
 from cyclonelab.io import dusts
 from cyclonelab.io.dusts.account import Reading, aerodynamic_note, resized
 from cyclonelab.io.dusts.options import ROUNDING, FileOptions
-from cyclonelab.io.errors import about
 from cyclonelab.io.fields import (
     DustDensity,
     Loading,
@@ -88,14 +88,15 @@ class DustTable(FileOptions):
         refuse(self._faults())
         return self
 
-    def _faults(self) -> Iterator[str]:
+    def _faults(self) -> Iterator[str | InputError]:
         given = list(dict.fromkeys(name for form in _FORMS for name in self.given(*form)))
         if given and set(given) not in map(set, _FORMS):
             yield self._mixed_forms(given)
         of_files = [name for name in FileOptions.model_fields if name != "aerodynamic"]
         for stray in self.given(*of_files) if self.file is None else ():
             if stray != "top_size" or not self.cumulative:
-                yield f"{stray} says how to read a file; give file, or remove it"
+                text = f"{stray} says how to read a file; give file, or remove it"
+                yield InputError(text, "conflict")
         if self.d10 and self.d50 and self.d90 and not self.d10 < self.d50 < self.d90:
             yield (
                 "d10, d50 and d90 are the sizes below which 10, 50 and 90 % of the mass "
@@ -111,7 +112,7 @@ class DustTable(FileOptions):
         except ValueError as error:
             yield str(error)
 
-    def _mixed_forms(self, given: list[str]) -> str:
+    def _mixed_forms(self, given: list[str]) -> InputError:
         for form in _FORMS:
             if set(given) < set(form):
                 lacking = [name for name in form if name not in given]
@@ -119,9 +120,11 @@ class DustTable(FileOptions):
                     lacking = ["gsd"]
                 examples = {name: DustTable.model_fields[name].examples or [] for name in lacking}
                 lines = " and ".join(f"`{toml_line(n, each[0])}`" for n, each in examples.items())
-                return f"{given[0]} alone does not define a size distribution; add your own {lines}"
+                text = f"{given[0]} alone does not define a size distribution; add your own {lines}"
+                return InputError(text, "missing")
         choices = "; ".join(" with ".join(form) for form in _FORMS)
-        return f"give the sizes in one of these ways: {choices}. Found: {', '.join(given)}"
+        text = f"give the sizes in one of these ways: {choices}. Found: {', '.join(given)}"
+        return InputError(text, "conflict")
 
     @property
     def has_sizes(self) -> bool:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.io.dusts import labels
 from cyclonelab.io.dusts.layout import Strip
@@ -17,6 +18,7 @@ _NAMES = {
     "undersize": "cumulative undersize",
     "oversize": "cumulative oversize",
 }
+_SAY_FORM = stated("form", *_NAMES)
 _PART = labels.words(r"%|per ?cent|pct|fraction|share|/ ?n\b")
 _MOST_MEANS = 20  # a table with more rows comes from an instrument
 _NEARLY_ALL = 0.8  # without a heading to say so, a cumulative column must reach this
@@ -45,19 +47,7 @@ def read_amounts(
     given = values[~np.isnan(values)]
     counted = meaning.basis == "number" and not _PART.search(strip.heading) and not _runs_up(given)
     weighed = counted or bool(labels.GRAMS.search(strip.title))
-    spare = np.zeros(len(values), bool)
-    spare[[0, -1]] = not sizes.means  # edges have one row more than their classes
-    if weighed and "lower" not in sizes.title.lower():  # no sum would show that a value is missing
-        spare &= sizes.lower == 0
-    if (values < 0).sum() > 1:
-        raise NotAmountsError(f"{quoted(strip.title)} holds negative values")
-    if (faulty := (np.isnan(values) & ~spare) | (values < 0)).any():
-        raise ValueError(
-            f"line {lines[faulty][0]}, {quoted(strip.title)}: the value is empty or "
-            "negative; give one, or 0"
-        )
-    if not np.nansum(values) > 0:
-        raise NotAmountsError(f"{quoted(strip.title)} holds only zeros")
+    _require_amounts(strip.title, values, lines, sizes, weighed)
     per = _per(strip.title, given, sizes, options, meaning)
     form = options.form if options.form != "density" else "shares"
     said = _said(strip.heading, meaning)
@@ -78,6 +68,24 @@ def read_amounts(
     name = {"log": "a density per log size", "size": "a density per size"}.get(per, _NAMES[form])
     notes = [f"{quoted(strip.heading)} is read as {name}.", *notes]
     return Classes(edges, shares / shares.sum(), form, notes, means, is_guessed)
+
+
+def _require_amounts(
+    title: str, values: Array, lines: np.ndarray, sizes: Sizes, weighed: bool
+) -> None:
+    spare = np.zeros(len(values), bool)
+    spare[[0, -1]] = not sizes.means  # edges have one row more than their classes
+    if weighed and "lower" not in sizes.title.lower():  # no sum would show that a value is missing
+        spare &= sizes.lower == 0
+    if (values < 0).sum() > 1:
+        raise NotAmountsError(f"{quoted(title)} holds negative values")
+    if (faulty := (np.isnan(values) & ~spare) | (values < 0)).any():
+        raise ValueError(
+            f"line {lines[faulty][0]}, {quoted(title)}: the value is empty or "
+            "negative; give one, or 0"
+        )
+    if not np.nansum(values) > 0:
+        raise NotAmountsError(f"{quoted(title)} holds only zeros")
 
 
 def _mean_sizes(edges: Array, shares: Array, sizes: Sizes, where: str | None) -> Array | None:
@@ -140,28 +148,39 @@ def _adds_up(values: Array) -> bool:
     return any(abs(values.sum() / whole - 1) <= ROUNDING / 100 for whole in (1, 100))
 
 
+def _possible_forms(values: Array, of_any_total: bool, weighed: bool) -> list[str]:
+    steps = np.diff(values)
+    forms = ["shares"] if of_any_total or _adds_up(values) else []
+    if (weighed or values.max() <= 100 + ROUNDING) and steps.any():
+        if (steps >= 0).all():
+            forms.append("undersize")
+        if (steps <= 0).all():
+            forms.append("oversize")
+    return forms
+
+
+def _as_said(title: str, said: list[str], fitting: list[str], total: float) -> list[str]:
+    """Return the forms that both the heading and the numbers allow."""
+    if not said or (said == ["shares"] and not fitting):
+        return fitting
+    if agreed := [form for form in fitting if form in said]:
+        return agreed
+    looks = " or ".join(_NAMES[form] for form in fitting) or "neither that nor any other form"
+    raise InputError(
+        f"the heading {quoted(title)} says {_NAMES[said[0]]}, but the numbers, which add up to "
+        f"{total:g}, look like {looks}. Correct the file, or say which with {_SAY_FORM}",
+        "form-contradicted",
+        fitting,
+    )
+
+
 def _form(
     title: str, said: list[str], values: Array, sizes: Sizes, weighed: bool, counted: bool
 ) -> str:
-    steps, top = np.diff(values), values.max() / _whole(values)
-    bounded = weighed or top <= 1 + ROUNDING / 100
+    top = values.max() / _whole(values)
     panned = sizes.means == "lower" and sizes.lower[0] == 0 and "%" not in title
-    possible = {
-        "shares": _adds_up(values) or weighed or panned,
-        "undersize": bounded and (steps >= 0).all() and steps.any(),
-        "oversize": bounded and (steps <= 0).all() and steps.any(),
-    }
-    fitting = [form for form, fits in possible.items() if fits]
-    how = stated("form", *_NAMES)
-    if said == ["shares"] and not fitting:
-        said = []
-    if said and not set(said) & set(fitting):
-        looks = " or ".join(_NAMES[form] for form in fitting) or "neither that nor any other form"
-        raise ValueError(
-            f"the heading {quoted(title)} says {_NAMES[said[0]]}, but the numbers, which add up to "
-            f"{values.sum():g}, look like {looks}. Correct the file, or say which with {how}"
-        )
-    fitting = [form for form in fitting if form in said] if said else fitting
+    possible = _possible_forms(values, weighed or panned, weighed)
+    fitting = _as_said(title, said, possible, values.sum())
     least = 0.99 if sizes.are_classes else _NEARLY_ALL  # classes leave no end unsaid
     complete = [form for form in fitting if form == "shares" or top >= least]
     named = sizes.are_classes or labels.AMOUNT.search(title) or labels.RETAINED.search(title)
@@ -173,8 +192,9 @@ def _form(
     if len(fitting) == 1 and (said or complete):
         return fitting[0]
     if fitting:
-        readings = " or ".join(_NAMES[form] for form in dict.fromkeys(["shares", *fitting]))
-        raise ValueError(f"{quoted(title)} could be {readings}. Say which with {how}")
+        forms = list(dict.fromkeys(["shares", *fitting]))
+        text = f"{quoted(title)} could be {' or '.join(_NAMES[form] for form in forms)}"
+        raise InputError(f"{text}. Say which with {_SAY_FORM}", "form-unsaid", forms)
     raise NotAmountsError(
         f"{quoted(title)} adds up to {values.sum():g}, not 100, and is not cumulative. Correct it "
         f"or say what it holds, with {stated('form', 'shares', 'density')}: shares for the mass or "

@@ -8,6 +8,7 @@ import numpy as np
 
 from cyclonelab.io.dusts.options import UNITS
 from cyclonelab.io.grids import Cell, is_number
+from cyclonelab.io.headings import readings
 from cyclonelab.io.numbers import plain_signs, read_number
 from cyclonelab.io.tables import text_of
 
@@ -16,7 +17,7 @@ _UNIT_WORDS = {
     "mm": r"mm|millimet(?:er|re)s?|мм",
     "nm": r"nm|nanomet(?:er|re)s?|нм",
     "cm": r"cm",
-    "in": r"inch(?:es)?|(?<=[(\[])in(?=[)\]])",
+    "in": r"inch(?:es)?",
     "m": r"(?<![^(\[_ /])m|met(?:er|re)s?",
 }
 
@@ -86,16 +87,18 @@ class Label(NamedTuple):
     unit: str | None = None
 
 
+@lru_cache(maxsize=4096)
 def unit_in(text: str) -> str | None:
     """Return the length unit that a heading or a cell names.
 
     >>> [unit_in(text) for text in ("Size [µm]", "size_mm", "d (m)", "Diam", "63um")]
     ['um', 'mm', 'm', None, 'um']
     """
-    for unit, words in _UNIT_WORDS.items():
-        if re.search(rf"(?<![a-z])(?:{words})(?![^\W_])", plain_signs(text[:300]), re.IGNORECASE):
-            return unit
-    return None
+    for _, written, _ in readings(text, anywhere=True):
+        for unit, spellings in _UNIT_WORDS.items():
+            if re.search(rf"(?i)(?<![a-z])(?:{spellings})(?![^\W_])", written):
+                return unit
+    return "in" if re.search(r"(?i)[(\[]in[)\]]", text) else None
 
 
 @lru_cache(maxsize=2**15, typed=True)

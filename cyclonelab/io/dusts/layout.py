@@ -120,19 +120,22 @@ def _across(grid: Grid) -> tuple[Layout | None, bool]:
     remarks = (*remarks_of(around), title[:400])
     # A sample's own settings stand under names in the row of the sizes, or in the one above.
     keys = row if any(row.cells[: max(columns[0] - 1, 0)]) or not index else grid.rows[index - 1]
-    others = []
-    for sample in samples:
-        texts = [text_of(cell) for cell in sample.cells[: columns[0]]]
-        kinds = [text for text in texts[1:] if not own_name(text) and any(meaning_of(text))]
-        own = pairs(keys, Row(0, sample.cells[: columns[0]]))
-        name, lines = "".join(texts[:1]) or f"line {sample.line}", [sample.line] * len(columns)
-        amounts = [sample.cell(column) for column in columns]
-        names = tuple(text for text in texts[1:] if text and not is_number(text))
-        others.append(Strip(name, amounts, lines, names, (*own, *remarks), " ".join(kinds)))
+    others = [_sample_across(sample, columns, keys, remarks) for sample in samples]
     sizes = Strip(title, cells, [row.line] * len(cells), remarks=remarks)
     layout = Layout(sizes, others, [f"The sizes run across line {row.line}."])
     sure = len(cells) >= _WIDE or (columns[0] > 0 and len(cells) > len(others) + 1)
     return layout if others else None, sure
+
+
+def _sample_across(row: Row, columns: list[int], keys: Row, remarks: tuple[str, ...]) -> Strip:
+    """Return a row of amounts, with what the cells before them say of it."""
+    texts = [text_of(cell) for cell in row.cells[: columns[0]]]
+    kinds = [text for text in texts[1:] if not own_name(text) and any(meaning_of(text))]
+    own = pairs(keys, Row(0, row.cells[: columns[0]]))
+    name, lines = "".join(texts[:1]) or f"line {row.line}", [row.line] * len(columns)
+    amounts = [row.cell(column) for column in columns]
+    names = tuple(text for text in texts[1:] if text and not is_number(text))
+    return Strip(name, amounts, lines, names, (*own, *remarks), " ".join(kinds))
 
 
 def _longest_run(row: Row) -> list[int]:
@@ -144,55 +147,86 @@ def _down(grid: Grid, reader: NumberReader, beside: list[Row]) -> Layout | None:
     rows = [row for row in grid.rows if not is_remark(row)]
     if len(core := core_rows(rows)) < 2:
         return None
-    width = max(len(rows[index].cells) for index in core)
-    columns = [
-        c for c in range(width) if 2 * sum(is_token(rows[i].cell(c)) for i in core) >= len(core)
-    ]
+    columns = _filled_columns([rows[index] for index in core])
     start = _first_row(rows, core[0], columns)
     above, first = rows[:start], rows[min(start, len(rows) - 1)]
     if grid.delimiter == " " and above:
-        above[-1] = regrouped(above[-1], width)
-    before = grid.rows[: grid.rows.index(first)]
-    headers = heading_rows(above, list(filter(is_remark, before)), columns)
-    titles = {
-        c: " ".join(filter(None, (text_of(row.cell(c)).strip("-") for row in headers)))
-        for c in columns
-    }
-    body = [row for row in rows[start:] if not any(row.cells == header.cells for header in headers)]
+        above[-1] = regrouped(above[-1], max(len(rows[index].cells) for index in core))
+    comments = list(filter(is_remark, grid.rows[: grid.rows.index(first)]))
+    headers = heading_rows(above, comments, columns)
     own = _first_block([rows[index] for index in core if index >= start])
+    titles = {column: _title(headers, column) for column in columns}
     size = _size_column({c: [row.cell(c) for row in own] for c in columns}, titles)
     if size is None:
         return None
-    values = [c for c in columns if c != size]
-    body = [_with_pan(row, size) for row in body]
-    if not any(size_label(row.cell(size)) for row in body):
+    values = [column for column in columns if column != size]
+    body, notes = _body(grid, rows[start:], headers, size, values, reader)
+    if not body:
         return None
-    passed = {row.line for row in grid.rows} - {row.line for row in body}
-    body, below = above_the_rest(body, size, values, passed)
-    body, notes = _without_footer(body, size, values, reader)
-    notes += below + (["Skipped the cells beside the table."] if beside else [])
-    values = [c for c in values if not any(_is_pan(row.cell(c)) for row in body)]
+    if beside:
+        notes.append("Skipped the cells beside the table.")
     used = {row.line for row in (*headers, *body)}
     around = [*(row for row in grid.rows if row.line not in used), *beside]
     worded = [text_of(cell) for cell in first.cells if not is_token(cell)]
-    over = above[-len(headers) - 1 :][:1] if len(above) > len(headers) else []
-    if grid.delimiter in (",", " ") and headers:
-        _require_whole_rows(body, max(len(row.cells) for row in headers))
+    naming = list(headers)
+    if len(above) > len(headers):  # the row above the heading may name the samples
+        naming.insert(0, above[-len(headers) - 1])
 
     def strip(column: int) -> Strip:
-        title = titles[column] or f"column {column + 1}"
-        cells = [row.cell(column) for row in body]
-        masses = [labels.IN_GRAMS.fullmatch(str(cell)) for cell in cells]
-        if all(masses) and len({mass[2] for mass in masses if mass}) == 1:
-            title, cells = f"{title} (g)", [mass[1] for mass in masses if mass]
-        names = tuple(filter(None, (text_of(row.cell(column)) for row in (*over, *headers))))
         remarks = (*remarks_of(around, column), *worded)
-        return Strip(title, cells, [row.line for row in body], names, remarks)
+        return _strip(body, column, titles[column], naming)._replace(remarks=remarks)
 
-    others = [strip(column) for column in values]
-    others = [s for s in others if len(others) == 1 or not _is_counter(s.cells)]
-    staged = any(_STAGE.fullmatch(text_of(cell)) for row in headers for cell in row.cells)
-    return Layout(strip(size)._replace(beside="Stage" if staged else ""), others, notes)
+    sizes = strip(size)._replace(beside="Stage" if _has_stages(headers) else "")
+    return Layout(sizes, _amounts(list(map(strip, values))), notes)
+
+
+def _filled_columns(rows: list[Row]) -> list[int]:
+    columns = range(max(len(row.cells) for row in rows))
+    return [c for c in columns if 2 * sum(is_token(row.cell(c)) for row in rows) >= len(rows)]
+
+
+def _title(headers: list[Row], column: int) -> str:
+    return " ".join(filter(None, (text_of(row.cell(column)).strip("-") for row in headers)))
+
+
+def _has_stages(headers: list[Row]) -> bool:
+    return any(_STAGE.fullmatch(text_of(cell)) for row in headers for cell in row.cells)
+
+
+def _body(
+    grid: Grid,
+    rows: list[Row],
+    headers: list[Row],
+    size: int,
+    values: list[int],
+    reader: NumberReader,
+) -> tuple[list[Row], list[str]]:
+    """Return the rows of the classes, and notes on those that are left out."""
+    headings = [header.cells for header in headers]
+    body = [_with_pan(row, size) for row in rows if row.cells not in headings]
+    if not any(size_label(row.cell(size)) for row in body):
+        return [], []
+    passed = {row.line for row in grid.rows} - {row.line for row in body}
+    body, below = above_the_rest(body, size, values, passed)
+    body, notes = _without_footer(body, size, values, reader)
+    if grid.delimiter in (",", " ") and headers:
+        _require_whole_rows(body, max(map(len, headings)))
+    return body, notes + below
+
+
+def _strip(body: list[Row], column: int, title: str, naming: list[Row]) -> Strip:
+    title, cells = title or f"column {column + 1}", [row.cell(column) for row in body]
+    masses = [mass for cell in cells if (mass := labels.IN_GRAMS.fullmatch(str(cell)))]
+    if len(masses) == len(cells) and len({mass[2] for mass in masses}) == 1:
+        title, cells = f"{title} (g)", [mass[1] for mass in masses]
+    names = tuple(filter(None, (text_of(row.cell(column)) for row in naming)))
+    return Strip(title, cells, [row.line for row in body], names)
+
+
+def _amounts(strips: list[Strip]) -> list[Strip]:
+    """Leave out the columns that number the sieves or the rows."""
+    strips = [strip for strip in strips if not any(map(_is_pan, strip.cells))]
+    return [strip for strip in strips if len(strips) == 1 or not _is_counter(strip.cells)]
 
 
 def _first_block(rows: list[Row]) -> list[Row]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from caution import Caution
+from caution.errors import about
 from caution.names import quoted
 from cyclonelab.io.cells import NumberReader
 from cyclonelab.io.dusts import percentiles
@@ -18,7 +19,6 @@ from cyclonelab.io.dusts.restated import restates
 from cyclonelab.io.dusts.samples import Sample, chosen, most_direct, samples_in, which_sample
 from cyclonelab.io.dusts.sizes import Sizes, gather_sizes, read_sizes, with_mean_sizes
 from cyclonelab.io.dusts.vocabulary import NO_AMOUNT, Meaning, meaning_of, says_aerodynamic
-from cyclonelab.io.errors import about
 from cyclonelab.io.tables import sheets_of, which_sheet
 from physics.dust import Binned, at_sizes, size_per_aerodynamic
 
@@ -244,7 +244,8 @@ def _finished(
     if np.isinf(edges[-1]):
         if not edges[-2] > 0:
             raise ValueError("all of the dust lies in one class that has no edges")
-        edges[-1] = top_size or 2 * (edges[-2] if means is None else means[-1])
+        around_mean = 0 if means is None else 2 * means[-1] - edges[-2]
+        edges[-1] = top_size or max(2 * edges[-2], around_mean)
         if edges[-1] <= edges[-2]:
             raise ValueError(f"top_size must lie above the last edge, {1e6 * edges[-2]:g} µm")
         notes.append(

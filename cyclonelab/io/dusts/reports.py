@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from cyclonelab.io.dusts.labels import in_order, is_size_title, is_token, size_label, words
+from cyclonelab.io.dusts.surroundings import number_runs
 from cyclonelab.io.grids import Cell, Row, is_number
 from cyclonelab.io.tables import first_text, text_of
 
@@ -127,11 +128,10 @@ def _wrapped(rows: list[Row]) -> list[Report]:
     return [Report("", [*(row for row in rows if row.line not in used), *joined])]
 
 
-def _stacked(rows: list[Row]) -> list[Report]:
-    """Reports follow each other down the page, each with its heading."""
-    tables = []  # the heading's index, the index past the numbers, and the sizes
-    runs = groupby(range(len(rows)), lambda i: sum(map(is_token, rows[i].cells)) > 1)
-    for run in (list(run) for full, run in runs if full):
+def _like_tables(rows: list[Row]) -> list[tuple[int, int, list[Cell]]]:
+    """Return each size table's heading, the index past its numbers, and its sizes."""
+    tables = []
+    for run in number_runs(rows):
         near = [i for i in (run[0] - 1, run[0] - 2) if i >= 0 and len(rows[i].cells) > 1]
         if len(run) > 2 and near and not any(map(is_number, rows[near[0]].cells)):
             top = next((i for i in near if _size_titles(rows[i])), near[0])
@@ -146,6 +146,12 @@ def _stacked(rows: list[Row]) -> list[Report]:
             and (rows[top].cells == rows[main].cells or 2 * len(sizes) > len(most))
             and _size_titles(rows[top])[:1] == _size_titles(rows[main])[:1]
         ]
+    return tables
+
+
+def _stacked(rows: list[Row]) -> list[Report]:
+    """Reports follow each other down the page, each with its heading."""
+    tables = _like_tables(rows)
     if len(tables) < 2 or _continue([sizes for *_, sizes in tables]):
         return []
     preamble = tables[0][0]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from caution import Caution
+from caution.errors import InputError
 from caution.names import loosely, quoted, unknown
 from cyclonelab.io.dusts.layout import Layout, Strip
 from cyclonelab.io.dusts.options import stated
@@ -43,7 +44,8 @@ def which_sample(samples: list[Sample]) -> ValueError:
     mark = "#" if any(name.isdecimal() for sample in samples for name in sample.names) else ""
     listed = (f"{mark}{n} {quoted(s.label)}" for n, s in enumerate(samples[:40], start=1))
     how = stated("sample", "NAME", "'#NUMBER'" if mark else "NUMBER")
-    return ValueError(f"it holds several samples: {'; '.join(listed)}. Choose with {how}")
+    text = f"it holds several samples: {'; '.join(listed)}. Choose with {how}"
+    return InputError(text, "several-samples", [sample.label for sample in samples])
 
 
 def chosen(samples: list[Sample], wanted: str | int | None) -> tuple[list[Sample], list[Caution]]:

@@ -63,7 +63,8 @@ def with_mean_sizes(sizes: Sizes, strip: Strip | None, reader: NumberReader) -> 
     if strip is None or not all(is_number(cell) or is_missing(cell) for cell in strip.cells):
         return sizes
     means = strip.numbers(reader)[sizes.order] * UNITS.get(unit_in(strip.title) or "", sizes.unit)
-    is_midway = np.allclose(means, (sizes.lower + sizes.upper) / 2, rtol=1e-3, atol=0)
+    upper = np.where(np.isinf(sizes.upper), 2 * sizes.lower, sizes.upper)
+    is_midway = np.allclose(means, (sizes.lower + upper) / 2, rtol=1e-3, atol=0)
     return sizes if is_midway and strip.title != MEAN_SIZE else replace(sizes, stated=means)
 
 

@@ -47,14 +47,19 @@ def _bands(rows: list[Row], run: list[int]) -> list[_Band]:
     return bands
 
 
+def number_runs(rows: list[Row]) -> list[list[int]]:
+    """Return the indices of each run of rows that hold two or more sizes or amounts."""
+    groups = groupby(range(len(rows)), lambda index: sum(map(is_token, rows[index].cells)) > 1)
+    return [list(run) for full, run in groups if full]
+
+
 def core_rows(rows: list[Row]) -> list[int]:
     """Return the longest run of rows of numbers, preferably one that has a heading of sizes."""
 
     def merit(run: list[int]) -> tuple[bool, int]:
         return len(run) > _SHORT and any(band.is_table for band in _bands(rows, run)), len(run)
 
-    groups = groupby(range(len(rows)), lambda index: sum(map(is_token, rows[index].cells)) > 1)
-    runs = [list(run) for full, run in groups if full]
+    runs = number_runs(rows)
     return max(runs, key=merit, default=[]) if len(runs) != 1 else runs[0]
 
 
@@ -63,12 +68,8 @@ def tables_beside(rows: list[Row]) -> tuple[list[list[Row]], list[Row]]:
     core = core_rows(rows)
     if len(core) < 2 or len(bands := _bands(rows, core)) < 2:
         return [rows], []
-    wide = [
-        band for band in bands if band.is_table or (len(band.columns) > 1 and band.size is None)
-    ]
-    main = max(wide or bands, key=lambda band: (band.is_table, band.is_table or len(band.rows)))
-    if not wide or any(b.size is not None and not b.is_table and _is_level(b, main) for b in bands):
-        return [rows], []  # the sizes stand apart from their amounts
+    if (main := _main_band(bands)) is None:
+        return [rows], []
 
     def has_own_sizes(band: _Band) -> bool:
         if band is main or not band.is_table or band.size is None or main.size is None:
@@ -81,16 +82,30 @@ def tables_beside(rows: list[Row]) -> tuple[list[list[Row]], list[Row]]:
     if len(own) == len(bands):
         return [rows], []
     near = range(max(core[0] - 2, 0), core[-1] + 1)
-    pages = []
-    for start, end in tables:
-        # Columns of words before a table, such as the sieves' names, belong to it.
-        first = max((b.columns[-1] + 1 for b in bands if b.columns[-1] < start), default=0)
-        cut = (_only(row, first, end) if i in near else row for i, row in enumerate(rows))
-        pages.append([row for row in cut if row.cells])
+    pages = [_page(rows, near, bands, *span) for span in tables]
     outside = [band for band in bands if band not in own and not band.is_table]
     spans = [(max(b.columns[0] - 1, 0), b.columns[-1] + 2) for b in outside]
     beside = [_only(rows[i], *span) for span in spans for i in near]
     return pages, [row for row in beside if any(map(is_token, row.cells))]
+
+
+def _main_band(bands: list[_Band]) -> _Band | None:
+    """Return the band that holds the size table; None if its sizes stand apart from its amounts."""
+    wide = [
+        band for band in bands if band.is_table or (len(band.columns) > 1 and band.size is None)
+    ]
+    if not wide:
+        return None
+    main = next((band for band in wide if band.is_table), max(wide, key=lambda b: len(b.rows)))
+    sizes_alone = (band for band in bands if band.size is not None and not band.is_table)
+    return None if any(_is_level(band, main) for band in sizes_alone) else main
+
+
+def _page(rows: list[Row], near: range, bands: list[_Band], start: int, end: int) -> list[Row]:
+    # Columns of words before a table, such as the sieves' names, belong to it.
+    first = max((band.columns[-1] + 1 for band in bands if band.columns[-1] < start), default=0)
+    cut = (_only(row, first, end) if index in near else row for index, row in enumerate(rows))
+    return [row for row in cut if row.cells]
 
 
 def _is_level(band: _Band, main: _Band) -> bool:
@@ -100,7 +115,7 @@ def _is_level(band: _Band, main: _Band) -> bool:
         return False
     if all(band.titles) and band.size is None and filled <= needed:
         return 2 * len(filled) > len(needed)
-    return len(filled ^ needed) <= (len(needed) > _SHORT + 1)
+    return len(filled ^ needed) <= (1 if len(needed) > _SHORT + 1 else 0)
 
 
 def _only(row: Row, start: int, end: int) -> Row:

@@ -181,8 +181,9 @@ def test_one_sample_in_two_forms(read, heading, form):
 
 
 def test_two_samples_in_two_forms_stay_two(read):
-    with pytest.raises(ValueError, match="several samples"):
+    with pytest.raises(ValueError, match="dust.xlsx") as caught:
         read(table(HEADINGS[0], SIZES, UNDER, np.roll(SHARES, 2)))
+    assert (caught.value.code, len(caught.value.offers)) == ("several-samples", 2)
 
 
 def test_the_basis_of_one_form_holds_for_the_other(read):
