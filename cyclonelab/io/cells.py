@@ -5,16 +5,17 @@ import re
 from collections.abc import Iterable
 from functools import cached_property
 
+from caution import Caution
 from caution.errors import InputError, about
 from caution.names import quoted
-from cyclonelab.io.grids import Cell, Grid
+from cyclonelab.io.grids import Cell, Grid, Measured
 from cyclonelab.io.numbers import DECIMALS, read_number
 from cyclonelab.io.workbooks import Percent, Uncalculated
 
 _DASHES = {"-", "--", "–", "—"}
 _MISSING = _DASHES | {"", "*", "?", ".", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a"}
 _SAY_DECIMAL = "Say which mark is decimal, with --decimal point or comma (in a case, decimal)"
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1.600 may be 1600
+_GROUPED = re.compile(r"[-−+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.600 may be 1600
 
 
 def is_missing(cell: Cell) -> bool:
@@ -51,13 +52,30 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return found
 
 
+def in_one_unit(cell: Cell, number: float) -> float:
+    """Return a cell's number in the unit of its column, where it was typed with another."""
+    return cell.scale * number + cell.shift if isinstance(cell, Measured) else number
+
+
+def _fit_as_thousands(doubtful: list[float], others: list[float]) -> bool:
+    """Return whether numbers such as 1.200 would continue a column's others if they were 1200.
+
+    >>> _fit_as_thousands([1.2], [800, 950]), _fit_as_thousands([1.125, 45.312], [100])
+    (True, False)
+    """
+    if not others:
+        return False
+    step_up, step_down = 1000 * min(doubtful) / max(others), min(others) / max(doubtful)
+    return step_up <= max(step_down, 10)
+
+
 class NumberReader:
     """`1,500` takes its meaning from the rest of its column, or else of the file."""
 
     def __init__(self, grid: Grid, decimal: str | None = None, remedy: str = _SAY_DECIMAL) -> None:
         if decimal is not None and decimal not in DECIMALS:
             raise ValueError(f'decimal = {quoted(decimal)}: give "point" or "comma"')
-        self.remedy = remedy
+        self.remedy, self.cautions = remedy, list[Caution]()
         self._grid, self._stated = grid, {DECIMALS[decimal]} if decimal else set()
 
     @cached_property
@@ -80,19 +98,37 @@ class NumberReader:
                 except ValueError:
                     with about(f"line {line}, column {quoted(name)}"):
                         raise
-        if not marks and (cell := self._doubtful(known, largest)):
-            with about(f"line {lines[cells.index(cell)]}, column {quoted(name)}"):
-                raise self._ambiguous(cell)
-        return [known[cell] for cell in cells]
+        numbers = [in_one_unit(cell, known[cell]) for cell in cells]
+        if not marks:
+            self._check_thousands(cells, numbers, lines, name, largest)
+        return numbers
 
-    def _doubtful(self, known: dict[Cell, float], largest: float) -> str:
-        """Return the first cell that was read as a decimal, but may as well be in thousands."""
-        among_hundreds = any(number >= 100 and number % 1 == 0 for number in known.values())
-        for cell, number in known.items():
-            is_grouped = isinstance(cell, str) and _GROUPED.fullmatch(cell) and number < 1000
-            if is_grouped and 1000 * number <= largest and (among_hundreds or not self._file_marks):
-                return str(cell)
-        return ""
+    def _check_thousands(
+        self, cells: list[Cell], numbers: list[float], lines: list[int], name: str, largest: float
+    ) -> None:
+        """Refuse or report a 1.200 that was read as 1.2, in a column that shows no decimal mark."""
+        grouped = {
+            cell for cell in set(cells) if isinstance(cell, str) and _GROUPED.fullmatch(cell)
+        }
+        grouped = {cell for cell in grouped if abs(self._number(cell, set())) < 1000}
+        if not grouped:
+            return
+        sizes = [(cell, abs(x)) for cell, x in zip(cells, numbers, strict=True) if abs(x) > 0]
+        doubtful = [size for cell, size in sizes if cell in grouped]
+        others = [size for cell, size in sizes if cell not in grouped]
+        line, first = next((n, str(c)) for n, c in zip(lines, cells, strict=True) if c in grouped)
+        place = f"line {line}, column {quoted(name)}"
+        is_unsettled = not self._file_marks or max(others, default=0) >= 100
+        is_usual = is_unsettled and 1000 * min(doubtful) <= largest
+        if is_usual or _fit_as_thousands(doubtful, others):
+            with about(place):
+                raise self._ambiguous(first)
+        if not (others or largest or self._file_marks or self._grid.delimiter == ","):
+            text = (
+                f"In {place}, {quoted(first)} is read as a decimal, but no number in the file "
+                f"shows whether the point marks decimals or thousands. {self.remedy}."
+            )
+            self.cautions.append(Caution("ambiguous-number", text, f"{self.remedy}.", subject=name))
 
     def _ambiguous(self, cell: str) -> InputError:
         low, high = sorted(read_number(cell.removesuffix("%"), mark) or 0 for mark in ".,")

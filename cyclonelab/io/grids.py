@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
-from cyclonelab.io.numbers import read_number
+from cyclonelab.io.numbers import NUMBER, plain_signs, read_number
 from cyclonelab.io.text import decode
 from cyclonelab.io.workbooks import Percent, Uncalculated, read_sheets
 from cyclonelab.io.write import FORMULA_STARTS
@@ -18,6 +18,8 @@ MAX_ROWS = 5_100_000
 _MAX_COLUMNS = 20_000  # more than a spreadsheet holds
 _SAMPLE = 400  # lines from which the delimiter is judged
 _DELIMITERS = ("\t", ";", ",", "|")
+_GAP = re.compile(r"\s\s+")
+_WITH_UNIT = re.compile(rf"({NUMBER}) ?((?:[^\W\d_]|[°\"'(\[]|1/)[^;,|\t]{{0,24}})")
 
 
 class Spaced(str):
@@ -25,6 +27,14 @@ class Spaced(str):
 
     __slots__ = ("typed",)
     typed: str
+
+
+class Measured(Spaced):
+    """The number of a cell such as `1.2 kPa`. `scale` and `shift` bring it to its column's unit."""
+
+    __slots__ = ("scale", "shift")
+    scale: float
+    shift: float
 
 
 class Figure(str):
@@ -85,6 +95,18 @@ def is_number(cell: Cell) -> bool:
     return _spells_number(cell.removesuffix("%"))
 
 
+def number_and_unit(cell: Cell) -> tuple[str, str] | None:
+    """Return the two parts of a cell that is a number and then a word, which may be a unit.
+
+    >>> number_and_unit("1,5 m3/h"), number_and_unit("20°C"), number_and_unit("1e5")
+    (('1,5', 'm3/h'), ('20', '°C'), None)
+    """
+    if not isinstance(cell, str) or len(cell) > 60 or is_number(cell):
+        return None
+    parts = _WITH_UNIT.fullmatch(plain_signs(cell))
+    return (parts[1], parts[2]) if parts and is_number(parts[1]) else None
+
+
 @lru_cache(maxsize=4096)
 def _spells_number(text: str) -> bool:
     if text.isascii() and len(text) < 40 and text.replace(".", "", 1).isdigit():
@@ -128,8 +150,7 @@ def _delimited(text: str) -> Grid:
     else:
         delimiter = _delimiter(text)
     if delimiter == " ":
-        lines = enumerate(text.split("\n"), start=1)
-        return Grid([row for n, line in lines for row in _row(n, _words(line))], "", delimiter)
+        return Grid(_spaced_rows(text.split("\n")), "", delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     rows, line, unpaired_quote = list[Row](), 1, text.count('"') % 2
     widths = set()
@@ -145,19 +166,48 @@ def _delimited(text: str) -> Grid:
     return Grid(rows, "", delimiter, len(widths - {0}) == 1)
 
 
+def _spaced_rows(lines: list[str]) -> list[Row]:
+    """Split lines at spaces. Wider gaps part the headings, unless that leaves too few of them."""
+    rows, below = list[Row](), ""
+    for number, line in reversed(list(enumerate(lines, start=1))):
+        words = _words(line)
+        if any(map(is_number, line.split())):
+            below = line
+        elif _GAP.search(line.strip()) and not _heads_each_cell(line, below):
+            words = _GAP.split(_closed_up(line))
+        rows += _row(number, words)
+    return rows[::-1]
+
+
+def _heads_each_cell(heading: str, below: str) -> bool:
+    """Return whether a heading has one word for each cell below, though its gaps do not show it."""
+    cells, gaps = _words(below), [len(_GAP.findall(line.strip())) for line in (heading, below)]
+    has_units = gaps[0] == gaps[1] and not all(map(is_number, cells[1::2]))  # as in "10 m/s  5 Pa"
+    if len(_words(heading)) != len(cells) or has_units:
+        return False
+    # A last column of words may be remarks, which need no heading.
+    return is_number(cells[-1]) or len(heading.rstrip()) > below.rfind(cells[-1])
+
+
+def _closed_up(line: str) -> str:
+    return re.sub(r"(?<=\d) (-|–|to) (?=\d)", "-", re.sub(r"([<>≤≥]) ", r"\1", line.strip()))
+
+
 def _words(line: str) -> list[str]:
     """Split at spaces, keeping `2 - 5`, `< 2` and `size (µm)` whole."""
-    line = re.sub(r"(?<=\d) (-|–|to) (?=\d)", "-", re.sub(r"([<>≤≥]) ", r"\1", line.strip()))
-    if re.search(r"\S\s\s+\S", line) and not any(map(is_number, line.split())):
-        return re.split(r"\s\s+", line)
-    return [
-        word.strip('"') for word in re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]{0,20}[)\]]| %)?', line)
-    ]
+    words = re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]{0,20}[)\]]| %)?', _closed_up(line))
+    return [word.strip('"') for word in words]
 
 
 def _is_whole(cell: str) -> bool:
-    """Return whether a cell is a number, or a class such as `2,5-5`."""
-    return is_number(cell) or all(map(is_number, cell.split("-", 1)))
+    """Return whether a cell is a number, a class such as `2,5-5`, or `2,5 m/s`."""
+    return is_number(cell) or all(map(is_number, cell.split("-", 1))) or _has_unit(cell)
+
+
+def _has_unit(cell: str) -> bool:
+    """Return whether a cell is a number with a word, and no further number, behind it."""
+    parts = number_and_unit(cell)
+    return parts is not None and not any(map(is_number, parts[1].split()))
 
 
 def _delimiter(text: str) -> str:

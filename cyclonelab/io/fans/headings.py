@@ -1,10 +1,11 @@
 """What each column of a fan's table holds, told by its unit and then by its words."""
 
 import re
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 from cyclonelab.io import units
-from cyclonelab.io.headings import readings
+from cyclonelab.io.headings import read_heading, readings
 
 Holds: TypeAlias = Literal["flow", "pressure", "power", "efficiency", "speed"]
 
@@ -17,7 +18,7 @@ _STATED_SPEED = re.compile(
 )
 _SPEED = re.compile(rf"(?<![a-z]){_RPM}|^((fan|wheel) )?(speed|n|drehzahl)$", re.IGNORECASE)
 _THOUSANDS = re.compile(r"^(.*?) ?\(?[x×*·] ?(?:1,?000|10\^3|10³)\)? ?[(\[](.+)[)\]]$")
-_INCHES = re.compile(r'(?:[(\[]|, )(?:in\.?|inch(?:es)?|")[)\]]?$', re.IGNORECASE)  # of water
+_INCHES = re.compile(r'in\.?|inch(es)?|"', re.IGNORECASE)
 _LATIN = {"м3": "m3", "м³": "m3", "/ч": "/h", "кПа": "kPa", "Па": "Pa", "кВт": "kW"}
 _LATIN |= {"/с": "/s", "об/мин": "rpm"}  # noqa: RUF001
 _CYRILLIC_UNIT = re.compile(rf"(?:{'|'.join(_LATIN)})\b")
@@ -75,9 +76,7 @@ def column_of(position: int, title: str) -> Column | None:
     if _EFFICIENCY.search(name):
         is_fans = not _ELECTRIC.search(name)
         return Column(position, title, "efficiency", kind=kind) if is_fans else None
-    if _STATIC.match(name):
-        text = _INCHES.sub("(inH2O)", text)
-    for unit in filter(None, (reading.unit for reading in readings(text, anywhere=True))):
+    for unit in _possible_units(text):
         if watts := _WATTS.get(unit.lower()):
             kind = "electric" if _ELECTRIC.search(name) else ""
             is_drawn = not _NOT_DRAWN.search(name)
@@ -98,6 +97,15 @@ def names_power(title: str) -> bool:
 def has_curve(titles: list[str]) -> bool:
     holds = {column.holds for title in titles if (column := column_of(0, title))}
     return {"flow", "pressure"} <= holds
+
+
+def _possible_units(title: str) -> Iterator[str]:
+    """Yield what may be a heading's unit. A catalogue may put it first, as in "CFM rated"."""
+    if _STATIC.match(title) and _INCHES.fullmatch(read_heading(title).unit):
+        yield "inH2O"
+    whole = f"_{title}"  # so that all of "m3_h" is an ending too
+    yield from (each.unit for each in readings(whole) if each.unit)
+    yield from (read_heading(title).name, *title.replace("_", " ").split()[:1])
 
 
 def _amount(unit: str, kind: units.Kind) -> units.Amount | None:

@@ -15,11 +15,12 @@ from cyclonelab.io.cells import NumberReader, is_missing
 from cyclonelab.io.errors import about
 from cyclonelab.io.fans.columns import Points
 from cyclonelab.io.fans.headings import Column, column_of, has_curve, names_power, stated_speed
-from cyclonelab.io.grids import Grid, Row, is_number
+from cyclonelab.io.grids import Grid, Row, is_number, number_and_unit
 from cyclonelab.io.tables.bodies import read_body
 from cyclonelab.io.tables.headers import Header, Wanted, find_header
 from cyclonelab.io.tables.reading import ReadOptions, only_table, sheets_of
 from cyclonelab.io.tables.rows import is_word, text_of
+from cyclonelab.io.tables.unit_cells import require_units
 from physics.plant.fan import Curve
 
 MOST_POINTS = 10_000
@@ -60,8 +61,9 @@ def read_fan(
 
 def _transposed(grid: Grid) -> Grid:
     """Return a catalogue's table, which has a row for each quantity, with a column for each."""
-    longest = max(sum(map(is_number, row.cells)) for row in grid.rows)
-    rows = [row for row in grid.rows if 2 * sum(map(is_number, row.cells)) > max(longest, 2)]
+    counts = [sum(bool(is_number(c) or number_and_unit(c)) for c in row.cells) for row in grid.rows]
+    least = max(*counts, 2) / 2
+    rows = [row for row, count in zip(grid.rows, counts, strict=True) if count > least]
     if not 1 < len(rows) <= _MOST_TABLES:
         return grid
     width = min(max(len(row.cells) for row in rows), _MOST_LINES)
@@ -126,6 +128,8 @@ def _curves(
         columns = [found for c in header.columns if (found := column_of(c, header.title(c)))]
         used = [column.position for column in columns if column.holds in ("flow", "pressure")]
         body = read_body(header, used)
+        for position in used:
+            require_units(header, position, body.rows)
         has_speeds = any(column.holds == "speed" for column in columns)
         headings = header.grid.rows[header.start : header.end]
         for titles, rows in _sections(header, body.rows, [] if has_speeds else above):

@@ -21,8 +21,8 @@ from cyclonelab.io.tables.rows import (
     plain_name,
     text_of,
 )
-from cyclonelab.io.tables.summaries import is_summary_label, summary_rows
-from cyclonelab.io.tables.unit_rows import holds_units, is_unit, unit_text
+from cyclonelab.io.tables.summaries import is_summary_label, summary_rows, unlike_its_label
+from cyclonelab.io.tables.unit_rows import holds_units, unit_text
 
 _REMEDY = "Correct the line if it holds a run."
 _KEY = re.compile(r"[^\W\d]{2}.*|.*[:=]")  # begins a note, and is no mistyped number
@@ -55,21 +55,16 @@ def read_body(
     body.rows = [row for row in body.rows if row.line not in summed]
     if not body.rows:
         line = header.row.line
-        hint = (
-            "; a unit belongs in the heading, not beside each number" if _has_units(below) else ""
-        )
-        raise ValueError(f"there are no rows of numbers under the header on line {line}{hint}")
+        raise InputError(f"there are no rows of numbers under the header on line {line}", "no-rows")
     for row in body.rows:
         table.require_width(row)
     named = {row.line: first_text(row) for row in remarks if is_summary_label(first_text(row))}
     remarks = [row for row in remarks if row.line not in named]
-    if summed := dict(sorted((summed | named).items())):
-        labels = ", ".join(map(quoted, [*dict.fromkeys(filter(None, summed.values()))][:12]))
-        text = f"Left out {lines_text(list(summed))} as a summary of the other rows"
-        text += f": {labels}." if labels else "."
-        remedy = "If such a line is a run, label it like the other runs."
-        figures = {"line": min(summed), "lines": list(summed)}
-        body.notes.append(Caution("skipped-line", text, remedy, "note", figures))
+    if summed or named:
+        body.notes.append(_summed(dict(sorted((summed | named).items()))))
+    if summaries:
+        doubtful = unlike_its_label(body.rows, table.columns, factors)
+        body.notes += [_kept(line, doubtful[line]) for line in sorted(doubtful)]
     above = [row for row in header.grid.rows[: header.start] if table.numbers(row) > 1]
     for rows, what in (
         (above if len(above) > 1 else [], "a table above the headings"),
@@ -126,6 +121,11 @@ class _Table:
         filled = {column for column in self.columns if not is_missing(row.cell(column))}
         return len(filled) == 1 < len(self.columns) or filled.isdisjoint(self.used)
 
+    def _is_short_summary(self, row: Row) -> bool:
+        """Return whether a summary lacks cells, where spaces do not show which."""
+        is_short = self.header.grid.delimiter == " " and len(row.cells) < self._end
+        return is_short and is_summary_label(first_text(row))
+
     def _is_note(self, row: Row, apart: bool) -> bool:
         """Return whether a row is a key with its value, or a stray number, and so no run."""
         first, count = text_of(row.cell(self.columns[0])), self.numbers(row)
@@ -139,7 +139,9 @@ class _Table:
             is_key = any(is_word(c) and " " in text_of(c) for c in map(row.cell, self.numeric))
         return apart and is_short and (is_key or not first)
 
-    def _heads_another_table(self, row: Row, below: Sequence[Row]) -> bool:
+    def _heads_another_table(self, row: Row, below: Sequence[Row], begun: bool) -> bool:
+        if begun and (not below or any(map(self.is_whole, below))):
+            return False  # the runs go on
         words = sum(is_word(row.cell(column)) for column in self.columns)
         data = [each for each in below if not self.is_wordy(each)]
         if not data or words < min(2, len(self.columns)):
@@ -181,14 +183,14 @@ class _Table:
             if wordy and (repeated or not body.rows) and not begun:
                 self._require_same_units(row)
             elif wordy and body.rows and not self._is_other:
-                below = rows[index + 1 : index + 20]
-                is_apart = not begun or (bool(below) and not any(map(self.is_whole, below)))
-                self._is_other = is_apart and self._heads_another_table(row, below)
+                self._is_other = self._heads_another_table(row, rows[index + 1 : index + 20], begun)
             if self._is_other:
                 body.others.append(row)
             elif wordy:
                 (remarks if is_outer or self._is_label(row) else body.rows).append(row)
-            elif is_outer and body.rows and self._is_note(row, not begun and not is_first):
+            elif self._is_short_summary(row) or (
+                is_outer and body.rows and self._is_note(row, not begun and not is_first)
+            ):
                 remarks.append(row)
             else:
                 body.rows.append(row)
@@ -244,9 +246,23 @@ def _comments(body: list[Row], width: int) -> set[int]:
     return {row.line for row in marked if not is_run(row)}
 
 
-def _has_units(rows: list[Row]) -> bool:
-    cells = (re.fullmatch(r"[\d.,]+ ?(\D.*)", text_of(c)) for row in rows[:3] for c in row.cells)
-    return any(cell and is_unit(cell[1]) for cell in cells)
+def _summed(summed: dict[int, str]) -> Caution:
+    labels = ", ".join(map(quoted, [*dict.fromkeys(filter(None, summed.values()))][:12]))
+    text = f"Left out {lines_text(list(summed))} as a summary of the other rows"
+    text += f": {labels}." if labels else "."
+    remedy = "If such a line is a run, label it like the other runs."
+    figures = {"line": min(summed), "lines": list(summed)}
+    return Caution("skipped-line", text, remedy, "note", figures)
+
+
+def _kept(line: int, label: str) -> Caution:
+    text = (
+        f"Line {line} is labelled {quoted(label)}, but its numbers are not that statistic of the "
+        "other rows, so it is read as a run. Delete it if it is none."
+    )
+    return Caution(
+        "summary-label", text, "Delete the line if it is no run.", figures={"line": line}
+    )
 
 
 def _skipped(rows: Sequence[Row], why: str) -> Caution:

@@ -63,6 +63,7 @@ class Header:
     units: dict[int, str] = field(default_factory=dict)
     explained: dict[str, str] = field(default_factory=dict)
     beside: tuple[str, ...] = ()  # the first cell of each group of cells beside the table
+    cell_units: dict[int, list[str]] = field(default_factory=dict)  # as in "10 m/s"
 
     @property
     def row(self) -> Row:
@@ -75,7 +76,10 @@ class Header:
     def title(self, column: int) -> str:
         """Return a column's heading with its unit."""
         typed = self.typed[column]
-        return with_unit(self.explained.get(typed, typed), self.units.get(column, ""))
+        title = with_unit(self.explained.get(typed, typed), self.units.get(column, ""))
+        # Each of the cells' units is checked against the heading's; they are read in the first.
+        titles = [with_unit(title, unit) for unit in self.cell_units.get(column, ())]
+        return titles[0] if titles else title
 
     def names(self, column: int) -> list[str]:
         """Return a column's title, and then all else that it may be called."""
@@ -110,7 +114,7 @@ def find_header(grid: Grid, wanted: Wanted) -> Header:
 
     def merit(header: Header) -> tuple[int, bool, bool, int, int]:
         heads, matches = _heads(header), header.matches(wanted)
-        above = heads > 0 and _is_directly_above_numbers(header)
+        above = is_above_numbers(header)
         titled = 2 * heads > len(header.numeric)
         is_named = matches and (wanted.required or wanted.serves)
         size = 0 if is_named else min(heads, 2) * min(len(header.block()), 3)
@@ -161,7 +165,9 @@ def _heads(header: Header) -> int:
     return sum(not is_number(cell) for cell in cells)
 
 
-def _is_directly_above_numbers(header: Header) -> bool:
+def is_above_numbers(header: Header) -> bool:
+    if not _heads(header):
+        return False
     below = header.grid.rows[header.start + 1 : header.end + _MOST_ROWS]
     for index, row in enumerate(below, header.start + 1):
         if index >= header.end and any(is_number(row.cell(c)) for c in header.numeric):
@@ -188,6 +194,8 @@ def _header_at(grid: Grid, start: int) -> Header:
     """Return the header that starts at a row, with any row of units below it."""
     typed = [text_of(cell) for cell in grid.rows[start].cells]
     below = grid.rows[start + 1 : start + 1 + _MOST_ROWS + _SAMPLED]
+    if grid.delimiter == " " and typed[0] in ("#", "%") and len(typed) == _width(below) + 1:
+        del typed[0]  # the sign of a comment, as NumPy and gnuplot put before the headings
     titled = [column for column, name in enumerate(typed) if name]
     sample = _block(below, titled)
     numeric = number_columns(sample, range(max((len(row.cells) for row in sample), default=0)))
@@ -207,6 +215,10 @@ def _header_at(grid: Grid, start: int) -> Header:
     if known and len(titled) == 1 < sum(cell != "" for cell in row.cells):
         return header  # a title, above headings that are only units
     return _with_other_rows(_with_units(header, row, bool(known)), leading)
+
+
+def _width(rows: list[Row]) -> int:
+    return next((len(row.cells) for row in rows if has_number(row) and not is_marked(row)), 0)
 
 
 def _with_other_rows(header: Header, rows: list[Row]) -> Header:

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias, Union
 
@@ -16,10 +16,11 @@ from caution.names import choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
 from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.frames import as_table, pd
-from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Row, Spaced, is_number, read_grids
+from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Measured, Row, Spaced, is_number, read_grids
 from cyclonelab.io.tables.bodies import read_body
-from cyclonelab.io.tables.headers import Header, Wanted, find_header, fitness, without_code
-from cyclonelab.io.tables.rows import plain_name, text_of
+from cyclonelab.io.tables.headers import Header, Wanted, fitness, without_code
+from cyclonelab.io.tables.rows import is_word, plain_name, text_of
+from cyclonelab.io.tables.unit_cells import find_header_with_units, require_units
 from cyclonelab.io.text import read_bytes
 
 TableLike: TypeAlias = Union["pd.DataFrame", str, os.PathLike[str]]
@@ -56,7 +57,7 @@ def which_sheet(grids: Sequence[Grid], remedy: str = _CHOOSE_SHEET) -> InputErro
 
 def only_table(grids: Sequence[Grid], wanted: Wanted, remedy: str) -> Header:
     """Return the header on the one sheet that would serve; if none would, on the nearest."""
-    headers = [find_header(grid, wanted) for grid in grids]
+    headers = [find_header_with_units(grid, wanted) for grid in grids]
     merits = [fitness(header, wanted) for header in headers]
     best = [header for header, merit in zip(headers, merits, strict=True) if merit == max(merits)]
     needed = 1 if wanted.serves else len(set(map(plain_name, wanted.required)))
@@ -80,7 +81,8 @@ def read_table(
 ) -> tuple[pd.DataFrame, list[Caution]]:
     """Return columns under the names asked for, indexed by line, and what was skipped.
 
-    A row of units makes each title `name (unit)`; a required column is found by either.
+    A row of units, or a unit in each cell, makes each title `name (unit)`; a required column is
+    found by either.
 
     Parameters
     ----------
@@ -114,25 +116,52 @@ def read_table(
         remedy = "Choose with --sheet" if options else "Save the right one as a file of its own"
         header = only_table(grids, Wanted(required, numeric, serves), remedy)
         asked = _positions(header, names, required, text)
+        roles = _Roles(required, asked, text, labels, numeric, verbatim)
+        header, notes = _with_units_of_numbers(header, roles)
         others = _others(header, asked.values(), verbatim, numeric) if everything else {}
         found = dict(sorted((others | asked).items(), key=lambda x: x[1])) if others else asked
         factors = [asked[name] for name in required if name in text]
         used = asked if required and numeric else found  # the others then decide on no row
         body = read_body(header, list(used.values()) or header.columns, factors)
         reader = NumberReader(header.grid, chosen.decimal, _SAY_DECIMAL if options else _RETYPE)
-        roles = _Roles(required, asked, text, labels, numeric, verbatim)
-        return _frame(header, found, body.rows, reader, roles), body.notes
+        frame = _frame(header, found, body.rows, reader, roles)
+        return frame, body.notes + notes + reader.cautions
 
 
 class _Roles(NamedTuple):
     """What the caller of `read_table` said about the columns."""
 
     required: Collection[str]
-    asked: Collection[str]
+    asked: dict[str, int]
     text: Collection[str]
     labels: Collection[str]
     numeric: Callable[[str], bool] | None
     verbatim: bool
+
+
+def _with_units_of_numbers(header: Header, roles: _Roles) -> tuple[Header, list[Caution]]:
+    """Keep the cells' units only in columns that are wanted as numbers. Others stay as typed.
+
+    A factor's `5 mm` and `10 mm` are names of levels, unless the results have such units too.
+    """
+    names, numbers, factors = {column: name for name, column in roles.asked.items()}, [], []
+    for column in header.cell_units:
+        if (name := names.get(column)) is None:
+            if roles.numeric and roles.numeric(header.names(column)[0]):
+                numbers.append(column)
+        elif name not in (*roles.text, *roles.labels):
+            numbers.append(column)
+        elif name in roles.required and name not in roles.labels:
+            factors.append(column)
+    units = {column: header.cell_units[column] for column in numbers + factors if numbers}
+    text = "{} is read as a category, because its cells hold a unit. {}"
+    remedy = "To use it as a number, move the unit to its heading."
+    levels = [names[column] for column in factors if not numbers]
+    notes = [
+        Caution("unit-in-level", text.format(quoted(n), remedy), remedy, "note", subject=n)
+        for n in levels
+    ]
+    return replace(header, cell_units=units), notes
 
 
 def _frame(
@@ -142,7 +171,12 @@ def _frame(
     columns, percent, titles = dict[str, object](), [], {}
     for name, position in found.items():
         cells, title = [row.cell(position) for row in rows], header.title(position)
-        if title != name and (position in header.units or name in roles.required):
+        if position in header.cell_units and not _has_levels(name, cells, roles):
+            require_units(header, position, rows)
+        else:
+            cells = [cell.typed if isinstance(cell, Measured) else cell for cell in cells]
+        has_unit = position in header.units or position in header.cell_units
+        if title != name and (has_unit or name in roles.required):
             titles[name] = title
         columns[name] = values = _values(name, titles.get(name, name), cells, lines, reader, roles)
         is_numbers = isinstance(values[0], float)
@@ -151,6 +185,11 @@ def _frame(
     frame = pd.DataFrame(columns, index=pd.Index(lines, name="line"))
     frame.attrs |= {"percent": percent, "titles": titles}
     return frame
+
+
+def _has_levels(name: str, cells: list[Cell], roles: _Roles) -> bool:
+    """Return whether a factor has a level that is a word, as "none" is beside "5 mm"."""
+    return name in roles.text and any(plain_name(cell) == "none" or is_word(cell) for cell in cells)
 
 
 def _values(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cyclonelab.io.cells import decimal_marks, is_missing
+from cyclonelab.io.cells import decimal_marks, in_one_unit, is_missing
 from cyclonelab.io.grids import Cell, Row, is_number
 from cyclonelab.io.numbers import read_number
 from cyclonelab.io.tables.rows import is_word, text_of
@@ -36,13 +36,24 @@ _WORDS = {
     "sum": r"(sub ?)?totals?|overall|totale|totaal|sum|summ[ea]|suma|somm?[ae]|gesamt"
     r"|итого|всего|сумма|合计|合計|总计",
     "count": r"n|count|anzahl|nombre|aantal",
-    "other": r"(9\d )?(ci|confidence( interval| level| limit)?)( 9\d)?|iqr"
-    r"|skew(ness)?|kurtosis|(\w+ )?(quartile|percentile)( \d+)?",
+    "ci": r"(9\d )?(ci|confidence( interval| level| limit)?)( 9\d)?",
+    "other": r"iqr|skew(ness)?|kurtosis|(\w+ )?(quartile|percentile)( \d+)?",
 }
 _ANY = "|".join(f"(?P<{kind}>{words})" for kind, words in _WORDS.items())
 _ALONE = re.compile(rf"(?:(?:grand|overall|arithmetic|sample) )?(?:{_ANY})(?: values?)?")
 _IN_PHRASE = re.compile(rf"(?<!\S)(?=\S{{3}}|sd|cv)(?:{_ANY})(?!\S)")
+_INITIALS = re.compile(r"([^\W\d]\.? ?){1,3}")
 _LEVELS = ("min", "max", "mean", "median", "count")  # words that are a factor's levels too
+
+
+def _margins(values: Array) -> list[float]:
+    """Return half the mean's 95 % confidence interval, by Student's and the normal distribution."""
+    from scipy.special import stdtrit
+
+    error = values.std(ddof=1) / len(values) ** 0.5
+    return [error * stdtrit(len(values) - 1, 0.975), error * 1.96]
+
+
 _STATISTICS: dict[str, Callable[[Array], list[float]]] = {
     "mean": lambda x: [x.mean()],
     "median": lambda x: [np.median(x)],
@@ -55,6 +66,7 @@ _STATISTICS: dict[str, Callable[[Array], list[float]]] = {
     "range": lambda x: [x.max() - x.min()],
     "sum": lambda x: [x.sum()],
     "count": lambda x: [len(x)],
+    "ci": _margins,
     "other": lambda x: [],
 }
 _TAIL = 15  # rows at a table's end that may be a summary without a known label
@@ -91,12 +103,12 @@ def _labels(row: Row, columns: Sequence[int]) -> list[_Label]:
 def _value(cell: Cell) -> float:
     text = text_of(cell).removesuffix("%")
     readings = (read_number(text, mark) for mark in ".,")
-    return next((value for value in readings if value is not None), np.nan)
+    return in_one_unit(cell, next((value for value in readings if value is not None), np.nan))
 
 
 def _with_comma(cell: Cell) -> Cell:
     value = read_number(cell, ",") if isinstance(cell, str) else None
-    return cell if value is None else value
+    return cell if value is None else in_one_unit(cell, value)
 
 
 def _values(runs: Sequence[Row], column: int) -> Array:
@@ -108,17 +120,26 @@ def _places(value: float) -> int:
     return len(f"{value:.8f}".rstrip("0").partition(".")[2])
 
 
-def _is_statistic(row: Row, kind: str, runs: Sequence[Row], numeric: Sequence[int]) -> bool:
-    """Return whether each of a row's numbers is that statistic of the runs, as it is rounded."""
+def _is_statistic(
+    row: Row, kind: str, runs: Sequence[Row], numeric: Sequence[int], labelled: bool = False
+) -> bool:
+    """Return whether each of a row's numbers is that statistic of the runs, as it is rounded.
+
+    A `labelled` one may also come from more decimals than the runs show.
+    """
     columns = [column for column in numeric if is_number(row.cell(column))]
+    relative = 0.005 if kind == "ci" else 1e-7  # Student's t may come from a printed table
     for column in reversed(columns):
         values, shown = _values(runs, column), _value(row.cell(column))
         if len(values) < 2:
             return False
         rounding = 0.51 * 10.0 ** -_places(shown)
+        if labelled and kind not in ("min", "max", "count"):
+            each = 0.5 * 10.0 ** -max(map(_places, values[:_TAIL]))
+            rounding += each * len(values) if kind == "sum" else each
         with np.errstate(all="ignore"):
             expected = np.array(_STATISTICS[kind](values))
-            slack = np.minimum(rounding, 0.1 * abs(expected)) + 1e-7 * abs(expected) + 1e-12
+            slack = np.minimum(rounding, 0.1 * abs(expected)) + relative * abs(expected) + 1e-12
             is_setting = len(columns) > 1 and np.all(values == shown)  # of a block of repeats
             if not is_setting and not np.any(abs(expected - shown) <= slack):
                 return False
@@ -142,6 +163,29 @@ def summary_rows(
     return found
 
 
+def unlike_its_label(
+    runs: Sequence[Row], columns: Sequence[int], factors: Collection[int]
+) -> dict[int, str]:
+    """Return the label of each last run that is named like a summary, and not like the others."""
+    found = {}
+    for row in reversed(runs[1:][-_TAIL:]):
+        labels = [label for label in _labels(row, columns) if label.alone]
+        if not labels:
+            break
+        for label in labels:
+            others = [text_of(run.cell(label.column)) for run in runs if run is not row]
+            is_level = label.text in others or (label.column in factors and label.kind in _LEVELS)
+            if not is_level and not _are_initials(label, runs[:1]):
+                found[row.line] = label.text
+    return found
+
+
+def _are_initials(label: _Label, runs: Sequence[Row]) -> bool:
+    """Return whether a label looks like initials, in a column where those of the runs do too."""
+    texts = [label.text, *(text_of(run.cell(label.column)) for run in runs)]
+    return bool(runs) and all(_INITIALS.fullmatch(text) and text.isupper() for text in texts)
+
+
 def _closing(
     rest: Sequence[Row], runs: Sequence[Row], numeric: Sequence[int], found: Collection[int]
 ) -> list[Row]:
@@ -149,7 +193,8 @@ def _closing(
 
     def kinds(row: Row) -> set[str]:
         filled = sum(is_number(row.cell(column)) for column in numeric)
-        return {k for k in _STATISTICS if filled > 1 and _is_statistic(row, k, runs, numeric)}
+        known = _STATISTICS.keys() - {"ci"}
+        return {k for k in known if filled > 1 and _is_statistic(row, k, runs, numeric)}
 
     def is_unnumbered(row: Row) -> bool:
         return any(is_word(row.cell(c)) and is_number(runs[-1].cell(c)) for c in numeric[:1])
@@ -182,20 +227,22 @@ def _by_labels(
 ) -> dict[int, str]:
     """Return the summary rows that have a known label.
 
-    A label in a column of numbers marks a summary. In a column of words it may be a level, so
-    there the row's numbers, its empty cells or its place must show that it is no run.
+    A label may as well be a level or someone's initials, so the row's numbers must be that
+    statistic, or the row must lack a number that every run has.
     """
     margins = [c for c in (columns[0] - 1, columns[-1] + 1) if c >= 0]
     labelled = {row.line: own for row in rows if (own := _labels(row, [*columns, *margins]))}
     if not labelled:
         return {}
     plain = [row for row in rows if row.line not in labelled]
-    always = [c for c in columns if all(not is_missing(row.cell(c)) for row in plain or rows[:1])]
+    settings = sorted({*numeric, *factors})
+    always = [c for c in settings if not any(is_missing(row.cell(c)) for row in plain or rows[:1])]
     counts = Counter((x.column, x.kind) for its in labelled.values() for x in its)
-    runs, certain, likely = _Runs(plain, numeric, factors, counts), {}, []
+    runs, certain, likely = _Runs(plain, numeric, counts), {}, []
     for row in rows:
         labels = labelled.get(row.line, [])
-        if label := _of_no_run(row, labels, always, numeric, factors):
+        named = [label for label in labels if not _are_initials(label, plain[:1])]
+        if label := _of_no_run(row, named, always, numeric, factors):
             certain[row.line] = label.text
         elif label := next(
             (x for x in labels if x.column <= columns[-1] and runs.sum_up(row, x)), None
@@ -228,7 +275,6 @@ class _Runs:
 
     plain: list[Row]
     numeric: Sequence[int]
-    factors: Collection[int]
     counts: Counter[tuple[int, str]]  # of each column's kinds of label
     above: list[Row] = field(default_factory=list)
     block: list[Row] = field(default_factory=list)  # those since the last summary
@@ -254,9 +300,6 @@ class _Runs:
             is_mean = label.kind == "mean" and has_results
             return is_mean and _is_statistic(row, label.kind, runs, numeric)
         pools = [self.block] if self.counts[key] > 50 else [self.block, runs, self.plain]
-        if any(_is_statistic(row, label.kind, pool, numeric) for pool in pools):
+        if any(_is_statistic(row, label.kind, pool, numeric, labelled=True) for pool in pools):
             return True
-        is_rare_level = label.kind not in _LEVELS or (
-            label.column not in self.factors and (label.kind == "mean" or self.after_summary)
-        )
-        return label.alone and is_rare_level and bool(runs) and (is_last or self.after_summary)
+        return label.kind in ("ci", "other") and label.alone and self.after_summary

@@ -94,7 +94,7 @@ def own_unit(heading: str, like: str = "") -> str:
 
 
 def with_unit(heading: str, unit: str) -> str:
-    """Return a heading with the unit from the row below, which may not contradict its own.
+    """Return a heading with the unit from below it, which may not contradict its own.
 
     >>> with_unit("flow", "cfm"), with_unit("flow_m3_s", "m³/s")
     ('flow (cfm)', 'flow_m3_s')
@@ -108,7 +108,7 @@ def with_unit(heading: str, unit: str) -> str:
         return f"{name} ({unit})" if name else unit
     if own.casefold() != unit.casefold() and not _agree(_read(own), _read(unit)):
         raise InputError(
-            f"the heading {quoted(heading)} says {own}, but the row of units says {quoted(unit)}; "
+            f"the heading {quoted(heading)} says {own}, but the unit below it says {quoted(unit)}; "
             "correct one of them",
             "two-units",
         )
@@ -120,6 +120,23 @@ def _are_alike(one: str, other: str) -> bool:
     first = _read(one)
     second = first and _read(other)
     return bool(first and second and first.dimensions == second.dimensions)
+
+
+def conversion(unit: str, to: str) -> tuple[float, float] | None:
+    """Return the scale and shift from one unit to another, if nothing else is needed for that.
+
+    >>> conversion("kPa", "Pa"), conversion("Nm3/h", "m3/h"), conversion("barg", "bar")
+    ((1000.0, 0.0), None, None)
+    """
+    if unit == to:
+        return 1.0, 0.0
+    one, other = _read(unit), _read(to)
+    if one is None or other is None or not _are_alike(unit, to):
+        return None
+    is_gauge = [bool(each.gauge) and not each.water_column for each in (one, other)]
+    if (one.reference, one.basis, is_gauge[0]) != (other.reference, other.basis, is_gauge[1]):
+        return None
+    return one.factor / other.factor, (one.offset - other.offset) / other.factor
 
 
 def _agree(one: Unit | None, other: Unit | None) -> bool:

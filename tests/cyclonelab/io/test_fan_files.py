@@ -6,6 +6,8 @@ from openpyxl import Workbook
 from pytest import approx
 
 import cyclonelab
+from caution.errors import InputError
+from cyclonelab.io import fans, tables
 
 FLOWS, PRESSURES = [320, 970, 1300, 1940], [1730, 1460, 1190, 320]
 POWERS = [0.5, 0.7, 0.8, 0.95]
@@ -64,6 +66,10 @@ CURVES = {
     "rows": "Model,XY-200\nFlow,m3/h,320,970,1300,1940\nPressure,Pa,1730,1460,1190,320",
     "helper cells": f"{PLAIN[:-1]},,Duty\n" + lines("{q},{p},,Flow,1300,m3/h"),
     "slip": "rpm,m3/h,Pa\n2950,320,1730\n2931,970,1460\n2920,1300,1190\n2920,1940,320",
+    "units in the cells": "Flow,Pressure\n" + lines("{q} m3/h,{p} Pa"),
+    "units in the cells, across": "Flow,320 m3/h,970 m3/h,1300 m3/h,1940 m3/h\n"
+    "Pressure,1.73 kPa,1.46 kPa,1.19 kPa,320 Pa",
+    "headings one space apart": "point flow_m3_h     pressure_pa\n" + lines("A     {q}    {p}"),
     "any order": f"{PLAIN}1300,1190\n320,1730\n1940,320\n970,1460\n",
     "thousands": "m3/h;Pa;kW\n320;1.730;0,5\n970;1.460;0,7\n1.300;1.190;0,8\n1.940;320;0,9",
 }
@@ -103,16 +109,10 @@ def test_a_map_is_never_merged(case, content):
         ("Hz,m3/h,Pa\n" + lines("55,{Q},{P}") + lines("50,{q},{p}"), {}, "several curves"),
         ("m3/h,A (Pa),B (Pa)\n" + lines("{q},{p},{P}"), {}, "different values of the pressure"),
         (PLAIN + lines("{q},{p}\n{Q},3000"), {}, "several curves"),
-        ("m3/h;Pa;kW\n320;1730;0,5\n1,600;800;0,9", {}, "1.6 or 1600"),
         (MAPS["column"], {"rpm": 2700}, "rpm = 2640 and speed = 1.023"),
         (PLAIN + SLOW, {"rpm": 2400}, "states no speed"),
-        (f"{PLAIN}320,1.730\n1.300,1.190\n1.940,320", {}, "ambiguous.*decimal ="),
-        (f"{PLAIN}2.000,1.600\n4.000,1.200", {}, "ambiguous.*decimal ="),
-        ("m3/h,Pa,kW\n320,1730,0.5\n1.600,800,0.9", {}, "1.6 or 1600"),
-        (f"{PLAIN}320,1730\n97O,1460\n1940,320", {}, "line 3.*not a number"),
         (PLAIN + "1,1\n" * 500_000, {}, "limit of 30,000 lines"),
         ("m3/h" + ",1" * 500_000 + "\nPa" + ",1" * 500_000, {}, "limit of 20,000 columns"),
-        ("Flow,Pressure\n" + lines("{q} m3/h,{p} Pa"), {}, "unit belongs in the heading"),
         (PLAIN + "1,1\n" * 10_001, {}, "limit of 10,000 points"),
     ],
     ids=lambda value: str(value)[:30],
@@ -120,6 +120,25 @@ def test_a_map_is_never_merged(case, content):
 def test_what_is_refused(case, content, keys, words):
     with pytest.raises(ValueError, match=words):
         cyclonelab.rate(case(content, **keys))
+
+
+@pytest.mark.parametrize(
+    ("content", "code"),
+    [
+        ("m3/h;Pa;kW\n320;1730;0,5\n1,600;800;0,9", "ambiguous-number"),
+        ("m3/h,Pa,kW\n320,1730,0.5\n1.600,800,0.9", "ambiguous-number"),
+        (f"{PLAIN}320,1.730\n1.300,1.190\n1.940,320", "ambiguous-number"),
+        (f"{PLAIN}2.000,1.600\n4.000,1.200", "ambiguous-number"),
+        (f"{PLAIN}320,1730\n97O,1460\n1940,320", "not-a-number"),
+        (PLAIN + lines("{q} cfm,{p} Pa"), "two-units"),
+    ],
+)
+def test_faulty_numbers(tmp_path, content, code):
+    (path := tmp_path / "fan.csv").write_text(content)
+    with pytest.raises(InputError) as caught:
+        fans.read_fan(path, tables.ReadOptions(), None, 1.2, True)
+    assert caught.value.code == code
+    assert ("decimal =" in caught.value.reason) == (code == "ambiguous-number")
 
 
 def test_three_decimals_are_read_where_no_fan_could_give_thousands(case):

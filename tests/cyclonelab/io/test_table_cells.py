@@ -6,6 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 import cyclonelab
+from caution.errors import InputError
 from cyclonelab.case.measured.table import read_measurements
 from cyclonelab.io.tables import ReadOptions, read_table
 
@@ -61,8 +62,9 @@ def test_per_cent_cells_whatever_the_heading(book, title, share):
 @pytest.mark.parametrize("number", [b"9" * 400, b"1e999"], ids=["long", "infinite"])
 def test_a_number_beyond_any_float_is_refused(book, number_format, number):
     path = book([["x", "y"], [1, 77]], number_format, (b">77<", b">%s<" % number))
-    with pytest.raises(ValueError, match=r"line 2.*not a number"):
+    with pytest.raises(InputError, match="line 2") as caught:
         read_table(path, ["y"])
+    assert caught.value.code == "not-a-number"
 
 
 def test_a_fraction_among_per_cent_cells_is_refused(book):

@@ -6,6 +6,8 @@ import pytest
 from openpyxl import Workbook
 
 import cyclonelab
+from caution import held_back
+from caution.errors import InputError
 from cyclonelab.io import units
 from cyclonelab.io.tables import ReadOptions, read_table
 
@@ -142,22 +144,24 @@ def test_levels_of_a_design_without_results_stay(saved):
 @pytest.mark.parametrize("typo", [["1O", 90, 700], [12, "ninety", 700], ["x12", 90, 700]])
 @pytest.mark.parametrize("after", [[], RUNS])
 def test_a_typo_in_a_run_is_an_error(saved, gap, typo, after):
-    with pytest.raises(ValueError, match=rf"line {7 + len(gap)}.*not a number"):
+    with pytest.raises(InputError, match=rf"line {7 + len(gap)}\b") as caught:
         read_table(saved([NAMES, *RUNS, *gap, typo, *after]), NAMES)
+    assert caught.value.code == "not-a-number"
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"),
+    ("rows", "code"),
     [
-        ([["flow_m3_s", "y"], ["cfm", "Pa"], [1, 2]], "says m3/s.*says .cfm"),
-        ([["flow (cfm)", "y"], ["m3/h", "Pa"], [1, 2]], "says cfm.*says .m3/h"),
-        ([["x", "y"], [1, 2], [], ["y", "x"], [3, 4]], "another order"),
-        ([["x", "y"], ["m", "Pa"], [1, 2], [], ["x", "y"], ["m", "kPa"], [3, 4]], "one unit"),
+        ([["flow_m3_s", "y"], ["cfm", "Pa"], [1, 2]], "two-units"),
+        ([["flow (cfm)", "y"], ["m3/h", "Pa"], [1, 2]], "two-units"),
+        ([["x", "y"], [1, 2], [], ["y", "x"], [3, 4]], "headings-reordered"),
+        ([["x", "y"], ["m", "Pa"], [1, 2], [], ["x", "y"], ["m", "kPa"], [3, 4]], "two-units"),
     ],
 )
-def test_contradictions_are_refused(saved, rows, words):
-    with pytest.raises(ValueError, match=words):
+def test_contradictions_are_refused(saved, rows, code):
+    with pytest.raises(InputError) as caught:
         read_table(saved(rows), [], everything=True)
+    assert caught.value.code == code
 
 
 @pytest.mark.parametrize(
@@ -178,8 +182,9 @@ def test_a_row_of_units_joins_the_headings(saved, below, titles):
 def test_evaluate_takes_units_and_passes_the_rest_on(saved):
     rows = [["id", "diameter", "inlet_velocity", "noise"], [_, "mm", "ft/min", "dB"]]
     path = saved([*rows, ["007", 290, 3000, 81], ["012", 290, 4000, "88 / 79"], ["Mean", _, 3500]])
-    with pytest.warns(UserWarning, match="line 5 as a summary"):
+    with held_back() as held:
         table = cyclonelab.evaluate(table=path, family="stairmand-he", dust_density=2700)
+    assert [note.figures["lines"] for note in held if note.code == "skipped-line"] == [[5]]
     assert table["inlet_velocity_m_s"].tolist() == pytest.approx([15.24, 20.32])
     assert table[["id", "noise (dB)"]].to_numpy().tolist() == [["007", "81"], ["012", "88 / 79"]]
 
