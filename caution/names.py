@@ -8,7 +8,9 @@ from typing import Any
 from unicodedata import normalize
 
 from caution.errors import InputError
-from caution.meanings import SEVERAL_MEANINGS
+
+# An "outlet" may be either. Every layer offers both, also those below the table of settings.
+OUTLETS = {"finder_diameter": "the gas outlet", "dust_outlet_diameter": "the dust outlet"}
 
 
 class UnknownNameError(InputError, KeyError):
@@ -57,22 +59,34 @@ def is_slip(typed: str, name: str) -> bool:
     """
     typed, name = loosely(typed[:100]), loosely(name)
     own, words = typed.split(), name.split()
+    if (digits := re.findall(r"\d+", typed)) and digits != re.findall(r"\d+", name):
+        return False  # d5 is no d50
     if len(own) == len(words):
-        pairs = zip(own, words, strict=True)
-        return all(b.startswith(a) or SequenceMatcher(None, a, b).ratio() >= 0.7 for a, b in pairs)
-    return set(own) < set(words) or SequenceMatcher(None, typed, name).ratio() >= 0.9
+        return all(map(_is_like, own, words))
+    # Words may be left off at either end; without its middle one, a name may be another's.
+    return f" {typed} " in f" {name} " or SequenceMatcher(None, typed, name).ratio() >= 0.9
 
 
-def _meanings(name: object, known: Collection[str]) -> dict[str, str]:
-    """Return what a name of several meanings may be, keeping its stage and its ratio or unit."""
-    typed = "_".join(re.findall(r"[^\W_]+", str(name)[:100].lower()))
-    parts = re.fullmatch(r"(stage_\d_|)(.*?)(_ratio|_[cm]?m|_in|_ft|)", typed)
-    assert parts
-    for end in (parts[3], "", "_m"):
-        each = SEVERAL_MEANINGS.get(parts[2], {}).items()
-        if found := {n: words for new, words in each if (n := parts[1] + new + end) in known}:
-            return found
-    return {}
+def _is_like(typed: str, word: str) -> bool:
+    is_close = typed[0] == word[0] and SequenceMatcher(None, typed, word).ratio() >= 0.75
+    return is_close or word.startswith(typed)
+
+
+def _may_mean(typed: object, name: str) -> bool:
+    """A name of several words must agree in each, or "gas outlet" would suggest "dust outlet"."""
+    own, words = loosely(str(typed)[:100]).split(), loosely(name).split()
+    if len(own) < 2 or sorted(own) == sorted(words):
+        return True
+    is_same = SequenceMatcher(None, "".join(own), "".join(words)).ratio() >= 0.9
+    # A unit or a suffix may be left off, and a unit may be another.
+    shared = len(own) - (len(own) <= len(words) and len(own[-1]) <= 3)
+    return is_same or (len(words) >= shared and all(map(_is_like, own[:shared], words)))
+
+
+def _outlets(name: object, known: Collection[str]) -> dict[str, str]:
+    parts = re.fullmatch(r"(.*?)(?:outlet|exit)_diameter(.*)", str(name)[:100])
+    each = {f"{parts[1]}{own}{parts[2]}": words for own, words in OUTLETS.items()} if parts else {}
+    return {own: words for own, words in each.items() if own in known}
 
 
 def unknown(
@@ -86,7 +100,8 @@ def unknown(
     unknown family "laple". Did you mean "lapple"? Choose from: lapple, swift-he
     """
     if meanings is None:
-        meanings = _meanings(name, known) or dict.fromkeys(nearest(name, known), "")
+        close = {near: "" for near in nearest(name, known) if _may_mean(name, near)}
+        meanings = _outlets(name, known) or close
     each = (f'"{option}"' + (words and f" ({words})") for option, words in meanings.items())
     hint = f" Did you mean {' or '.join(each)}?" if meanings else ""
     options = ", ".join(map(str, list(known)[:40])) + (", ..." if len(known) > 40 else "")

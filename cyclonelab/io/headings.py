@@ -15,8 +15,9 @@ _STATED = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:,| /| in) (.+)|(%))")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _ENCLOSED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}|/ ?(.+)")
 _AERODYNAMIC = re.compile(
-    r"(?i)(?<![a-z])(aero(dyn\w*?)?|a[eé]rodin[aá]mic[oa]|aed|ae)(?![a-z])\.?"
+    r"(?i)(?<![a-z])(a[eé]ro(d[yi]n[^\W_]*)?|aed|ae)(?![a-z])\.?|(?<=[µμu]m)(?-i:A)(?![a-z])"
 )
+_AERODYNAMIC_SYMBOL = re.compile(r"(?i)(?<![a-z])(mmad|d[ _]?(ae?|pa)|d[ _]?50[ _,]?a)(?![a-z])")
 _DRY_OR_WET = re.compile(
     r"(?i)([^(\[]*?),? ?\b(dry|wet)\b(?: basis)?(.*[(\[].*(?:m[3³]|cf|%).*)([)\]])"
 )
@@ -94,8 +95,17 @@ def bare_unit(cell: str) -> str:
     return "".join(parts.groups("")).strip() if parts else cell
 
 
+def is_aerodynamic(title: str) -> bool:
+    """Return whether a title says, by a word or a symbol, that a size is aerodynamic.
+
+    >>> [is_aerodynamic(title) for title in ("MMAD", "size, dae (µm)", "d50 (µmA)", "MMD")]
+    [True, True, True, False]
+    """
+    return any(form.search(title[:_LONGEST]) for form in (_AERODYNAMIC, _AERODYNAMIC_SYMBOL))
+
+
 def _basis(title: str) -> str:
-    if _AERODYNAMIC.search(title[:_LONGEST]):
+    if is_aerodynamic(title):
         return "aerodynamic"
     said = re.search(r"(?i)(?<![a-z])(dry|wet)(?![a-z])", title[:_LONGEST])
     return said[1].lower() if said else ""
@@ -104,7 +114,7 @@ def _basis(title: str) -> str:
 def _without_basis(text: str) -> str:
     """Return a title without the word "aerodynamic", and with "dry" or "wet" in its unit."""
     if _AERODYNAMIC.search(text):
-        text = re.sub(r"[ ,;_]*\0[ ,;]*(?=[)\],_]|$)|\0[ ,;_]*", "", _AERODYNAMIC.sub("\0", text))
+        text = re.sub(r"[ ,;_]*\0(?= *([()\[\],;_]|$))|\0[ ,;_]*", "", _AERODYNAMIC.sub("\0", text))
         text = re.sub(r" ?(\(\)|\[\])", "", text)
     based = _DRY_OR_WET.fullmatch(text)
     is_in_name = based and not re.search(r"[(\[]", based[1])

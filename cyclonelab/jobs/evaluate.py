@@ -108,7 +108,8 @@ def evaluate(
         case, table = None, case
     designs, notes = (None, []) if table is None else read_designs(table)
     rows = read_rows(designs, settings, grid)
-    base = completed(cast(CaseLike | None, case), {given.name for given in rows.settings}, models)
+    stated = {each.name for each in rows.settings if "share" not in each.meaning.traits}
+    base = completed(cast(CaseLike | None, case), stated, models)
     with np.errstate(all="ignore"):
         parts = [part for group in _groups(rows) for part in _parts(base, rows, *group)]
     if not any(part.columns for part in parts):

@@ -105,10 +105,12 @@ def on_actual_basis(
 
 
 def _step(column: Column) -> Callable[[Column, Duty], Values] | None:
-    if "aerodynamic" in column.meaning.traits and column.name in ("size", "cut_size"):
+    if "aerodynamic" in column.meaning.traits and column.meaning.kind is units.PARTICLE_SIZE:
         return _physical_size
     if "wet" in column.meaning.traits:
         return _dry_oxygen
+    if "share" in column.meaning.traits:
+        return _actual_flow
     if column.basis.reference or column.basis.form:
         return {"flow": _actual_flow, "loading": _actual_loading}.get(column.name)
     return None
@@ -123,6 +125,8 @@ def _dry_oxygen(column: Column, duty: Duty) -> Values:
 
 
 def _actual_flow(column: Column, duty: Duty) -> Values:
+    if "share" in column.meaning.traits:
+        return column.values * duty.flow
     return volume_flow(column.amount, duty.gas)
 
 

@@ -9,18 +9,19 @@ from cyclonelab.case.tables.settings import (
     TABLE,
     plain_key,
     proper_setting,
+    topic,
     usually_named,
     with_stages,
 )
 from cyclonelab.io import units
 from cyclonelab.io.columns import column, quantity_in
-from cyclonelab.io.headings import read_heading, readings
+from cyclonelab.io.headings import is_aerodynamic, read_heading, readings
 from cyclonelab.io.numbers import NUMBER, parse_number, plain_signs
 from cyclonelab.io.tables import plain_name
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.stages import unstaged
 
-RESULTS = ("cut_size", "efficiency", "pressure_drop")
+RESULTS = ("cut_size", "efficiency", "pressure_drop", "euler_number")
 OUTLETS = {"outlet_concentration": "mg/m3", "emission": "mg/Nm3"}  # with their columns' units
 STAGED = with_stages(SETTINGS)
 _OWN = (*SETTINGS, *RESULTS, "size")
@@ -31,7 +32,6 @@ _SYMBOLS = {each.symbol: name for name, each in ANY_DIMENSIONS.items() if name !
 _RATIOS = {f"{symbol}/D": f"{name}_ratio" for symbol, name in _SYMBOLS.items()}  # b is not B
 _FILLERS = re.compile(r"\b(measured|observed|experimental|exp|cyclone)\b")
 _TRAITS = {
-    "aerodynamic": r"^d ?(a|ae|pa)( ?50)?$",
     "grade": r"grade|fractional|fraktions|trenngrad",
     "overall": r"overall|\btot(al)?\b|gesamt",
     "penetration": r"penetration",
@@ -42,6 +42,9 @@ _CORRECTED = re.compile(
     r"(?i),? ?(?:(?:corr(?:ected|\.)?|ref(?:erred|\.)?) (?:to )?|at |@ ?)?"
     r"(?<![\w.])(1?\d(?:[.,]\d)?) ?% ?(?:o2|oxygen)"
 )
+_SHARE = units.Kind("a share of the case's flow", "", (0, 10), ("%",))
+_PERCENT = re.compile(r"%|\b(per ?cent(age)?|pct)\b")
+_OF_CASE = re.compile(r"/|\b(in|of|the|relative|design|nominal|rated|case)\b")
 _MICROSCOPIC = 1e-4  # m; no cyclone is measured in a unit smaller than this
 _LEVELS = ("inlet_velocity", "flow", "size", "temperature", "loading")
 _LEVEL = re.compile(
@@ -55,12 +58,21 @@ class Meaning(NamedTuple):
     name: str
     unit: str | None
     is_own: bool = False  # named as this program names it, and not by another usual name
-    traits: frozenset[str] = frozenset()  # of `_TRAITS`, and "wet" for an oxygen content
+    traits: frozenset[str] = frozenset()  # of `_TRAITS`, or "aerodynamic", "wet" or "share"
     reference_oxygen: float | None = None  # to which an emission is corrected
 
     @property
     def kind(self) -> units.Kind:
-        return TABLE[unstaged(self.name)[1]].kind
+        return _SHARE if "share" in self.traits else TABLE[unstaged(self.name)[1]].kind
+
+    def in_percent(self) -> "Meaning":
+        """Return the meaning of a column whose cells say %."""
+        if self.name == "flow" and not self.unit:
+            return SHARE_OF_FLOW
+        return self if self.kind.si_unit else self._replace(unit="%")
+
+
+SHARE_OF_FLOW = Meaning("flow", "%", traits=frozenset({"share"}))
 
 
 def meaning_of(title: str) -> Meaning | None:
@@ -73,7 +85,13 @@ def meaning_of(title: str) -> Meaning | None:
         return Meaning(name, OUTLETS.get(name), name not in OUTLETS)
     if corrected := _CORRECTED.search(plain_signs(title[:200]).replace("₂", "2")):
         return _corrected_emission(corrected)
-    if (ours := quantity_in(title)) and ours.base not in (*_OWN, "grade_efficiency"):
+    if _is_share_of_flow(title):
+        return SHARE_OF_FLOW
+    if (ours := quantity_in(title)) and ours.base not in (
+        *_OWN,
+        "grade_efficiency",
+        "aerodynamic_cut_size",
+    ):
         return None
     words, unit, _ = read_heading(title)
     own = _RATIOS.get(words) or _BARE.get(plain_name(re.sub(r"(?<=\w)-", " ", words)))
@@ -87,12 +105,36 @@ def meaning_of(title: str) -> Meaning | None:
     return Meaning("flow", title) if is_flow else None
 
 
+def _is_share_of_flow(title: str) -> bool:
+    """Know `Flow (%)` and `Air flow, % of design`. "Q (%)" or "V (%)" may be a dust's share."""
+    rest, signs = _PERCENT.subn(" ", _words(title[:200]))
+    words = " ".join(dict.fromkeys(_OF_CASE.sub(" ", rest).split()))
+    return bool(signs and "flow" in _named(words) and re.search("flow|strom|débit|caudal", words))
+
+
+def without_spares(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+    """Leave out a relative flow or an Euler number, where the quantity itself is given too."""
+    given = {topic(each.name) for each in meanings.values() if each != SHARE_OF_FLOW}
+    return {
+        title: each
+        for title, each in meanings.items()
+        if not (each == SHARE_OF_FLOW and "flow" in given)
+        and not (each.name == "euler_number" and "pressure_drop" in given)
+    }
+
+
+def size_in(title: str, unit: str) -> Meaning:
+    """Return the meaning of a particle size that stands under a title or in it."""
+    return Meaning("size", unit, traits=frozenset(["aerodynamic"] if is_aerodynamic(title) else []))
+
+
 def _by_usual_name(title: str) -> Meaning | None:
     for words, unit, basis in readings(title):
         for name in _named(words):
             if fits(name, unit):
                 traits = {t for t, form in _TRAITS.items() if re.search(form, _words(words))}
-                if basis == "aerodynamic" or (basis == "wet" and name == "oxygen"):
+                is_size = TABLE[name].kind in (units.PARTICLE_SIZE, units.LENGTH)
+                if (basis == "aerodynamic" and is_size) or (basis == "wet" and name == "oxygen"):
                     traits.add(basis)
                 return Meaning(name, unit, False, frozenset(traits))
     return None
@@ -132,7 +174,10 @@ def level_of(title: str) -> tuple[Meaning, Meaning, str] | None:
     if result and result.name == "efficiency":
         for quantity in _LEVELS:
             if fits(quantity, found[2]):
-                return result, Meaning(quantity, found[2]), found[1].strip()
+                level = (
+                    size_in(title, found[2]) if quantity == "size" else Meaning(quantity, found[2])
+                )
+                return result, level, found[1].strip()
     return None
 
 

@@ -13,18 +13,22 @@ from cyclonelab.case.measured.columns import Column, check, column_of
 from cyclonelab.case.measured.headings import (
     OUTLETS,
     OWN_NAMES,
+    RESULTS,
     Meaning,
     in_si,
     level_of,
     likely_quantities,
     meaning_of,
+    size_in,
     takes,
     unit_of,
+    without_spares,
 )
-from cyclonelab.case.tables.settings import TABLE
+from cyclonelab.case.tables.settings import SETTINGS, TABLE
 from cyclonelab.io.dusts.labels import size_label
 from cyclonelab.io.numbers import parse_number
 from cyclonelab.io.tables import ReadOptions, TableLike, plain_name, read_table, text_of
+from doe.failed_runs import failure_codes, without_failed
 from physics.arrays import Array
 
 _BOOKKEEPING = {"run", "order", "block", "row", "problem", "curve", "error", "rig"}
@@ -57,17 +61,22 @@ def read_columns(table: TableLike, options: ReadOptions | None) -> Table:
         cells, notes = _cells(table, options, _SIZES)  # they may be classes, such as 2-5
     percent = cells.attrs.get("percent", ())
     cells = cells.rename(columns=str).dropna(axis=1, how="all")
-    cells, meanings = _stacked(cells, _meanings(cells))
+    cells, failed = without_failed(cells, [title for title in cells if _measured(str(title))])
+    cells, meanings = _stacked(cells, without_spares(_meanings(cells)))
     is_curve = any(meaning.name in _SIZES for meaning in meanings.values())
+    if not is_curve:  # whose efficiency may well be 0
+        settings, results = (
+            [t for t in meanings if meanings[t].name in some] for some in (SETTINGS, RESULTS)
+        )
+        failed += failure_codes(cells, settings, results)
     columns = []
     for title, meaning in meanings.items():
-        if title in percent and not meaning.kind.si_unit:
-            meaning = meaning._replace(unit="%")
+        meaning = meaning.in_percent() if title in percent else meaning
         with about(f"column {quoted(title)}"):
             columns.append(_column(title, meaning, cells[title], is_curve))
     others = [t for t in cells if t not in meanings and plain_name(str(t)) not in _BOOKKEEPING]
     rigs = next((cells[t].to_numpy() for t in cells if plain_name(str(t)) == "rig"), None)
-    return Table(cells.index, columns, cells[others], rigs, notes)
+    return Table(cells.index, columns, cells[others], rigs, notes + failed)
 
 
 def _cells(
@@ -125,7 +134,12 @@ def _meanings(cells: pd.DataFrame) -> dict[str, Meaning]:
     is_grade = any("grade" in meaning.traits for meaning in found.values())
     if is_grade and not any(meaning.name in _SIZES for meaning in found.values()):
         fine = [title for title in map(str, cells) if title not in found and is_size_unit(title)]
-        found |= {title: Meaning("size", unit_of(title)) for title in fine if len(fine) == 1}
+        found |= {title: size_in(title, unit_of(title)) for title in fine if len(fine) == 1}
+    edges = {title: each for title, each in found.items() if each.name in _SIZES[1:]}
+    said = frozenset[str]().union(*(each.traits for each in edges.values()))
+    found |= {
+        title: each._replace(traits=said) for title, each in edges.items()
+    }  # one says it for both
     return found
 
 

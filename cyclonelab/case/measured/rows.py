@@ -10,7 +10,7 @@ from caution import Caution
 from caution.errors import about
 from caution.names import kept_as, quoted
 from cyclonelab.case.measured.columns import Column, check, column_of
-from cyclonelab.case.measured.headings import STAGED, Meaning, meaning_of
+from cyclonelab.case.measured.headings import STAGED, Meaning, meaning_of, without_spares
 from cyclonelab.case.measured.keywords import product, side_by_side
 from cyclonelab.case.tables.settings import SETTINGS, proper_setting, topic, unknown_setting
 from cyclonelab.io.columns import column
@@ -41,12 +41,16 @@ def read_designs(source: Any) -> tuple[pd.DataFrame, list[Caution]]:
 
 def read_rows(table: pd.DataFrame | None, keywords: Mapping[str, Any], grid: bool) -> Rows:
     named = {key: _keyword(key) for key in keywords if key != "family"}
+    percent = () if table is None else table.attrs.get("percent", ())
     if table is not None and not table.columns.is_unique:
         raise ValueError(f"two columns are called {table.columns[table.columns.duplicated()][0]}")
     table, spread = (product if grid else side_by_side)(table, keywords)
     if (family := spread.pop("family", None)) is not None:
         table = table.rename(columns={"family": kept_as("family", table)}).assign(family=family)
     found = {t: meaning for t in table if isinstance(t, str) and (meaning := _setting(t))}
+    found |= {title: found[title].in_percent() for title in percent if title in found}
+    kept = without_spares(named | found)
+    found = {title: meaning for title, meaning in found.items() if title in kept}
     # A column under a usual name is the user's own, if its setting is given by its key too.
     usual = [title for title, meaning in found.items() if meaning.unit and not meaning.is_own]
     given = {topic(each.name) for title, each in (found | named).items() if title not in usual}

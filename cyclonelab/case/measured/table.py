@@ -14,9 +14,15 @@ from cyclonelab.case.measured.columns import Column, on_actual_basis
 from cyclonelab.case.measured.headings import OUTLETS, RESULTS, unit_of
 from cyclonelab.case.measured.results import Table, is_size_unit, one_of, read_columns
 from cyclonelab.case.measured.stack_test import at_outlet, caught, outlet_notes, with_own_gas
-from cyclonelab.case.measured.unused_columns import instead, numbers_in, possible_settings
+from cyclonelab.case.measured.unused_columns import (
+    instead,
+    like_a_key,
+    numbers_in,
+    possible_settings,
+)
 from cyclonelab.case.tables.settings import SETTINGS, settings_of
 from cyclonelab.case.variants import deciding
+from cyclonelab.io.headings import is_aerodynamic
 from cyclonelab.io.tables import ReadOptions, TableLike
 from physics.arrays import Values
 from physics.faults import problems
@@ -25,6 +31,7 @@ from physics.stages import Line
 
 _AGREEMENT = 0.03  # of what the table states with what follows from its settings
 _WIDEST_BARREL = 5.0  # m; in a column "diameter" with no unit, more suggests micrometres
+_MOST_HEADS = 30  # a judgement; on the barrel's velocity, an Euler number is ten times more or so
 _OF_THE_GAS = ("gas_density", "viscosity")
 _LAST = ("flow", "loading", "size", "cut_size")  # the order is that of a fit's variables
 _FOLLOWING = {
@@ -90,7 +97,8 @@ def read_measurements(
     if not names & {*RESULTS, *OUTLETS}:
         unknown = ", ".join(map(quoted, list(read.unknown)[:12]))
         raise InputError(
-            "the table holds no result; name a column cut_size_um, efficiency or pressure_drop_pa, "
+            "the table holds no result; name a column cut_size_um, efficiency, "
+            "pressure_drop_pa or euler_number, "
             'or give its unit, as in "pressure drop (inH2O)" or "outlet dust (mg/Nm3)"'
             + (f". These columns are not understood: {unknown}" if unknown else ""),
             "no-result",
@@ -100,6 +108,8 @@ def read_measurements(
     outlets = [name for name in OUTLETS if name in names]
     if outlets and not names & {"efficiency", "cut_size"}:
         rows.add_efficiency(outlets)
+    if "euler_number" in names:
+        rows.add_pressure_drop()
     values = _with_curves(rows.values, read)
     values = values if read.rigs is None else values.assign(rig=read.rigs)
     return Measurements(values, [*read.cautions, *rows.cautions, *rows.unused()])
@@ -147,6 +157,20 @@ class _Rows:
         has_basis = bool(duty.permit) or outlet.meaning.reference_oxygen is not None
         self.cautions += outlet_notes(outlets, "loading" in self.values, has_basis, outlet.basis)
 
+    def add_pressure_drop(self) -> None:
+        """An Euler number is the pressure drop in velocity heads of the inlet, as in a rating."""
+        line, duty = self._plant()
+        numbers = self.values.pop("euler_number")
+        self.values["pressure_drop"] = numbers * line.cyclones.under(duty).velocity_head
+        if numbers.median() > _MOST_HEADS:
+            title = self._table.holding("euler_number")[0].title
+            remedy = "If it refers to the velocity in the barrel, give the pressure drop instead."
+            text = (
+                f"The column {quoted(title)} is taken as the pressure drop in velocity heads of "
+                f"the inlet, but {numbers.median():.3g} is unusually many. {remedy}"
+            )
+            self.cautions.append(Caution("implausible-value", text, remedy, subject=title))
+
     def unused(self) -> Iterator[Caution]:
         """Yield what to say of the columns that have no part in the result."""
         table, given = self._table, [name for name in self.values if name in SETTINGS]
@@ -156,7 +180,10 @@ class _Rows:
             line, duty = self._plant()
             used = settings_of(line, duty)
             used |= {"gas_density": duty.gas.density, "viscosity": duty.gas.viscosity}
-            yield from (instead(title, names, used) for title, names in maybe.items() if names)
+            for title in (title for title, names in maybe.items() if names):
+                is_length = SETTINGS[maybe[title][0]].si_unit == "m"  # its name tells which
+                named = like_a_key(title, given) if is_length else None
+                yield named or instead(title, maybe[title], used)
             for each in self._restated:
                 yield from _contradiction(each, used.get(each.name), table.lines)
         idle += [each.title for each in table.columns if self._is_idle(each.name)]
@@ -205,9 +232,10 @@ def _with_curves(values: pd.DataFrame, table: Table) -> pd.DataFrame:
     title = quoted(columns[0].title if columns else "overall efficiency")
     said = {trait for each in columns for trait in each.meaning.traits}
     if "size" in values and ("overall" in said or not (columns or "loading" in values)):
+        sort = "aerodynamic " if any(is_aerodynamic(each.title) for each in table.columns) else ""
         raise ValueError(
             f"{title} is given beside a particle size. If that is the dust's median, call it "
-            '"median size (µm)"; for a grade curve, call the result "grade efficiency"'
+            f'"{sort}median size (µm)"; for a grade curve, call the result "grade efficiency"'
         )
     if "size" in values:
         return values.rename(columns={"efficiency": "grade_efficiency"})
@@ -220,10 +248,11 @@ def _with_curves(values: pd.DataFrame, table: Table) -> pd.DataFrame:
     repeated = not settings or values.duplicated(settings).any()
     for name, sizes in doubtful.items():
         if repeated and _rises(sizes, values["efficiency"]):
+            sort = "aerodynamic " if is_aerodynamic(name) else ""
             raise ValueError(
                 f"the efficiency rises with {quoted(name)}. If that is the particle size of a "
-                f'grade curve, call it "particle size ({unit_of(name)})"; if it is the dust\'s '
-                f'median, "median size ({unit_of(name)})"'
+                f'grade curve, call it "{sort}particle size ({unit_of(name)})"; if it is the '
+                f'dust\'s median, "{sort}median size ({unit_of(name)})"'
             )
     for each in table.holding("diameter"):
         if each.meaning.unit == "" and values["diameter"].max() > _WIDEST_BARREL:

@@ -9,9 +9,9 @@ from caution import Caution
 from caution.names import quoted
 from cyclonelab.case.measured.headings import fits, in_si, likely_quantities, meaning_of, unit_of
 from cyclonelab.case.measured.rows import Rows
-from cyclonelab.case.tables.settings import SETTINGS, meanings_of, plain_key, topic
+from cyclonelab.case.tables.settings import SETTINGS, is_unlike, meanings_of, plain_key, topic
 from cyclonelab.io.columns import QUANTITIES, quantity_in
-from cyclonelab.io.headings import readings
+from cyclonelab.io.headings import is_aerodynamic, readings
 from cyclonelab.io.unit_names import UnknownUnitError, read_unit
 from physics.arrays import Values
 from physics.cyclone.dimensions import DIMENSIONS
@@ -47,11 +47,13 @@ def possible_settings(title: str, cells: pd.Series, given: Collection[str]) -> l
         low, high = SETTINGS[name].plausible
         return fits(name, unit) and bool(low <= in_si(numbers.abs().max(), name, unit) <= high)
 
-    found = [name for name in _SHOWN if is_plausible(name)]
-    if is_plausible("diameter"):
-        found = list(_OF_SHAPE)
+    found = list(_OF_SHAPE) if is_plausible("diameter") else list(filter(is_plausible, _SHOWN))
     if named and not unit and len(title) > 1:  # a lone letter may be anything
         found = named[:1]
+    if "flow" in named and unit == "%":
+        found = ["flow"]
+    if "diameter" in found and is_unlike(title, "diameter"):
+        found.remove("diameter")
     return [name for name in found if topic(name) not in map(topic, given)]
 
 
@@ -63,16 +65,17 @@ def overlooked(rows: Rows, used: Callable[[], Mapping[str, Values]]) -> list[Cau
         if not isinstance(title, str) or title in titles or title == "family":
             continue
         some = [] if meaning_of(title) else possible_settings(title, rows.table[title], names)
-        if caution := _like_a_key(title, names):
+        if caution := like_a_key(title, names):
             found.append(caution)
         elif some and some[0] not in _OF_SHAPE:  # any length might be a dimension
             found.append(instead(title, some, used()))
     return found
 
 
-def _like_a_key(title: str, given: Collection[str]) -> Caution | None:
+def like_a_key(title: str, given: Collection[str]) -> Caution | None:
     """Return a warning for a column that is not used, but is named like a key of a case."""
-    for name in dict.fromkeys(plain_key(r.name) for r in readings(title) if _is_unit(r.unit)):
+    cuts = (each for each in readings(title) if _is_unit(each.unit) and each.basis != "aerodynamic")
+    for name in dict.fromkeys(plain_key(each.name) for each in cuts):
         # A short word is too often like a key by chance, and a usual name is told by its unit.
         is_telling = len(name) > 6 and not (likely_quantities(name) or quantity_in(name))
         meant = meanings_of(name, SETTINGS) if is_telling or name in _DOUBTFUL else {}
@@ -80,7 +83,8 @@ def _like_a_key(title: str, given: Collection[str]) -> Caution | None:
             remedy = f"Set it in the case's [{_FIXED[name]}] table, and rate each value in turn."
             text = f"The column {quoted(title)} is not used, because a table cannot vary it."
         elif meant.keys() - {*given, *map(topic, given)}:
-            remedy = f"If it is an input, give it as {' or '.join(meant)}."
+            each = (one + (words and f" ({words})") for one, words in meant.items())
+            remedy = f"If it is an input, give it as {' or '.join(each)}, with its unit."
             text = f"The column {quoted(title)} is not used."
         else:
             continue
@@ -97,8 +101,16 @@ def _is_unit(text: str) -> bool:
 
 def instead(title: str, settings: list[str], used: Mapping[str, Values]) -> Caution:
     """Return a warning that names the case's value, and a heading that would be understood."""
+    if not (settings := [name for name in settings if not is_unlike(title, name)]):
+        remedy = "Remove the column, or give what it stands for in the case."
+        text = f"The column {quoted(title)} is not used, because no setting has that meaning."
+        return Caution("ignored-column", text, remedy, subject=title)
+    if settings[0] in DIMENSIONS and len(settings) > 1:  # its unit does not tell which
+        remedy = f"If it is one of {', '.join(settings)}, call it so, with its unit."
+        text = f"The column {quoted(title)} is not understood, so the case's dimensions are used."
+        return Caution("ignored-column", f"{text} {remedy}", remedy, subject=title)
     settings = settings[:1] if SETTINGS[settings[0]].si_unit == "m" else settings
-    unit = unit_of(title)
+    unit, sort = unit_of(title), "aerodynamic " if is_aerodynamic(title) else ""
 
     def value(name: str) -> str:
         if name not in used:
@@ -108,8 +120,8 @@ def instead(title: str, settings: list[str], used: Mapping[str, Values]) -> Caut
         return f"{_worded(name)} of {low if low == high else f'{low} to {high}'} {own}".strip()
 
     def advice(name: str) -> str:
-        own = unit if fits(name, unit) else _usual_unit(name)
-        heading = quoted(f"{_worded(name)} ({own})" if own else _worded(name))
+        own = unit if fits(name, unit) or (name, unit) == ("flow", "%") else _usual_unit(name)
+        heading = quoted(f"{sort}{_worded(name)} ({own})" if own else _worded(name))
         check = "" if own == unit else ", with the unit that it is in"
         return f"If it holds the {_worded(name)}, call it {heading}{check}."
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from caution.names import UnknownNameError, is_slip, nearest, unknown
+from caution.names import OUTLETS, UnknownNameError, is_slip, nearest, quoted, unknown
 from cyclonelab.io import units
+from cyclonelab.io.headings import is_aerodynamic
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.geometry import dimensions_of
@@ -31,6 +32,8 @@ class Setting(NamedTuple):
         A pattern of looser names, in lower case. One is taken only with a unit of the right kind.
     follows : str
         The setting that fixes this one and is fixed by it, so that only one of them may be given.
+    unlike : str
+        A pattern of words that mark another thing in the same unit, so that no hint offers this.
     """
 
     kind: units.Kind
@@ -38,6 +41,7 @@ class Setting(NamedTuple):
     names: str = ""
     usual: str = ""
     follows: str = ""
+    unlike: str = ""
 
 
 _GAS = r"(gas|air|fluid|flue gas)"
@@ -49,6 +53,7 @@ _SIZE = r"(size|diameter|diam|dia)"
 _FINDER = r"(vortex finder|finder|gas (outlet|exit)( pipe| tube)?|(exit|outlet) (pipe|tube))"
 _RHO = "(\N{GREEK SMALL LETTER RHO}|rho)"
 _DROP = r"(pressure (drop|loss|difference|differential)|diff(erential)? pressure|(d|δ|delta) ?p)"
+_ELSEWHERE = rf"{_OUT}|clean|emi\w+|escap\w+|catch|caught|collect\w*|hopper|(under|over)flow|duct"
 
 _USUAL_DIMENSIONS = {
     "finder_diameter": rf"{_FINDER} (diameter|dia)|d ?[ex]",
@@ -65,6 +70,8 @@ TABLE: dict[str, Setting] = {
         "cyclones",
         names="body_diameter barrel_diameter cyclone_diameter cylinder_diameter",
         usual=r"((barrel|body|cylinder) )?(diameter|diam|dia)|d ?c?",
+        unlike=rf"{_ELSEWHERE}|inlet|cone|finder|pipe|tube|dip\w*|\w*bin|wall|radius|circumference"
+        r"|length|height|width|depth|thickness|roughness",
     ),
     **{
         name: Setting(
@@ -88,7 +95,7 @@ TABLE: dict[str, Setting] = {
         units.FLOW,
         "duty",
         names="flow_rate flowrate gas_flow gas_flow_rate air_flow airflow volume_flow",
-        usual=rf"(total |actual |normal |standard |stack )?{_AT_INLET}(vol(ume|umetric)? )?"
+        usual=rf"(total |actual |normal |standard |stack )?{_AT_INLET}(vol(ume|umetric)? |molar )?"
         rf"({_GAS} ?)?flow ?(rate)?|{_GAS} (volume|rate|mass flow( ?rate)?)|q ?(g|v|in|gas|air)?"
         r"|v ?(dot|\u0307)?|volumenstrom|débit|caudal",
     ),
@@ -98,21 +105,28 @@ TABLE: dict[str, Setting] = {
         usual=rf"{_AT_INLET}(velocity|speed|vel)( (at )?inlet)?|[vu] ?(i|in|inlet)?"
         r"|eintrittsgeschwindigkeit",
         follows="flow",
+        unlike=rf"{_ELSEWHERE}|tangential|axial|radial|swirl|finder|body|superficial|face|tip"
+        r"|settling|terminal|saltation|max\w*",
     ),
     "temperature": Setting(
         units.TEMPERATURE,
         "duty",
         names="temp gas_temperature inlet_temperature",
         usual=rf"(stack )?{_AT_INLET}temp(erature?)?( (at )?inlet)?|t ?(g|gas|air|in|inlet)?",
+        unlike=r"dew\w*|wet|wall|drop|rise|difference",
     ),
     "pressure": Setting(
-        units.PRESSURE, "duty", usual=rf"(abs(olute)?|operating|{_GAS}|barometric) pressure|p ?abs"
+        units.PRESSURE,
+        "duty",
+        usual=rf"(abs(olute)?|operating|{_GAS}|barometric) pressure|p ?abs",
+        unlike=r"drop|loss|diff\w*|rise|fan|dynamic|velocity|vapou?r|partial",
     ),
     "dust_density": Setting(
         units.DUST_DENSITY,
         "duty",
         names="particle_density",
         usual=rf"({_DUST}|material|true) density|density of (the )?{_DUST}|{_RHO} ?[ps]",
+        unlike=rf"{_GAS}|bulk|tap(ped)?|poured|loose|steel|water",
     ),
     "loading": Setting(
         units.LOADING,
@@ -120,12 +134,16 @@ TABLE: dict[str, Setting] = {
         names="dust_loading dust_load inlet_loading dust_concentration inlet_concentration",
         usual=rf"{_IN} {AMOUNT}|{AMOUNT} (at )?{_IN}|c ?(i|in|inlet)|rohgas(staub|beladung)"
         rf"|({_DUST}|mass) (load|loading|feed( rate)?|concentration|conc)",
+        unlike=rf"{_ELSEWHERE}|{_GAS} density|pm ?(10|2)|water|moisture|humidity",
     ),
     "median": Setting(
         units.PARTICLE_SIZE,
         "duty",
         names="d50 x50 mmd median_size median_diameter mass_median_diameter",
-        usual=rf"(mass )?median( {_DUST})? {_SIZE}|mmd|({_DUST}|feed) (median( {_SIZE})?|[dx] ?50)",
+        usual=rf"(mass )?median( {_DUST})? {_SIZE}|mma?d"
+        rf"|({_DUST}|feed) (median( {_SIZE})?|(x|d|da|dae) ?50)",
+        unlike=rf"{_ELSEWHERE}|cut|count|number|[cn]ma?d|sauter|smd|max\w*|min\w*|top|roughness"
+        r"|fib(er|re)|[dx][va]? ?(?!50)\d+",
     ),
     "gsd": Setting(
         units.NUMBER_ALONE,
@@ -180,6 +198,10 @@ TABLE: dict[str, Setting] = {
         usual=rf"((static|total) )?{_DROP}( (static|stat|total|tot))?|druckverlust"
         r"|perte de charge|(caída|pérdida) de (presión|carga)",
     ),
+    "euler_number": Setting(
+        units.NUMBER_ALONE,
+        usual=r"(inlet )?(euler( ?(number|no|zahl))?|eu)( in(let)?)?|inlet velocity heads",
+    ),
 }
 SETTINGS = {name: each.kind for name, each in TABLE.items() if each.part}  # these may vary
 OF_CYCLONES = [name for name, each in TABLE.items() if each.part == "cyclones"]
@@ -189,18 +211,21 @@ OF_FILTER = {name: name.removeprefix("filter_") for name in TABLE if TABLE[name]
 OF_SETTINGS = {other: name for name, each in TABLE.items() for other in each.names.split()}
 OF_SETTINGS["cone_length"] = "cone_height"  # a key of [cyclone] alone
 
-_OUTLETS = {"finder_diameter": "the gas outlet", "dust_outlet_diameter": "the dust outlet"}
 _HEIGHTS = {"total_height": "barrel and cone together", "barrel_height": "the cylinder alone"}
 # These names are never taken, but each of their meanings is offered.
 SEVERAL_MEANINGS: dict[str, dict[str, str]] = {
     name: meanings
     for names, meanings in {
-        "outlet_diameter outlet_pipe_diameter exit_diameter outlet": _OUTLETS,
+        "outlet_diameter outlet_pipe_diameter exit_diameter discharge_diameter outlet": OUTLETS,
         "height length body_height body_length": _HEIGHTS,
-        "outlet_length outlet_height exit_length gas_outlet_length": {
+        "outlet_length outlet_height exit_length gas_outlet_length finder_height": {
             "finder_length": "the gas outlet's depth below the roof"
         },
-        "cone_diameter bottom_diameter": {"dust_outlet_diameter": "at the cone's tip"},
+        "cone_diameter bottom_diameter spigot_diameter dd jc": {
+            "dust_outlet_diameter": "at the cone's tip"
+        },
+        "overflow_diameter air_outlet_diameter gas_outlet": {"finder_diameter": "the gas outlet"},
+        "inner_diameter inside_diameter internal_diameter": {"diameter": "of the barrel"},
         "cone_height cone_length": {"total_height": "the cone's height plus the barrel's"},
         "vortex_finder": {
             "finder_diameter": "the vortex finder's diameter",
@@ -216,7 +241,9 @@ SEVERAL_MEANINGS: dict[str, dict[str, str]] = {
         "d50 x50": {"median": "of the dust", "cut_size": "of the cyclone"},
         "d": {"diameter": ""},
         **{each.symbol.lower(): {name: ""} for name, each in ANY_DIMENSIONS.items()},
-        "b": {"inlet_width": ""},
+        "b bc": {"inlet_width": ""},
+        "hc": {"inlet_height": "Lapple's Hc"},
+        "density": {"dust_density": "of the particles, not of the gas"},
         "B": {"dust_outlet_diameter": "Stairmand's B", "inlet_width": "Lapple's B"},
         "h": {"barrel_height": ""},
         "H": {"total_height": "Stairmand's H", "inlet_height": "Lapple's H"},
@@ -262,7 +289,8 @@ def meanings_of(name: object, known: Collection[str]) -> dict[str, str]:
     >>> list(meanings_of("gas_outlet_diamter_m", ["finder_diameter_m", "dust_outlet_diameter_m"]))
     ['finder_diameter_m']
     """
-    typed = "_".join(re.findall(r"[^\W_]+", str(name)[:100]))
+    if is_aerodynamic(typed := "_".join(re.findall(r"[^\W_]+", str(name)[:100]))):
+        return {}  # every known name is that of a physical size
     parts = re.fullmatch(r"(?i)(stage_\d_|)(.*?)(_ratio|_[cmuµ]?m|_in|_ft|)", typed)
     assert parts
     stage, own, end = (part.lower() for part in parts.groups())
@@ -270,7 +298,10 @@ def meanings_of(name: object, known: Collection[str]) -> dict[str, str]:
     for ending in (end, "", "_m", "_um"):
         each = {f"{stage}{new}{ending}": words for new, words in meant.items()}
         if found := {new: words for new, words in each.items() if new in known}:
-            return found
+            if end in (ending, "", "_ratio"):
+                return found
+            unit = f"in SI units, not {quoted(end[1:])}"
+            return {new: f"{about}, {unit}".lstrip(", ") for new, about in found.items()}
     return {near: "" for near in nearest(name, known) if is_slip(typed, near)}
 
 
@@ -279,9 +310,20 @@ def _meanings(name: str) -> dict[str, str]:
     listed = {own: {own: ""} for own in TABLE} | listed
     if name in listed:
         return listed[name]
-    usual = dict.fromkeys(usually_named(name.replace("_", " ")), "")
+    if usual := usually_named(name.replace("_", " ")):
+        return dict.fromkeys(usual, "")
     close = (near for near in nearest(name, listed) if is_slip(name, near))
-    return usual or {own: about for near in close for own, about in listed[near].items()}
+    return {own: about for near in close for own, about in listed[near].items()}
+
+
+def is_unlike(title: str, name: str) -> bool:
+    """Return whether a title's words show that it does not name a setting.
+
+    >>> is_unlike("Outlet d50", "median"), is_unlike("Inlet d50", "median")
+    (True, False)
+    """
+    words, marks = re.sub(r"[\W_]+", " ", title[:200].lower()), TABLE[name].unlike
+    return bool(marks and re.search(rf"\b({marks})\b", words))
 
 
 def unknown_setting(what: str, name: object, known: Collection[str]) -> UnknownNameError:
