@@ -19,14 +19,13 @@ from cyclonelab.case.tables.cyclone import NO_DIAMETER, require_buildable
 from cyclonelab.case.tables.doe import DoeTable
 from cyclonelab.case.tables.emission import EmissionTable, Permit
 from cyclonelab.case.tables.fan import StatedFan
-from cyclonelab.case.tables.plant import RoundingTable, half_widths
+from cyclonelab.case.tables.plant import RoundingTable, SizeTable, half_widths
 from cyclonelab.case.tables.settings import settings_of
-from cyclonelab.case.tables.size import SizeTable
 from cyclonelab.io.dusts.account import Reading
 from cyclonelab.io.errors import about
 from cyclonelab.io.units import Amount
 from physics.arrays import Values
-from physics.cyclone.families import Inlet
+from physics.cyclone.dimensions import Inlet
 from physics.cyclone.geometry import Shape
 from physics.dust import Distribution
 from physics.gas import Gas

@@ -63,25 +63,30 @@ def _require_shallow(bare: str) -> None:
         raise ValueError(f"brackets are nested too deeply; the limit is {_MAX_DEPTH} levels")
 
 
+def unquoted(value: Any) -> Any:
+    """Return the number, truth value or list that a text spells, or else the text itself."""
+    if isinstance(value, list) and len(value) <= 50:
+        return [unquoted(item) for item in value]
+    if not isinstance(value, str) or len(value) > 200:
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+    text = value.strip()
+    number = text.replace(",", ".") if re.fullmatch(r"\d+,\d\d?", text) else text  # not 1,200
+    with suppress(ValueError):
+        return tomllib.loads(f"x = {text.lower() if text.istitle() else number}")["x"]
+    if text.startswith("[") and text.endswith("]") and text.count("[") == 1:
+        return [unquoted(item) for item in text[1:-1].split(",")]
+    return text.strip("“”„‘’")  # noqa: RUF001
+
+
 def _with_quotes(line: str) -> str | None:
     """Return a line such as `flow = 2 m3/s` as valid TOML, or None if it needs or has no cure."""
-
-    def read(text: str) -> Any:
-        text = text.strip()
-        number = text.replace(",", ".") if re.fullmatch(r"\d+,\d\d?", text) else text
-        with suppress(ValueError):
-            return tomllib.loads(f"x = {text.lower() if text.istitle() else number}")["x"]
-        if text.startswith("[") and text.endswith("]") and text.count("[") == 1:
-            return [read(item) for item in text[1:-1].split(",")]
-        return text.strip("“”„‘’")  # noqa: RUF001
-
     parts = _PLAIN_LINE.fullmatch(line)
     if not parts or parts[2].count("[") != parts[2].count("]"):
         return None
     with suppress(ValueError):
         tomllib.loads(line)
         return None
-    return f"{parts[1]} ={toml_line('x', read(parts[2])).removeprefix('x =')}"
+    return f"{parts[1]} ={toml_line('x', unquoted(parts[2])).removeprefix('x =')}"
 
 
 def plain_copy(item: Any) -> Any:

@@ -16,8 +16,7 @@ from cyclonelab.case.tables.filter import FilterTable
 from cyclonelab.case.tables.gas import GasTable
 from cyclonelab.case.tables.models import ModelsTable
 from cyclonelab.case.tables.optimize import OptimizeTable
-from cyclonelab.case.tables.plant import OperatingPoint, RoundingTable, Tolerances
-from cyclonelab.case.tables.size import SizeTable
+from cyclonelab.case.tables.plant import OperatingPoint, RoundingTable, SizeTable, Tolerances
 from cyclonelab.io.fields import Table, key
 from physics.dust import NoSizesError
 

@@ -9,13 +9,12 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Tag, model_validator
 
 from caution.names import loosely
-from cyclonelab.case.built import built_keys
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.filter import FilterRanges, FilterTable
 from cyclonelab.case.tables.models import EfficiencyModels, ModelsTable, PressureDropModels
 from cyclonelab.case.tables.optimize import StageRanges
 from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER
-from cyclonelab.io.columns import of_stage
+from cyclonelab.io.columns import column, column_scale, of_stage
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import key, one_of
 from physics.arrays import Values
@@ -119,7 +118,7 @@ class Stages:
     def built_as(self, row: Mapping[str, Any]) -> dict[int, dict[str, Any]]:
         """Return, for each stage, the keys that state a row's dimensions."""
         own = (of_stage(row, i) if self.numbered else row for i in range(len(self.tables)))
-        return {i: built_keys(self.shapes.get(i), values) for i, values in enumerate(own)}
+        return {i: _built_keys(self.shapes.get(i), values) for i, values in enumerate(own)}
 
     def _settings_by_stage(self, settings: Mapping[str, Values]) -> list[dict[str, Values]]:
         each: list[dict[str, Values]] = [{} for _ in self.tables]
@@ -155,3 +154,26 @@ class Stages:
                 "the fan sets the flow, so give the filter's area, not its face_velocity"
             )
         return table.stage(settings, duty.flow)
+
+
+def _built_keys(shape: Shape | None, row: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys that state a stage's dimensions, each as a length. A filter has no shape."""
+
+    def stated(quantity: str, unit: str = "m") -> str:
+        return f"{row[column(quantity)] / column_scale(quantity):.12g} {unit}"
+
+    if shape is None:
+        return {
+            "fiber_diameter": stated("fiber_diameter"),
+            "packing": float(row["packing"]),
+            "thickness": stated("filter_thickness"),
+            "area": stated("filter_area", "m2"),
+            "face_velocity": None,
+        }
+    keys: dict[str, Any] = {name: stated(name) for name in ("diameter", *shape.dimensions)}
+    keys |= {"count": int(row["count"]), "family": None, "ratios": None}
+    if shape.inlet_type == "axial" and "turns" in row:
+        keys["finder_wall"] = stated("finder_wall")
+        if shape.turns is not None:  # else they follow from the vanes
+            keys["turns"] = float(row["turns"])
+    return keys | {"inlet": None if shape.inlet_type == "slot" else shape.inlet_type}

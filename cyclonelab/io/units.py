@@ -154,20 +154,6 @@ def split_quantity(value: object, kind: Kind) -> tuple[float, str]:
     return parse_number(parts[1]), parts[2] or ""
 
 
-def split_heading(heading: str) -> tuple[str, str]:
-    """Return a column heading's name and unit.
-
-    >>> split_heading("Size [µm]"), split_heading("flow, cfm"), split_heading("a/D (-)")
-    (('Size', 'µm'), ('flow', 'cfm'), ('a/D', ''))
-    """
-    parts = re.fullmatch(
-        r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:,| /| in) (.+)|(%))", plain_signs(heading[:200])
-    )
-    if not parts:
-        return heading.strip(), ""
-    return parts[1], (parts[2] or parts[3] or parts[4] or "").strip(" -–")
-
-
 def convert(number: float, unit: str, kind: Kind) -> Amount:
     """Return a number with a typed unit in SI, refusing a unit of another kind."""
     remedy = f"give {kind.name}, in {' or '.join(kind.usual_units)} for example"

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from caution.errors import Fault, InputError, faults_of, refusal
 from caution.names import UnknownNameError, is_slip, quoted, unknown
+from cyclonelab.case.file import unquoted
 from cyclonelab.case.proofreading.conversions import WITH_RATIOS, make_proper
 from cyclonelab.case.proofreading.known_keys import (
     LISTS,
@@ -31,7 +32,6 @@ from cyclonelab.case.proofreading.suggestions import (
     meanings,
     names_for,
     restated,
-    unquoted,
     values_for,
     with_lines,
 )

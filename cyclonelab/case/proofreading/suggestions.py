@@ -1,15 +1,14 @@
 """What a wrong key or value may mean, and the lines to offer for it."""
 
 import re
-import tomllib
 from contextlib import suppress
-from itertools import product
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from caution.errors import InputError
 from caution.names import UnknownNameError, is_slip, loosely, nearest
+from cyclonelab.case.file import unquoted
 from cyclonelab.case.proofreading.conversions import RANGES, proper_key
 from cyclonelab.case.proofreading.known_keys import Model, example, inner_tables, validate
 from cyclonelab.case.proofreading.synonyms import MEANINGS, MOISTURE, synonyms
@@ -147,26 +146,17 @@ def names_for(error: UnknownNameError) -> dict[str, str]:
     typed = loosely(error.name)[:100]
     if error.what == "gas" and _ANOTHER_GAS.search(typed):
         return {new: "" for new in error.known if loosely(new) == typed.replace("0", "o")}  # "C02"
-    if error.what == "family":  # its words describe a shape, and do not show that it is meant
-        each = error.meanings.items()
-        return {new: words for new, words in each if _has_a_word_of(typed, f"{new} {words}")}
     if error.meanings and list(error.meanings) != nearest(error.name, error.known):
         return dict(error.meanings)  # these are known meanings
-    if error.what in ("model", "objective"):
-        return {n: "" for n in error.meanings or error.known if _has_a_word_of(typed, n)}
-    return {new: words for new, words in error.meanings.items() if _may_be(typed, new, words)}
+    # These names have several words, of which one may be typed alone or among others.
+    others = dict.fromkeys(error.known if error.what in ("model", "objective") else (), "")
+    each = (error.meanings or others).items()
+    return {new: words for new, words in each if words or _is_respelt(typed, loosely(new))}
 
 
-def _may_be(typed: str, name: str, words: str) -> bool:
-    return bool(words) or is_slip(typed, name) or loosely(name) in typed.split()
-
-
-def _has_a_word_of(typed: str, name: str) -> bool:
-    """Return whether a text has a word of a name, perhaps misspelt, and no other number."""
-    numbers = re.findall(r"\d", typed)
-    words = product(typed.split(), loosely(name).split())
-    agree = not numbers or numbers == re.findall(r"\d", name)[: len(numbers)]
-    return agree and any(is_slip(own, word) for own, word in words)
+def _is_respelt(typed: str, name: str) -> bool:
+    """Return whether a text is a slip of a name or of its first word, or has the name in it."""
+    return is_slip(typed, name) or is_slip(typed, name.split()[0]) or f" {name} " in f" {typed} "
 
 
 def likely(value: Any, cause: InputError) -> list[Any]:
@@ -179,17 +169,6 @@ def likely(value: Any, cause: InputError) -> list[Any]:
         unit = cause.offers[0].partition(" ")[2]  # one unit for all, whichever number lacks it
         return [[x if isinstance(x, str) else f"{x} {unit}" for x in value]]
     return [] if isinstance(value, list | dict) else list(cause.offers)
-
-
-def unquoted(value: Any) -> Any:
-    """Return a value as TOML reads it without its quotes, and a whole number without its point."""
-    if isinstance(value, list) and len(value) <= 50:
-        return [unquoted(item) for item in value]
-    if isinstance(value, str) and len(value) < 40:
-        is_decimal = re.fullmatch(r"\d+,\d\d?", value)  # in "1,200", the comma may mark thousands
-        with suppress(ValueError):
-            return tomllib.loads(f"x = {value.replace(',', '.') if is_decimal else value}")["x"]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def lines_for(meant: Meant, value: Any) -> tuple[list[str], list[Any]]:

@@ -12,9 +12,8 @@ from cyclonelab.case.tables.fan import DuctTable
 from cyclonelab.case.tables.filter import FilterRanges, FilterTable
 from cyclonelab.case.tables.gas import GasTable
 from cyclonelab.case.tables.optimize import OptimizeTable, StageRanges
-from cyclonelab.case.tables.plant import OperatingPoint
+from cyclonelab.case.tables.plant import OperatingPoint, SizeTable
 from cyclonelab.case.tables.settings import OF_SETTINGS, other_names
-from cyclonelab.case.tables.size import SizeTable
 from cyclonelab.io.fields import Table
 
 _OF_TABLES: Mapping[type[Table] | tuple[type[Table], ...], dict[str, str]] = {

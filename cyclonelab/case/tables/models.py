@@ -87,9 +87,9 @@ class Layers:
             tuned = set(map(loosely, table.constants)) - _names(_or_else(named, unnamed))
             unnamed = classical if tuned & _names(classical) else unnamed
         chosen = _or_else(named, unnamed)
-        # The case's constants may be for a model that only another stage uses.
-        others = [*seen, *(model for kind in _KINDS for model in registered(kind).values())]
-        for table in self.tables:
+        for table in (table for table in self.tables if table.constants):
+            # The case's constants may be for a model that only another stage uses.
+            others = [*seen, *(model for kind in _KINDS for model in registered(kind).values())]
             chosen = _tuned(table, chosen, [] if table is top else others)
         return chosen
 
@@ -111,10 +111,11 @@ def _named(
     table: ModelsTable, kind: str, shape: Shape, folder: Path, top: ModelsTable
 ) -> tuple[Model[Any], ...]:
     """Return the models of one kind. Those that the `top` table replaces need not fit."""
-    known, found = registered(kind, with_slow=True), dict[str, Model[Any]]()
+    found: dict[str, Model[Any]] = {}
     inlet, vanes = shape.inlet_type, bool(shape.vanes)
     in_use = top is table or not getattr(top, kind)
     for name in getattr(table, kind) or ():
+        known = registered(kind, with_slow=True)
         with about(f"[models] {kind} = {quoted(name)}"):
             if callable(name):
                 model = model_of(kind, name, found)

@@ -1,4 +1,4 @@
-"""The [operating_points], [tolerances] and [rounding] tables."""
+"""The [operating_points], [tolerances], [size] and [rounding] tables."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
@@ -13,14 +13,18 @@ from cyclonelab.case.tables.settings import SETTINGS, TABLE, unknown_setting, wi
 from cyclonelab.io import units
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import (
+    Count,
     DustDensity,
+    Fraction,
     Height,
     Loading,
     OneOrMore,
     ParticleSize,
     Pressure,
+    PressureDrop,
     Table,
     Temperature,
+    Velocity,
     key,
     keyed_by,
     quantity,
@@ -107,6 +111,14 @@ def _half_width(name: str, tolerance: object, value: float, duty: Duty) -> float
                 f"must be positive and less than {value - (name == 'gsd'):.4g} {kind.si_unit}"
             )
     return width
+
+
+class SizeTable(Table):
+    stage: Count | None = key("Which stage to size, counted from 1.", 1)
+    cut_size: ParticleSize | None = key("The cut size to reach.", "5 um")
+    efficiency: Fraction | None = key("The efficiency to reach.", "85 %")
+    pressure_drop: PressureDrop | None = key("The pressure drop to reach.", "1200 Pa")
+    inlet_velocity: Velocity | None = key("The inlet velocity to reach.", "15 m/s")
 
 
 class RoundingTable(Table):

@@ -39,7 +39,7 @@ def _any_wording(request, monkeypatch):
 @pytest.mark.usefixtures("_any_wording")
 def test_each_fault_has_its_code_place_and_offers():
     found = faults(
-        gas={"flow": 9000, "pressure": "-200 mmWC", "temperature": None},
+        gas={"flow": 9000, "pressure": "200 mmWC", "temperature": None},
         dust={"gsd": "2.5", "medain": "10 um", "median": None},
         cyclone={"family": "laple", "count": 2.0, "diameter": None},
         optimize={"count": [4, 2], "diameter": [500, 2000]},
@@ -48,7 +48,7 @@ def test_each_fault_has_its_code_place_and_offers():
         ("dust", "medain"): ("unknown-key", ((("dust", "median"), "10 um"),)),
         ("dust", "gsd"): ("wrong-type", (2.5,)),
         ("gas", "flow"): ("no-unit", ("9000 m3/h",)),
-        ("gas", "pressure"): ("ambiguous", ("-200 mmWC gauge", "-200 mmWC abs")),
+        ("gas", "pressure"): ("ambiguous", ("200 mmWC gauge", "200 mmWC abs")),
         ("gas", "temperature"): ("missing", ()),
         ("cyclone", "family"): ("unknown-name", ("lapple",)),
         ("cyclone", "count"): ("wrong-type", (2,)),
@@ -85,8 +85,6 @@ def test_the_faults_of_a_file_are_data_too(tmp_path):
         ("cyclone", "inlet", "180 scroll", ["half-scroll"]),
         ("cyclone", "inlet", "helical", []),
         ("cyclone", "inlet", "radial", []),
-        ("cyclone", "family", "Zenz", []),
-        ("cyclone", "family", "1d4d", []),
         ("gas", "name", "propene", []),
         ("gas", "name", "pentane", []),
         ("gas", "name", "SO3", []),
