@@ -85,6 +85,8 @@ def test_the_faults_of_a_file_are_data_too(tmp_path):
         ("cyclone", "inlet", "180 scroll", ["half-scroll"]),
         ("cyclone", "inlet", "helical", []),
         ("cyclone", "inlet", "radial", []),
+        ("cyclone", "family", "Zenz", []),
+        ("cyclone", "family", "1d4d", []),
         ("gas", "name", "propene", []),
         ("gas", "name", "pentane", []),
         ("gas", "name", "SO3", []),
