@@ -74,7 +74,8 @@ def read_columns(table: TableLike, options: ReadOptions | None) -> Table:
         meaning = meaning.in_percent() if title in percent else meaning
         with about(f"column {quoted(title)}"):
             columns.append(_column(title, meaning, cells[title], is_curve))
-    others = [t for t in cells if t not in meanings and plain_name(str(t)) not in _BOOKKEEPING]
+    used = {*meanings, *(caution.subject for caution in failed)}
+    others = [t for t in cells if t not in used and plain_name(str(t)) not in _BOOKKEEPING]
     rigs = next((cells[t].to_numpy() for t in cells if plain_name(str(t)) == "rig"), None)
     return Table(cells.index, columns, cells[others], rigs, notes + failed)
 
@@ -121,26 +122,25 @@ def _meanings(cells: pd.DataFrame) -> dict[str, Meaning]:
             )
         elif (result := _result_without_unit(title)) and result.name not in quantities:
             found[title] = result
-    if {"size", "lower_size"} & quantities and any(
-        meaning.name == "efficiency" and "overall" not in meaning.traits
-        for meaning in found.values()
-    ):  # a grade curve says more than its overall efficiency
-        found = {
-            title: meaning
-            for title, meaning in found.items()
-            if meaning.name != "efficiency" or "overall" not in meaning.traits
-        }
-    found = {title: meaning for title, meaning in found.items() if meaning.name}
-    is_grade = any("grade" in meaning.traits for meaning in found.values())
-    if is_grade and not any(meaning.name in _SIZES for meaning in found.values()):
+    return _as_curve({title: each for title, each in found.items() if each.name}, cells)
+
+
+def _as_curve(found: dict[str, Meaning], cells: pd.DataFrame) -> dict[str, Meaning]:
+    """Return the meanings as they are in a table of grade efficiencies; others stay unchanged."""
+    sizes = {title: each for title, each in found.items() if each.name in _SIZES}
+    efficiencies = {
+        title: each.traits for title, each in found.items() if each.name == "efficiency"
+    }
+    if not sizes and any("grade" in traits for traits in efficiencies.values()):
         fine = [title for title in map(str, cells) if title not in found and is_size_unit(title)]
-        found |= {title: size_in(title, unit_of(title)) for title in fine if len(fine) == 1}
-    edges = {title: each for title, each in found.items() if each.name in _SIZES[1:]}
-    said = frozenset[str]().union(*(each.traits for each in edges.values()))
-    found |= {
-        title: each._replace(traits=said) for title, each in edges.items()
-    }  # one says it for both
-    return found
+        return found | {title: size_in(title, unit_of(title)) for title in fine if len(fine) == 1}
+    overall = [title for title, traits in efficiencies.items() if "overall" in traits]
+    if sizes and len(overall) < len(efficiencies):  # a curve says more than its overall efficiency
+        found = {title: each for title, each in found.items() if title not in overall}
+    # If one edge of the classes is aerodynamic, both are.
+    edges = {title: each for title, each in sizes.items() if each.name != "size"}
+    traits = frozenset[str]().union(*(each.traits for each in edges.values()))
+    return found | {title: each._replace(traits=traits) for title, each in edges.items()}
 
 
 def is_size_unit(title: str) -> bool:

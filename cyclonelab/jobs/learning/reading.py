@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from caution.errors import about
+from caution.errors import InputError, about
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.measured.table import read_measurements
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
@@ -53,8 +53,8 @@ def _supplement(source: TableLike, options: ReadOptions) -> tuple[pd.DataFrame, 
         table, skipped = read_table(
             source, list(_SUPPLEMENT), ["Stk", "D_m", *_LABELS], text=_LABELS, options=options
         )
-    except ValueError as error:
-        if "unknown column" not in str(error):
+    except InputError as error:
+        if error.code != "unknown-name":
             raise
         raise ValueError(f"{error}. Or give a --case, and columns such as size_um") from None
     notes = [caution.text for caution in skipped]

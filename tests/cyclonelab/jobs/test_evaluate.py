@@ -122,17 +122,29 @@ def test_a_keyword_replaces_the_columns_of_its_quantity_and_a_diameter_scales():
 @pytest.mark.parametrize("edited", ["inlet_width_m", "inlet_velocity_m_s", "diameter_m"])
 def test_a_column_that_was_edited_alone_is_not_passed_over(edited):
     rated = cl.evaluate(CASE)
-    with pytest.raises(ValueError, match="disagrees"):
+    with pytest.raises(ValueError) as error:
         cl.evaluate(CASE, rated.assign(**{edited: 1.1 * rated[edited]}))
+    assert error.value.code == "columns-disagree"
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "offers"),
+    [
+        ({"diamter": 1}, "unknown-name", ("diameter",)),
+        ({"family": "laple"}, "unknown-name", ("lapple",)),
+        ({"flow": 1}, "rivals", ()),
+        ({"median": 10, "gsd": 2}, "no-unit", ("10 um",)),
+    ],
+)
+def test_a_slip_has_a_code_and_offers_what_was_meant(changes, code, offers):
+    with pytest.raises(ValueError) as error:
+        cl.evaluate(**RIG | changes)
+    assert (error.value.code, error.value.offers) == (code, offers)
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"diamter": 1}, 'Did you mean "diameter"'),
-        ({"family": "laple"}, 'Did you mean "lapple"'),
-        ({"flow": 1}, "not both"),
-        ({"median": 10, "gsd": 2}, "um"),
         ({"median": 1e-5}, "both median and gsd"),
         ({"diameter": [1, 2], "inlet_velocity": [10, 12, 14]}, "grid=True"),
         ({"models": {"efficiency": "laple"}}, 'Write `efficiency = "lapple"`'),
