@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 import cyclonelab.case as on_demand
-from caution import Caution, assumptions, at_points
+from caution import Caution, assumptions, at_points, without_assumptions
 from caution.errors import faults_of, refusal, refuse
 from cyclonelab.case.duty import BY_MASS, DataSheet
 from cyclonelab.case.limits import Stated, stated_limits
@@ -235,7 +235,7 @@ class Contents:
         notes += [BY_MASS.text] if any(each and each.is_share for each in loadings) else []
         notes += assumptions(self._sheet.notes())
         notes += assumptions(n for table in self.stages.cyclones.values() for n in table.notes())
-        notes += self._fan.notes
+        notes += assumptions(self._fan.cautions)
         return list(dict.fromkeys(notes + assumptions(tables.cost.notes() if tables.cost else [])))
 
     @property
@@ -256,7 +256,8 @@ class Contents:
     def input_cautions(self) -> list[Caution]:
         """Return the cautions that hold for any design and gas: those of the files and prices."""
         costs = self._tables.cost.cautions() if self._tables.cost else []
-        return self._sizes.cautions + self.models.cautions + costs + self._fan.cautions
+        fan = without_assumptions(self._fan.cautions)
+        return self._sizes.cautions + self.models.cautions + costs + fan
 
     def gas_cautions(self, gas: Gas) -> list[Caution]:
         return self._tables.gas.cautions(gas)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from caution import Caution, assumptions, without_assumptions
+from caution import Caution
 from cyclonelab.io import fans, tables, units
 from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.fields import Length, Positive, Share, Table, Thickness, key, one_of, quantity
@@ -38,7 +38,6 @@ def _without_rpm(speed: Any) -> Any:
 
 class StatedFan(NamedTuple):
     fan: Fan | None
-    notes: list[str]
     cautions: list[Caution]
 
 
@@ -89,7 +88,7 @@ class FanTable(Table):
 
     def fan(self, folder: Path) -> StatedFan:
         if not self.given("curve", "file"):
-            return StatedFan(None, [], [])
+            return StatedFan(None, [])
         with about(f"[fan] file: {self.file}" if self.file else "[fan] curve"):
             curve, cautions = Curve(tuple(sorted(self.curve or ()))), list[Caution]()
             if self.file:
@@ -101,7 +100,7 @@ class FanTable(Table):
                 raise ValueError("give two or more pairs of flow and pressure, at different flows")
         flows, pressures = zip(*points, strict=True)
         fan = Fan(flows, pressures, self.density, self.speed, powers=powers, efficiencies=shares)
-        return StatedFan(fan, assumptions(cautions), without_assumptions(cautions))
+        return StatedFan(fan, cautions)
 
 
 def _right_angles(bends: Any) -> Any:

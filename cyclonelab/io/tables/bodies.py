@@ -37,9 +37,7 @@ class Body:
     others: list[Row] = field(default_factory=list)
 
 
-def read_body(
-    header: Header, used: Collection[int], factors: Collection[int] = (), summaries: bool = True
-) -> Body:
+def read_body(header: Header, used: Collection[int], factors: Collection[int] = ()) -> Body:
     """Return the rows of data. The columns that are `used` may hold no stray word."""
     body, table = Body(), _Table(header, used)
     below = header.grid.rows[header.end :]
@@ -51,7 +49,7 @@ def read_body(
     remarks: list[Row] = []
     for is_first, rows in _blocks(below, comments, table):
         table.sort(rows, is_first, body, remarks)
-    summed = summary_rows(body.rows, table.columns, table.numeric, factors) if summaries else {}
+    summed = summary_rows(body.rows, table.columns, table.numeric, factors)
     body.rows = [row for row in body.rows if row.line not in summed]
     if not body.rows:
         line = header.row.line
@@ -62,9 +60,8 @@ def read_body(
     remarks = [row for row in remarks if row.line not in named]
     if summed or named:
         body.notes.append(_summed(dict(sorted((summed | named).items()))))
-    if summaries:
-        doubtful = unlike_its_label(body.rows, table.columns, factors)
-        body.notes += [_kept(line, doubtful[line]) for line in sorted(doubtful)]
+    doubtful = unlike_its_label(body.rows, table.columns, factors)
+    body.notes += [_kept(line, doubtful[line]) for line in sorted(doubtful)]
     above = [row for row in header.grid.rows[: header.start] if table.numbers(row) > 1]
     for rows, what in (
         (above if len(above) > 1 else [], "a table above the headings"),

@@ -9,7 +9,7 @@ from cyclonelab.io.cells import is_missing
 from cyclonelab.io.grids import Cell, Grid, Measured, Row, is_number, number_and_unit
 from cyclonelab.io.tables.headers import Header, Wanted, find_header, fitness, is_above_numbers
 from cyclonelab.io.tables.rows import is_word, text_of
-from cyclonelab.io.tables.unit_rows import conversion, is_unit, own_unit, unit_text
+from cyclonelab.io.tables.unit_rows import conversion, is_multiplier, is_unit, own_unit, unit_text
 
 _SEARCHED = 400  # rows
 
@@ -28,12 +28,20 @@ def find_header_with_units(grid: Grid, wanted: Wanted) -> Header:
         marked = replace(header, grid=marked.grid)
     lines = {row.line for row in marked.block()}
     first = [row for row in top.rows if row.line in lines]
+    if header.end > marked.end and first and _is_run(first[0], marked.columns):
+        first = first[:1]  # it alone has units, and would be lost as a row of units
     usual = {c: unit for c in marked.columns if (unit := _usual_unit([r.cell(c) for r in first]))}
     if not usual:
         return header
     rows = [Row(row.line, list(row.cells)) for row in grid.rows]
     units = {c: _take_units(rows[marked.end :], c, unit) for c, unit in usual.items()}
     return replace(marked, grid=grid._replace(rows=rows), cell_units=units)
+
+
+def _is_run(row: Row, columns: list[int]) -> bool:
+    """Return whether each cell is a number with a unit, and not all are like `1000 m3/h`."""
+    numbers = [parts[0] for column in columns if (parts := number_and_unit(row.cell(column)))]
+    return len(numbers) == len(columns) and not all(map(is_multiplier, numbers))
 
 
 def _with_joined_units(header: Header) -> Grid:

@@ -143,6 +143,7 @@ def test_a_unit_in_each_cell(text, content):
         "x,y|-,Pa|1,1.2 kPa|2,1.5 kPa",
         "x,y|1,800 Pa|2,900 Pa|3,15 m/s",
         "x,y|1,800 m3/h|2,900 Nm3/h",
+        "x,y|12 m/s,519 Pa|13,881|16,1325|19,1854",
         "x,y|1,2 bar|2,3 barg",
         "x,y|1,800 Pa|2,900 Pa|3,1.1",
     ],
