@@ -40,7 +40,10 @@ def dust(
         option("The form of the amounts: shares (per class), undersize, oversize or density."),
     ] = None,
     sizes: Annotated[
-        str | None, option("Which point of its class each size is: upper, lower or midpoint.")
+        str | None,
+        option(
+            "What each size is: the upper or lower edge of its class, or its midpoint (mean size)."
+        ),
     ] = None,
     basis: Annotated[
         str | None, option("What the amounts measure: mass, volume, surface, length or number.")

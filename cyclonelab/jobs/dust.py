@@ -12,7 +12,6 @@ from pydantic import ValidationError
 from scipy.optimize import least_squares
 
 from cyclonelab.io.columns import Units
-from cyclonelab.io.dusts.account import aerodynamic_note
 from cyclonelab.io.dusts.options import MEAN_SIZE, FileOptions
 from cyclonelab.io.dusts.reading import STILL_AERODYNAMIC, read_dust
 from cyclonelab.io.fields import DustDensity, describe
@@ -232,8 +231,10 @@ def dust(
         raise ValueError(describe(invalid)) from None
     if aerodynamic and density is None:
         raise ValueError('aerodynamic sizes need the particles\' density: --density "2700 kg/m3"')
-    distribution, notes, cautions, around = read_dust(Path(file), options, options.density)
-    if options.density and aerodynamic_note(options.density) not in notes:
+    distribution, notes, cautions, around, converted = read_dust(
+        Path(file), options, options.density
+    )
+    if options.density and not converted:
         notes.append("The density is not used, because the sizes are not marked as aerodynamic.")
     return DustFile(
         distribution=distribution,

@@ -143,7 +143,7 @@ class DustTable(FileOptions):
         with about("[dust] file"):
             reading = dusts.read_dust(folder / self.file.replace("\\", "/"), self, self.density)
         notes = [f"{Path(self.file).name}: {' '.join(reading.notes)}"]
-        if self.aerodynamic is None and aerodynamic_note(self.density) in reading.notes:
+        if self.aerodynamic is None and reading.was_aerodynamic:
             notes.append("Cut sizes are physical; for aerodynamic ones, set aerodynamic = true.")
         return reading._replace(notes=notes)
 

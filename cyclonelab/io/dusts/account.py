@@ -13,6 +13,7 @@ class Reading(NamedTuple, Generic[_Sizes]):
     notes: list[str]
     cautions: list[Caution]
     classes: Binned | None = None  # those around the sizes, if the mass is at stated sizes
+    was_aerodynamic: bool = False  # the file's sizes were, and have been converted
 
 
 def aerodynamic_note(density: float) -> str:

@@ -60,7 +60,9 @@ def read_amounts(
             shares = shares * _widths(edges, per)
         else:
             means = _mean_sizes(edges, shares, sizes, where)
-        is_guessed = not where and means is None and sizes.upper[0] > 0
+        # An instrument's list of edges starts with one that has nothing below it.
+        starts_at_edge = values[0] == 0 and (meaning.form or sizes.upper[0] == 0)
+        is_guessed = not (where or starts_at_edge)
     else:
         edges, shares, notes = _from_cumulative(values, sizes, form, weighed)
     if not 0 < shares.sum() < np.inf:

@@ -202,15 +202,16 @@ def _body(
     reader: NumberReader,
 ) -> tuple[list[Row], list[str]]:
     """Return the rows of the classes, and notes on those that are left out."""
-    headings = [header.cells for header in headers]
-    body = [_with_pan(row, size) for row in rows if row.cells not in headings]
+    end = max([size, *values]) + 1
+    headings = [header.cells[:end] for header in headers if any(header.cells[:end])]
+    body = [_with_pan(row, size) for row in rows if row.cells[:end] not in headings]
     if not any(size_label(row.cell(size)) for row in body):
         return [], []
     passed = {row.line for row in grid.rows} - {row.line for row in body}
     body, below = above_the_rest(body, size, values, passed)
     body, notes = _without_footer(body, size, values, reader)
     if grid.delimiter in (",", " ") and headers:
-        _require_whole_rows(body, max(map(len, headings)))
+        _require_whole_rows(body, max(len(header.cells) for header in headers))
     return body, notes + below
 
 

@@ -51,7 +51,7 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
                 raise ValueError(sizes.disorder)
             text = f"The dust file's rows were sorted by size. Check {sizes.disorder}."
             ignored.append(Caution("sizes-out-of-order", text, "Check the sizes."))
-        dust, notes, doubts, around = _checked(strip, classes, reader, sizes, options)
+        dust, notes, doubts, around, _ = _checked(strip, classes, reader, sizes, options)
     notes, cautions = [*layout.notes, sizes.note, *notes], [*clash, *ignored, *doubts]
     aerodynamic = options.aerodynamic
     if aerodynamic is None:
@@ -62,7 +62,7 @@ def read_dust(path: Path, options: FileOptions, density: float | None = None) ->
         notes.append(aerodynamic_note(density))
     elif aerodynamic:
         cautions.append(STILL_AERODYNAMIC)
-    return Reading(dust, notes, cautions, around)
+    return Reading(dust, notes, cautions, around, bool(aerodynamic and density))
 
 
 def _layouts(path: Path, options: FileOptions) -> tuple[list[Layout], NumberReader]:

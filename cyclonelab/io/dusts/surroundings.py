@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from caution.names import quoted
 from cyclonelab.io.dusts.labels import goes_on, is_size_title, is_token, nearly_in_order, size_label
-from cyclonelab.io.grids import Row
+from cyclonelab.io.grids import Cell, Row
 from cyclonelab.io.tables import TOTAL, first_text, text_of
 from cyclonelab.io.tables.rows import is_word, lines_text
 
@@ -142,24 +142,27 @@ def above_the_rest(
         if not rest or TOTAL.fullmatch(first_text(below)) or (is_last and _is_title(rest[0], size)):
             continue  # a total, or perhaps the pan
         ahead = [each.cell(size) for each in rest if any(is_token(each.cell(c)) for c in values)]
-        titles = [
-            text_of(each.cell(size))
-            for each in body[index : index + 9]
-            if each.line == rest[0].line - spacing
-            and all(_is_title(each, column) for column in (size, *values[:1]))
+        over_rest = [
+            each for each in body[index : index + 9] if each.line == rest[0].line - spacing
         ]
-        is_foreign = any(
-            not is_size_title(title) and (is_apart or title.endswith((")", "]")))
-            for title in titles
-        )
-        # Sizes that start again are another sample's, which is reported and not passed over.
-        is_repeat = len(ahead) > _SHORT and all(map(size_label, ahead)) and nearly_in_order(ahead)
-        if is_foreign or not (
-            is_repeat or any(goes_on(sizes[-_NEAR:], cell) for cell in ahead[:2])
-        ):
+        is_foreign = any(_heads_other_numbers(each, size, values, is_apart) for each in over_rest)
+        if is_foreign or not _are_more_sizes(sizes, ahead):
             lines = lines_text([each.line for each in body[index:]])
             return body[:index], [f"Skipped {lines} below the table: {quoted(first_text(below))}."]
     return body, []
+
+
+def _heads_other_numbers(row: Row, size: int, values: list[int], is_apart: bool) -> bool:
+    title = text_of(row.cell(size))
+    if is_size_title(title) or not all(_is_title(row, column) for column in (size, *values[:1])):
+        return False
+    return is_apart or title.endswith((")", "]"))
+
+
+def _are_more_sizes(sizes: list[Cell], ahead: list[Cell]) -> bool:
+    # Sizes that start again are another sample's, which is reported and not passed over.
+    is_repeat = len(ahead) > _SHORT and all(map(size_label, ahead)) and nearly_in_order(ahead)
+    return is_repeat or any(goes_on(sizes[-_NEAR:], cell) for cell in ahead[:2])
 
 
 def _is_title(row: Row, column: int) -> bool:

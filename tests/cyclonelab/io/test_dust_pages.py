@@ -114,6 +114,10 @@ def test_a_break_does_not_cut_the_table_short(read, own, between):
         assert_is_our_dust(dust)
 
 
+def test_a_heading_is_repeated_without_the_remark_beside_it(read):
+    assert_is_our_dust(read([[*HEADING, None, "Lot 4"], *PLAIN[1:9], [], HEADING, *PLAIN[9:]]))
+
+
 def test_columns_worked_out_for_a_plot(read):
     heading = [*HEADING, "ln(d)", "ln(ln(1/R))"]
     twice = np.log(-np.log(1 - UNDER.clip(0, 99.99) / 100))
@@ -181,7 +185,7 @@ def test_one_sample_in_two_forms(read, heading, form):
 
 
 def test_two_samples_in_two_forms_stay_two(read):
-    with pytest.raises(ValueError, match="dust.xlsx") as caught:
+    with pytest.raises(ValueError, match=r"dust\.xlsx") as caught:
         read(table(HEADINGS[0], SIZES, UNDER, np.roll(SHARES, 2)))
     assert (caught.value.code, len(caught.value.offers)) == ("several-samples", 2)
 
