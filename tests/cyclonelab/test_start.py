@@ -82,7 +82,7 @@ def test_a_plain_rating_loads_only_what_its_screen_needs(cli, tmp_path):
     loaded = set(done.stderr.splitlines()[-1].split())
     ours = {name for name in loaded if name.partition(".")[0] in (*PACKAGES, "cyclonelab")}
     assert "cyclonelab.jobs.rating" in ours
-    assert len(ours) <= 135
+    assert len(ours) <= 125
     assert not loaded & {"pandas", "scipy", "matplotlib", "jinja2", "pymoo", "chemicals"}
     needless = (
         *("cli.experiments", "io.folders", "jobs.pictures", "jobs.search", "jobs.tolerances"),
