@@ -84,17 +84,7 @@ def _checks(case: Contents, tables: Tables, folder: Path, purpose: Purpose) -> I
     yield Check(lambda: case.emission_basis, of("gas", "emission"))
     for index, stage in case.stages.cyclones.items():
         own = (("stages", index),) if case.stages.numbered else of("cyclone")
-        yield Check(stage.shape, own)
-        needs_size = purpose in ("rate", "doe") or (purpose == "optimize" and stage.inlet_velocity)
-        if needs_size and not stage.diameter:
-            hint = "; 'cyclonelab size' finds it from [size]" if "size" in case.data else ""
-            yield Check(
-                partial(refuse, [NO_DIAMETER._replace(reason=NO_DIAMETER.reason + hint)]), own
-            )
-        if purpose in ("rate", "doe", "size") or (purpose and stage.diameter):
-            yield Check(lambda s=stage: require_complete(s.shape()), own)  # type: ignore[misc]
-        if purpose and stage.diameter:
-            yield Check(partial(_require_buildable, stage), own, True)
+        yield from _stage_checks(stage, own, purpose, "size" in case.data)
     yield Check(lambda: case.models, (*of("models"), *line))
     if (
         purpose == "size"
@@ -114,6 +104,20 @@ def _checks(case: Contents, tables: Tables, folder: Path, purpose: Purpose) -> I
         yield Check(lambda: case.tolerances, (*of("tolerances"), *duty, *line), True)
     if purpose == "doe" and case.is_sized:
         yield Check(partial(_require_levels, case), (*of("doe"), *duty, *line))
+
+
+def _stage_checks(
+    stage: CycloneStage, own: tuple[Place, ...], purpose: Purpose, has_targets: bool
+) -> Iterator[Check]:
+    yield Check(stage.shape, own)
+    needs_size = purpose in ("rate", "doe") or (purpose == "optimize" and stage.inlet_velocity)
+    if needs_size and not stage.diameter:
+        hint = "; 'cyclonelab size' finds it from [size]" if has_targets else ""
+        yield Check(partial(refuse, [NO_DIAMETER._replace(reason=NO_DIAMETER.reason + hint)]), own)
+    if purpose in ("rate", "doe", "size") or (purpose and stage.diameter):
+        yield Check(lambda: require_complete(stage.shape()), own)
+    if purpose and stage.diameter:
+        yield Check(partial(_require_buildable, stage), own, True)
 
 
 def _require_levels(case: Contents) -> None:
