@@ -274,6 +274,8 @@ def calibrate(
                 except ValueError as error:
                     raise ValueError(". ".join([str(error), *(c.text for c in low)])) from None
             warnings += rows.cautions + low + fits[name].doubts
+            if kind == "efficiency":  # a doubt about the dust's sizes goes into the fit
+                warnings += case.input_cautions
             warnings += _absurdities(model.name, found[0], fits[name])
             if len(found) > 1:
                 text = "The table has both cut sizes and efficiencies. Only the cut sizes are used."

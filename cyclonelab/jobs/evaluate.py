@@ -210,11 +210,12 @@ def _screened(given: list[Column]) -> tuple[list[Column], dict[str, np.ndarray]]
     for each in given:
         name = unstaged(each.name)[1]
         kind, values = each.meaning.kind, each.values
-        least = 1 if name == "gsd" else 0
         if name == "count":
             rule, fine = "as a whole number above 0", (values >= 1) & (values % 1 == 0)
+        elif name == "gsd":
+            rule, fine = "of 1 or more", (values >= 1) & (values < np.inf)
         elif kind.floor is None:
-            rule, fine = f"above {least}", (values > least) & (values < np.inf)
+            rule, fine = "above 0", (values > 0) & (values < np.inf)
         else:
             rule, fine = "of 0 or more", (values >= 0) & (values < np.inf)
         if not fine.all():
