@@ -107,7 +107,7 @@ def meaning_of(title: str) -> Meaning | None:
 
 def _is_share_of_flow(title: str) -> bool:
     """Know `Flow (%)` and `Air flow, % of design`. "Q (%)" or "V (%)" may be a dust's share."""
-    rest, signs = _PERCENT.subn(" ", _words(title[:200]))
+    rest, signs = _PERCENT.subn(" ", _words(plain_signs(title[:200])))
     words = " ".join(dict.fromkeys(_OF_CASE.sub(" ", rest).split()))
     return bool(signs and "flow" in _named(words) and re.search("flow|strom|débit|caudal", words))
 
