@@ -237,6 +237,8 @@ def _validate(
 
 def _require_needs(case: Case, purpose: Purpose) -> None:
     """Build what a command is sure to need. A misspelt constant is an error for every command."""
+    for stage in case.stages.cyclones.values():
+        stage.require_no_loose_cone()
     needs = {"rate": ("duties", "line"), "optimize": ("duties",), "doe": ("duties",)}
     for name in ("models", *needs.get(purpose or "", ())):
         getattr(case, name)

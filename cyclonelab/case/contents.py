@@ -19,6 +19,7 @@ from cyclonelab.case.tables.cyclone import NO_DIAMETER, require_buildable
 from cyclonelab.case.tables.doe import DoeTable
 from cyclonelab.case.tables.emission import EmissionTable, Permit
 from cyclonelab.case.tables.fan import StatedFan
+from cyclonelab.case.tables.models import best_models
 from cyclonelab.case.tables.plant import RoundingTable, SizeTable, half_widths
 from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.dusts.account import Reading
@@ -179,8 +180,7 @@ class Contents:
         made: dict[str, Models] = {}  # stages alike share their models, and so their columns
         for index, shape in self.stages.shapes.items():
             with self.stages.about(index):
-                own = self.stages.cyclones[index].models
-                best = (own.over(table) if own else table).best(shape, self._folder)
+                best = best_models(table, self.stages.cyclones[index].models, shape, self._folder)
             each[index] = made.setdefault(repr([m.identity for m in best.every]), best)
         if not each:
             return Models((), ())

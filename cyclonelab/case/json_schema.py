@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cyclonelab.case.proofreading.conversions import FAN_PRESSURES, WITH_RATIOS
+from cyclonelab.case.proofreading.conversions import FAN_PRESSURES
 from cyclonelab.case.proofreading.known_keys import LISTS, Model, inner_tables
 from cyclonelab.case.proofreading.synonyms import synonyms
 from cyclonelab.case.schema import Tables
 from cyclonelab.case.stages import FilterStage
-from cyclonelab.case.tables.cyclone import CycloneTable
+from cyclonelab.case.tables.cyclone import WITH_RATIOS, CycloneTable
 from cyclonelab.case.tables.dust import DustTable
 from cyclonelab.case.tables.filter import FilterTable
 from cyclonelab.case.tables.gas import GasTable
@@ -20,10 +20,8 @@ Node = dict[str, Any]
 _QUANTITY = {"type": ["string", "number"]}
 _OF_RATIOS = {f"{other}_ratio": f"{name}_ratio" for other, name in OF_SETTINGS.items()}
 _WITHOUT_A_KEY = {
-    "cone_height": "The height of the cone alone.",
     "dimensions": "All dimensions of the cyclones.",
     "dust_density": "The particle density, not the bulk density.",
-    "inlet_velocity": "The gas's mean velocity in the inlet.",
 }
 # These keys are shared with the command `dust`, whose options describe them there.
 _OF_DUST_FILES = {
@@ -58,7 +56,7 @@ def case_schema() -> dict[str, Any]:
         The schema, in JSON Schema draft 7, with a description of each key.
     """
     schema: Node = _tidy(Tables.model_json_schema(ref_template="#/definitions/{model}"))
-    for model in _models(Tables):
+    for model in dict.fromkeys([*_models(Tables), *_models(FilterStage)]):
         _finish(model, schema if model is Tables else schema["$defs"][model.__name__])
     for name in LISTS:  # a single table will do for a list of one
         listed = schema["properties"][name]
@@ -77,8 +75,6 @@ def _models(model: Model) -> Iterator[Model]:
     yield model
     for inner in inner_tables(model).values():
         yield from _models(inner)
-    if model is Tables:
-        yield from _models(FilterStage)
 
 
 def _tidy(node: Any) -> Any:
@@ -113,9 +109,7 @@ def _allow(table: Node, others: Mapping[str, str]) -> None:
 
 
 def _finish(model: Model, table: Node) -> None:
-    if table.get("additionalProperties") is False:
-        return
-    table["additionalProperties"], keys = False, table["properties"]
+    keys = table["properties"]
     for name, node in keys.items():
         words = [node.get("description") or _OF_DUST_FILES[name], *_units(node)[:1]]
         words += [f"Example: {toml_line(name, value)}" for value in node.get("examples", ())]
@@ -156,13 +150,11 @@ def _setting_in_words(name: str) -> str:
 def _converted(keys: Node) -> Node:
     """Return the keys that a table takes only to convert them."""
     more: Node = {}
-    if "total_height" in keys:
-        more["cone_height"] = _QUANTITY | {"description": _WITHOUT_A_KEY["cone_height"]}
     if "ratios" in keys and "diameter" in keys:
         ratios = keys["ratios"]["properties"]
         more |= {f"{name}_ratio": ratios[name] for name in WITH_RATIOS}
     if "humidity" in keys:
-        more["inlet_velocity"] = _QUANTITY | {"description": _WITHOUT_A_KEY["inlet_velocity"]}
+        more["inlet_velocity"] = _QUANTITY | {"description": _setting_in_words("inlet_velocity")}
         words = 'The relative humidity. Example: relative_humidity = "50 %"'
         more["relative_humidity"] = _QUANTITY | {"description": words}
     if "curve" in keys:

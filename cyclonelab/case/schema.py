@@ -29,16 +29,14 @@ class Tables(Table):
     cyclone: CycloneTable = key(
         "The existing design: the cyclone to rate, or to compare optimized designs with.",
         {"family": "stairmand-he", "diameter": "1 m"},
-        default_factory=CycloneTable.model_construct,
+        CycloneTable,
     )
     filter: FilterTable | None = key(
         "A fibrous filter after the cyclones.",
         {"fiber_diameter": "5 um", "packing": 0.08, "thickness": "2 mm", "area": "12 m2"},
     )
     fan: FanTable = key(
-        "The fan.",
-        {"curve": [["0 m3/h", "3500 Pa"], ["14000 m3/h", "1000 Pa"]]},
-        default_factory=FanTable.model_construct,
+        "The fan.", {"curve": [["0 m3/h", "3500 Pa"], ["14000 m3/h", "1000 Pa"]]}, FanTable
     )
     stages: Annotated[list[StageTable], Field(min_length=1)] | None = key(
         "Cyclones and filters in series, in the order of the flow.",
@@ -54,9 +52,7 @@ class Tables(Table):
         "Prices, in any one currency.", {"electricity": "0.15 /kWh", "steel": "9 /kg"}
     )
     models: ModelsTable = key(
-        "The models that rate the cyclones.",
-        {"efficiency": "consensus"},
-        default_factory=ModelsTable.model_construct,
+        "The models that rate the cyclones.", {"efficiency": "consensus"}, ModelsTable
     )
     operating_points: dict[str, OperatingPoint] = key(
         "Further operating points, each under its own name.", {"turndown": {"flow": "70 %"}}, {}
@@ -65,22 +61,14 @@ class Tables(Table):
         "The tolerance of each quantity, as an amount or in %.", {"flow": "10 %"}, {}
     )
     rounding: RoundingTable = key(
-        "How to round the dimensions for fabrication.",
-        {"step": "10 mm"},
-        default_factory=RoundingTable.model_construct,
+        "How to round the dimensions for fabrication.", {"step": "10 mm"}, RoundingTable
     )
-    size: SizeTable = key(
-        "Targets for 'cyclonelab size'.",
-        {"cut_size": "5 um"},
-        default_factory=SizeTable.model_construct,
-    )
-    doe: DoeTable = key(
-        "A designed experiment.", {"design": "factorial"}, default_factory=DoeTable.model_construct
-    )
+    size: SizeTable = key("Targets for 'cyclonelab size'.", {"cut_size": "5 um"}, SizeTable)
+    doe: DoeTable = key("A designed experiment.", {"design": "factorial"}, DoeTable)
     optimize: OptimizeTable = key(
         "The limits that a design must meet, and what a search may vary.",
         {"max_pressure_drop": "1800 Pa"},
-        default_factory=OptimizeTable.model_construct,
+        OptimizeTable,
     )
 
     def require_agreement(self) -> None:

@@ -34,11 +34,7 @@ class CycloneStage(CycloneTable):
         "The pressure drop model: a name, a model file, or a list of these.", "consensus"
     )
     models: ModelsTable | None = key("The stage's own models.", {"efficiency": "consensus"})
-    optimize: StageRanges = key(
-        "What may vary in this stage.",
-        {"count": [1, 4]},
-        default_factory=StageRanges.model_construct,
-    )
+    optimize: StageRanges = key("What may vary in this stage.", {"count": [1, 4]}, StageRanges)
 
     @model_validator(mode="before")
     @classmethod
@@ -54,9 +50,7 @@ class CycloneStage(CycloneTable):
 class FilterStage(FilterTable):
     kind: Kind = key("Whether the stage is a cyclone or a filter.", "filter", "filter")
     optimize: FilterRanges = key(
-        "What may vary in this stage.",
-        {"thickness": ["1 mm", "5 mm"]},
-        default_factory=FilterRanges.model_construct,
+        "What may vary in this stage.", {"thickness": ["1 mm", "5 mm"]}, FilterRanges
     )
 
 

@@ -12,8 +12,8 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     ValidationError,
-    model_validator,
 )
 from pydantic_core import core_schema
 
@@ -26,26 +26,24 @@ T = TypeVar("T")
 
 
 class Table(BaseModel):
-    """A table of the case file; an unknown key is an error that names the nearest known one."""
+    """A table of the case file."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        for name in data if isinstance(data, dict) else ():
-            if name not in cls.model_fields:
-                raise unknown("key", name, cls.model_fields)
-        return data
+    model_config = ConfigDict(frozen=True, defer_build=True, extra="forbid")
 
     def given(self, *keys: str) -> list[str]:
         return [name for name in keys if getattr(self, name) is not None]
 
 
-def key(meaning: str, example: Any, default: Any = None, **more: Any) -> Any:
-    """Declare a key, with the words and the example that the schema and the messages show."""
-    more = more or {"default": default}
-    return Field(description=meaning, examples=[example], **more)
+def key(meaning: str, example: Any, default: Any = None) -> Any:
+    """Declare a key, with the words and the example that the schema and the messages show.
+
+    A default that is a kind of `Table` stands for an empty one.
+    """
+    if isinstance(default, type) and issubclass(default, Table):
+        return Field(
+            default_factory=default.model_construct, description=meaning, examples=[example]
+        )
+    return Field(default, description=meaning, examples=[example])
 
 
 def toml_line(name: str, value: Any) -> str:
@@ -82,18 +80,12 @@ class Reader:
         return self.schema()
 
 
-@dataclass(frozen=True, eq=False)
-class _Before:
-    """A change to a value before it is read, and the matching change to its JSON Schema."""
-
-    change: Callable[[Any], Any]
-    schema: Callable[[dict[str, Any]], dict[str, Any]]
-
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        return core_schema.no_info_before_validator_function(self.change, handler(source))
-
-    def __get_pydantic_json_schema__(self, inner: Any, handler: Any) -> dict[str, Any]:
-        return self.schema(handler(inner))
+def _before(change: Callable[[Any], Any], schema: Callable[[Any], Any]) -> GetPydanticSchema:
+    """Return a change to a value before it is read, with the matching change to its JSON Schema."""
+    return GetPydanticSchema(
+        lambda source, inner: core_schema.no_info_before_validator_function(change, inner(source)),
+        lambda core, inner: schema(inner(core)),
+    )
 
 
 def _with_units(kind: units.Kind) -> dict[str, Any]:
@@ -124,7 +116,7 @@ def one_of(what: str, known: Collection[str], error: Unknown = unknown) -> Reade
     return Reader(lambda name: _chosen(what, name, known, error), lambda: {"enum": list(known)})
 
 
-def keyed_by(what: str, known: Collection[str], error: Unknown = unknown) -> _Before:
+def keyed_by(what: str, known: Collection[str], error: Unknown = unknown) -> GetPydanticSchema:
     def check(table: Any) -> Any:
         if not isinstance(table, dict):
             return table
@@ -135,7 +127,7 @@ def keyed_by(what: str, known: Collection[str], error: Unknown = unknown) -> _Be
         keys = {name: {} if each is True else dict(each) for name in known}
         return schema | {"properties": keys, "additionalProperties": False}
 
-    return _Before(check, listed)
+    return _before(check, listed)
 
 
 def _or_one(schema: dict[str, Any]) -> dict[str, Any]:
@@ -162,9 +154,9 @@ def _rising(span: Any) -> Any:
     return span
 
 
-Span = Annotated[tuple[T, T], _Before(_two_ends, _or_one), AfterValidator(_rising)]
-OneOrMore = Annotated[list[T], Field(min_length=1), _Before(_listed, _or_one)]
-AnyNumberOf = Annotated[list[T], _Before(_listed, _or_one)]
+Span = Annotated[tuple[T, T], _before(_two_ends, _or_one), AfterValidator(_rising)]
+OneOrMore = Annotated[list[T], Field(min_length=1), _before(_listed, _or_one)]
+AnyNumberOf = Annotated[list[T], _before(_listed, _or_one)]
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Share = Annotated[Number, Field(ge=0)]
@@ -178,7 +170,6 @@ ParticleSize = Annotated[float, quantity(units.PARTICLE_SIZE)]
 Velocity = Annotated[float, quantity(units.VELOCITY)]
 Temperature = Annotated[float, quantity(units.TEMPERATURE)]
 PressureDrop = Annotated[float, quantity(units.PRESSURE_DROP)]
-Angle = Annotated[float, Reader(units.parse_angle)]
 Fraction = Annotated[float, quantity(units.FRACTION)]
 DustDensity = Annotated[float, quantity(units.DUST_DENSITY)]
 Flow = Annotated[units.Amount, amount(units.FLOW)]
@@ -187,7 +178,8 @@ Loading = Annotated[units.Amount, amount(units.LOADING)]
 
 # The code and the plain words for each of pydantic's kinds of error.
 _PLAIN_WORDS = {
-    "missing": ("missing", "is missing; add it"),
+    "missing": ("missing", "it is missing"),
+    "extra_forbidden": ("unknown-key", "unknown key"),
     "model_type": ("wrong-type", "should be a table of keys"),
     "dict_type": ("wrong-type", "should be a table of keys"),
     "int_type": ("wrong-type", "should be a whole number, without quotes"),
@@ -208,13 +200,9 @@ def cause_of(error: Any) -> InputError:
 
 
 def describe(invalid: ValidationError) -> str:
-    """Return the first fault as `[table] key = value: remedy`."""
+    """Return the first fault as `table.key = value: remedy`."""
     error = invalid.errors()[0]
-    path, reason = [part for part in error["loc"] if isinstance(part, str)], str(cause_of(error))
-    if not path:
-        return reason
-    if error["type"] == "missing" and len(path) > 1:
-        return f"[{'.'.join(path[:-1])}] {path[-1]} {reason}"
-    if isinstance(error["input"], dict) or len(path) == 1:
-        return f"[{'.'.join(path)}]{'' if error['type'] == 'missing' else ':'} {reason}"
-    return f"[{'.'.join(path[:-1])}] {path[-1]} = {quoted(error['input'])}: {reason}"
+    place = ".".join(part for part in error["loc"] if isinstance(part, str))
+    if not isinstance(error["input"], dict):
+        place += f" = {quoted(error['input'])}"
+    return f"{place}: {cause_of(error)}".removeprefix(": ")

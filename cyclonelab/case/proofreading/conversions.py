@@ -6,6 +6,7 @@ What cannot be converted is left as it is, for the validation to report.
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from caution.errors import Fault
@@ -19,7 +20,7 @@ from cyclonelab.case.proofreading.known_keys import (
 )
 from cyclonelab.case.proofreading.synonyms import synonyms
 from cyclonelab.case.schema import Tables
-from cyclonelab.case.tables.cyclone import CycloneTable
+from cyclonelab.case.tables.cyclone import WITH_RATIOS, CycloneTable
 from cyclonelab.case.tables.doe import DoeTable
 from cyclonelab.case.tables.dust import DustTable
 from cyclonelab.case.tables.fan import FanTable
@@ -29,12 +30,10 @@ from cyclonelab.case.tables.settings import plain_key, proper_setting
 from cyclonelab.io import units
 from cyclonelab.io.dusts.options import MAX_CLASSES
 from cyclonelab.io.fields import toml_line
-from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.families import FAMILIES, Family, family_named
 
 Keys = dict[str, Any]
 Found = Iterator[tuple[str, str, str]]  # the key, the code and the reason of each fault
-WITH_RATIOS = (*ANY_DIMENSIONS, "cone_height")
 RANGES = ("diameter", "count", "inlet_velocity")
 FAN_PRESSURES = ("pressure", "static_pressure", "total_pressure")
 _REPLACES = {"cone_height": "total_height", "relative_humidity": "humidity", "d50": "median"}
@@ -45,7 +44,9 @@ def make_proper(data: Keys) -> list[Fault]:
     """Change a case's tables in place, and return a fault for whatever is given twice."""
     faults, cones = [], []
     for place, table, model in tables_in(data):
-        found = _rename(table, lambda name: proper_key(model, name))  # noqa: B023
+        found = _rename(table, partial(proper_key, model))
+        if model is Tables:  # a single table will do for a list of one
+            data |= {name: [data[name]] for name in LISTS if isinstance(data.get(name), dict)}
         for name in _NAMING_SETTINGS:
             if name in model.model_fields and isinstance(value := table.get(name), dict):
                 found += _rename(value, proper_setting)
@@ -64,9 +65,7 @@ def make_proper(data: Keys) -> list[Fault]:
 def proper_key(model: Model, name: str) -> str:
     """Return the key that a name stands for in a table, or else the name."""
     plain = plain_key(name)
-    if plain in model.model_fields or plain == "cone_height":
-        return plain
-    return synonyms(model).get(plain, name)
+    return plain if plain in model.model_fields else synonyms(model).get(plain, name)
 
 
 def _rename(table: Keys, proper: Callable[[str], str]) -> list[tuple[str, str, str]]:
@@ -84,11 +83,6 @@ def _move(table: Keys, old: str, new: str, value: Any) -> Found:
     if new in table:
         yield new, "conflict", f"{old} and {new} are the same key; keep one"
     table.setdefault(new, value)
-
-
-def _single_tables(data: Keys) -> Found:
-    data |= {name: [data[name]] for name in LISTS if isinstance(data.get(name), dict)}
-    yield from ()
 
 
 def _velocity_of_gas(data: Keys) -> Found:
@@ -168,12 +162,6 @@ def _ratio_keys(table: Keys) -> Found:
             ratios[base] = table.pop(name)
 
 
-def _family(cyclone: Keys) -> Found:
-    with suppress(KeyError, ValueError):
-        cyclone["family"] = family_named(cyclone["family"])
-    yield from ()
-
-
 def _stated(cyclone: Keys, name: str, as_ratio: bool) -> float:
     """Return a height as a ratio or in m, or raise KeyError if the table does not settle it."""
 
@@ -198,6 +186,8 @@ def _written(height: float, as_ratio: bool) -> float | str:
 
 def _cone(cyclone: Keys) -> Found:
     """The cone's height gives the total height from the barrel's, or the other way round."""
+    with suppress(KeyError, ValueError):  # the barrel's may be the family's
+        cyclone["family"] = family_named(cyclone["family"])
     with suppress(KeyError, ValueError, TypeError):
         as_ratio = "cone_height" not in cyclone
         holder = cyclone["ratios"] if as_ratio else cyclone
@@ -253,7 +243,6 @@ def _vary_cone(table: Keys, cyclone: Any, is_experiment: bool) -> None:
 
 
 _CONVERSIONS: tuple[tuple[Any, Callable[[Keys], Found]], ...] = (
-    (Tables, _single_tables),
     (Tables, _velocity_of_gas),
     (GasTable, _humidity),
     (DustTable, _cumulative),
@@ -261,7 +250,6 @@ _CONVERSIONS: tuple[tuple[Any, Callable[[Keys], Found]], ...] = (
     (StageRanges, _ranges),
     (FanTable, _fan_lists),
     (CycloneTable | StageRanges, _ratio_keys),
-    (CycloneTable, _family),
     (CycloneTable, _cone),
 )
 

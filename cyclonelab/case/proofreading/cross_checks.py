@@ -103,12 +103,16 @@ def _checks(case: Contents, tables: Tables, folder: Path, purpose: Purpose) -> I
     if purpose == "rate" and case.is_sized and tables.tolerances:
         yield Check(lambda: case.tolerances, (*of("tolerances"), *duty, *line), True)
     if purpose == "doe" and case.is_sized:
-        yield Check(partial(_require_levels, case), (*of("doe"), *duty, *line))
+        yield Check(
+            lambda: case.experiment.levels_of(settings_of(case.line, case.duty)),
+            (*of("doe"), *duty, *line),
+        )
 
 
 def _stage_checks(
     stage: CycloneStage, own: tuple[Place, ...], purpose: Purpose, has_targets: bool
 ) -> Iterator[Check]:
+    yield Check(stage.require_no_loose_cone, own)
     yield Check(stage.shape, own)
     needs_size = purpose in ("rate", "doe") or (purpose == "optimize" and stage.inlet_velocity)
     if needs_size and not stage.diameter:
@@ -117,12 +121,4 @@ def _stage_checks(
     if purpose in ("rate", "doe", "size") or (purpose and stage.diameter):
         yield Check(lambda: require_complete(stage.shape()), own)
     if purpose and stage.diameter:
-        yield Check(partial(_require_buildable, stage), own, True)
-
-
-def _require_levels(case: Contents) -> None:
-    case.experiment.levels_of(settings_of(case.line, case.duty))
-
-
-def _require_buildable(stage: CycloneStage) -> None:
-    require_buildable(stage.stage({}).geometry)
+        yield Check(lambda: require_buildable(stage.stage({}).geometry), own, True)

@@ -4,6 +4,7 @@ Each fault is noted and then patched with a stand-in, so that the checks behind 
 A later fault that may stem from a stand-in is not reported.
 """
 
+import re
 from collections.abc import Collection
 from copy import deepcopy
 from typing import Any
@@ -11,9 +12,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from caution.errors import Fault, InputError, faults_of, refusal
-from caution.names import UnknownNameError, is_slip, quoted, unknown
+from caution.names import UnknownNameError, quoted, unknown
 from cyclonelab.case.file import unquoted
-from cyclonelab.case.proofreading.conversions import WITH_RATIOS, make_proper
+from cyclonelab.case.proofreading.conversions import make_proper
 from cyclonelab.case.proofreading.known_keys import (
     LISTS,
     Model,
@@ -26,7 +27,7 @@ from cyclonelab.case.proofreading.known_keys import (
 )
 from cyclonelab.case.proofreading.suggestions import (
     Meant,
-    accepts,
+    is_the_cone,
     likely,
     lines_for,
     meanings,
@@ -36,15 +37,14 @@ from cyclonelab.case.proofreading.suggestions import (
     with_lines,
 )
 from cyclonelab.case.schema import Tables
-from cyclonelab.case.tables.cyclone import CycloneTable
+from cyclonelab.case.tables.cyclone import WITH_RATIOS, CycloneTable
 from cyclonelab.case.tables.optimize import StageRanges
 from cyclonelab.case.tables.settings import meanings_of, plain_key
 from cyclonelab.io.fields import cause_of, toml_line
 
 MOST_SHOWN = 25
 _OF_PRESENCE = ("missing", "conflict")  # a stand-in keeps a key present, so it causes neither
-_CONES = ("cone_height", "cone_length")  # converted when spelt right; never the total height
-_NOT_THE_SAME_NUMBER = (*_CONES, "_m", "_cm", "_mm", "_in", "_ft")
+_UNITS = ("_m", "_cm", "_mm", "_in", "_ft")
 
 
 class Faults:
@@ -75,14 +75,14 @@ class Faults:
     def tables(self) -> Tables | None:
         """Note and patch each fault, and return the patched tables if they are valid."""
         for place, table, model in tables_in(self.data):
-            if issubclass(model, CycloneTable):
-                self._loose_cone(place, table, model)
             for name in [name for name in table if name not in model.model_fields]:
                 if self.is_full:
                     return None
                 self._unknown_key(place, table, model, name)
-        self.found += make_proper(self.data) if self.found else []
         for _ in range(2 * MOST_SHOWN):
+            for fault in make_proper(self.data):  # what a fault kept from being converted
+                if not overlap(self._invented, [fault.place[:-1]]):
+                    self.add(fault)
             try:
                 return Tables.model_validate(self.data)
             except ValidationError as invalid:
@@ -149,30 +149,6 @@ class Faults:
         table |= deepcopy(usual) | kept
         self.patched.add(place)
 
-    def _loose_cone(self, place: Place, table: dict[str, Any], model: Model) -> None:
-        """Report a cone_height that could not be converted, unless another fault is the cause."""
-        ratios = table.get("ratios")
-        for holder in (table, ratios) if isinstance(ratios, dict) else (table,):
-            if "cone_height" not in holder:
-                continue
-            cone, is_ratio = holder.pop("cone_height"), holder is ratios
-            where = (*place, "ratios") if is_ratio else place
-            usual, as_key = (2.5, {"total_height": cone}) if is_ratio else ("2.5 m", cone)
-            each = values_for(model, "ratios" if is_ratio else "total_height", as_key)
-            others = (n in model.model_fields and accepts(model, n, x) for n, x in table.items())
-            if each != [(as_key, "")]:
-                text = f"cone_height = {quoted(cone)} is not a height"
-                offers = [] if is_ratio else [value for value, _ in each]
-                self._offer(where, "cone_height", "invalid", text, offers, usual)
-            elif all(others):
-                text = "cone_height needs the barrel's height beside it"
-                barrel = 1.5 if is_ratio else "1.5 m"
-                self._offer(where, "barrel_height", "missing", text, [], barrel)
-                if "barrel_height" not in {*table, *holder}:
-                    self._patch(where, holder, "barrel_height", [], barrel)
-            if "total_height" not in {*table, *(ratios if isinstance(ratios, dict) else ())}:
-                self._patch(where, holder, "total_height", [], usual)
-
     def _has(self, key: Meant) -> bool:
         return isinstance(table := self.data.get(key.table), dict) and key.name in table
 
@@ -183,13 +159,6 @@ class Faults:
             cause = unknown("key", name, ratios, meanings_of(name, ratios))
             return self._rename(place, table, cause)
         bare, value = restated(model, name, table.pop(name))
-        if issubclass(model, CycloneTable) and any(is_slip(str(bare), each) for each in _CONES):
-            self._offer(place, "cone_height", "unknown-key", f"unknown key {quoted(name)}", [value])
-            return (
-                None
-                if "total_height" in table
-                else self._patch(place, table, "total_height", [], "4 m")
-            )
         meant = meanings(model, bare, value)
         meant = [m for m in meant if m.table and m.is_required and not self._has(m)] or meant
         what = "table" if not place and isinstance(value, dict) else "key"
@@ -243,7 +212,8 @@ class Faults:
         name, meant = str(cause.name), names_for(cause)
         value, text = table.pop(cause.name), _unknown(cause)
         free = [new for new in meant if new not in table]
-        fits = not name.lower().removesuffix("_ratio").endswith(_NOT_THE_SAME_NUMBER)
+        bare = plain_key(name).removesuffix("_ratio")
+        fits = not (bare.endswith(_UNITS) or is_the_cone(re.sub(r"^stage_\d_", "", bare)))
         if offers := [((*place, new), value) for new in free if fits]:
             text += f" Write {' or '.join(f'`{toml_line(new, value)}`' for new in free)}."
         self._note(place, name, "unknown-key", text, *offers)
@@ -255,6 +225,21 @@ class Faults:
     ) -> None:
         name, code = steps[0], cause.code or "invalid"
         value, usual = table[name], example(model, name)
+        if name == "sizes" and isinstance(value, list):  # [dust] has this key for another purpose
+            sizes = [unquoted(table.pop(name))]
+            self._offer(place, "sizes_um", "no-unit", "sizes has no unit", sizes)
+            return self._patch(place, table, "sizes_um", sizes, None)
+        if isinstance(cause, UnknownNameError) and isinstance(value, dict) and cause.name != value:
+            size = len(value)
+            self._rename((*place, name), value, cause)
+            if name == "composition" and len(value) < size:  # its shares must add up
+                self._patch(place, table, name, [], usual)
+            return None
+        if isinstance(cause, UnknownNameError):  # an example would name another thing
+            self._offer(place, name, code, f"{name}: {_unknown(cause)}", likely(value, cause))
+            is_listed = isinstance(value, list) and cause.name in value
+            rest = [x for x in value if x != cause.name] if is_listed else usual
+            return self._patch(place, table, name, likely(value, cause), rest or None)
         if (*place, name) in self.patched:  # the stand-in failed too
             return self._patch(place, table, name, [], None if value == usual else usual)
         if name in inner_tables(model):
@@ -266,12 +251,6 @@ class Faults:
                 text += with_lines(usual[0] if name in LISTS else usual)
             self.found.append(Fault(code, text, (*place, *steps[:2])))
             return self._patch(place, table, name, [], usual)
-        if name == "sizes" and isinstance(value, list):  # [dust] has this key for another purpose
-            sizes = [unquoted(table.pop(name))]
-            self._offer(place, "sizes_um", "no-unit", "sizes has no unit", sizes)
-            return self._patch(place, table, "sizes_um", sizes, None)
-        if isinstance(cause, UnknownNameError):
-            return self._unknown_name(place, table, name, cause, usual)
         if isinstance(value, dict) and len(steps) > 1 and (inner := steps[1]) in value:
             mended, text = likely(value[inner], cause), f"{inner} = {quoted(value[inner])}: {cause}"
             like = usual.get(inner, next(iter(usual.values()))) if isinstance(usual, dict) else None
@@ -282,26 +261,6 @@ class Faults:
         mended = [each for each, _ in values_for(model, name, value) if each is not value]
         self._offer(place, name, code, f"{name} = {quoted(value)}: {cause}", mended, usual)
         return self._patch(place, table, name, mended, usual)
-
-    def _unknown_name(
-        self, place: Place, table: Any, name: str, cause: UnknownNameError, usual: Any
-    ) -> None:
-        """Report an unknown name. No example is offered, since it would name another thing."""
-        value, meant = table[name], list(names_for(cause))
-        if isinstance(value, dict) and cause.name in value:
-            size = len(value)
-            self._rename((*place, name), value, cause)
-            if name == "composition" and len(value) < size:  # its shares must add up
-                self._patch(place, table, name, [], usual)
-        elif isinstance(value, list) and cause.name in value:
-            lists = [[new if x == cause.name else x for x in value] for new in meant]
-            self._offer(place, name, cause.code, f"{name}: {_unknown(cause)}", lists)
-            table[name] = lists[0] if lists else [x for x in value if x != cause.name]
-            if not table[name]:
-                self._patch(place, table, name, [], None)
-        else:
-            self._offer(place, name, cause.code, f"{name}: {_unknown(cause)}", meant)
-            self._patch(place, table, name, meant, usual)
 
 
 def overlap(first: Collection[Place], second: Collection[Place]) -> bool:

@@ -92,10 +92,17 @@ def _without_unit(model: Model, typed: str, value: Any) -> tuple[str, Any]:
     return typed, value
 
 
+def is_the_cone(name: str) -> bool:
+    """Return whether a key may be the cone's height, whose number is never the total height's."""
+    return name[:1] == "c" and (is_slip(name, "cone_height") or is_slip(name, "cone_length"))
+
+
 def meanings(model: Model, typed: str, value: Any) -> list[Meant]:
     """Return what an unknown key may stand for: in its own table if it can, else in others."""
     name = plain_key(typed)
     listed = MEANINGS.get(name) or SEVERAL_MEANINGS.get(typed) or SEVERAL_MEANINGS.get(name, {})
+    if is_the_cone(name):
+        name, listed = "cone_height", {}
     if here := [
         Meant("", model, *item) for item in listed.items() if item[0] in model.model_fields
     ]:
@@ -133,11 +140,10 @@ def values_for(model: Model, name: str, value: Any) -> list[tuple[Any, str]]:
     try:
         validate(model, name, value)
     except ValidationError as invalid:
-        error = invalid.errors()[0]
-        cause = cause_of(error)
-        if isinstance(cause, UnknownNameError) and cause.name == value:
-            return list(names_for(cause).items())
-        return [(item, "") for item in likely(value, cause) if accepts(model, name, item)]
+        cause = cause_of(invalid.errors()[0])
+        words = names_for(cause) if isinstance(cause, UnknownNameError) else {}
+        fitting = (item for item in likely(value, cause) if accepts(model, name, item))
+        return [(item, words.get(str(item), "")) for item in fitting]
     return [(value, "")]
 
 
@@ -161,6 +167,10 @@ def _is_respelt(typed: str, name: str) -> bool:
 
 def likely(value: Any, cause: InputError) -> list[Any]:
     """Return what a wrong value may mean: itself without quotes, or what its error offers."""
+    if isinstance(cause, UnknownNameError):
+        if isinstance(value, list) and cause.name in value:
+            return [[new if x == cause.name else x for x in value] for new in names_for(cause)]
+        return list(names_for(cause)) if cause.name == value else []
     if cause.code == "reversed":
         return [value[::-1]]
     if cause.code == "wrong-type":
@@ -173,13 +183,11 @@ def likely(value: Any, cause: InputError) -> list[Any]:
 
 def lines_for(meant: Meant, value: Any) -> tuple[list[str], list[Any]]:
     """Return the lines that put a value under another key, and the values that may be meant."""
-    fitting = values_for(meant.model, meant.name, value)
-    each = fitting or [(example(meant.model, meant.name), "with your own value")]
-    lines = []
-    for item, words in each:
+    fitting, lines = values_for(meant.model, meant.name, value), []
+    for item, words in fitting or [(example(meant.model, meant.name), "with your own value")]:
+        words = ", ".join(filter(None, (meant.words, words)))
         line = toml_line(meant.name, value if item is None else item)
         line = f"`{line}`" if len(line) < 200 else f"{meant.name} as its name"
-        words = ", ".join(filter(None, (meant.words, words)))
         lines.append(line + (meant.table and f" under [{meant.table}]") + (words and f" ({words})"))
     return lines, [item for item, _ in fitting]
 

@@ -63,7 +63,7 @@ def synonyms(model: Model) -> dict[str, str]:
     names = dict(OF_SETTINGS) if issubclass(model, _WITH_SETTINGS) else {}
     for kind, own in _OF_TABLES.items():
         names |= own if issubclass(model, kind) else {}
-    known = {*model.model_fields, *(["cone_height"] if issubclass(model, CycloneTable) else [])}
+    known = model.model_fields
     return {other: name for other, name in names.items() if name in known and other not in known}
 
 

@@ -12,8 +12,8 @@ from caution import Caution, assumption
 from caution.errors import Fault, InputError, refusal
 from caution.names import is_slip, loosely, unknown
 from cyclonelab.case.tables.settings import unknown_setting
+from cyclonelab.io import units
 from cyclonelab.io.fields import (
-    Angle,
     Count,
     Height,
     Length,
@@ -48,6 +48,7 @@ NO_DIAMETER = Fault(
     ("cyclone", "diameter"),
     heading="[cyclone]",
 )
+WITH_RATIOS = (*ANY_DIMENSIONS, "cone_height")
 _INLETS: dict[str, Inlet] = {name: name for name in INLETS} | {
     "volute": "scroll",
     "wrap-around": "scroll",
@@ -80,6 +81,16 @@ def _inlet(name: object) -> Inlet:
     raise unknown("inlet", name, INLETS, next(by_word, slips))
 
 
+def _degrees(low: int, high: int, origin: str = "") -> Reader:
+    def read(typed: object) -> float:
+        angle = units.parse_angle(typed)
+        if not low <= round(np.degrees(angle), 6) <= high:
+            raise InputError(f"give {low} to {high} degrees{origin}", "out-of-range")
+        return angle
+
+    return Reader(read)
+
+
 def _fault(name: str, code: str, reason: str) -> InputError:
     return refusal(Fault(code, reason, ("cyclone", name), heading="[cyclone]"))
 
@@ -100,6 +111,8 @@ class CycloneTable(_Dimensions):
         Annotated[str, Reader(family_named, lambda: {"enum": [*FAMILIES, *TEXTBOOK_NAMES]})] | None
     ) = key("A standard family, which sets the proportions.", "stairmand-he")
     diameter: Length | None = key("The barrel's inner diameter, D.", "1 m")
+    # It is converted to another height before the table is read, wherever that can be done.
+    cone_height: Height | None = key("The height of the cone alone.", "2.5 m")
     count: Count | None = key("The number of cyclones in parallel.", 1)
     inlet: Annotated[Inlet, Reader(_inlet, lambda: {"enum": list(_INLETS)})] | None = key(
         "The kind of inlet; by default the family's.", "slot"
@@ -107,9 +120,11 @@ class CycloneTable(_Dimensions):
     inlet_velocity: Velocity | None = key(
         "The gas's mean velocity in the inlet, in place of [gas] flow.", "15 m/s"
     )
-    scroll_angle: Angle | None = key("How far a scroll wraps the barrel, in degrees.", "180 deg")
+    scroll_angle: Annotated[float, _degrees(30, 360)] | None = key(
+        "How far a scroll wraps the barrel, in degrees.", "180 deg"
+    )
     vanes: Annotated[Count, Field(le=200)] | None = key("The number of an axial cell's vanes.", 8)
-    vane_angle: Angle | None = key(
+    vane_angle: Annotated[float, _degrees(5, 60, " from the plane of the roof")] | None = key(
         "The angle between the vanes and the roof, in degrees.", "25 deg"
     )
     vane_thickness: Thickness | None = key("The thickness of a vane.", "2 mm")
@@ -121,9 +136,15 @@ class CycloneTable(_Dimensions):
     wall_roughness: Thickness = key(
         "The wall roughness, which the muschelknautz model uses.", "0.046 mm", STEEL_ROUGHNESS
     )
-    ratios: Annotated[dict[str, Ratio], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)] = (
-        key("Dimensions as ratios to the diameter.", {"finder_diameter": 0.5}, {})
+    ratios: Annotated[dict[str, Ratio], keyed_by("dimension", WITH_RATIOS, unknown_setting)] = key(
+        "Dimensions as ratios to the diameter.", {"finder_diameter": 0.5}, {}
     )
+
+    def require_no_loose_cone(self) -> None:
+        if self.cone_height or "cone_height" in self.ratios:
+            barrel = 'barrel_height = "1.5 m"' if self.cone_height else "barrel_height_ratio = 1.5"
+            text = f"cone_height needs the barrel's height beside it; add your own `{barrel}`"
+            raise _fault("barrel_height", "missing", text)
 
     def shape(self) -> Shape:
         lengths = {name: getattr(self, name) for name in self.given(*ANY_DIMENSIONS)}
@@ -133,7 +154,7 @@ class CycloneTable(_Dimensions):
         inlet = inlet or ("axial" if self.vanes else None)
         shape = Shape(
             self.family,
-            self.ratios,
+            {name: ratio for name, ratio in self.ratios.items() if name in ANY_DIMENSIONS},
             lengths,
             inlet,
             self.finder_wall,
@@ -154,12 +175,6 @@ class CycloneTable(_Dimensions):
                 "vanes",
                 "missing",
                 'give both vanes and vane_angle: `vanes = 8` and `vane_angle = "25 deg"`',
-            )
-        if not 5 <= round(np.degrees(self.vane_angle), 6) <= 60:
-            raise _fault(
-                "vane_angle",
-                "out-of-range",
-                "vane_angle is measured from the plane of the roof; give 5 to 60 degrees",
             )
         return Vanes(
             self.vanes, self.vane_angle, self.vane_thickness or 0.0, self.vane_shape or "straight"
@@ -185,11 +200,6 @@ class CycloneTable(_Dimensions):
                 "conflict",
                 'scroll_angle applies only to inlet = "scroll" or "half-scroll"',
             )
-        if (
-            self.scroll_angle is not None
-            and not 30 <= round(np.degrees(self.scroll_angle), 6) <= 360
-        ):
-            raise _fault("scroll_angle", "out-of-range", "scroll_angle: give 30 to 360 degrees")
 
     def stage(self, settings: Mapping[str, Values]) -> Cyclones:
         """Return the cyclones with some settings changed; a new diameter scales the ratios."""

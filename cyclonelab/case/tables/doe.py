@@ -19,6 +19,7 @@ from cyclonelab.io.fields import (
     Positive,
     Ratio,
     Table,
+    key,
     keyed_by,
     one_of,
 )
@@ -60,81 +61,71 @@ class DoeTable(Table):
         dict[str, Any],
         keyed_by("factor", with_stages(SETTINGS), unknown_setting),
         BeforeValidator(_names_as_table),
-    ] = Field(
-        default={},
-        description="What to vary: a list of names, or a table of ranges, levels or spreads.",
+    ] = key(
+        "What to vary: a list of names, or a table of ranges, levels or spreads.",
+        {"finder_diameter_ratio": [0.4, 0.6]},
+        {},
     )
     ratios: Annotated[
         dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)
-    ] = Field(
-        default={},
-        description="Dimensions to vary as ratios to the diameter, each with its range or levels.",
+    ] = key(
+        "Dimensions to vary as ratios to the diameter, each with its range or levels.",
+        {"finder_diameter": [0.4, 0.6]},
+        {},
     )
-    spread: Fraction = Field(
-        default=0.05,
-        description="How far a factor without a range varies around the case's own value.",
+    spread: Fraction = key(
+        "How far a factor without a range varies around the case's own value.", "5 %", 0.05
     )
-    hold: Annotated[str, one_of("quantity to hold", ("flow", "inlet_velocity"))] = Field(
-        default="flow",
-        description="Whether the flow or the inlet velocity stays the same in every run.",
+    hold: Annotated[str, one_of("quantity to hold", ("flow", "inlet_velocity"))] = key(
+        "Whether the flow or the inlet velocity stays the same in every run.", "flow", "flow"
     )
-    responses: OneOrMore[str] | None = Field(
-        default=None, description="The columns of the rating to analyse."
+    responses: OneOrMore[str] | None = key("The columns of the rating to analyse.", ["efficiency"])
+    model: str | None = key(
+        "The model to fit: linear, interaction, quadratic or factorial.", "quadratic"
     )
-    model: str | None = Field(
-        default=None, description="The model to fit: linear, interaction, quadratic or factorial."
+    terms: list[str] = key("The terms of the model, such as A, A:B and A^2.", ["A", "A:B"], [])
+    order: Count | None = key("The highest order of interaction.", 2)
+    categorical: AnyNumberOf[str] = key(
+        "The numeric factors to treat as categorical.", ["count"], []
     )
-    terms: list[str] = Field(
-        default=[], description="The terms of the model, such as A, A:B and A^2."
+    transform: str | None = key("The transformation of the responses: log or box-cox.", "log")
+    reduce: Annotated[bool, Field(strict=True)] = key(
+        "Whether to drop the terms that are not significant at 5 %.", True, False
     )
-    order: Count | None = Field(default=None, description="The highest order of interaction.")
-    categorical: AnyNumberOf[str] = Field(
-        default=[], description="The numeric factors to treat as categorical."
+    goals: dict[str, Annotated[Any, AfterValidator(_goal)]] = key(
+        "Each response's goal: max, min, a target, or limits in its column's unit.",
+        {"efficiency": "max"},
+        {},
     )
-    transform: str | None = Field(
-        default=None, description="The transformation of the responses: log or box-cox."
+    weights: dict[str, Positive] = key(
+        "The relative importance of each response's goal.", {"efficiency": 2}, {}
     )
-    reduce: Annotated[bool, Field(strict=True)] = Field(
-        default=False, description="Whether to drop the terms that are not significant at 5 %."
+    design: str = key(
+        "The kind of design, such as factorial, box-behnken or latin-hypercube.",
+        "factorial",
+        "factorial",
     )
-    goals: dict[str, Annotated[Any, AfterValidator(_goal)]] = Field(
-        default={},
-        description="Each response's goal: max, min, a target, or limits in its column's unit.",
+    levels: Count | None = key("The number of levels of each factor that is given as a range.", 3)
+    runs: Annotated[int, Field(strict=True)] | None = key(
+        "The number of runs, before replicates and added centre points.", 16
     )
-    weights: dict[str, Positive] = Field(
-        default={}, description="The relative importance of each response's goal."
+    resolution: Count | None = key("The minimum resolution of a fractional design.", 4)
+    generators: str | None = key(
+        "The generators of a fractional design, one for each factor.", "a b c abc"
     )
-    design: str = Field(
-        default="factorial",
-        description="The kind of design, such as factorial, box-behnken or latin-hypercube.",
-    )
-    levels: Count | None = Field(
-        default=None, description="The number of levels of each factor that is given as a range."
-    )
-    runs: Annotated[int, Field(strict=True)] | None = Field(
-        default=None, description="The number of runs, before replicates and added centre points."
-    )
-    resolution: Count | None = Field(
-        default=None, description="The minimum resolution of a fractional design."
-    )
-    generators: str | None = Field(
-        default=None,
-        description="The generators of a fractional design, one for each factor: a b c abc.",
-    )
-    star: Annotated[str | float, BeforeValidator(_star)] = Field(
-        default="inscribed",
-        description="A composite design's star points: inscribed, faced, circumscribed, "
+    star: Annotated[str | float, BeforeValidator(_star)] = key(
+        "A composite design's star points: inscribed, faced, circumscribed, "
         "rotatable, orthogonal, or their distance from the centre in coded units.",
+        "faced",
+        "inscribed",
     )
-    centre_points: Annotated[int, Field(strict=True)] | None = Field(
-        default=None, description="The number of runs at the centre of the ranges."
+    centre_points: Annotated[int, Field(strict=True)] | None = key(
+        "The number of runs at the centre of the ranges.", 3
     )
-    replicates: Count = Field(default=1, description="How many times the whole design is run.")
-    blocks: Count = Field(
-        default=1, description="The number of blocks into which the runs are split."
-    )
-    whole_plot: OneOrMore[str] | None = Field(
-        default=None, description="The factors that are hard to change, for a split plot."
+    replicates: Count = key("How many times the whole design is run.", 2, 1)
+    blocks: Count = key("The number of blocks into which the runs are split.", 2, 1)
+    whole_plot: OneOrMore[str] | None = key(
+        "The factors that are hard to change, for a split plot.", ["temperature"]
     )
 
     def plan(self, seed: int) -> "doe.Plan":

@@ -2,10 +2,10 @@
 
 from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from cyclonelab.io import units
-from cyclonelab.io.fields import Loading, Table, quantity
+from cyclonelab.io.fields import Loading, Table, key, quantity
 from physics.arrays import Values
 from physics.gas import Gas
 from physics.plant.emission import NORMAL_TEMPERATURE, OXYGEN_IN_AIR, Basis
@@ -43,25 +43,16 @@ def per_normal_volume(dust: units.Amount, gas: Gas) -> Values:
 
 
 class EmissionTable(Table):
-    limit: Loading | None = Field(
-        default=None,
-        description="The emission limit, as a concentration or a mass flow: "
+    limit: Loading | None = key(
+        "The emission limit, as a concentration or a mass flow: "
         '"50 mg/Nm3", "0.1 gr/dscf" or "5 lb/h".',
+        "50 mg/Nm3",
     )
-    dry: bool = Field(
-        default=True, description="Whether the limit is on dry gas, if its unit does not say."
-    )
-    moisture: Part | None = Field(
-        default=None,
-        description='The water in the gas by volume, such as "12 %"; by default that of [gas].',
-    )
-    oxygen: Part | None = Field(
-        default=None,
-        description='The oxygen in the dry gas, such as "9 %"; by default that of [gas].',
-    )
-    reference_oxygen: Part | None = Field(
-        default=None,
-        description='The oxygen content to which the limit is corrected, such as "6 %".',
+    dry: bool = key("Whether the limit is on dry gas, if its unit does not say.", True, True)
+    moisture: Part | None = key("The water in the gas by volume; by default that of [gas].", "12 %")
+    oxygen: Part | None = key("The oxygen in the dry gas; by default that of [gas].", "9 %")
+    reference_oxygen: Part | None = key(
+        "The oxygen content to which the limit is corrected.", "6 %"
     )
 
     @model_validator(mode="after")

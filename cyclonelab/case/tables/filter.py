@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
 from caution.errors import InputError
 from cyclonelab.case.tables.settings import OF_FILTER
@@ -15,6 +15,14 @@ from physics.fiber.filter import Filter
 
 MAX_PACKING = 0.6  # above it, the value is most likely a porosity
 
+
+def _of_fibers(packing: float) -> float:
+    if packing > MAX_PACKING:
+        raise ValueError("is too dense for fibers; it is the solid fraction, 1 minus the porosity")
+    return packing
+
+
+Packing = Annotated[Fraction, AfterValidator(_of_fibers)]
 MatThickness = Annotated[float, quantity(units.MAT_THICKNESS)]
 FaceVelocity = Annotated[float, quantity(units.FACE_VELOCITY)]
 Area = Annotated[float, quantity(units.AREA)]
@@ -22,7 +30,7 @@ Area = Annotated[float, quantity(units.AREA)]
 
 class FilterTable(Table):
     fiber_diameter: ParticleSize = key("The fibers' diameter.", "5 um", ...)
-    packing: Fraction = key(
+    packing: Packing = key(
         "The packing density: the fraction of the filter's volume that is fiber.", 0.08, ...
     )
     thickness: MatThickness = key("The thickness of the filter medium.", "2 mm", ...)
@@ -37,7 +45,6 @@ class FilterTable(Table):
             raise InputError(
                 "give either face_velocity or area", "conflict" if self.area else "missing"
             )
-        require_packing(self.packing)
         return self
 
     def stage(self, settings: Mapping[str, Values], flow: Values) -> Filter:
@@ -50,19 +57,11 @@ class FilterTable(Table):
         return replace(Filter(self.fiber_diameter, self.packing, self.thickness, area), **changes)
 
 
-def require_packing(packing: float) -> None:
-    if packing > MAX_PACKING:
-        raise ValueError(
-            f"packing = {packing:g} is too dense for fibers; it is the solid fraction, so "
-            "give 1 minus the porosity"
-        )
-
-
 class FilterRanges(Table):
     fiber_diameter: Span[ParticleSize] | None = key(
         "The range of the fibers' diameter.", ["2 um", "10 um"]
     )
-    packing: Span[Fraction] | None = key("The range of the packing density.", [0.03, 0.1])
+    packing: Span[Packing] | None = key("The range of the packing density.", [0.03, 0.1])
     thickness: Span[MatThickness] | None = key("The range of the thickness.", ["1 mm", "5 mm"])
     face_velocity: Span[FaceVelocity] | None = key(
         "The range of the face velocity.", ["2 cm/s", "10 cm/s"]
@@ -75,7 +74,6 @@ class FilterRanges(Table):
             raise InputError(
                 "face_velocity and area determine each other; give only one", "conflict"
             )
-        require_packing(self.packing[1] if self.packing else 0)
         return self
 
     def ranges(self, flow: float) -> dict[str, tuple[float, float]]:

@@ -1,6 +1,6 @@
 """The [models] table."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -45,12 +45,6 @@ class ModelsTable(Table):
         "90 %",
     )
 
-    def over(self, others: "ModelsTable") -> "Layers":
-        """Return a stage's own models, and the case's for whatever it does not name."""
-        if self.confidence:
-            raise ValueError("confidence applies to all stages together; set it under [models]")
-        return Layers((others, self))
-
     def headline(self, best: Models) -> Models:
         """Return the best estimates, or with a confidence their cautious bounds."""
         if self.confidence is None:
@@ -64,34 +58,27 @@ class ModelsTable(Table):
             )
         return best.cautious(self.confidence)
 
-    def best(self, shape: Shape, folder: Path) -> Models:
-        return Layers((self,)).best(shape, folder)
 
-
-@dataclass(frozen=True)
-class Layers:
-    """The case's [models] table, and then any stage's own, which overrides what it names."""
-
-    tables: tuple[ModelsTable, ...]
-
-    def best(self, shape: Shape, folder: Path) -> Models:
-        inlet, top = shape.inlet_type, self.tables[-1]
-        unnamed, classical = Models.default(inlet, bool(shape.vanes)), Models.standard(inlet)
-        named, seen = Models((), ()), list[Model[Any]]()
-        for table in self.tables:
-            own = Models(*(_named(table, kind, shape, folder, top) for kind in _KINDS))
-            named = _or_else(own, named)
-            seen += own.every
-            # Constants for a classical model that is not named are for the old default, which
-            # held it.
-            tuned = set(map(loosely, table.constants)) - _names(_or_else(named, unnamed))
-            unnamed = classical if tuned & _names(classical) else unnamed
-        chosen = _or_else(named, unnamed)
-        for table in (table for table in self.tables if table.constants):
-            # The case's constants may be for a model that only another stage uses.
-            others = [*seen, *(model for kind in _KINDS for model in registered(kind).values())]
-            chosen = _tuned(table, chosen, [] if table is top else others)
-        return chosen
+def best_models(case: ModelsTable, stage: ModelsTable | None, shape: Shape, folder: Path) -> Models:
+    """Return a stage's own models, and the case's for whatever it does not name."""
+    if stage and stage.confidence:
+        raise ValueError("confidence applies to all stages together; set it under [models]")
+    tables, inlet, top = [case, stage] if stage else [case], shape.inlet_type, stage or case
+    unnamed, classical = Models.default(inlet, bool(shape.vanes)), Models.standard(inlet)
+    named, seen = Models((), ()), list[Model[Any]]()
+    for table in tables:
+        own = Models(*(_named(table, kind, shape, folder, top) for kind in _KINDS))
+        named = _or_else(own, named)
+        seen += own.every
+        # Constants for a classical model that is not named are for the old default, which held it.
+        tuned = set(map(loosely, table.constants)) - _names(_or_else(named, unnamed))
+        unnamed = classical if tuned & _names(classical) else unnamed
+    chosen = _or_else(named, unnamed)
+    for table in (table for table in tables if table.constants):
+        # The case's constants may be for a model that only another stage uses.
+        others = [*seen, *(model for kind in _KINDS for model in registered(kind).values())]
+        chosen = _tuned(table, chosen, [] if table is top else others)
+    return chosen
 
 
 def _tuned(models: ModelsTable, chosen: Models, others: list[Model[Any]]) -> Models:

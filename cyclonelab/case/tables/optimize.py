@@ -132,9 +132,7 @@ class OptimizeTable(StageRanges):
     min_flow: Flow | None = key("The minimum flow, where a fan curve sets the flow.", "1500 m3/h")
     min_duct_velocity: Velocity | None = key("The minimum velocity in any duct.", "18 m/s")
     filter: FilterRanges = key(
-        "What may vary in the filter.",
-        {"thickness": ["1 mm", "5 mm"]},
-        default_factory=FilterRanges.model_construct,
+        "What may vary in the filter.", {"thickness": ["1 mm", "5 mm"]}, FilterRanges
     )
     designs: Annotated[Count, Field(ge=2, le=2000)] = key(
         "The number of designs on the Pareto front.", 60, 60

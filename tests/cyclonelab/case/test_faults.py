@@ -93,7 +93,10 @@ def test_the_faults_of_a_file_are_data_too(tmp_path):
         ("gas", "name", "C02", ["CO2"]),
         ("gas", "name", "nitrogn", ["nitrogen"]),
         ("models", "efficiency", "barht", ["barth-muschelknautz"]),
-        ("cyclone", "cone_hieght", "2 m", ["2 m"]),
+        ("cyclone", "cone_hieght", "2 m", [(("cyclone", "cone_height"), "2 m")]),
+        ("cyclone", "ratios", {"cone_hieght": 2}, []),
+        ("gas", "cone_height", "2 m", [(("cyclone", "cone_height"), "2 m")]),
+        ("gas", "name", {}, []),
         ("cyclone", "gas_outlet_dia_mm", 400, [(("cyclone", "finder_diameter"), "400 mm")]),
         ("cyclone", "count", "1,200", []),
     ],
@@ -101,6 +104,23 @@ def test_the_faults_of_a_file_are_data_too(tmp_path):
 def test_only_what_may_be_meant_is_offered(table, key, typed, offers):
     (fault,) = faults(**{table: {key: typed}})
     assert list(fault.offers) == offers
+
+
+def test_a_bare_height_is_the_whole_or_the_barrel():
+    (fault,) = faults(cyclone={"height": "4 m"})
+    assert [place[-1] for place, _ in fault.offers] == ["total_height", "barrel_height"]
+
+
+@pytest.mark.parametrize("cone", [{"cone_height": "2 m"}, {"cone_height_ratio": 2}])
+def test_a_cone_without_a_barrel_is_never_passed_over(cone):
+    with pytest.raises(InputError) as refused:
+        cyclonelab.load_case(CASE | {"cyclone": cone})
+    assert [(f.code, f.place[-1]) for f in refused.value.faults] == [("missing", "barrel_height")]
+
+
+def test_each_wrong_name_in_a_list_is_reported():
+    found = faults(optimize={"change": ["zz", "finder_diamter", "yy"]})
+    assert [fault.offers for fault in found] == [(), (["finder_diameter", "yy"],), ()]
 
 
 def test_a_normal_flow_is_not_offered_as_an_actual_one():
