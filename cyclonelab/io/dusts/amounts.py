@@ -8,7 +8,7 @@ from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.io.dusts import labels
 from cyclonelab.io.dusts.layout import Strip
-from cyclonelab.io.dusts.options import ROUNDING, FileOptions, stated
+from cyclonelab.io.dusts.options import ROUNDING, FileOptions, adds_up, stated
 from cyclonelab.io.dusts.sizes import Sizes
 from cyclonelab.io.dusts.vocabulary import CUT_OFF, Meaning
 from physics.arrays import Array
@@ -118,7 +118,7 @@ def _per(title: str, values: Array, sizes: Sizes, options: FileOptions, meaning:
     overruled = meaning.per == "maybe" and options.form == "shares"
     if overruled or options.form in ("undersize", "oversize"):
         return ""
-    if meaning.per == "maybe" and not options.form and _adds_up(values):
+    if meaning.per == "maybe" and not options.form and adds_up(values.sum()):
         steps = np.diff(np.log(sizes.upper[(sizes.upper > 0) & np.isfinite(sizes.upper)]))
         if len(steps) and np.ptp(steps) > steps.mean() / 2:
             raise ValueError(
@@ -146,13 +146,9 @@ def _whole(values: Array) -> float:
     return 1.0 if values.max() <= 1 + ROUNDING / 100 else 100.0
 
 
-def _adds_up(values: Array) -> bool:
-    return any(abs(values.sum() / whole - 1) <= ROUNDING / 100 for whole in (1, 100))
-
-
 def _possible_forms(values: Array, of_any_total: bool, weighed: bool) -> list[str]:
     steps = np.diff(values)
-    forms = ["shares"] if of_any_total or _adds_up(values) else []
+    forms = ["shares"] if of_any_total or adds_up(values.sum()) else []
     if (weighed or values.max() <= 100 + ROUNDING) and steps.any():
         if (steps >= 0).all():
             forms.append("undersize")

@@ -36,9 +36,8 @@ MESH = words(
 )
 SERIAL = words(r"\bno\b(?!\.? of)|#(?! ?/)")
 UPPER = words(r"upper|\bmax\b|\bup to\b")
-LOWER = words(
-    r"lower|\bfrom\b|\bmin\b|sieve|screen|mesh|apert|retain|sieb|r[üu]e?ckstand|refus|retenido|tami[sz]"
-)
+RETAINED = words(r"retain|r[üu]e?ckstand|refus|retenido")
+LOWER = words(rf"lower|\bfrom\b|\bmin\b|sieve|screen|mesh|apert|sieb|tami[sz]|{RETAINED.pattern}")
 MIDDLE = words(
     r"mid|mean|average|cent(er|re)|representative|mitt(el|ler|e\b)|moyen|promedio"
     r"|(?<![a-z])(avg?|ave|m[eé]di[oa])(?![a-z])"
@@ -47,7 +46,6 @@ UNDERSIZE = words(
     r"(?<![a-z])(less|under(size)?|passing|finer|below|smaller|pasa)(?![a-z])|[<≤](?![a-z/]+>)|durchgang|passant"
 )
 OVERSIZE = words(r"(?<![a-z])((over(size)?|greater|coarser|above|larger)(?![a-z])|[>≥])")
-RETAINED = words(r"retain|r[üu]e?ckstand|refus|retenido")
 CUMULATIVE = words(r"[ck]umul|(?<![a-z])cum(?![a-z])|summe")
 SHARES = words(r"in class|channel|interval|differential|individual|frequency|between")
 AMOUNT = words(r"mass|weight|wt|vol|share|fraction|anteil|masa")

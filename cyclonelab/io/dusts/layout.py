@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, field
 from heapq import merge
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -20,16 +19,18 @@ from cyclonelab.io.dusts.labels import (
     nearly_in_order,
     size_label,
 )
+from cyclonelab.io.dusts.options import adds_up
 from cyclonelab.io.dusts.reports import reports_in
 from cyclonelab.io.dusts.surroundings import above_the_rest, core_rows, tables_beside
 from cyclonelab.io.dusts.vocabulary import NO_AMOUNT, meaning_of, own_name
 from cyclonelab.io.grids import Cell, Grid, Row, is_number
 from cyclonelab.io.numbers import read_number
 from cyclonelab.io.tables import TOTAL, first_text, is_remark, text_of
+from cyclonelab.io.tables.rows import first_block, runs, too_many_cells
 
 _STAGE = labels.words(r"(impactor )?stage( no\.?| number| #)?")
 _MOST_IN_PAN = 10  # times the other classes together
-_ENOUGH = 5
+_ENOUGH = 5  # rows, to judge the columns by
 _WIDE = 8  # this many sizes in a row settle that the table runs across
 
 
@@ -139,8 +140,7 @@ def _sample_across(row: Row, columns: list[int], keys: Row, remarks: tuple[str, 
 
 
 def _longest_run(row: Row) -> list[int]:
-    runs = groupby(range(len(row.cells)), lambda column: size_label(row.cells[column]) is not None)
-    return max((list(run) for sizes, run in runs if sizes), key=len, default=[])
+    return max(runs(len(row.cells), lambda c: size_label(row.cells[c])), key=len, default=[])
 
 
 def _down(grid: Grid, reader: NumberReader, beside: list[Row]) -> Layout | None:
@@ -154,7 +154,7 @@ def _down(grid: Grid, reader: NumberReader, beside: list[Row]) -> Layout | None:
         above[-1] = regrouped(above[-1], max(len(rows[index].cells) for index in core))
     comments = list(filter(is_remark, grid.rows[: grid.rows.index(first)]))
     headers = heading_rows(above, comments, columns)
-    own = _first_block([rows[index] for index in core if index >= start])
+    own = first_block([rows[i] for i in core if i >= start], columns, is_token, _ENOUGH)
     titles = {column: _title(headers, column) for column in columns}
     size = _size_column({c: [row.cell(c) for row in own] for c in columns}, titles)
     if size is None:
@@ -211,7 +211,9 @@ def _body(
     body, below = above_the_rest(body, size, values, passed)
     body, notes = _without_footer(body, size, values, reader)
     if grid.delimiter in (",", " ") and headers:
-        _require_whole_rows(body, max(len(header.cells) for header in headers))
+        width = max(len(header.cells) for header in headers)
+        if slipped := next((row for row in body if is_number(row.cell(width))), None):
+            raise too_many_cells(slipped, width)
     return body, notes + below
 
 
@@ -228,12 +230,6 @@ def _amounts(strips: list[Strip]) -> list[Strip]:
     """Leave out the columns that number the sieves or the rows."""
     strips = [strip for strip in strips if not any(map(_is_pan, strip.cells))]
     return [strip for strip in strips if len(strips) == 1 or not _is_counter(strip.cells)]
-
-
-def _first_block(rows: list[Row]) -> list[Row]:
-    """Return the rows before an empty line, if they are enough to judge the columns by."""
-    ends = (i for i in range(_ENOUGH, len(rows)) if rows[i].line > rows[i - 1].line + 1)
-    return rows[: next(ends, None)]
 
 
 def _is_pan(cell: Cell) -> bool:
@@ -292,7 +288,7 @@ def _size_column(columns: dict[int, list[Cell]], titles: dict[int, str]) -> int 
         title, cells = titles[column], columns[column]
         if "%" in title:
             return False
-        is_mistyped = nearly_in_order(cells) and not _adds_up(cells)
+        is_mistyped = nearly_in_order(cells) and not adds_up(_total(cells))
         is_last_left = sum("%" not in other for other in titles.values()) == 1
         return is_size_title(title) or in_order(cells) or is_mistyped or is_last_left
 
@@ -304,10 +300,6 @@ def _size_column(columns: dict[int, list[Cell]], titles: dict[int, str]) -> int 
 def _total(cells: list[Cell]) -> float:
     texts = (text_of(cell).removesuffix("%") for cell in cells)
     return sum(read_number(text, ".") or read_number(text, ",") or 0 for text in texts)
-
-
-def _adds_up(cells: list[Cell]) -> bool:
-    return bool(np.isclose(_total(cells), [1, 100], rtol=0.01).any())
 
 
 def _without_footer(
@@ -346,7 +338,7 @@ def _is_note(row: Row, table: list[Row], size: int) -> bool:
         return True
     for column in set(range(len(row.cells))) - {size}:
         cells = [each.cell(column) for each in table]
-        if _adds_up(cells) or _total(row.cells[column : column + 1]) > _MOST_IN_PAN * _total(cells):
+        if adds_up(total := _total(cells)) or _total([row.cell(column)]) > _MOST_IN_PAN * total:
             return True
         if in_order(cells) and 95 < max(_total([cell]) for cell in cells) <= 100:
             return True  # a cumulative column needs no pan
@@ -359,12 +351,3 @@ def _ends_in_total(rows: list[Row], column: int, reader: NumberReader) -> bool:
         return False
     numbers = reader.column(cells, [row.line for row in rows], "")
     return bool(np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=0.01))
-
-
-def _require_whole_rows(rows: list[Row], width: int) -> None:
-    for row in rows:
-        if len(row.cells) > width and is_number(row.cells[width]):
-            raise ValueError(
-                f"line {row.line} has {len(row.cells)} cells and the header {width}; put quotes "
-                "around a number that holds a comma"
-            )

@@ -27,6 +27,10 @@ class FileOptions(Table):
     aerodynamic: bool | None = None
 
 
+def adds_up(total: float) -> bool:
+    return any(abs(total / whole - 1) <= ROUNDING / 100 for whole in (1, 100))
+
+
 def stated(key: str, *values: str) -> str:
     """Return how to state an option, for a message."""
     return f"--{key.replace('_', '-')} {' or '.join(values)} (in a case, the key {key})"

@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from cyclonelab.io.dusts.labels import in_order, is_size_title, is_token, size_label, words
-from cyclonelab.io.dusts.surroundings import number_runs
+from cyclonelab.io.dusts.surroundings import number_runs, within
 from cyclonelab.io.grids import Cell, Row, is_number
 from cyclonelab.io.tables import first_text, text_of
 
@@ -94,11 +94,7 @@ def _side_by_side(rows: list[Row]) -> list[Report]:
 
 
 def _columns(rows: list[Row], start: int, end: int) -> list[Row]:
-    cut = [Row(row.line, row.cells[start:end]) for row in rows]
-    for row in cut:
-        while row.cells and row.cells[-1] == "":
-            row.cells.pop()
-    return [row for row in cut if row.cells]
+    return [Row(row.line, row.cells[start:]) for row in within(rows, start, end)]
 
 
 def _wrapped(rows: list[Row]) -> list[Report]:

@@ -1,13 +1,13 @@
 """Telling a size table from the notes, helper cells and other tables around it."""
 
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from caution.names import quoted
 from cyclonelab.io.dusts.labels import goes_on, is_size_title, is_token, nearly_in_order, size_label
 from cyclonelab.io.grids import Cell, Row
 from cyclonelab.io.tables import TOTAL, first_text, text_of
-from cyclonelab.io.tables.rows import is_word, lines_text
+from cyclonelab.io.tables.rows import is_word, lines_text, runs
 
 _NEAR = 12  # rows on each side of a break, by which it is judged
 _SHORT = 3  # rows; a table of so few is one of percentiles, and no second sample
@@ -32,7 +32,7 @@ def _bands(rows: list[Row], run: list[int]) -> list[_Band]:
         return any(is_token(rows[index].cell(column)) for index in run)
 
     bands, width = [], max(len(rows[index].cells) for index in run)
-    for columns in (list(group) for filled, group in groupby(range(width), is_filled) if filled):
+    for columns in runs(width, is_filled):
         own = [i for i in run if any(is_token(rows[i].cell(c)) for c in columns)]
         above = rows[max(own[0] - 2, 0) : own[0]]
         above = [row for row in above if not any(is_token(row.cell(c)) for c in columns)]
@@ -49,8 +49,7 @@ def _bands(rows: list[Row], run: list[int]) -> list[_Band]:
 
 def number_runs(rows: list[Row]) -> list[list[int]]:
     """Return the indices of each run of rows that hold two or more sizes or amounts."""
-    groups = groupby(range(len(rows)), lambda index: sum(map(is_token, rows[index].cells)) > 1)
-    return [list(run) for full, run in groups if full]
+    return runs(len(rows), lambda index: sum(map(is_token, rows[index].cells)) > 1)
 
 
 def core_rows(rows: list[Row]) -> list[int]:
@@ -59,8 +58,8 @@ def core_rows(rows: list[Row]) -> list[int]:
     def merit(run: list[int]) -> tuple[bool, int]:
         return len(run) > _SHORT and any(band.is_table for band in _bands(rows, run)), len(run)
 
-    runs = number_runs(rows)
-    return max(runs, key=merit, default=[]) if len(runs) != 1 else runs[0]
+    found = number_runs(rows)
+    return max(found, key=merit, default=[]) if len(found) != 1 else found[0]
 
 
 def tables_beside(rows: list[Row]) -> tuple[list[list[Row]], list[Row]]:
@@ -81,11 +80,14 @@ def tables_beside(rows: list[Row]) -> tuple[list[list[Row]], list[Row]]:
     tables += [(band.columns[0], band.columns[-1] + 1) for band in filter(has_own_sizes, bands)]
     if len(own) == len(bands):
         return [rows], []
-    near = range(max(core[0] - 2, 0), core[-1] + 1)
-    pages = [_page(rows, near, bands, *span) for span in tables]
+    top, bottom, pages = max(core[0] - 2, 0), core[-1] + 1, []
+    for start, end in tables:
+        # Columns of words before a table, such as the sieves' names, belong to it.
+        first = max((b.columns[-1] + 1 for b in bands if b.columns[-1] < start), default=0)
+        pages.append([*rows[:top], *within(rows[top:bottom], first, end), *rows[bottom:]])
     outside = [band for band in bands if band not in own and not band.is_table]
     spans = [(max(b.columns[0] - 1, 0), b.columns[-1] + 2) for b in outside]
-    beside = [_only(rows[i], *span) for span in spans for i in near]
+    beside = [row for span in spans for row in within(rows[top:bottom], *span)]
     return pages, [row for row in beside if any(map(is_token, row.cells))]
 
 
@@ -101,13 +103,6 @@ def _main_band(bands: list[_Band]) -> _Band | None:
     return None if any(_is_level(band, main) for band in sizes_alone) else main
 
 
-def _page(rows: list[Row], near: range, bands: list[_Band], start: int, end: int) -> list[Row]:
-    # Columns of words before a table, such as the sieves' names, belong to it.
-    first = max((band.columns[-1] + 1 for band in bands if band.columns[-1] < start), default=0)
-    cut = (_only(row, first, end) if index in near else row for index, row in enumerate(rows))
-    return [row for row in cut if row.cells]
-
-
 def _is_level(band: _Band, main: _Band) -> bool:
     """Return whether a band fills the table's rows; one with headings may leave some empty."""
     filled, needed = set(band.rows), set(main.rows)
@@ -118,45 +113,45 @@ def _is_level(band: _Band, main: _Band) -> bool:
     return len(filled ^ needed) <= (1 if len(needed) > _SHORT + 1 else 0)
 
 
-def _only(row: Row, start: int, end: int) -> Row:
-    cells = [cell if column >= start else "" for column, cell in enumerate(row.cells[:end])]
-    while cells and cells[-1] == "":
-        cells.pop()
-    return Row(row.line, cells)
+def within(rows: list[Row], start: int, end: int) -> list[Row]:
+    """Return the rows that have cells in these columns, with the other columns emptied."""
+    cut = [Row(row.line, [""] * start + row.cells[start:end]) for row in rows]
+    for row in cut:
+        while row.cells and row.cells[-1] == "":
+            row.cells.pop()
+    return [row for row in cut if row.cells]
 
 
 def above_the_rest(
     body: list[Row], size: int, values: list[int], comments: set[int]
 ) -> tuple[list[Row], list[str]]:
     """Return the table's rows, up to an empty line or a heading after which it does not go on."""
+
+    def is_heading(row: Row) -> bool:
+        return all(_is_title(row, column) for column in (size, *values[:1]))
+
     spacing = min((below.line - row.line for row, below in pairwise(body)), default=1)
     sizes = []
     for index, (row, below) in enumerate(pairwise(body), start=1):
         sizes += [row.cell(size)] if size_label(row.cell(size)) else []
-        is_heading = all(_is_title(below, column) for column in (size, *values[:1]))
         is_apart = len(set(range(row.line, below.line)[:99]) - comments) > spacing
-        if len(sizes) < 2 or not (is_heading or is_apart or not any(map(is_token, below.cells))):
+        if len(sizes) < 2 or not (
+            is_heading(below) or is_apart or not any(map(is_token, below.cells))
+        ):
             continue
         rest = [each for each in body[index : index + _NEAR] if any(map(is_token, each.cells))]
         is_last = all(TOTAL.fullmatch(first_text(each)) for each in rest[1:])
         if not rest or TOTAL.fullmatch(first_text(below)) or (is_last and _is_title(rest[0], size)):
             continue  # a total, or perhaps the pan
         ahead = [each.cell(size) for each in rest if any(is_token(each.cell(c)) for c in values)]
-        over_rest = [
-            each for each in body[index : index + 9] if each.line == rest[0].line - spacing
-        ]
-        is_foreign = any(_heads_other_numbers(each, size, values, is_apart) for each in over_rest)
+        over_rest = (r for r in body[index : index + 9] if r.line == rest[0].line - spacing)
+        titles = [text_of(r.cell(size)) for r in over_rest if is_heading(r)]
+        others = [title for title in titles if not is_size_title(title)]
+        is_foreign = any(is_apart or title.endswith((")", "]")) for title in others)
         if is_foreign or not _are_more_sizes(sizes, ahead):
             lines = lines_text([each.line for each in body[index:]])
             return body[:index], [f"Skipped {lines} below the table: {quoted(first_text(below))}."]
     return body, []
-
-
-def _heads_other_numbers(row: Row, size: int, values: list[int], is_apart: bool) -> bool:
-    title = text_of(row.cell(size))
-    if is_size_title(title) or not all(_is_title(row, column) for column in (size, *values[:1])):
-        return False
-    return is_apart or title.endswith((")", "]"))
 
 
 def _are_more_sizes(sizes: list[Cell], ahead: list[Cell]) -> bool:

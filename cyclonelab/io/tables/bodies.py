@@ -20,6 +20,7 @@ from cyclonelab.io.tables.rows import (
     lines_text,
     plain_name,
     text_of,
+    too_many_cells,
 )
 from cyclonelab.io.tables.summaries import is_summary_label, summary_rows, unlike_its_label
 from cyclonelab.io.tables.unit_rows import holds_units, unit_text
@@ -199,10 +200,7 @@ class _Table:
         extra, last = row.cell(width), width - 1
         is_remark = is_word(extra) and is_number(row.cell(last)) == (last in self.numeric)
         if extra != "" and grid.delimiter in (",", " ") and not (grid.is_padded or is_remark):
-            raise ValueError(
-                f"line {row.line} has {len(row.cells)} cells and the header {width}; "
-                "put quotes around a cell that holds the delimiter"
-            )
+            raise too_many_cells(row, width)
         if len(row.cells) < width and grid.delimiter == " ":
             raise ValueError(
                 f"line {row.line} lacks a cell, and spaces do not show which; write NA"

@@ -4,16 +4,18 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import groupby, product
+from itertools import product
 
 from cyclonelab.io.grids import Grid, Row, is_number
 from cyclonelab.io.headings import read_heading
 from cyclonelab.io.tables.rows import (
+    first_block,
     has_number,
     is_marked,
     is_word,
     number_columns,
     plain_name,
+    runs,
     text_of,
 )
 from cyclonelab.io.tables.unit_rows import (
@@ -100,7 +102,7 @@ class Header:
 
     def block(self) -> list[Row]:
         """Return the first rows of numbers, as far as they follow one another."""
-        return _block(self.grid.rows[self.end : self.end + _SEARCHED], self.columns)
+        return first_block(self.grid.rows[self.end : self.end + _SEARCHED], self.columns)
 
 
 def find_header(grid: Grid, wanted: Wanted) -> Header:
@@ -178,18 +180,6 @@ def is_above_numbers(header: Header) -> bool:
     return False
 
 
-def _block(rows: list[Row], columns: Sequence[int]) -> list[Row]:
-    block: list[Row] = []
-    for row in rows:
-        cells = [row.cell(column) for column in columns]
-        is_apart = len(block) > 1 and row.line > block[-1].line + 1
-        if any(map(is_number, cells)) and not is_apart:
-            block.append(row)
-        elif is_apart or (block and sum(map(is_word, cells)) > 1):
-            break
-    return block
-
-
 def _header_at(grid: Grid, start: int) -> Header:
     """Return the header that starts at a row, with any row of units below it."""
     typed = [text_of(cell) for cell in grid.rows[start].cells]
@@ -197,7 +187,7 @@ def _header_at(grid: Grid, start: int) -> Header:
     if grid.delimiter == " " and typed[0] in ("#", "%") and len(typed) == _width(below) + 1:
         del typed[0]  # the sign of a comment, as NumPy and gnuplot put before the headings
     titled = [column for column, name in enumerate(typed) if name]
-    sample = _block(below, titled)
+    sample = first_block(below, titled)
     numeric = number_columns(sample, range(max((len(row.cells) for row in sample), default=0)))
     header = Header(grid, start, start + 1, typed, numeric)
     inside = [c for c in numeric if c < len(typed) and (typed[c] or c - 1 in titled)]
@@ -247,7 +237,7 @@ def _may_be_unknown_units(row: Row, header: Header) -> bool:
 
 def _with_units(header: Header, row: Row, known: bool) -> Header:
     end = header.grid.rows.index(row, header.start) + 1
-    sample = _block(header.grid.rows[end : end + _SAMPLED], header.columns)
+    sample = first_block(header.grid.rows[end : end + _SAMPLED], header.columns)
     typed = header.typed + [""] * (len(row.cells) - len(header.typed))
     units: dict[int, str] = {}
     for column, cell in enumerate(row.cells):
@@ -265,8 +255,7 @@ def _with_units(header: Header, row: Row, known: bool) -> Header:
 
 def _without_side_cells(header: Header, wanted: Wanted) -> Header:
     """Return the header without those groups of headings, beyond an empty one, that stand apart."""
-    named = set(header.columns)
-    groups = [list(g) for has, g in groupby(range(len(header.typed)), named.__contains__) if has]
+    groups = runs(len(header.typed), set(header.columns).__contains__)
     if len(groups) < 2:
         return header
     rows = header.grid.rows[header.end : header.end + _SEARCHED]
@@ -274,7 +263,7 @@ def _without_side_cells(header: Header, wanted: Wanted) -> Header:
         groups,
         key=lambda g: (
             header.matches(wanted, g),
-            len(_block(rows, g)) * len({*g} & {*header.numeric}),
+            len(first_block(rows, g)) * len({*g} & {*header.numeric}),
         ),
     )
     apart = [group for group in groups if not _belongs(group, main, header, wanted)]
@@ -299,8 +288,8 @@ def _belongs(group: list[int], main: list[int], header: Header, wanted: Wanted) 
         return False
     rows = header.grid.rows[header.end : header.end + _SEARCHED]
     filled = {row.line for row in rows if any(row.cell(column) != "" for column in group)}
-    if not filled or not _block(rows, group):
+    if not filled or not first_block(rows, group):
         return True
-    runs = {row.line for row in _block(rows, main)}
+    lines = {row.line for row in first_block(rows, main)}
     is_list = group[0] not in header.numeric
-    return runs <= filled if is_list else 2 * len(filled & runs) > len(runs)
+    return lines <= filled if is_list else 2 * len(filled & lines) > len(lines)

@@ -1,7 +1,8 @@
-"""What a single row or cell looks like."""
+"""What rows and cells look like, and the blocks that they form."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 
 from cyclonelab.io.cells import is_missing
 from cyclonelab.io.grids import Cell, Row, is_number
@@ -53,6 +54,36 @@ def number_columns(rows: Sequence[Row], columns: Iterable[int]) -> list[int]:
         if sum(map(is_number, cells)) >= max(sum(map(is_word, cells)), 1):
             found.append(column)
     return found
+
+
+def runs(count: int, test: Callable[[int], object]) -> list[list[int]]:
+    """Return each run of neighbours, among so many rows or columns, that pass a test."""
+    return [list(run) for passes, run in groupby(range(count), lambda i: bool(test(i))) if passes]
+
+
+def first_block(
+    rows: list[Row],
+    columns: Sequence[int],
+    is_figure: Callable[[Cell], bool] = is_number,
+    least: int = 2,
+) -> list[Row]:
+    """Return the first rows of figures, up to a heading or, after the `least`, an empty line."""
+    block: list[Row] = []
+    for row in rows:
+        cells = [row.cell(column) for column in columns]
+        is_apart = len(block) >= least and row.line > block[-1].line + 1
+        if any(map(is_figure, cells)) and not is_apart:
+            block.append(row)
+        elif is_apart or (block and sum(map(is_word, cells)) > 1):
+            break
+    return block
+
+
+def too_many_cells(row: Row, width: int) -> ValueError:
+    return ValueError(
+        f"line {row.line} has {len(row.cells)} cells and the header {width}; put quotes around a "
+        "cell that holds the delimiter, such as a number with a comma"
+    )
 
 
 def lines_text(lines: Sequence[int]) -> str:
