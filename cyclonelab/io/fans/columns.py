@@ -8,12 +8,13 @@ from functools import cached_property
 from caution import Caution, assumption
 from caution.names import quoted
 from cyclonelab.io.cells import NumberReader, is_missing
-from cyclonelab.io.fans.headings import Column, Holds
-from cyclonelab.io.grids import Row
+from cyclonelab.io.fans.headings import Column, Holds, stated_speed
+from cyclonelab.io.grids import Cell, Row
 from cyclonelab.io.tables.rows import lines_text, text_of
 from physics.plant.fan import Curve
 
 _LARGEST = {"flow": 100.0, "pressure": 3e4, "power": 2e6, "speed": 1e5}  # of usual fans, in SI
+_POSSIBLE = {"flow": 5e5, "pressure": 1e8, "efficiency": 100.0}
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Points:
     columns: list[Column]
     reader: NumberReader
     density: float  # of the curve's gas
+    rpm: float | None
     cautions: list[Caution] = field(default_factory=list)
 
     def assume(self, text: str) -> None:
@@ -32,11 +34,16 @@ class Points:
     def having(self, holds: Holds) -> list[Column]:
         return [column for column in self.columns if column.holds == holds]
 
+    def cells(self, column: Column) -> list[Cell]:
+        cells = [row.cell(column.position) for row in self.rows]
+        return [stated_speed(text_of(c)) or c for c in cells] if column.holds == "speed" else cells
+
     def numbers(self, column: Column) -> list[float]:
         """Return a column in SI, with NaN for an empty cell. A flow is at the curve's density."""
-        cells = [row.cell(column.position) for row in self.rows]
         lines, largest = [row.line for row in self.rows], _LARGEST.get(column.holds, 0)
-        numbers = self.reader.column(cells, lines, column.title, largest / column.scale)
+        numbers = self.reader.column(
+            self.cells(column), lines, column.title, largest / column.scale
+        )
         scale = column.scale * (column.density or self.density) / self.density
         return [scale * number for number in numbers]
 
@@ -44,8 +51,7 @@ class Points:
         """Return the fullest and finest of the columns of one quantity, which must agree."""
 
         def fineness(column: Column) -> tuple[int, int]:
-            cells = [row.cell(column.position) for row in self.rows]
-            texts = [text_of(cell) for cell in cells if not is_missing(cell)]
+            texts = [text_of(cell) for cell in self.cells(column) if not is_missing(cell)]
             return len(texts), sum(len(re.sub(r"\D", "", text).lstrip("0")) for text in texts)
 
         best = max(columns, key=fineness)
@@ -76,8 +82,8 @@ class Points:
     def curve(self, with_power: bool) -> Curve:
         (flow, flows), (pressure, pressures) = self.flows, self.pressures
         whole = [i for i in range(len(self.rows)) if not math.isnan(flows[i] + pressures[i])]
-        for column, values in ((flow, flows), (pressure, pressures)):
-            self._check(column, values, {"flow": 5e5, "pressure": 1e8}[column.holds])
+        self._accept(flow, flows)
+        self._accept(pressure, pressures)
         self._explain(flow, pressure)
         kept = {flows[i]: i for i in whole}
         for i in whole:
@@ -87,9 +93,7 @@ class Points:
                     "at one flow; keep one curve, with its points at different flows"
                 )
         order = [kept[value] for value in sorted(kept)]
-        air = [q * p for q, p in zip(flows, pressures, strict=True)]
-        powers = self._powers(air) if with_power else []
-        shares = self._efficiencies(pressure, pressures) if with_power and not powers else []
+        powers, shares = self._powers_or_efficiencies() if with_power else ([], [])
         if not with_power and (unused := self.having("power") or self.having("efficiency")):
             self.assume(f"[fan] efficiency is used, and not {quoted(unused[0].title)}.")
 
@@ -100,23 +104,18 @@ class Points:
 
         return Curve(pairs(pressures), pairs(powers), pairs(shares))
 
-    def _check(self, column: Column, values: list[float], most: float) -> None:
+    def _accept(self, column: Column, values: list[float]) -> None:
+        """Refuse a value that no fan can have, and report the empty cells."""
         for row, value in zip(self.rows, values, strict=True):
-            if value < 0 or value > most:
-                fault = (
-                    "may not be negative"
-                    if value < 0
-                    else "is implausible for a fan; check its unit"
-                )
+            if value < 0 or value > _POSSIBLE.get(column.holds, math.inf):
+                fault = "is negative" if value < 0 else "is implausible for a fan; check its unit"
                 place = f"line {row.line}, column {quoted(column.title)}"
                 raise ValueError(f"{place}: {text_of(row.cell(column.position))} {fault}")
-        self._report_gaps(
-            column, values, "The curve is interpolated linearly between the other points."
-        )
-
-    def _report_gaps(self, column: Column, values: list[float], outcome: str) -> None:
         if lines := [row.line for row, x in zip(self.rows, values, strict=True) if math.isnan(x)]:
-            text = f"The fan file has no {quoted(column.title)} in {lines_text(lines)}. {outcome}"
+            text = (
+                f"The fan file has no {quoted(column.title)} in {lines_text(lines)}. "
+                "The curve is interpolated linearly between the other points."
+            )
             remedy = "Fill in the empty cells."
             self.cautions.append(Caution("empty-cells", text, remedy, subject=column.title))
 
@@ -137,54 +136,45 @@ class Points:
                 "pressure at its outlet is lost."
             )
 
-    def _not_used(self, column: Column, why: str) -> list[float]:
-        text = f"The fan file's column {quoted(column.title)} is not used: {why}."
-        remedy = "Correct the column, or state [fan] efficiency."
-        self.cautions.append(Caution("ignored-column", text, remedy, subject=column.title))
-        return []
+    def _powers_or_efficiencies(self) -> tuple[list[float], list[float]]:
+        """Return the first column that can give the fan's power, and warn of those that cannot."""
+        powers = sorted(self.having("power"), key=lambda column: column.kind)
+        shares = sorted(self.having("efficiency"), key=lambda c: c.kind != self.pressures[0].kind)
+        for column in powers + shares:
+            try:
+                values = self._usable(column)
+            except ValueError as error:
+                text = f"The fan file's column {quoted(column.title)} is not used: {error}."
+                remedy = "Correct the column, or state [fan] efficiency."
+                self.cautions.append(Caution("ignored-column", text, remedy, subject=column.title))
+                continue
+            self.assume(f"The fan's power is from the column {quoted(column.title)}.")
+            return (values, []) if column in powers else ([], self._efficiencies(column, values))
+        return [], []
 
-    def _optional(self, column: Column) -> list[float]:
-        """Return a column that the curve can do without; nothing if it cannot be read."""
-        try:
-            values = self.numbers(column)
-        except ValueError as error:
-            return self._not_used(column, str(error))
-        if sum(not math.isnan(value) for value in values) < 2:
-            return self._not_used(column, "it has fewer than two numbers")
+    def _usable(self, column: Column) -> list[float]:
+        values = self.numbers(column)
+        filled = [value for value in values if not math.isnan(value)]
+        if len(filled) < 2 or (column.holds == "efficiency" and not any(filled)):
+            raise ValueError("it has fewer than two numbers, or only zeros")
+        if column.holds == "power":
+            if len(set(filled)) == 1 and len(values) > 2:
+                raise ValueError("it never changes, so it is taken for the motor's size")
+            points = zip(self.flows[1], self.pressures[1], values, strict=True)
+            if any(flow * pressure > power for flow, pressure, power in points):
+                raise ValueError("it is below the air power, which is flow times pressure")
+        self._accept(column, values)
         return values
 
-    def _powers(self, air: list[float]) -> list[float]:
-        for column in sorted(self.having("power"), key=lambda column: column.kind):
-            values = self._optional(column)
-            sizes = {value for value in values if not math.isnan(value)}
-            if values and len(sizes) == 1 and len(values) > 2:
-                self._not_used(column, "it never changes, so it is taken for the motor's size")
-            elif values and any(a > b or b < 0 for a, b in zip(air, values, strict=True)):
-                self._not_used(column, "it is below the air power, which is flow times pressure")
-            elif values:
-                self._report_gaps(column, values, "The power is taken from the other points.")
-                self.assume(f"The fan's power is from the column {quoted(column.title)}.")
-                return values
-        return []
-
-    def _efficiencies(self, pressure: Column, pressures: list[float]) -> list[float]:
-        """Return the efficiency on the pressure that is used."""
-        totals = [column for column in self.having("pressure") if column.kind == "total"]
-        for column in sorted(self.having("efficiency"), key=lambda c: c.kind != pressure.kind):
-            if not (values := self._optional(column)):
-                continue
-            largest = max(value for value in values if not math.isnan(value))
-            if not 0 < largest <= 100 or any(value < 0 for value in values):
-                self._not_used(column, "an efficiency lies between 0 and 100 %")
-                continue
-            self._report_gaps(column, values, "The efficiency is taken from the other points.")
-            self.assume(f"The fan's power follows from the column {quoted(column.title)}.")
-            values = [value / (100 if largest > 1 else 1) for value in values]
-            if column.kind == "total" != pressure.kind and totals:
-                each = zip(values, pressures, self.numbers(totals[0]), strict=True)
-                return [share * static / (total or 1) for share, static, total in each]
-            return values
-        return []
+    def _efficiencies(self, column: Column, values: list[float]) -> list[float]:
+        """Return the efficiencies as fractions, and on the pressure that is used."""
+        whole = 100 if any(value > 1 for value in values) else 1
+        shares, (pressure, pressures) = [value / whole for value in values], self.pressures
+        totals = [each for each in self.having("pressure") if each.kind == "total"]
+        if column.kind == "total" and pressure.kind != "total" and totals:
+            points = zip(shares, pressures, self.numbers(totals[0]), strict=True)
+            return [share * static / (total or 1) for share, static, total in points]
+        return shares
 
 
 def _rounding(row: Row, column: Column) -> float:

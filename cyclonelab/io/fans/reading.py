@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from caution import Caution
 from caution.names import quoted
@@ -31,11 +30,6 @@ _WANTED = Wanted(serves=has_curve)
 _SHEET = 'Choose with sheet = "NAME" under [fan]'
 _DENSITY = re.compile(r"(?<![\d.,])([01][.,]\d+) ?(kg|lbs?) ?/ ?(?:m|ft|cu)", re.IGNORECASE)
 _DECIMAL = 'Say which mark is decimal, with decimal = "point" or "comma" under [fan]'
-
-
-class _AtSpeed(NamedTuple):
-    rpm: float | None
-    points: Points
 
 
 def read_fan(
@@ -76,13 +70,13 @@ def _read(
 ) -> tuple[Curve, list[Caution]]:
     reader = NumberReader(header.grid, options.decimal, _DECIMAL)
     curves, skipped = _curves(header, reader, density)
-    speed, points = _chosen(curves, rpm)
+    points = _chosen(curves, rpm)
     if len(points.rows) > MOST_POINTS:
         raise ValueError(f"has more than the limit of {MOST_POINTS:,} points")
     _require_one_curve(points)
     curve = points.curve(with_power)
-    if speed:
-        points.assume(f"The fan's curve is that at {speed:g} rpm.")
+    if points.rpm:
+        points.assume(f"The fan's curve is that at {points.rpm:g} rpm.")
     cautions = [note.at("Fan file") for note in skipped] + points.cautions
     cautions += _other_density(header.grid, density)
     if with_power and not (points.having("power") or points.having("efficiency")):
@@ -107,21 +101,18 @@ def _other_density(grid: Grid, density: float) -> list[Caution]:
 
 
 def _unread_power(header: Header) -> list[Caution]:
-    titles = [
-        title
-        for c in header.numeric
-        if c in header.columns and names_power(title := header.names(c)[0])
-    ]
+    titles = [header.names(column)[0] for column in header.columns if column in header.numeric]
     remedy = 'Give its unit, as in "Power (kW)", or state [fan] efficiency.'
     text = "The fan file's column {} is not used, as its unit is not known."
-    return [Caution("ignored-column", text.format(quoted(t)), remedy, subject=t) for t in titles]
+    unread = filter(names_power, titles)
+    return [Caution("ignored-column", text.format(quoted(t)), remedy, subject=t) for t in unread]
 
 
 def _curves(
     header: Header, reader: NumberReader, density: float
-) -> tuple[list[_AtSpeed], list[Caution]]:
+) -> tuple[list[Points], list[Caution]]:
     """Return the curves of every table from this one down, and what else was skipped."""
-    curves, notes, grid = list[_AtSpeed](), list[Caution](), header.grid
+    curves, notes, grid = list[Points](), list[Caution](), header.grid
     above = grid.rows[: header.start]
     labels = set[int]()
     for _ in range(_MOST_TABLES):
@@ -136,7 +127,7 @@ def _curves(
             labels |= {row.line for row in titles if stated_speed(_text(row))}
             for speed, own in _side_by_side(columns, titles, headings[0], grid.sheet):
                 filled = [r for r in rows if any(not is_missing(r.cell(c.position)) for c in own)]
-                curves += _by_speed_column(Points(filled, own, reader, density), speed)
+                curves += _by_speed_column(Points(filled, own, reader, density, speed))
         below = find_header(grid._replace(rows=body.others), _WANTED) if body.others else header
         is_last = not (body.others and below.matches(_WANTED))
         other = {row.line for row in body.others if not is_last}
@@ -202,30 +193,24 @@ def _speed_above(column: Column, titles: list[Row], heading: Row) -> float | Non
     return float(text) if re.fullmatch(r"[0-9]{3,5}", text) else stated_speed(text)
 
 
-def _by_speed_column(points: Points, stated: float | None) -> Iterator[_AtSpeed]:
+def _by_speed_column(points: Points) -> Iterator[Points]:
     """Yield a curve for each speed in a column, where an empty cell means "as above"."""
     columns = points.having("speed")
     columns = [column for column in columns if "motor" not in column.title.lower()] or columns
-    if not columns or not points.rows:
-        yield _AtSpeed(stated, points)
-        return
-    position, speeds = columns[0].position, list[float]()
-    cells = [
-        [stated_speed(text_of(row.cell(position))) or row.cell(position)] for row in points.rows
-    ]
-    rows = [Row(row.line, cell) for row, cell in zip(points.rows, cells, strict=True)]
-    for speed in replace(points, rows=rows).numbers(columns[0]._replace(position=0)):
+    speeds = list[float]()
+    for speed in points.numbers(columns[0]) if columns else ():
         speeds.append(speeds[-1] if math.isnan(speed) and speeds else speed)
-    if any(map(math.isnan, speeds)):
-        if not all(map(math.isnan, speeds)):
-            raise ValueError(f"line {rows[0].line} has no {quoted(columns[0].title)}; fill it in")
-        yield _AtSpeed(stated, points)
+    if all(map(math.isnan, speeds)):
+        yield points
         return
+    if math.isnan(speeds[0]):
+        line = points.rows[0].line
+        raise ValueError(f"line {line} has no {quoted(columns[0].title)}; fill it in")
     for group in _speed_groups(speeds, points.flows[1]):
         own = [(row, s) for row, s in zip(points.rows, speeds, strict=True) if s in group]
         mean = sum(speed for _, speed in own) / len(own)
         mean = round(mean) if len(group) > 1 else min(group)
-        yield _AtSpeed(mean, replace(points, rows=[row for row, _ in own], cautions=[]))
+        yield replace(points, rows=[row for row, _ in own], rpm=mean, cautions=[])
 
 
 def _speed_groups(speeds: list[float], flows: list[float]) -> list[set[float]]:
@@ -242,7 +227,7 @@ def _speed_groups(speeds: list[float], flows: list[float]) -> list[set[float]]:
     return [set(group) for group in groups]
 
 
-def _chosen(curves: list[_AtSpeed], rpm: float | None) -> _AtSpeed:
+def _chosen(curves: list[Points], rpm: float | None) -> Points:
     speeds = sorted({curve.rpm for curve in curves if curve.rpm})
     listed = ", ".join(f"{speed:g}" for speed in speeds[:30])
     if rpm is None and len(speeds) > 1:
@@ -265,7 +250,7 @@ def _chosen(curves: list[_AtSpeed], rpm: float | None) -> _AtSpeed:
             )
         curves = [curve for curve in curves if curve.rpm == nearest]
     if len(curves) > 1:
-        starts = ", ".join(str(row.line) for curve in curves[:12] for row in curve.points.rows[:1])
+        starts = ", ".join(str(row.line) for curve in curves[:12] for row in curve.rows[:1])
         raise _several(f"they start in lines {starts}")
     return curves[0]
 
