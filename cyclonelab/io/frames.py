@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["as_table", "pd"]
+__all__ = ["pd"]
 
 
 class _Pandas:
@@ -15,8 +15,3 @@ if TYPE_CHECKING:
     import pandas as pd
 else:
     pd = _Pandas()
-
-
-def as_table(data: Any) -> "pd.DataFrame":
-    """Return a table, from columns by name, a list of records, or one row by name."""
-    return import_module("doe.arguments").as_table(data)

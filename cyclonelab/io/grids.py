@@ -201,13 +201,9 @@ def _words(line: str) -> list[str]:
 
 def _is_whole(cell: str) -> bool:
     """Return whether a cell is a number, a class such as `2,5-5`, or `2,5 m/s`."""
-    return is_number(cell) or all(map(is_number, cell.split("-", 1))) or _has_unit(cell)
-
-
-def _has_unit(cell: str) -> bool:
-    """Return whether a cell is a number with a word, and no further number, behind it."""
-    parts = number_and_unit(cell)
-    return parts is not None and not any(map(is_number, parts[1].split()))
+    if (parts := number_and_unit(cell)) and not any(map(is_number, parts[1].split())):
+        return True
+    return is_number(cell) or all(map(is_number, cell.split("-", 1)))
 
 
 def _delimiter(text: str) -> str:

@@ -5,7 +5,7 @@ reader takes the first one whose unit it can use.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from cyclonelab.io.numbers import plain_signs
@@ -13,7 +13,6 @@ from cyclonelab.io.numbers import plain_signs
 _LONGEST = 200  # characters that are read of a title
 _STATED = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:,| /| in) (.+)|(%))")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
-_ENCLOSED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}|/ ?(.+)")
 _AERODYNAMIC = re.compile(
     r"(?i)(?<![a-z])(a[eé]ro(d[yi]n[^\W_]*)?|aed|ae)(?![a-z])\.?|(?<=[µμu]m)(?-i:A)(?![a-z])"
 )
@@ -72,27 +71,6 @@ def readings(title: str, anywhere: bool = False) -> Iterator[Heading]:
     if anywhere:
         cuts += [(usual.unit, usual.name), *_single_words(text)]
     return (Heading(name, unit, basis) for name, unit in dict.fromkeys(cuts))
-
-
-def reading_with(
-    title: str, fits: Callable[[str], object], anywhere: bool = False
-) -> Heading | None:
-    """Return the first reading that has a unit, and one that `fits`.
-
-    >>> reading_with("size_mm", lambda unit: unit in ("mm", "um")).name
-    'size'
-    """
-    return next((each for each in readings(title, anywhere) if each.unit and fits(each.unit)), None)
-
-
-def bare_unit(cell: str) -> str:
-    """Return a unit that stands alone, as in a row of units, without what encloses it.
-
-    >>> bare_unit("[m/s]"), bare_unit("/ Pa"), bare_unit("kg/(m s)")
-    ('m/s', 'Pa', 'kg/(m s)')
-    """
-    parts = _ENCLOSED.fullmatch(cell)
-    return "".join(parts.groups("")).strip() if parts else cell
 
 
 def is_aerodynamic(title: str) -> bool:

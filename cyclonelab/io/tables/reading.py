@@ -15,7 +15,7 @@ from caution import Caution
 from caution.names import choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
 from cyclonelab.io.errors import InputError, about
-from cyclonelab.io.frames import as_table, pd
+from cyclonelab.io.frames import pd
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Measured, Row, Spaced, is_number, read_grids
 from cyclonelab.io.tables.bodies import read_body
 from cyclonelab.io.tables.headers import Header, Wanted, fitness, without_code
@@ -76,7 +76,6 @@ def read_table(
     options: ReadOptions | None = None,
     everything: bool = False,
     numeric: Callable[[str], bool] | None = None,
-    serves: Callable[[list[str]], bool] | None = None,
     verbatim: bool = False,
 ) -> tuple[pd.DataFrame, list[Caution]]:
     """Return columns under the names asked for, indexed by line, and what was skipped.
@@ -87,14 +86,12 @@ def read_table(
     Parameters
     ----------
     text, labels : collections of str
-        The columns that may hold words, and those in which even 090 is a label.
+        The columns that may hold words, and those of them in which even 090 is a label.
     options : ReadOptions, optional
         Without them, no message advises `--sheet` or `--decimal`.
     everything : bool
         Whether to add all other columns, as numbers where `numeric` accepts the title or,
         without it, where the cells are numbers.
-    serves : callable, optional
-        Whether a table with these titles would do, where no column is required.
     verbatim : bool
         Whether headings and labels stay as they were typed.
 
@@ -106,6 +103,8 @@ def read_table(
     """
     names = list(dict.fromkeys([*required, *optional]))
     if not isinstance(table, str | os.PathLike):
+        from doe.arguments import as_table  # it loads pandas
+
         table = as_table(table)
         if missing := [name for name in required if name not in table]:
             raise unknown("column", missing[0], list(map(str, table)))
@@ -114,7 +113,7 @@ def read_table(
         chosen = options or ReadOptions()
         grids = sheets_of(table, chosen.sheet)
         remedy = "Choose with --sheet" if options else "Save the right one as a file of its own"
-        header = only_table(grids, Wanted(required, numeric, serves), remedy)
+        header = only_table(grids, Wanted(required, numeric), remedy)
         asked = _positions(header, names, required, text)
         roles = _Roles(required, asked, text, labels, numeric, verbatim)
         header, notes = _with_units_of_numbers(header, roles)
@@ -149,7 +148,7 @@ def _with_units_of_numbers(header: Header, roles: _Roles) -> tuple[Header, list[
         if (name := names.get(column)) is None:
             if roles.numeric and roles.numeric(header.names(column)[0]):
                 numbers.append(column)
-        elif name not in (*roles.text, *roles.labels):
+        elif name not in roles.text:
             numbers.append(column)
         elif name in roles.required and name not in roles.labels:
             factors.append(column)
@@ -171,7 +170,9 @@ def _frame(
     columns, percent, titles = dict[str, object](), [], {}
     for name, position in found.items():
         cells, title = [row.cell(position) for row in rows], header.title(position)
-        if position in header.cell_units and not _has_levels(name, cells, roles):
+        # A factor may have a level that is a word, as "none" is beside "5 mm".
+        words = (plain_name(cell) == "none" or is_word(cell) for cell in cells)
+        if position in header.cell_units and not (name in roles.text and any(words)):
             require_units(header, position, rows)
         else:
             cells = [cell.typed if isinstance(cell, Measured) else cell for cell in cells]
@@ -187,11 +188,6 @@ def _frame(
     return frame
 
 
-def _has_levels(name: str, cells: list[Cell], roles: _Roles) -> bool:
-    """Return whether a factor has a level that is a word, as "none" is beside "5 mm"."""
-    return name in roles.text and any(plain_name(cell) == "none" or is_word(cell) for cell in cells)
-
-
 def _values(
     name: str, title: str, cells: list[Cell], lines: list[int], reader: NumberReader, roles: _Roles
 ) -> list[float] | list[str | None]:
@@ -201,8 +197,7 @@ def _values(
     if numeric and not is_needed and not verbatim:
         return _categories(cells)
     is_free = name not in asked and (verbatim or not numeric)
-    may_be_text = name in text or name in labels or is_free
-    if may_be_text and _are_labels(cells, name in labels or name not in required):
+    if (name in text or is_free) and _are_labels(cells, name in labels or name not in required):
         with about(f"column {quoted(name)}"):
             return _labels(cells, verbatim)
     try:

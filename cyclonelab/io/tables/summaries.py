@@ -242,7 +242,7 @@ def _by_labels(
     for row in rows:
         labels = labelled.get(row.line, [])
         named = [label for label in labels if not _are_initials(label, plain[:1])]
-        if label := _of_no_run(row, named, always, numeric, factors):
+        if label := next((x for x in named if _is_no_run(row, x, always, numeric, factors)), None):
             certain[row.line] = label.text
         elif label := next(
             (x for x in labels if x.column <= columns[-1] and runs.sum_up(row, x)), None
@@ -252,21 +252,14 @@ def _by_labels(
     return certain | {line: x.text for line, x in likely if (x.column, x.kind) not in runs.levels}
 
 
-def _of_no_run(
-    row: Row,
-    labels: list[_Label],
-    always: list[int],
-    numeric: Sequence[int],
-    factors: Collection[int],
-) -> _Label | None:
-    """Return the label of a row that lacks a value which every run has."""
-    for label in labels:
-        end = max((c for c in numeric if is_number(row.cell(c))), default=0)
-        lacks_setting = any(row.cell(column) == "" for column in always if column < end)
-        may_be_level = label.column in factors and label.kind in _LEVELS
-        if lacks_setting or (label.column in numeric and label.alone and not may_be_level):
-            return label
-    return None
+def _is_no_run(
+    row: Row, label: _Label, always: list[int], numeric: Sequence[int], factors: Collection[int]
+) -> bool:
+    """Return whether a labelled row lacks a value which every run has."""
+    end = max((c for c in numeric if is_number(row.cell(c))), default=0)
+    lacks_setting = any(row.cell(column) == "" for column in always if column < end)
+    may_be_level = label.column in factors and label.kind in _LEVELS
+    return lacks_setting or (label.column in numeric and label.alone and not may_be_level)
 
 
 @dataclass

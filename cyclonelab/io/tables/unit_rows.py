@@ -9,7 +9,7 @@ from caution.names import quoted
 from cyclonelab.io.cells import is_missing
 from cyclonelab.io.columns import entry, quantity_in
 from cyclonelab.io.grids import Cell, Row, is_number
-from cyclonelab.io.headings import bare_unit, read_heading, reading_with
+from cyclonelab.io.headings import read_heading, readings
 from cyclonelab.io.tables.rows import text_of
 from cyclonelab.io.unit_names import Unit, UnknownUnitError, read_unit
 
@@ -18,6 +18,7 @@ _NO_UNIT = re.compile(
     r"|dimensionless|unitless|ratio|fraction|coded|count|pcs|id",
     re.IGNORECASE,
 )
+_ENCLOSED = re.compile(r"\((.*)\)|\[(.*)\]|\{(.*)\}|/ ?(.+)")
 _MULTIPLIER = re.compile(r"^[x×*]? ?10[\d^⁰¹²³⁴⁵⁶⁻,. -]*[x×*]? ?| ?[x×*] ?10[\d^⁰¹²³⁴⁵⁶⁻,.-]*$")
 # Units of columns that no key of a case measures.
 _OTHER_UNITS = re.compile(
@@ -35,7 +36,8 @@ def unit_text(cell: Cell) -> str:
     >>> unit_text("[m/s]"), unit_text("(-)"), unit_text("kg/(m s)")
     ('m/s', '', 'kg/(m s)')
     """
-    text = bare_unit(text_of(cell).removeprefix("# "))
+    if enclosed := _ENCLOSED.fullmatch(text := text_of(cell).removeprefix("# ")):
+        text = "".join(enclosed.groups("")).strip()
     if not (text.startswith("in ") and _read(text)):  # "in wg" is a unit, and "in Pa" names one
         text = text.removeprefix("in ")
     return "" if is_missing(text) or _NO_UNIT.fullmatch(text) else text
@@ -84,13 +86,12 @@ def own_unit(heading: str, like: str = "") -> str:
         return unit
     if (quantity := quantity_in(heading)) and (suffix := entry(quantity).measure.suffix):
         return suffix[1:].replace("_", "/")
-
-    def is_alike(ending: str) -> bool:
-        is_same = ending.casefold() == like.casefold()
-        return is_same or (ending not in _NO_ENDINGS and _are_alike(like, ending))
-
-    found = reading_with(heading, is_alike)
-    return found.unit if found else ""
+    for unit in filter(None, (each.unit for each in readings(heading))):
+        if unit.casefold() == like.casefold():
+            return unit
+        if unit not in _NO_ENDINGS and _are_alike(like, unit):
+            return unit
+    return ""
 
 
 def with_unit(heading: str, unit: str) -> str:
