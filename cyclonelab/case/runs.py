@@ -11,8 +11,8 @@ from cyclonelab.case.case import Case
 from cyclonelab.case.measured.columns import Column, check, column_of
 from cyclonelab.case.measured.headings import Meaning
 from cyclonelab.case.measured.rows import BY_COLUMN
+from cyclonelab.case.measured.variants import deciding, require_agreement
 from cyclonelab.case.tables.settings import unknown_setting
-from cyclonelab.case.variants import deciding, require_agreement
 from cyclonelab.io.columns import as_arrays
 from cyclonelab.io.text import decode, read_bytes
 from doe.design.layout import NUMBERING

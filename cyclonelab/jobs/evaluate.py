@@ -12,8 +12,7 @@ from cyclonelab.case.case import Case, CaseLike
 from cyclonelab.case.measured.columns import Column, on_actual_basis
 from cyclonelab.case.measured.rows import Rows, implausible, read_designs, read_rows
 from cyclonelab.case.measured.unused_columns import overlooked
-from cyclonelab.case.tables.settings import settings_of
-from cyclonelab.case.variants import (
+from cyclonelab.case.measured.variants import (
     Topic,
     completed,
     deciding,
@@ -22,6 +21,7 @@ from cyclonelab.case.variants import (
     topic_of,
     values_of,
 )
+from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.columns import as_arrays, column, column_scale
 from cyclonelab.io.tables import TableLike
 from cyclonelab.jobs.row_cautions import NO_RESULT, rate_with_cautions

@@ -20,8 +20,8 @@ from cyclonelab.case.measured.unused_columns import (
     numbers_in,
     possible_settings,
 )
+from cyclonelab.case.measured.variants import deciding
 from cyclonelab.case.tables.settings import SETTINGS, settings_of
-from cyclonelab.case.variants import deciding
 from cyclonelab.io.headings import is_aerodynamic
 from cyclonelab.io.tables import ReadOptions, TableLike
 from physics.arrays import Values

@@ -10,6 +10,7 @@ import pandas as pd
 
 from caution.errors import InputError, about
 from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.measured.variants import Topic, completed, topic_of
 from cyclonelab.case.tables.settings import (
     OF_FILTER,
     SETTINGS,
@@ -19,7 +20,6 @@ from cyclonelab.case.tables.settings import (
     unknown_setting,
     with_stages,
 )
-from cyclonelab.case.variants import Topic, completed, topic_of
 from cyclonelab.io.columns import QUANTITIES, column, column_scale, quantity_in, worst_of
 from cyclonelab.io.units import parse_quantity
 from cyclonelab.jobs.row_cautions import rate_with_cautions
