@@ -143,5 +143,7 @@ def conversion(unit: str, to: str) -> tuple[float, float] | None:
 def _agree(one: Unit | None, other: Unit | None) -> bool:
     if one is None or other is None:
         return False
+    if other.gauge and not (one.gauge or other.water_column):  # the heading would drop the "g"
+        return False
     alike = all(getattr(one, key) == getattr(other, key) for key in ("dimensions", "reference"))
     return alike and math.isclose(one.factor, other.factor) and one.offset == other.offset

@@ -168,3 +168,10 @@ def test_a_label_is_one_however_its_accent_is_stored(tmp_path):
     (file := tmp_path / "runs.csv").write_text("liner,y\nTrefl\u00e9,1\nTrefle\u0301,2\n", "utf-8")
     table, _ = read_table(file, ["liner", "y"], text=["liner"])
     assert table["liner"].tolist() == ["Trefl\u00e9"] * 2
+
+
+def test_a_gauge_pressure_under_a_plain_heading_is_refused(tmp_path):
+    (file := tmp_path / "runs.csv").write_text("pressure (bar),y\nbarg,Pa\n2,1\n3,2\n")
+    with pytest.raises(ValueError) as refused:
+        read_table(file, ["pressure", "y"])
+    assert refused.value.code == "two-units"
