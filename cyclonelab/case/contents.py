@@ -22,7 +22,7 @@ from cyclonelab.case.tables.fan import StatedFan
 from cyclonelab.case.tables.models import best_models
 from cyclonelab.case.tables.plant import RoundingTable, SizeTable, half_widths
 from cyclonelab.case.tables.settings import settings_of
-from cyclonelab.io.dusts.account import Reading
+from cyclonelab.io.dusts.options import Reading
 from cyclonelab.io.errors import about
 from cyclonelab.io.units import Amount
 from physics.arrays import Values

@@ -11,8 +11,7 @@ from pydantic import Field, model_validator
 from caution import Caution
 from caution.errors import InputError, about
 from cyclonelab.io import dusts
-from cyclonelab.io.dusts.account import Reading, aerodynamic_note, resized
-from cyclonelab.io.dusts.options import ROUNDING, FileOptions
+from cyclonelab.io.dusts.options import ROUNDING, FileOptions, Reading, aerodynamic_note, resized
 from cyclonelab.io.fields import (
     DustDensity,
     Loading,

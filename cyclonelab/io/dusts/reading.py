@@ -10,11 +10,19 @@ from caution.errors import about
 from caution.names import quoted
 from cyclonelab.io.cells import NumberReader
 from cyclonelab.io.dusts import percentiles
-from cyclonelab.io.dusts.account import Reading, aerodynamic_note, resized
 from cyclonelab.io.dusts.amounts import Classes, NotAmountsError, read_amounts
 from cyclonelab.io.dusts.labels import is_size_title
 from cyclonelab.io.dusts.layout import Layout, Strip, find_layouts
-from cyclonelab.io.dusts.options import MAX_CLASSES, PLACES, POWERS, FileOptions, stated
+from cyclonelab.io.dusts.options import (
+    MAX_CLASSES,
+    PLACES,
+    POWERS,
+    FileOptions,
+    Reading,
+    aerodynamic_note,
+    resized,
+    stated,
+)
 from cyclonelab.io.dusts.restated import restates
 from cyclonelab.io.dusts.samples import Sample, chosen, most_direct, samples_in, which_sample
 from cyclonelab.io.dusts.sizes import Sizes, gather_sizes, read_sizes, with_mean_sizes
