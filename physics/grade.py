@@ -64,11 +64,16 @@ class Uncertainty(Protocol):
 
     def cautious(self, reach: float) -> GradeCurve: ...
 
+    def least_penetration(self, size: Array) -> Values: ...
 
-def grade_interval(efficiency: Array, each: Array, scatter: Values) -> tuple[Array, Array]:
+
+def grade_interval(
+    efficiency: Array, each: Array, scatter: Values, least_penetration: Values = 0.0
+) -> tuple[Array, Array]:
     """Return the 90 % interval of a grade efficiency, from its value on each extreme curve."""
+    most = np.maximum(1 - least_penetration, efficiency)
     down, up = (np.hypot(efficiency - end, scatter) for end in (each.min(0), each.max(0)))
-    return np.maximum(efficiency - down, 0), np.minimum(efficiency + up, 1)
+    return np.maximum(efficiency - down, 0), np.minimum(efficiency + up, most)
 
 
 def logistic_curve(cut_size: Values, slope: Values = 2) -> GradeCurve:

@@ -37,6 +37,13 @@ def _through_all(curves: list[GradeCurve], sizes: Array) -> Array:
     return reduce(mul, (curve.penetration(sizes) for curve in curves), np.ones_like(sizes))
 
 
+def _least_through_all(curves: list[GradeCurve], sizes: Array) -> Array:
+    """Return the least penetration that an interval allows. More cyclones do not catch fume."""
+    each = (curve.uncertainty.least_penetration(sizes) for curve in curves if curve.uncertainty)
+    sure = _through_all([curve for curve in curves if not curve.uncertainty], sizes)
+    return np.asarray(sure * reduce(np.minimum, each, np.ones_like(sizes)))
+
+
 class Passage:
     """One chunk of designs. Nothing is computed until it is asked for, and then only once.
 
@@ -106,7 +113,8 @@ class Passage:
         curves = self.curves(model)
         sure = _through_all([curve for curve in curves if not curve.uncertainty], sizes)
         scatter = max(curve.uncertainty.scatter for curve in curves if curve.uncertainty)
-        low, high = grade_interval(1 - _through_all(curves, sizes), each, scatter * sure)
+        least = _least_through_all(curves, sizes)
+        low, high = grade_interval(1 - _through_all(curves, sizes), each, scatter * sure, least)
         return np.maximum(low, 1 - sure), high
 
     @_once
@@ -114,7 +122,9 @@ class Passage:
         bounding = self.alternatives(model, "ends")
         if len(self.indices) > 1:
             bounding += self.alternatives(model, "sides")
-        ends = [self.dust.mean(_through_all(curves, self.dust.sizes)) for curves in bounding]
+        sizes = self.dust.sizes
+        least = np.minimum(_least_through_all(self.curves(model), sizes), self.passing(model))
+        ends = [self.dust.mean(np.maximum(_through_all(end, sizes), least)) for end in bounding]
         return reduce(np.minimum, ends), reduce(np.maximum, ends)
 
     def alternatives(self, model: ByModel, kind: str) -> list[list[GradeCurve]]:

@@ -11,9 +11,16 @@ from physics.arrays import Array, Values
 from physics.correlations.loading import Loading, dense_curve
 from physics.dust import Distribution
 from physics.grade import GradeCurve
+from physics.special import smooth_step
 
 _RING = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _STEP = 1e-2  # of an error, in finding which errors matter
+
+# Judgement: Muschelknautz's methods drop all sizes alike at the inlet, but in lean gas there are
+# no strands of dust to take the fume with them.
+_LEAN = 0.01, 0.02  # kg/m³; between these loadings the interval comes to reach those methods
+_FUME = 0.1, 1.0  # of the cut size; between these sizes the least penetration fades to nothing
+_FUME_ESCAPING = 0.55
 
 
 class Errors(NamedTuple):
@@ -35,7 +42,9 @@ class Estimate:
     errors: Callable[[], Errors]
     loading: Loading | None = None
     form: Callable[[Values, Values, Loading | None], GradeCurve] = dense_curve
-    reaches: Callable[[], list[GradeCurve]] = list  # other models' curves, which the interval holds
+    reaches: Callable[[], list[GradeCurve]] = (
+        list  # other models' curves, for a rich gas's interval
+    )
     factor: Values = 1.0  # by which a calibration has moved the cut size
     narrowing: Values = 1.0  # of the overall efficiency's interval, once that has been measured
     mean_slope: Values | None = None  # of hybrid's curve, whose interval is taken over `extremes`
@@ -65,8 +74,20 @@ class Estimate:
         return tuple(self.moved(np.cos(angle), np.sin(angle)) for angle in _RING)
 
     @cached_property
+    def _richness(self) -> Values:
+        """Return a weight that is 0 in lean gas, and 1 where dust may drop out at the inlet."""
+        return smooth_step(self.loading.concentration, *_LEAN) if self.loading else 0.0
+
+    @cached_property
     def _reached(self) -> list[GradeCurve]:
-        return self.reaches()
+        return self.reaches() if np.any(self._richness) else []
+
+    def least_penetration(self, size: Array) -> Values:
+        """Return the share of each size that escapes even at the interval's hopeful end."""
+        if self.mean_slope is not None or np.all(self._richness == 1):
+            return 0.0
+        fume = 1 - smooth_step(size / self.curve().cut_size, *_FUME)
+        return _FUME_ESCAPING * (1 - self._richness) * fume
 
     @property  # not cached: they refer to this estimate, and the cycle would hold its arrays
     def ends(self) -> tuple[GradeCurve, ...]:
@@ -87,7 +108,8 @@ class Estimate:
         """Return the penetration of another model, at the sizes at which it is the lower."""
         own = self.curve().penetration(size)
         lower = np.minimum(own, other.penetration(size / self.factor))
-        return np.asarray(own ** (1 - self.narrowing) * lower**self.narrowing)
+        weight = self.narrowing * self._richness
+        return np.asarray(own ** (1 - weight) * lower**weight)
 
     def bound(self, reach: float) -> GradeCurve:
         """Return the least efficient curve for this dust; a reach of 1 is the interval's end.

@@ -13,6 +13,8 @@ from physics.correlations.references import REFERENCES, STUDENT_95
 from physics.cyclone.geometry import Vanes
 from physics.cyclone.rules import BUILDABLE, SOUND, buildable
 from physics.operation import Operation
+from physics.passage import Passage
+from physics.stages import Cyclones, Line
 
 DEFAULT = Models.default()
 SPANS = [(0.3, 0.8), (0.12, 0.35), (0.25, 0.75), (0.5, 1.5), (1, 2.5), (3, 5), (0.2, 0.5)]
@@ -105,8 +107,28 @@ def test_in_dense_flow_it_follows_the_two_methods(mass_ratio, most):
     assert np.percentile(outside, 99) < most
 
 
-def test_the_interval_reaches_the_two_methods_at_every_loading():
+@pytest.mark.parametrize("loading", [None, 0.002, 0.01])
+@pytest.mark.parametrize("stages", [1, 3])
+def test_fume_escapes_from_lean_gas_even_at_the_hopeful_end(stages, loading):
+    design, duty = plants(count=300)
+    line, model = Line((Cyclones(design.geometry),) * stages), DEFAULT.efficiency[0]
+    passage = Passage(line, with_loading(duty, loading), DEFAULT)
+    cut_size = passage.curve(0, model).cut_size
+    assert passage.grade_interval(model, cut_size * np.c_[[0.001, 0.1]])[1].max() < 0.5
+    fume = replace(duty.dust, distribution=LogNormal(cut_size / 30, 1.2), loading=loading)
+    passage = Passage(line, replace(duty, dust=fume), DEFAULT)
+    assert passage.penetration_interval(model)[0].min() > 0.5
+
+
+def test_the_hopeful_end_has_no_jump_in_the_loading():
+    design, duty = (take(batch, slice(1)) for batch in plants(count=40))
+    rated = rate_designs(design, with_loading(duty, np.geomspace(0.005, 0.04, 400)), DEFAULT)
+    assert np.abs(np.diff(np.log(1 - rated["efficiency:consensus_high"]))).max() < 0.1
+
+
+def test_the_interval_reaches_the_two_methods_from_20_grams_in_a_cubic_metre():
     design, duty = plants()
+    duty = with_loading(duty, np.maximum(duty.dust.loading, 0.02))
     best = 1 - rate_designs(design, duty, DEFAULT)["efficiency:consensus_high"]
     for name in ("muschelknautz", "vdi"):
         assert (best <= passing(design, duty, name) * (1 + 1e-6) + 1e-15).all()

@@ -169,7 +169,8 @@ def _predict(model: EfficiencyModel, points: Points) -> pd.DataFrame:
         name, extremes = model.name, curve.uncertainty.extremes
         bounding = (*extremes, *curve.uncertainty.ends)
         each = np.array([1 - bound.penetration(points["size"]) for bound in bounding])
-        low, high = grade_interval(columns[name], each, curve.uncertainty.scatter)
+        least = curve.uncertainty.least_penetration(points["size"])
+        low, high = grade_interval(columns[name], each, curve.uncertainty.scatter, least)
         cut_sizes = 1e6 * np.array([extreme.cut_size for extreme in extremes])
         columns |= {f"{name}_low": low, f"{name}_high": high}
         columns |= {
