@@ -1,21 +1,30 @@
 """The constraints on a design, each with a value g that must not exceed zero."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optimize.problem import TOLERANCE, Constraint, Kind, Threshold
-from optimize.space import Range
+from optimize.space import CycloneSpace, Range
 from physics.arrays import Values
 from physics.cyclone.geometry import Geometry
 from physics.cyclone.rules import BUILDABLE, SALTATION_LIMIT, SOUND, ZHU_LEE
 from physics.operation import Duty, Operation
 from physics.plant.ducts import lowest_velocity
-from physics.practice import NARROWEST_PASSAGE, SMALLEST_TUBE, passages
+from physics.practice import CONVEYING, NARROWEST_PASSAGE, SMALLEST_TUBE, passages
 from physics.registry import CONDITIONS, Models
+from physics.validity import incompressible_speed
 
-RULE_SETS = ("zhu-lee", "saltation", "natural-vortex", "model-range")
+RULE_SETS = ("zhu-lee", "saltation", "natural-vortex", "model-range", "finder-depth")
+FINDER_DEPTH = 1.1  # inlet heights below the roof
+RULES_IN_WORDS = {
+    "saltation": f"the inlet velocity must be at most {SALTATION_LIMIT} times that of saltation",
+    "natural-vortex": "the natural vortex must end within the cyclone",
+    "finder-depth": "the vortex finder must end a tenth of the inlet's height below the inlet",
+    "compressible": "the gas must stay below Mach 0.3",
+}
+_OF_TANGENTIAL = ("saltation", "natural-vortex", "finder-depth")
 SHAPE_LIMITS = {Kind.BUILDABLE: BUILDABLE, Kind.SOUND: SOUND, Kind.ZHU_LEE: ZHU_LEE}
 KEPT_FLOW = 0.9  # of a built line's, where a fan drives it and no min_flow is given
 _CLEARANCE = 0.01  # of the diameter, between parts that must not touch
@@ -46,7 +55,10 @@ def _at_least(kind: Kind, quantity: str, least: float, wording: str) -> Constrai
 
 @dataclass(frozen=True)
 class Constraints:
-    """The optional rule sets and the limits of the site, in SI units."""
+    """The optional rule sets and the limits of the site, in SI units.
+
+    The `preferred` rules, each named for the warning that it avoids, hold where they can.
+    """
 
     rule_sets: tuple[str, ...] = ("zhu-lee",)
     max_height: float | None = None
@@ -60,6 +72,17 @@ class Constraints:
     min_duct_velocity: float | None = None
     built_flow: float | None = None  # what the fan drives today
     emission_is_rate: bool = False  # then `max_emission` is in kg/s, and not in kg per normal m³
+    kept_flow: float = KEPT_FLOW
+    preferred: tuple[str, ...] = ()
+
+    def _rule(self, name: str, wording: str, geometry: Geometry) -> Constraint | None:
+        """Return a rule that holds for a cyclone, whether it was asked for or is preferred."""
+        fits = geometry.inlet != "axial" or name not in _OF_TANGENTIAL
+        if name not in self.rule_sets and not (fits and name in self.preferred):
+            return None
+        return Constraint(
+            Kind.WARNING, name, f"{name}: {wording}", yields=name not in self.rule_sets
+        )
 
     def on_shape(self, geometry: Geometry) -> Excesses:
         for kind, limits in SHAPE_LIMITS.items():
@@ -69,10 +92,13 @@ class Constraints:
                 if geometry.inlet in limit.inlets:
                     clearance = _CLEARANCE if limit.strict else 0.0
                     yield Constraint(kind, number, limit.rule), limit.excess(geometry) + clearance
-        if "natural-vortex" in self.rule_sets:
+        if rule := self._rule("natural-vortex", "the vortex ends within the body", geometry):
             reach = (geometry.natural_vortex_length - geometry.free_height) / geometry.diameter
-            wording = "natural-vortex: the vortex ends within the body"
-            yield Constraint(Kind.WARNING, "natural-vortex", wording), reach
+            yield rule, reach
+        rule = self._rule("finder-depth", f"S >= {FINDER_DEPTH} a", geometry)
+        if rule and geometry.inlet != "axial":
+            short = FINDER_DEPTH * geometry.mouth[0] - geometry.finder_length
+            yield rule, short / geometry.diameter
         if most := self.max_height:
             height = _at_most(Kind.SITE, "total_height", most, f"max_height = {most:g} m")
             yield height, _over(geometry.total_height, most)
@@ -82,14 +108,24 @@ class Constraints:
             limit = _at_least(Kind.SITE, "flow", least, f"min_flow = {3600 * least:.4g} m³/h")
             yield limit, _under(duty.flow, least)
         elif built := self.built_flow:
-            wording = f"flow >= {100 * KEPT_FLOW:g} % of the existing one"
-            limit = _at_least(Kind.BUILT_FLOW, "flow", KEPT_FLOW * built, wording)
-            yield limit, _under(duty.flow, KEPT_FLOW * built)
+            wording = f"flow >= {100 * self.kept_flow:g} % of the existing one"
+            limit = _at_least(Kind.BUILT_FLOW, "flow", self.kept_flow * built, wording)
+            yield (
+                limit,
+                _under(duty.flow, self.kept_flow * built) - 2 * TOLERANCE,
+            )  # as built will do
         if least := self.min_duct_velocity:
             limit = _at_least(
                 Kind.SITE, "duct_velocity", least, f"min_duct_velocity = {least:.3g} m/s"
             )
             yield limit, _under(lowest_velocity(duty.ducts, duty.flow), least)
+        elif "slow-duct" in self.preferred:
+            wording = f"duct velocity >= {CONVEYING:g} m/s (rule of thumb)"
+            limit = _at_least(Kind.WARNING, "duct_velocity", CONVEYING, wording)
+            yield (
+                replace(limit, yields=True),
+                _under(lowest_velocity(duty.ducts, duty.flow), CONVEYING),
+            )
         if duty.fan:
             (low, high), flow = duty.fan.span, duty.flow / duty.fan.share
             limit = Constraint(Kind.FAN, "flow", "the flow lies on the fan's curve")
@@ -104,11 +140,12 @@ class Constraints:
         if high < np.inf:
             limit = _at_most(Kind.SITE, "inlet_velocity", high, f"inlet_velocity <= {high:g} m/s")
             yield limit, _over(velocity, high) - room
-        if "saltation" in self.rule_sets:
-            limit = Constraint(Kind.WARNING, "saltation", f"saltation: vi/vs <= {SALTATION_LIMIT}")
-            yield limit, _over(operation.saltation_ratio, SALTATION_LIMIT)
-        if "model-range" in self.rule_sets:
-            yield from dict(_within_model_ranges(operation, models)).items()  # each one once
+        if rule := self._rule("saltation", f"vi/vs <= {SALTATION_LIMIT}", operation.geometry):
+            yield rule, _over(operation.saltation_ratio, SALTATION_LIMIT)
+        if rule := self._rule("compressible", "Mach <= 0.3", operation.geometry):
+            yield rule, _over(operation.finder_velocity / incompressible_speed(operation.gas), 1)
+        if rule := self._rule("model-range", "", operation.geometry):
+            yield from dict(_within_model_ranges(operation, models, rule.yields)).items()  # once
 
     def on_penetration(self, penetration: Values, duty: Duty) -> Excesses:
         """Like the next three, this limits one model's figure, which keeps it smooth."""
@@ -147,16 +184,37 @@ class Constraints:
             yield limit, _over(pressure_drop, most)
 
 
-def _within_model_ranges(operation: Operation, models: Models) -> Excesses:
+def _within_model_ranges(operation: Operation, models: Models, yields: bool) -> Excesses:
     for model in models.every:
         for condition, (low, high) in model.ranges_for(operation.geometry.inlet).items():
             value = CONDITIONS[condition](operation)
             wording = f"model-range: {model.name}: {condition}"
             if low > 0:
                 key = (model.name, condition, "min", low)
-                yield Constraint(Kind.MODEL_RANGE, key, f"{wording} >= {low:g}"), 1 - value / low
+                yield (
+                    Constraint(Kind.MODEL_RANGE, key, f"{wording} >= {low:g}", yields=yields),
+                    1 - value / low,
+                )
             key, excess = (model.name, condition, "max", high), value / high - 1 if high else value
-            yield Constraint(Kind.MODEL_RANGE, key, f"{wording} <= {high:g}"), excess
+            yield Constraint(Kind.MODEL_RANGE, key, f"{wording} <= {high:g}", yields=yields), excess
+
+
+def on_outlets(part: CycloneSpace, velocity: Values, solids_flux: Values) -> Excesses:
+    """Return the limits on the gas in the vortex finder and on the solids in the dust outlet."""
+    if most := part.max_outlet_velocity:
+        limit = _at_most(Kind.SITE, "outlet_velocity", most, f"max_outlet_velocity = {most:g} m/s")
+        yield limit, _over(velocity, most)
+    if most := part.max_solids_flux:
+        limit = _at_most(Kind.SITE, "solids_flux", most, f"max_solids_flux = {most:g} kg/(m² s)")
+        yield limit, _over(solids_flux + 1e-300, most)
+
+
+def wide_passages(geometry: Geometry, least: float, kind: Kind) -> Excesses:
+    for name, width in passages(geometry).items():
+        wording = f"{name} >= {1000 * least:.3g} mm (rule of thumb)"
+        threshold = Threshold("passage", least, upper=False)
+        limit = Constraint(kind, name, wording, threshold=threshold, yields=kind is Kind.WARNING)
+        yield limit, 1 + 2 * TOLERANCE - width / least
 
 
 def against_plugging(geometry: Geometry) -> Excesses:
@@ -164,7 +222,4 @@ def against_plugging(geometry: Geometry) -> Excesses:
     wording = f"diameter >= {SMALLEST_TUBE:g} m (rule of thumb)"
     limit = _at_least(Kind.PLUGGING, "diameter", SMALLEST_TUBE, wording)
     yield limit, _under(geometry.diameter, SMALLEST_TUBE)
-    for name, width in passages(geometry).items():
-        wording = f"{name} >= {1000 * NARROWEST_PASSAGE:g} mm (rule of thumb)"
-        excess = 1 + 2 * TOLERANCE - width / NARROWEST_PASSAGE
-        yield Constraint(Kind.PLUGGING, name, wording), excess
+    yield from wide_passages(geometry, NARROWEST_PASSAGE, Kind.PLUGGING)

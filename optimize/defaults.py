@@ -1,5 +1,6 @@
 """The default constraints of a search: good practice, and the flow of an existing line."""
 
+from collections.abc import Container
 from dataclasses import replace
 from itertools import product
 from typing import TYPE_CHECKING
@@ -56,6 +57,17 @@ def restoring(search: Search, built: Line) -> Search:
     return replace(search.allowing(lasting), yielding={**search.yielding, **broken})
 
 
+def no_worse_than(search: Search, built: Line, rules: Container[tuple[int, str]]) -> Search:
+    """Return a retrofit in which some limits, by stage and quantity, may stay broken as built."""
+    only = min(search.space.cyclones)
+    broken = {
+        rule: excess
+        for rule, excess in search.broken(built).items()
+        if rule.threshold and (rule.stage or only, rule.threshold.quantity) in rules
+    }
+    return replace(search, yielding={**search.yielding, **broken})
+
+
 def yielding_on_plugging(search: Search) -> Search:
     """Return a search whose rules of thumb are dropped if they conflict with the user's limits."""
     rules = (
@@ -67,10 +79,15 @@ def yielding_on_plugging(search: Search) -> Search:
 def after_conflict(search: Search, conflict: "ConflictError") -> Search | None:
     """Return the search without the defaults that stand in the way, if any may be given up.
 
-    None is given up merely to collect more dust.
+    The rules that only avoid a warning go first. No other is given up merely to collect more dust.
     """
+    preferred = [rule for rule in search.problem.constraints if rule.yields]
+    for among in (conflict.broken, conflict.opposed):
+        if named := [rule for rule in preferred if rule in among]:
+            return search.allowing(dict.fromkeys(named, np.inf))
     given_up = {rule: by for rule, by in search.yielding.items() if rule in conflict.limits}
     if not given_up or all(rule.kind is Kind.TARGET for rule in conflict.broken):
-        return None
+        # A conflict is found locally, so it may fail to name a rule that is in the way.
+        return search.allowing(dict.fromkeys(preferred, np.inf)) if preferred else None
     kept = {rule: by for rule, by in search.yielding.items() if rule not in given_up}
     return replace(search.allowing(given_up), yielding=kept)

@@ -32,7 +32,7 @@ class Kind(Enum):
     BUILDABLE = auto()  # the parts fit together
     SOUND = auto()  # the shape has no known fault
     ZHU_LEE = auto()
-    WARNING = auto()  # it keeps a warning away: saltation, and the natural vortex's length
+    WARNING = auto()  # it keeps a warning away, such as that of saltation
     MODEL_RANGE = auto()
     PLUGGING = auto()  # a rule of thumb for the tubes of a bank
     BUILT_FLOW = auto()  # a fan still moves nearly the air that it does today
@@ -56,7 +56,10 @@ class Threshold(NamedTuple):
 
 @dataclass(frozen=True)
 class Constraint:
-    """A limit on the design. Its `wording` and `threshold` are for display only."""
+    """A limit on the design. Its `wording` and `threshold` are for display only.
+
+    One that `yields` was not asked for, and is given up if no design can keep it.
+    """
 
     kind: Kind
     key: Hashable  # tells it from the others of its kind
@@ -64,6 +67,7 @@ class Constraint:
     stage: int | None = None  # the index, where several stages are searched
     point: str = ""  # the operating point, unless it is the nominal one
     threshold: Threshold | None = field(default=None, compare=False)
+    yields: bool = field(default=False, compare=False)
 
     @property
     def text(self) -> str:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimize.constraints import Constraints, Excesses, against_plugging
+from optimize.constraints import Constraints, Excesses, against_plugging, on_outlets, wide_passages
 from optimize.problem import TOLERANCE, Constraint, Kind, LogProblem, Outcome
 from optimize.space import Space
 from physics.arrays import Array, Values
 from physics.operation import Duty
 from physics.passage import settled
+from physics.practice import believable, needed_width
 from physics.rating import rate_designs
 from physics.registry import Models
 from physics.stages import Line
@@ -58,6 +59,7 @@ class Search:
     refine: bool = True  # whether SQP refines NSGA-II's front
     allowed: Mapping[Constraint, float] = field(default_factory=dict)
     yielding: Mapping[Constraint, float] = field(default_factory=dict)
+    service: str | None = None  # what the cyclones are for, if the case says so
 
     @property
     def duties(self) -> tuple[Duty, ...]:
@@ -90,13 +92,41 @@ class Search:
             yield from self._of_stage(index, self.constraints.on_shape(geometry))
             if part.tubes:
                 yield from self._of_stage(index, against_plugging(geometry))
+            if "narrow-passage" in self.constraints.preferred:
+                least = self._needed_widths[index]
+                yield from self._of_stage(index, wide_passages(geometry, least, Kind.WARNING))
 
-    def on_flows(self, design: Line, duty: Duty, limits: Constraints) -> Excesses:
-        """Return the limits on the velocities and the flow, for a duty that is settled."""
+    @cached_property
+    def _needed_widths(self) -> dict[int, float]:
+        return {
+            index: max(float(np.max(needed_width(duty.dust, index))) for duty in self.duties)
+            for index in self.space.cyclones
+        }
+
+    @cached_property
+    def _fluxes(self) -> dict[int, str]:
+        """Return the name of each solids flux that has a limit, by its stage."""
+        parts = self.space.cyclones.items()
+        return {i: self.space.name_of(i, "solids_flux") for i, p in parts if p.max_solids_flux}
+
+    def on_flows(
+        self,
+        design: Line,
+        duty: Duty,
+        limits: Constraints,
+        rated: Mapping[str, Array] | None = None,
+    ) -> Excesses:
+        """Return the limits on the flows of gas and solids, for a duty that is settled."""
+        if rated is None and self._fluxes:
+            rated = rate_designs(design, duty, self.models, [*self._fluxes.values()], check=False)
         for index, part in self.space.cyclones.items():
             operation = design.cyclone_stages[index].under(duty)
             models = self.models.each(methodcaller("at_stage", index))
-            yield from self._of_stage(index, limits.on_duty(operation, models, part.inlet_velocity))
+            low, high = part.inlet_velocity
+            low = 0.0 if part.turns_down and limits is not self.constraints else low
+            yield from self._of_stage(index, limits.on_duty(operation, models, (low, high)))
+            flux = rated[self._fluxes[index]] if rated and index in self._fluxes else 0.0
+            yield from self._of_stage(index, on_outlets(part, operation.finder_velocity, flux))
         yield from limits.on_flow(duty)
 
     def outcome(self, design: Line) -> Outcome:
@@ -130,9 +160,10 @@ class Search:
         limits, models = point.constraints, self.models
         duty = settled(design, point.duty, models)
         checks: dict[str, Callable[[Values], Excesses]] = {}
+        escaping = {}  # each limited penetration, and the efficiency of the cyclones in it
         for model in models.efficiency:
             if limits.min_efficiency or limits.max_outlet_concentration or limits.max_emission:
-                checks[f"penetration:{model.key}"] = partial(limits.on_penetration, duty=duty)
+                escaping[f"penetration:{model.key}"] = f"cyclone_efficiency:{model.key}"
             if limits.max_cut_size:
                 cut_size = duty.dust.as_stated("cut_size")
                 checks[f"{cut_size}:{model.key}"] = partial(limits.on_cut_size, duty=duty)
@@ -143,8 +174,19 @@ class Search:
         has_fixed_flow = point.duty.fan and not point.duty.is_driven
         fan = ["system_pressure_drop", "fan_pressure"] if has_fixed_flow else []
 
-        rated = rate_designs(design, duty, models, [*checks, *wanted, *fan], compared, check=False)
-        excesses = [*self.on_flows(design, duty, limits)]
+        names = [
+            *escaping,
+            *(escaping.values() if design.filter else ()),
+            *checks,
+            *wanted,
+            *fan,
+            *self._fluxes.values(),
+        ]
+        rated = rate_designs(design, duty, models, names, compared, check=False)
+        excesses = [*self.on_flows(design, duty, limits, rated)]
+        for name, of_cyclones in escaping.items():
+            past_cyclones = 1 - rated[of_cyclones] if design.filter else rated[name]
+            excesses += limits.on_penetration(believable(rated[name], past_cyclones), duty)
         excesses += [each for name, check in checks.items() for each in check(rated[name])]
         if fan:
             short = np.log(rated["system_pressure_drop"] / rated["fan_pressure"])

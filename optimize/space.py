@@ -54,6 +54,9 @@ class CycloneSpace:
     inlet_velocity: Range = DEFAULT_VELOCITY
     retrofit: bool = False  # whatever has no range is already built
     tubes: bool = False  # whether the rules of thumb for a bank's tubes hold
+    max_outlet_velocity: float | None = None
+    max_solids_flux: float | None = None
+    turns_down: bool = False  # whether the least inlet velocity holds at the design flow alone
 
     @property
     def variables(self) -> list[Variable]:

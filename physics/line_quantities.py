@@ -12,6 +12,7 @@ from physics.fiber.filter import Filter
 from physics.passage import ByModel, Passage
 from physics.plant.cost import STEEL_DENSITY, Prices, plate_area
 from physics.plant.ducts import lowest_velocity
+from physics.practice import believable
 from physics.stages import Cyclones, staged
 
 Recipes = dict[str, Callable[[Passage], Values]]
@@ -42,6 +43,18 @@ def _catch_size(p: Passage, model: ByModel, index: int, share: float) -> Values:
     return Passed(p.dust, caught_by(p, model, index)).percentile(share)
 
 
+def solids_flux(p: Passage, index: int) -> Values:
+    """Return a stage's catch in kg/(m² s) of one dust outlet.
+
+    It is the best estimate even at a confidence bound, whose smaller catch is not the safer one.
+    """
+    stage = p.line.cyclone_stages[index]
+    caught = p.by_worst(lambda model: p.dust.mean(caught_by(p, model.best or model, index)))
+    return (
+        _feed_rate(p) * caught / (stage.count * np.pi / 4 * stage.geometry.dust_outlet_diameter**2)
+    )
+
+
 _OF_STAGE: _StageRecipes = {
     "efficiency": lambda p, m, i: np.maximum(
         1 - _reaching(p, m, i + 1) / np.maximum(_reaching(p, m, i), 1e-300), 0
@@ -51,6 +64,7 @@ _OF_STAGE: _StageRecipes = {
 }
 _OF_CYCLONE_STAGE: _StageRecipes = {
     "inlet_velocity": lambda p, m, i: p.line.cyclone_stages[i].under(p.duty).inlet_velocity,
+    "outlet_velocity": lambda p, m, i: p.line.cyclone_stages[i].under(p.duty).finder_velocity,
     "cut_size": lambda p, m, i: p.curve(i, m).cut_size,
 }
 _OF_LOADED_STAGE: _StageRecipes = {
@@ -76,6 +90,8 @@ def stage_recipes(
             own |= {"aerodynamic_cut_size": aerodynamic(own["cut_size"])} if is_aerodynamic else {}
         for name, how in (own | (_OF_LOADED_STAGE if loaded else {})).items():
             recipes[staged(index, name)] = partial(_of_stage, how=how, index=index)
+        if loaded and kind is Cyclones:
+            recipes[staged(index, "solids_flux")] = partial(solids_flux, index=index)
     return recipes
 
 
@@ -129,7 +145,12 @@ def _product_loss(p: Passage) -> Values:
     if not np.any(_prices(p).product):
         return 0.0
     p.duty.dust.require_sizes("the cost of lost product")
-    return _escaping(p) * _prices(p).running * _prices(p).product
+    cyclones = slice(-1 if p.line.filter else None)
+
+    def lost(model: ByModel) -> Values:
+        return believable(p.dust.mean(p.passing(model)), p.dust.mean(p.passing(model, cyclones)))
+
+    return _feed_rate(p) * p.by_worst(lost) * _prices(p).running * _prices(p).product
 
 
 _YEARLY: Recipes = {

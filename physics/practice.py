@@ -8,6 +8,7 @@ import numpy as np
 from caution import Caution
 from physics.arrays import Values
 from physics.cyclone.geometry import Geometry
+from physics.dust import Dust
 from physics.passage import Passage
 from physics.plant.ducts import lowest_velocity
 from physics.stages import Cyclones
@@ -18,8 +19,8 @@ NARROWEST_PASSAGE = 0.025  # m
 _OVER_PARTICLE = 10  # a passage over the largest particles
 _BANK = 4  # cyclones in parallel
 LONGEST_BODY = 8.0  # diameters; twice the standard families
-_LEAST_PENETRATION = 1e-4
-_CONVEYING = 15.0  # m/s
+LEAST_PENETRATION = 1e-4
+CONVEYING = 15.0  # m/s; dust settles in a slower duct
 
 Trouble = tuple[Values, Caution]  # each design's excess, positive where it is affected
 
@@ -38,6 +39,19 @@ def passages(geometry: Geometry) -> dict[str, Values]:
     return widths
 
 
+def believable(penetration: Values, past_cyclones: Values) -> Values:
+    """Return a line's penetration if its cyclones collect no more than 99.99 %."""
+    past_rest = (penetration + 1e-300) / (past_cyclones + 1e-300)
+    return np.maximum(penetration, LEAST_PENETRATION * np.minimum(past_rest, 1))
+
+
+def needed_width(dust: Dust, index: int) -> Values:
+    """Return how wide a stage's passages must be, in m. The first takes out the coarsest dust."""
+    if index or not dust.has_sizes:
+        return NARROWEST_PASSAGE
+    return np.maximum(NARROWEST_PASSAGE, _OVER_PARTICLE * dust.distribution.percentile(0.99))
+
+
 def troubles_in_service(passage: Passage) -> Iterator[Trouble]:
     """Yield one caution of each kind for the whole line."""
     found = [_slow_ducts(passage)] if passage.duty.ducts else []
@@ -52,12 +66,9 @@ def troubles_in_service(passage: Passage) -> Iterator[Trouble]:
 
 def _narrow(passage: Passage) -> Trouble:
     stages = passage.line.cyclone_stages
-    coarsest = passage.dust.percentile(0.99) if passage.duty.dust.has_sizes else 0.0
     each = []
     for index, stage in stages.items():
-        needed: Values = NARROWEST_PASSAGE
-        if index == 0:  # the first stage takes out the coarsest dust
-            needed = np.maximum(needed, _OVER_PARTICLE * coarsest)
+        needed = needed_width(passage.duty.dust, index)
         place = f" of stage {index + 1}" if len(stages) > 1 else ""
         each += [(w / needed, name + place, w) for name, w in passages(stage.geometry).items()]
     least, name, width = min((np.min(share), name, np.min(w)) for share, name, w in each)
@@ -113,9 +124,9 @@ def _beyond_belief(passage: Passage) -> Trouble:
         "includes",
         "Do not count on more than 99.99 %.",
     )
-    if np.min(worst := reduce(np.maximum, passing)) >= _LEAST_PENETRATION:
+    if np.min(worst := reduce(np.maximum, passing)) >= LEAST_PENETRATION:
         return 0.0, caution
-    return np.log(_LEAST_PENETRATION / (worst + 1e-300)), caution
+    return np.log(LEAST_PENETRATION / (worst + 1e-300)), caution
 
 
 def _slow_ducts(passage: Passage) -> Trouble:
@@ -124,8 +135,8 @@ def _slow_ducts(passage: Passage) -> Trouble:
     caution = Caution(
         "slow-duct",
         f"The lowest duct velocity is {np.min(velocity):.3g} m/s ({np.min(velocity) / 0.00508:.0f} "
-        f"ft/min). As a rule of thumb, dust settles in ducts below {_CONVEYING:g} to 20 m/s",
+        f"ft/min). As a rule of thumb, dust settles in ducts below {CONVEYING:g} to 20 m/s",
         "If that duct carries dust, reduce its diameter or raise the flow.",
         figures={"velocity_m_s": np.min(velocity)},
     )
-    return 1 - velocity / _CONVEYING - 1e-6, caution
+    return 1 - velocity / CONVEYING - 1e-6, caution

@@ -18,6 +18,7 @@ from physics.line_quantities import (
     fan_power,
     of_all_cyclones,
     plant_recipes,
+    solids_flux,
     stage_recipes,
 )
 from physics.operation import Duty, Operation
@@ -240,6 +241,10 @@ def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Reci
 
     recipes = possible({n: how for group, applies in groups if applies for n, how in group.items()})
     recipes |= plant_recipes(extras, loaded)
+    if cyclones:
+        recipes["outlet_velocity"] = lambda p: _first(p).finder_velocity
+    if cyclones and loaded:
+        recipes["solids_flux"] = partial(solids_flux, index=kinds.index(Cyclones))
     if numbered:
         recipes |= stage_recipes(kinds, loaded, has_sizes, is_aerodynamic)
     if not cyclones:

@@ -16,14 +16,12 @@ from physics.dust import Binned, Distribution
 from physics.faults import impossible, problems
 from physics.fiber.cell import PACKING_RANGE, PECLET_RANGE
 from physics.fiber.filter import Filtration
+from physics.gas import Gas
 from physics.operation import Duty, Operation
 from physics.passage import Passage, settled
 from physics.practice import troubles_in_service
 from physics.registry import CONDITIONS, Model, Models
 from physics.stages import Cyclones, Design, Line, as_line
-
-_COMPRESSIBLE_SPEED = 0.3  # Mach number, roughly: an isothermal speed of sound is used
-
 
 Troubles = Iterator[tuple[Any, Caution]]  # each design's excess, positive where it is affected
 
@@ -133,6 +131,11 @@ def _span(values: Values) -> str:
     return " to ".join(dict.fromkeys(f"{value:.3g}" for value in (np.min(values), np.max(values))))
 
 
+def incompressible_speed(gas: Gas) -> Values:
+    """Return the m/s of Mach 0.3, roughly: an isothermal speed of sound is used."""
+    return np.asarray(0.3 * np.sqrt(gas.pressure / gas.density))
+
+
 def _flow_troubles(operation: Operation) -> Troubles:
     geometry, gas = operation.geometry, operation.gas
     for limit in SOUND:
@@ -146,7 +149,7 @@ def _flow_troubles(operation: Operation) -> Troubles:
         "Use larger or more cyclones.",
         figures={"velocity_m_s": np.max(fastest)},
     )
-    yield fastest / (_COMPRESSIBLE_SPEED * np.sqrt(gas.pressure / gas.density)) - 1, caution
+    yield fastest / incompressible_speed(gas) - 1, caution
     if geometry.inlet == "axial":  # all below is for a tangential inlet
         return
     text = "With a tangential inlet, no model of efficiency or pressure drop sees finder_wall"
@@ -157,7 +160,7 @@ def _flow_troubles(operation: Operation) -> Troubles:
         "saltation",
         f"Saltation: the inlet velocity is {np.max(ratio):.2f} times the saltation velocity, so "
         "the gas may pick collected dust up from the wall again. No model allows for this",
-        'Lower the inlet velocity or widen the inlet. In a search, add the constraint "saltation".',
+        "Lower the inlet velocity or widen the inlet.",
         figures={"ratio": np.max(ratio), "limit": SALTATION_LIMIT},
     )
     yield ratio / SALTATION_LIMIT - 1 - 1e-6, caution

@@ -14,12 +14,14 @@ from caution.errors import faults_of, refusal, refuse
 from cyclonelab.case.duty import BY_MASS, DataSheet
 from cyclonelab.case.limits import Stated, stated_limits
 from cyclonelab.case.schema import Tables
+from cyclonelab.case.service import Assumed, assumed_keys, service_notes
 from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.cyclone import NO_DIAMETER, require_buildable
 from cyclonelab.case.tables.doe import DoeTable
 from cyclonelab.case.tables.emission import EmissionTable, Permit
 from cyclonelab.case.tables.fan import StatedFan
 from cyclonelab.case.tables.models import best_models
+from cyclonelab.case.tables.optimize import MOST_UNASKED
 from cyclonelab.case.tables.plant import RoundingTable, SizeTable, half_widths
 from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.dusts.options import Reading
@@ -186,7 +188,9 @@ class Contents:
             return Models((), ())
         if len(made) > 1:
             best = by_stage([each.get(index) for index in range(len(self.stages.tables))])
-        return self._fitted or table.headline(best if len(made) > 1 else each[min(each)])
+        service = self._tables.optimize.practice
+        usual = service.confidence if service else None
+        return self._fitted or table.headline(best if len(made) > 1 else each[min(each)], usual)
 
     def beside(self, others: Callable[[Inlet, bool], Models]) -> Models:
         """Return the chosen models, and some others that fit the inlet."""
@@ -213,19 +217,54 @@ class Contents:
 
     @property
     def confidence(self) -> float | None:
-        return self._tables.models.confidence
+        return self._tables.models.confidence or self.assumed_confidence
+
+    @property
+    def service(self) -> str | None:
+        return self._tables.optimize.service
+
+    @cached_property
+    def assumed(self) -> Assumed:
+        """Return the keys of [optimize] that the service sets, for each stage of cyclones."""
+        return assumed_keys(self._tables.optimize, self.stages, self._duty_as_stated)
+
+    @property
+    def _duty_as_stated(self) -> Duty:
+        """Return the case's own duty, at any flow if that is still to be found."""
+        return self.duties["nominal"] if self.states_flow or self._fan.fan else self.unit_duty
+
+    @property
+    def assumed_confidence(self) -> float | None:
+        """Return the service's confidence, if the case states none and a model has an interval."""
+        service = self._tables.optimize.practice
+        if not service or self._tables.models.confidence:
+            return None
+        return service.confidence if any(model.best for model in self.models.every) else None
+
+    @property
+    def service_notes(self) -> list[str]:
+        if not self.service:
+            return []
+        table, duty = self._tables.optimize, self._duty_as_stated
+        return list(service_notes(table, self.assumed, duty, self.assumed_confidence))
 
     @property
     def limits(self) -> dict[str, Stated]:
         table, permit = self._tables.optimize, self._permit
         each = {name: table.limits(d, permit) for name, d in self.duties.items()}
         dust = self.duties["nominal"].dust
-        return stated_limits(each, table, self.stages, self.data, self.emission_basis, dust)
+        return stated_limits(
+            each, table, self.stages, self.data, self.emission_basis, dust, self.assumed
+        )
 
     @property
     def rule_sets(self) -> list[str]:
-        """Return the rule sets that [optimize] constraints names."""
-        return list(self._tables.optimize.constraints or ())
+        """Return the rule sets that [optimize] constraints names, or else the service's."""
+        table = self._tables.optimize
+        is_tangential = any(shape.inlet_type != "axial" for shape in self.stages.shapes.values())
+        if table.constraints is None and table.practice and is_tangential:
+            return list(table.practice.constraints)
+        return list(table.constraints or ())
 
     @property
     def notes(self) -> list[str]:
@@ -236,7 +275,8 @@ class Contents:
         notes += assumptions(self._sheet.notes())
         notes += assumptions(n for table in self.stages.cyclones.values() for n in table.notes())
         notes += assumptions(self._fan.cautions)
-        return list(dict.fromkeys(notes + assumptions(tables.cost.notes() if tables.cost else [])))
+        notes += assumptions(tables.cost.notes() if tables.cost else [])
+        return list(dict.fromkeys(notes + self.service_notes))
 
     @property
     def cautions(self) -> list[Caution]:
@@ -244,6 +284,8 @@ class Contents:
         own = {name: gas.of_composition(point.composition) for name, point in points.items()}
         each = {name: own.get(name, gas).cautions(duty.gas) for name, duty in self.duties.items()}
         found = at_points(each) + self.input_cautions
+        if service := self._tables.optimize.practice:
+            found += service.advice
         if self._tables.tolerances and self.models.are_slow:
             text, remedy = (
                 "[tolerances] would need thousands of CFD solutions.",
@@ -275,7 +317,9 @@ class Contents:
     def search(self) -> "Search":
         self.require_quick_models()
         table = self._tables.optimize
-        return on_demand.search_for(table, self.stages, self.duties, self.models, self._permit)
+        return on_demand.search_for(
+            table, self.stages, self.duties, self.models, self._permit, self.assumed
+        )
 
     @property
     def search_effort(self) -> "Effort":
@@ -286,7 +330,15 @@ class Contents:
     def leaves_size_open(self) -> bool:
         stages = self.stages.cyclones.values()
         tables = self._tables.optimize, *stages, *(stage.optimize for stage in stages)
-        return not any(table.given("count", "diameter") for table in tables)
+        return self.most_cyclones > 1 and not any(t.given("count", "diameter") for t in tables)
+
+    @property
+    def most_cyclones(self) -> int:
+        """Return how many cyclones a search may put in parallel without being asked to."""
+        service = self._tables.optimize.practice
+        if not service or self.shape.inlet_type == "axial":
+            return MOST_UNASKED
+        return service.most_cyclones or 1
 
     @property
     def states_ratios(self) -> bool:

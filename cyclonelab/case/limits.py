@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from cyclonelab.case.service import Assumed
 from cyclonelab.case.stages import Stages
-from cyclonelab.case.tables.optimize import OptimizeTable
+from cyclonelab.case.tables.optimize import STAGE_LIMITS, OptimizeTable
 from cyclonelab.io import units
 from optimize.constraints import Constraints
 from optimize.space import Range
@@ -32,9 +33,12 @@ class Stated(NamedTuple):
     points: Mapping[str, float] | None = None  # its value wherever it holds; by default, everywhere
     kind: str | None = None  # "min" or "max", if the quantity alone does not tell
     bare_unit: str = ""  # the typed unit without its basis, if that has one
+    service: str = ""  # the service whose rule of thumb it is, if the case does not state it
 
 
 def _typed(text: object, kind: units.Kind) -> tuple[float, str] | None:
+    if text is None:
+        return None
     number, unit = units.split_quantity(text, kind)
     return (number, unit) if unit else None
 
@@ -46,6 +50,7 @@ def stated_limits(
     data: dict[str, Any],
     basis: str,
     dust: Dust,
+    assumed: Assumed,
 ) -> dict[str, Stated]:
     """Return each limit by its key, from the constraints at each operating point."""
     found, typed = {}, data.get("optimize", {})
@@ -77,27 +82,32 @@ def stated_limits(
                 found[f"max_height{place}"] = Stated(
                     name, table.max_height, _typed(text, units.HEIGHT)
                 )
-            key, span, texts = (
-                "inlet_velocity",
-                cyclones.optimize.over(table).inlet_velocity,
-                typed | own,
-            )
-        else:
-            ranges = stages.filters[index].optimize if own else table.filter
-            key, span, texts = "face_velocity", ranges.face_velocity, own or typed.get("filter")
-        for word, end in (
-            _ends(stages.name_of(index, key), span, texts[key]).items() if span else ()
-        ):
-            # A search holds a filter's face velocity at the case's own duty alone.
-            found[f"{word} {key}{place}"] = (
-                end if cyclones else end._replace(points={"nominal": end.value})
-            )
+            ranges = cyclones.optimize.over(table).model_copy(update=assumed[index])
+            for key in ranges.given(*STAGE_LIMITS):
+                (quantity, kind), text = STAGE_LIMITS[key], (typed | own).get(key)
+                ends = _ends(key, stages.name_of(index, quantity), getattr(ranges, key), text, kind)
+                for name, end in ends.items():
+                    if key in assumed[index]:  # a plant may be turned down below its least velocity
+                        at = {"nominal": end.value} if end.kind == "min" else None
+                        found[name + place] = end._replace(service=table.service or "", points=at)
+                    else:
+                        found[name + place] = end
+        elif span := (stages.filters[index].optimize if own else table.filter).face_velocity:
+            key, text = "face_velocity", (own or typed["filter"])["face_velocity"]
+            ends = _ends(key, stages.name_of(index, key), span, text, units.VELOCITY)
+            for name, end in ends.items():  # a search holds it at the case's own duty alone
+                found[name + place] = end._replace(points={"nominal": end.value})
     return found
 
 
-def _ends(quantity: str, span: Range, texts: Any) -> dict[str, Stated]:
+def _ends(
+    key: str, quantity: str, limit: Range | float, texts: Any, kind: units.Kind
+) -> dict[str, Stated]:
+    """Return both ends of a range, or else one upper limit."""
+    if not isinstance(limit, tuple):
+        return {key: Stated(quantity, limit, _typed(texts, kind), kind="max")}
     low, high = texts if isinstance(texts, list | tuple) else (texts, texts)
     return {
-        "minimum": Stated(quantity, span[0], _typed(low, units.VELOCITY), kind="min"),
-        "maximum": Stated(quantity, span[1], _typed(high, units.VELOCITY), kind="max"),
+        f"minimum {key}": Stated(quantity, limit[0], _typed(low, kind), kind="min"),
+        f"maximum {key}": Stated(quantity, limit[1], _typed(high, kind), kind="max"),
     }

@@ -1,13 +1,16 @@
 """A case as a search."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 from caution.errors import Fault, refuse
+from cyclonelab.case.service import Assumed
 from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.emission import Permit
-from cyclonelab.case.tables.optimize import MOST_UNASKED, OptimizeTable
+from cyclonelab.case.tables.optimize import MOST_UNASKED, STAGE_LIMITS, OptimizeTable
 from cyclonelab.io.errors import about
-from optimize.defaults import keeping_flow, restoring, yielding_on_plugging
+from optimize.defaults import keeping_flow, no_worse_than, restoring, yielding_on_plugging
 from optimize.search import Effort as Effort
 from optimize.search import OperatingPoint, Search
 from optimize.space import CycloneSpace, GivenStage, Space
@@ -22,29 +25,43 @@ def search_for(
     duties: Mapping[str, Duty],
     models: Models,
     permit: Permit | None,
+    assumed: Assumed,
 ) -> Search:
     duty, by_cost = duties["nominal"], table.objective == "cost"
     refuse(Fault("missing", text) for text in _lacking(table, stages, duty, permit))
     parts = []
     for index in range(len(stages.tables)):
         with stages.about(index):
-            parts.append(_part(table, stages, index, list(duties.values()), models))
+            keys = assumed.get(index, {})
+            parts.append(_part(table, stages, index, list(duties.values()), models, keys))
     space = Space(tuple(parts), stages.numbered)
     if not space.cyclones:
         raise ValueError("[optimize] needs a stage of cyclones to vary")
     retrofits = [part.retrofit for part in space.cyclones.values()]
+    preferred = table.preferred(duty, models)
     points = tuple(
         OperatingPoint(
-            each, table.limits(each, permit, all(retrofits)), "" if each is duty else name
+            each,
+            replace(table.limits(each, permit, all(retrofits)), preferred=preferred),
+            "" if each is duty else name,
         )
         for name, each in duties.items()
     )
-    search = yielding_on_plugging(Search(space, points, models, by_cost, table.refine))
+    search = yielding_on_plugging(
+        Search(space, points, models, by_cost, table.refine, service=table.service)
+    )
     if all(stage.diameter for stage in stages.cyclones.values()):
         built = stages.vary({}, duty)[0]
         search = keeping_flow(search, built)
         if any(retrofits):
             search = restoring(search, built)
+        if of_service := {
+            (index, quantity)
+            for index, part in space.cyclones.items()
+            for key, (quantity, _) in STAGE_LIMITS.items()
+            if part.retrofit and key in assumed[index]
+        }:
+            search = no_worse_than(search, built, of_service)
     return search
 
 
@@ -58,8 +75,12 @@ def _lacking(
             '`electricity = "0.15 /kWh"` under [cost] and `steel = "9 /kg"` under [cost]'
         )
     max_emission = permit and permit.limit
-    if (table.max_outlet_concentration or max_emission) and not duty.dust.loading:
-        key = "[emission] limit" if max_emission else "[optimize] max_outlet_concentration"
+    needing = ["[emission] limit"] if max_emission else []
+    for each in (table, *(stage.optimize for stage in stages.cyclones.values())):
+        needing += ["[optimize] max_solids_flux"] if each.max_solids_flux else []
+    needing += ["[optimize] max_outlet_concentration"] if table.max_outlet_concentration else []
+    if needing and not duty.dust.loading:
+        key = needing[0]
         yield f'{key} needs [dust] loading; add your own `loading = "5 g/m3"` under [dust]'
     if (table.filter.model_fields_set and not stages.filters) or (
         table.min_cyclone_efficiency and list(stages.filters) != [last]
@@ -70,7 +91,12 @@ def _lacking(
 
 
 def _part(
-    table: OptimizeTable, stages: Stages, index: int, duties: list[Duty], models: Models
+    table: OptimizeTable,
+    stages: Stages,
+    index: int,
+    duties: list[Duty],
+    models: Models,
+    assumed: Mapping[str, Any],
 ) -> CycloneSpace | GivenStage:
     duty, searched = duties[0], table.stages is None or index + 1 in table.stages
     if mat := stages.filters.get(index):
@@ -82,13 +108,14 @@ def _part(
     own = stages.cyclones[index]
     if not searched:
         return GivenStage(own.stage({}))
-    ranges_here = own.optimize.over(table)
+    ranges_here = own.optimize.over(table).model_copy(update=assumed)
     flows = (float(duty.flow),) * 2
     if duty.fan and duty.is_driven:
         flows = max(duty.fan.span[0], duty.fan.span[1] / 20), duty.fan.span[1]
     # Only a cost can settle the number of cyclones; else more and smaller ones always win.
     most = MOST_UNASKED if table.objective == "cost" else 1
     space = ranges_here.space(stages.shapes[index], (own.count or 1, own.count or most), flows)
+    space = replace(space, turns_down="inlet_velocity" in assumed)
     if not ranges_here.change:
         return space
     with about("[optimize] change needs the dimensions of the existing cyclone"):

@@ -38,6 +38,7 @@ SPEED = Measure("_m_s", 1, ("m/s", 1), ("ft/min", 60 / 0.3048))
 MASS_FLOW = Measure("_kg_h", 3600, ("kg/h", 3600), ("lb/h", 7936.6414))
 CONCENTRATION = Measure("_mg_m3", 1e6, ("mg/m³", 1e6), ("gr/ft³", 436.99572))
 DUST_LOAD = Measure("_g_m2_h", 3.6e6, ("g/(m² h)", 3.6e6), ("lb/(ft² h)", 737.33811))
+MASS_FLUX = Measure("_kg_m2_s", 1, ("kg/(m² s)", 1), ("lb/(ft² s)", 0.20481614))
 FLOW = Measure("_m3_s", 1, ("m³/h", 3600), ("cfm", 60 / 0.3048**3))
 POWER = Measure("_w", 1, ("kW", 1e-3), ("hp", 1 / 745.69987))
 VOLUME = Measure("_m3", 1, ("m³", 1), ("ft³", 0.3048**-3))
@@ -97,6 +98,10 @@ QUANTITIES: dict[str, Entry] = {
     "count": Entry("Cyclones", PLAIN, noun="number of cyclones"),
     "flow": Entry("Flow", FLOW, FLOOR, error="pressure_drop"),
     "inlet_velocity": Entry("Inlet velocity", SPEED, error="pressure_drop"),
+    "outlet_velocity": Entry(
+        "Vortex finder velocity", SPEED, error="pressure_drop", noun="vortex finder velocity"
+    ),
+    "solids_flux": Entry("Dust outlet solids flux", MASS_FLUX, error="none"),
     "cut_size": Entry("Cut size", MICRONS, HARMS_SEPARATION, error="efficiency"),
     "aerodynamic_cut_size": Entry(
         "Cut size", AERODYNAMIC, HARMS_SEPARATION, error="efficiency", noun="cut size"

@@ -1,23 +1,22 @@
 """The constraints of a search in words, each with its source."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field
 from math import isclose
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.present.display import figure, noun_of, shown_unit, with_unit
-from optimize.constraints import KEPT_FLOW, SHAPE_LIMITS
+from optimize.constraints import KEPT_FLOW, RULES_IN_WORDS, SHAPE_LIMITS
 from optimize.prices import relaxed
 from optimize.problem import Bound, Constraint, Kind, Threshold
 from physics.cyclone.dimensions import ANY_DIMENSIONS
-from physics.cyclone.rules import SALTATION_LIMIT
-from physics.practice import NARROWEST_PASSAGE
 from physics.stages import unstaged
 
 Limit = Constraint | Bound
 
 _STATED, _DEFAULT, _RANGE = "Your limits", "Default limits", "Search ranges"
+_SERVICE, _PREFERRED = "The service's rules of thumb", "Default rules that avoid a warning"
 _SOURCES = {
     Kind.BUILDABLE: "Geometry",
     Kind.SOUND: "Good practice",
@@ -37,10 +36,7 @@ _CASE_KEYS = {
     "emission_rate": "[emission] limit",
 }
 _BY_KEY = {
-    (Kind.WARNING, "natural-vortex"): "the natural vortex must end within the cyclone",
-    (Kind.WARNING, "saltation"): (
-        f"inlet velocity at most {SALTATION_LIMIT} times the saltation velocity"
-    ),
+    **{(Kind.WARNING, name): words for name, words in RULES_IN_WORDS.items()},
     (Kind.FAN, "flow"): "the flow must lie within the curve",
     (Kind.FAN, "pressure"): "the fan must deliver the pressure that the system needs",
     (Kind.FINITE, "results"): "every model must give a finite result",
@@ -67,6 +63,9 @@ class Wording:
     diameters: Mapping[int, float]
     stated: list[Typed]
     units: Units = "si"
+    assumed: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # by the service
+    service_rules: Container[str] = ()
+    kept_flow: float = KEPT_FLOW
 
     def by_source(self, limits: Iterable[Limit]) -> list[str]:
         """Return one line for each source, with the case's own limits first."""
@@ -79,16 +78,39 @@ class Wording:
         return [f"{source}: {'; '.join(each)}." for source, each in groups.items() if each]
 
     def source(self, limit: Limit) -> str:
+        if self.service_key(limit):
+            return _SERVICE
         if isinstance(limit, Bound):
             return _RANGE
+        if limit.yields:
+            return _PREFERRED
         return _SOURCES.get(limit.kind) or (_STATED if self._stated(limit) else _DEFAULT)
+
+    def stage(self, limit: Limit) -> int:
+        """Return the index of the stage of cyclones that a limit is on."""
+        return min(self.diameters) if (stage := _stage_of(limit)) is None else stage
+
+    def service_key(self, limit: Limit) -> str | None:
+        """Return the key of [optimize] that overrides a limit, if the service set that limit."""
+        if isinstance(limit, Bound):
+            key = unstaged(limit.variable.name)[1]
+            key = "ratios" if key in ANY_DIMENSIONS else key
+        elif limit.kind is Kind.BUILT_FLOW:
+            return "min_flow" if self.kept_flow != KEPT_FLOW else None
+        elif limit.yields:
+            return "constraints" if limit.key in self.service_rules else None
+        else:
+            key = "inlet_velocity" if str(limit.key).endswith("inlet_velocity") else str(limit.key)
+        return key if key in self.assumed.get(self.stage(limit), ()) else None
 
     def key(self, limit: Limit) -> str:
         """Return where a case file sets a limit, or else the limit's source."""
+        if key := self.service_key(limit):
+            return f"the service's rule of thumb; key {key}"
         if isinstance(limit, Bound):
             name = unstaged(limit.variable.name)[1]
             return f"search range of {name}"
-        if limit.kind is Kind.WARNING:
+        if limit.kind is Kind.WARNING and not limit.yields:
             return f'constraint "{limit.key}"'
         if self._stated(limit):
             return _CASE_KEYS.get(self._threshold(limit).quantity, str(limit.key))
@@ -110,9 +132,11 @@ class Wording:
     def _rule(self, limit: Limit) -> str:
         if isinstance(limit, Bound) or limit.threshold:
             quantity, value, upper = self._threshold(limit)
+            if isinstance(limit, Constraint) and quantity == "passage":
+                return f"{limit.key} at least {self._shown('diameter', value)} wide"
             text = f"{noun_of(quantity)} {_side(upper)} {self._amount(limit, value)}"
             if isinstance(limit, Constraint) and limit.kind is Kind.BUILT_FLOW:
-                text += f" ({100 * KEPT_FLOW:g} % of the existing flow)"
+                text += f" ({100 * self.kept_flow:g} % of the existing flow)"
             return text
         if limit.kind in SHAPE_LIMITS and isinstance(limit.key, int):
             rule = SHAPE_LIMITS[limit.kind][limit.key]
@@ -122,8 +146,6 @@ class Wording:
         if limit.kind is Kind.MODEL_RANGE and isinstance(limit.key, tuple):
             model, condition, end, value = limit.key
             return f"{condition} {_side(end == 'max')} {value:g} for {model}"
-        if limit.kind is Kind.PLUGGING:
-            return f"{limit.key} at least {self._shown('diameter', NARROWEST_PASSAGE)} wide"
         return _BY_KEY.get((limit.kind, str(limit.key)), limit.wording)
 
     def _threshold(self, limit: Limit) -> Threshold:

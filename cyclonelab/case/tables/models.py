@@ -45,10 +45,10 @@ class ModelsTable(Table):
         "90 %",
     )
 
-    def headline(self, best: Models) -> Models:
-        """Return the best estimates, or with a confidence their cautious bounds."""
+    def headline(self, best: Models, usual: float | None = None) -> Models:
+        """Return the best estimates, or with a stated or `usual` confidence their bounds."""
         if self.confidence is None:
-            return best
+            return best.cautious(usual) if usual else best
         if not 0.5 <= self.confidence <= 0.999:
             raise ValueError("[models] confidence: give 50 to 99.9 %")
         if not any(model.has_interval for model in best.every):

@@ -10,7 +10,9 @@ from cyclonelab.case.tables.cyclone import require_dimensions, usual_family
 from cyclonelab.case.tables.emission import Permit
 from cyclonelab.case.tables.filter import FilterRanges
 from cyclonelab.case.tables.gas import volume_flow
+from cyclonelab.case.tables.services import SERVICES, Service
 from cyclonelab.case.tables.settings import unknown_setting
+from cyclonelab.io import units
 from cyclonelab.io.fields import (
     AnyNumberOf,
     Count,
@@ -19,6 +21,7 @@ from cyclonelab.io.fields import (
     Height,
     Length,
     Loading,
+    MassFlux,
     OneOrMore,
     ParticleSize,
     PressureDrop,
@@ -30,16 +33,23 @@ from cyclonelab.io.fields import (
     keyed_by,
     one_of,
 )
-from optimize.constraints import RULE_SETS, Constraints
+from optimize.constraints import KEPT_FLOW, RULE_SETS, Constraints
 from optimize.space import DEFAULT_VELOCITY, CycloneSpace, Range, default_diameters
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.geometry import Shape
 from physics.operation import Duty
 from physics.practice import SAMPLING_FLOW
+from physics.registry import Models
 from physics.stages import Cyclones
 
 MOST_UNASKED = 16  # cyclones in parallel
+# The keys that limit one stage, with the quantity of each and what it measures.
+STAGE_LIMITS = {
+    "inlet_velocity": ("inlet_velocity", units.VELOCITY),
+    "max_outlet_velocity": ("outlet_velocity", units.VELOCITY),
+    "max_solids_flux": ("solids_flux", units.MASS_FLUX),
+}
 _CHANGEABLE = ("diameter", "count", *ANY_DIMENSIONS)
 
 
@@ -53,6 +63,12 @@ class StageRanges(Table):
     count: Span[Count] | None = key("The range of the number in parallel.", [1, 4])
     inlet_velocity: Span[Velocity] | None = key(
         "The range of the inlet velocity.", ["10 m/s", "30 m/s"]
+    )
+    max_outlet_velocity: Velocity | None = key(
+        "The limit on the gas's mean velocity in the vortex finder.", "25 m/s"
+    )
+    max_solids_flux: MassFlux | None = key(
+        "The limit on the collected dust per area of the dust outlet.", "150 kg/m2/s"
     )
     ratios: (
         Annotated[dict[str, Span[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)]
@@ -79,7 +95,9 @@ class StageRanges(Table):
             counts[0] < counts[1] and not self.diameter and flows[1] >= SAMPLING_FLOW * counts[0]
         )
         shape = replace(shape, family=shape.family or usual_family(shape))
-        return CycloneSpace(shape, ranges, velocities, tubes=tubes)
+        return CycloneSpace(
+            shape, ranges, velocities, False, tubes, self.max_outlet_velocity, self.max_solids_flux
+        )
 
     def retrofit(self, space: CycloneSpace, built: Cyclones, duties: list[Duty]) -> CycloneSpace:
         """Return a space in which all but the `change` list stays as built."""
@@ -93,25 +111,33 @@ class StageRanges(Table):
         ranges["count"] = counts if "count" in change else (float(built.count),) * 2
         for name in (name for name in lengths if name in change):
             stated = (self.ratios or {}).get(name)
-            ranges[name] = stated or _including(
+            ranges[name] = stated or including(
                 ANY_DIMENSIONS[name].usual_ratios, [geometry.ratio(name)]
             )
         velocities = [built.under(duty).inlet_velocity for duty in duties]
-        return CycloneSpace(
-            space.shape.changed({}, lengths),
-            ranges,
-            self.inlet_velocity or _including(DEFAULT_VELOCITY, velocities, 1.001),
+        return replace(
+            space,
+            shape=space.shape.changed({}, lengths),
+            ranges=ranges,
+            inlet_velocity=self.inlet_velocity or including(DEFAULT_VELOCITY, velocities, 1.001),
             retrofit=True,
             tubes=space.tubes and {"count", "diameter"} <= set(change),
         )
 
 
-def _including(span: Range, values: list[Values], room: float = 1.0) -> Range:
-    known = np.hstack(values)
-    return min(span[0], known.min() / room), max(span[1], known.max() * room)
+def including(span: Range, values: list[Values], room: float = 1.0) -> Range:
+    """Return a range that is widened to take in some values, with a factor of room."""
+    known = np.hstack([*values, []])
+    return float(np.min(known / room, initial=span[0])), float(
+        np.max(known * room, initial=span[1])
+    )
 
 
 class OptimizeTable(StageRanges):
+    service: Annotated[str, one_of("service", SERVICES)] | None = key(
+        "What the cyclones are for. It sets the defaults of other keys by rules of thumb.",
+        "general",
+    )
     objective: Annotated[str, one_of("objective", ("pressure_drop", "cost"))] = key(
         "What to minimize while the efficiency is maximized.", "pressure_drop", "pressure_drop"
     )
@@ -150,6 +176,25 @@ class OptimizeTable(StageRanges):
         alone = isinstance(data, dict) and data.get("refine") is False
         return {"population": 100, "generations": 200} | data if alone else data
 
+    @property
+    def practice(self) -> Service | None:
+        return SERVICES[self.service] if self.service else None
+
+    def preferred(self, duty: Duty, models: Models) -> tuple[str, ...]:
+        """Return the rules that keep a search clear of warnings, unless the case names its own."""
+        is_default = all(model.is_default for model in models.best.efficiency)
+        if self.constraints is not None or not (self.service or is_default):
+            return ()
+        rules = [*(self.practice.constraints if self.practice else ["saltation"])]
+        rules += ["natural-vortex", "compressible"]
+        if all(model.is_default for model in models.best.every):
+            rules.append("model-range")
+        if duty.is_driven or duty.flow >= SAMPLING_FLOW:
+            rules.append("narrow-passage")
+        if duty.is_driven and duty.ducts:
+            rules.append("slow-duct")
+        return tuple(rules)
+
     def limits(self, duty: Duty, permit: Permit | None, retrofit: bool = False) -> Constraints:
         outlet = self.max_outlet_concentration
         if outlet and outlet.form:
@@ -159,7 +204,7 @@ class OptimizeTable(StageRanges):
             )
         if self.min_duct_velocity and not duty.ducts:
             raise ValueError("[optimize] min_duct_velocity needs [[ducts]]")
-        usual = [] if retrofit else ["zhu-lee"]
+        usual = [] if retrofit or self.service else ["zhu-lee"]
         return Constraints(
             tuple(usual if self.constraints is None else self.constraints),
             self.max_height,
@@ -172,4 +217,5 @@ class OptimizeTable(StageRanges):
             self.min_flow and float(volume_flow(self.min_flow, duty.gas)),
             self.min_duct_velocity,
             emission_is_rate=bool(permit and permit.is_rate),
+            kept_flow=self.practice.kept_flow if self.practice else KEPT_FLOW,
         )

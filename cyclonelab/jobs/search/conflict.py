@@ -25,8 +25,10 @@ def wording(case: Case, search: Search, design: Line, units: Units = "si") -> Wo
     stated = [
         Typed(each.quantity, [each.value, *(each.points or {}).values()], each.typed)
         for each in case.limits.values()
+        if not each.service
     ]
-    return Wording(diameters, stated, units)
+    rules = case.rule_sets if case.service else ()
+    return Wording(diameters, stated, units, case.assumed, rules, search.constraints.kept_flow)
 
 
 def _nearest(search: Search, design: Line) -> list[str]:

@@ -65,7 +65,9 @@ class CaseSource(Source):
             self._check(bases)
             self.search = _as_stated(case)
         if rule_sets is not None:
-            self.search = self.search.limited(lambda each: replace(each, rule_sets=(*rule_sets,)))
+            self.search = self.search.limited(
+                lambda each: replace(each, rule_sets=(*rule_sets,), preferred=())
+            )
         line, search = self._built({name: each.low for name, each in self.domains.items()})
         rated = recipes_for(Layout.of(line, search.duties[0]), search.models, case.shown_models)
         self.quantities = {
@@ -215,6 +217,17 @@ def _as_stated(case: Case) -> Search:
     for index, shape in stages.shapes.items():
         velocity = stages.name_of(index, "inlet_velocity")
         span = stated.get((velocity, "min"), 0.0), stated.get((velocity, "max"), np.inf)
-        parts[index] = CycloneSpace(shape, {}, span)
+        outlets = (stages.name_of(index, name) for name in ("outlet_velocity", "solids_flux"))
+        fastest, densest = (stated.get((name, "max")) for name in outlets)
+        parts[index] = CycloneSpace(
+            shape,
+            {},
+            span,
+            max_outlet_velocity=fastest,
+            max_solids_flux=densest,
+            turns_down="inlet_velocity" in case.assumed[index],
+        )
     search = replace(search, space=Space(tuple(parts), stages.numbered), allowed={})
-    return search.limited(lambda each: replace(each, rule_sets=(*case.rule_sets,), built_flow=None))
+    return search.limited(
+        lambda each: replace(each, rule_sets=(*case.rule_sets,), built_flow=None, preferred=())
+    )
