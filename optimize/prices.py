@@ -8,6 +8,7 @@ from optimize.feasibility import binding
 from optimize.local import LOSS, solve_all
 from optimize.problem import Bound, Constraint, Kind, LogProblem
 from optimize.search import Search
+from optimize.simplest import credited
 from physics.arrays import Array
 from physics.validity import gravity_of_doubts
 
@@ -45,7 +46,7 @@ def prices(search: Search, point: Array) -> list[Price]:
     found = solve_all(problem, np.tile(point, (len(limits), 1)), LOSS, caps, bounds, eased)
     points = np.array([point, *(item.point if item else point for item in found)])
     each = (
-        Price(limit, max(np.exp(loss) - np.exp(item.loss), 0.0) if item else 0.0)
+        Price(limit, max(np.exp(loss) - np.exp(credited(search, item.loss)), 0.0) if item else 0.0)
         for limit, item, worse in zip(limits, found, _more_doubtful(search, points), strict=True)
         if not worse
     )

@@ -52,6 +52,17 @@ def about_search(search: Search, found: int, asked: int) -> list[Caution]:
     return cautions
 
 
+def about_saving(search: Search, choice: Choice, own: pd.Series | None) -> list[Caution]:
+    """Return a note if a new cyclone saves only the capital already spent on the existing one."""
+    if own is None or not search.by_cost or search.space.first.retrofit:
+        return []
+    if not 0 < own["annual_cost"] - choice.row["annual_cost"] < own["annual_capital_cost"]:
+        return []
+    remedy = "If the existing cyclone is paid for and sound, it is cheaper to keep it."
+    text = f"The saving prices the existing cyclone as if it were bought new. {remedy}"
+    return [] if choice.keeps_existing else [Caution("capital-spent", text, remedy, "note")]
+
+
 def about_models(search: Search, choice: Choice, compared: Models) -> list[Caution]:
     if by_consensus(search):
         return _flattery(search, choice.row, compared)

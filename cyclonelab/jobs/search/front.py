@@ -19,9 +19,10 @@ from cyclonelab.jobs.search.conflict import wording
 from cyclonelab.jobs.search.front_plot import plot_front
 from cyclonelab.jobs.search.surrogate import OwnRuns
 from cyclonelab.present import advice, explorer, plots
+from cyclonelab.present.changes import Compared
 from cyclonelab.present.constraints import Limit
 from cyclonelab.present.display import signature
-from cyclonelab.present.front_summary import Compared, FrontSummary
+from cyclonelab.present.front_summary import FrontSummary
 from cyclonelab.present.page import report
 from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
@@ -45,7 +46,14 @@ class Front(Result):
         The Pareto-optimal designs, as in `pareto.csv`, in order of rising pressure drop (or cost).
         `efficiency` and `pressure_drop_pa` are those of the worst operating point.
     recommended : dict
-        The recommended row of `table`.
+        The recommended row of `table`. With a service, it may be a simpler design that is as good
+        as the best; that is added as a row with `pareto_optimal` = 0.
+    keep_existing : bool
+        Whether the recommended design is the existing one. This needs a service.
+    given_up : dict or None
+        What a simpler recommended design loses against the best one, which is its `row`.
+    ruled_out : list of str
+        The limits that the existing design breaks, if it would otherwise have been kept.
     own : Series or None
         The existing design under the same columns, if the case has one.
     families : DataFrame
@@ -93,6 +101,25 @@ class Front(Result):
         return picking.row_of(self.table, None)
 
     @property
+    def keep_existing(self) -> bool:
+        """Return whether the recommended design is the existing one."""
+        return self._choice.keeps_existing
+
+    @property
+    def given_up(self) -> dict[str, Any] | None:
+        """Return what a simpler recommended design loses against the best, in SI units."""
+        return dict(self._choice.given_up) if self._choice.given_up else None
+
+    @property
+    def ruled_out(self) -> list[str]:
+        """Return the limits that the existing design breaks, if it is otherwise as good."""
+        return [limit.text for limit in self._ruled_out]
+
+    @property
+    def _ruled_out(self) -> list[Limit]:
+        return list(self._choice.ruled_out)
+
+    @property
     def limit_costs(self) -> list[dict[str, Any]]:
         """Return the efficiency that relaxing each limit would gain, as a fraction."""
         return [
@@ -119,14 +146,18 @@ class Front(Result):
             The row's number, counted from 1. Or scores with the index of `table`, as from
             `doe.score`, of which the highest is taken. By default, the recommended design.
         rounded : bool, default False
-            Whether to round the dimensions first, as the case's [rounding] table specifies.
+            Whether to round the dimensions first, as the case's [rounding] table specifies. An
+            existing design that is kept is never rounded.
 
         Returns
         -------
         Rating
             The design's rating. Its `case` can be saved or drawn.
         """
-        built = self.case.with_design(picking.row_of(self.table, row))
+        values = picking.row_of(self.table, row)
+        if values.get("keep_existing"):
+            return rate(self.case.replace(rounding=None))  # so that `draw` does not round it
+        built = self.case.with_design(values)
         return rate(picking.rounded(built, self.search) if rounded else built)
 
     @cached_property
@@ -142,6 +173,9 @@ class Front(Result):
             **self.record,
             "recommended": self.recommended,
             "recommended_family": self._choice.family,
+            "keep_existing": self.keep_existing,
+            "given_up": self.given_up,
+            "ruled_out": self.ruled_out,
             **self._pick.plant_figures(),
             "holding": self.holding,
             "limit_costs": self.limit_costs,
@@ -183,6 +217,10 @@ class Front(Result):
             rating=summary_of(self._pick, units),
             family=self._choice.family,
             existing=existing,
+            keep_existing=self.keep_existing,
+            given_up=self.given_up,
+            ruled_out=self._ruled_out,
+            at_ceiling=self._choice.at_ceiling,
             rounded=rounded,
             families=self.families,
             by_count=self.by_count,

@@ -7,25 +7,58 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
-from cyclonelab.jobs.search.choice import Choice, cost_column
+from cyclonelab.case.case import Case
+from cyclonelab.jobs.search.choice import Choice, cost_column, escaping, most_efficient
 from cyclonelab.present.display import points
 from optimize.search import Search
+from physics.arrays import stack
+from physics.passage import settled
+from physics.practice import LEAST_PENETRATION
+from physics.rating import rate_designs
+from physics.registry import Models
+from physics.stages import Line
 
 _TIE = 0.01  # of the escaping dust: a smaller gain or loss has no sign
+_ENDS = (0.05, 0.95)
 
 Gain = dict[str, Any]
 
 
 def gain_over_own(
-    search: Search, choice: Choice, own: pd.Series | None, checking: Mapping[str, str]
+    case: Case, search: Search, choice: Choice, own: pd.Series | None, checking: Mapping[str, str]
 ) -> list[Gain]:
     """Return the gain of the best row within the own design's pressure drop or cost."""
     if own is None:
         return []
     cost, front = cost_column(search), choice.table
     within = front[front[cost] <= own[cost] * (1 + 1e-6)]
-    gain = _gain("own", within.iloc[-1] if len(within) else front.iloc[0], own, checking)
-    return [gain | {"saving": own[cost] - choice.row[cost]} if search.by_cost else gain]
+    row = within.iloc[most_efficient(escaping(search, within))] if len(within) else front.iloc[0]
+    gain = _gain(search, "own", row, own, checking)
+    if not search.by_cost:
+        return [gain]
+    if choice.keeps_existing:
+        return []
+    saving = {"saving": own[cost] - choice.row[cost]}
+    return [gain | saving | _estimated_saving(search, case.line, choice.design)]
+
+
+def _estimated_saving(search: Search, built: Line, design: Line) -> Gain:
+    """Return a saving's best estimate, and its range over the ends of the models' intervals.
+
+    A model errs alike on both designs, so both are rated at the same end.
+    """
+
+    def saving(models: Models) -> float:
+        both, duty = stack([built, design]), search.duties[0]
+        costs = rate_designs(both, settled(both, duty, models), models, ["annual_cost"])
+        return float(-np.diff(costs["annual_cost"])[0])
+
+    best = search.models.best
+    ends = [best.cautious(end) for end in _ENDS]
+    estimate = saving(best)
+    each = [estimate, *(saving(Models(a.efficiency, b.pressure_drop)) for a in ends for b in ends)]
+    low, high = min(each), max(each)
+    return {"saving_estimate": estimate, "saving_interval": [low, high] if low < high else None}
 
 
 def gain_over_family(
@@ -41,20 +74,24 @@ def gain_over_family(
     best = families.sort_values(["fits_site", "efficiency"]).iloc[-1]
     if final.family:
         best = families[families["family"] == final.family].iloc[0]
-    gain = _gain(best["family"], searched.row, best, checking)
+    gain = _gain(search, best["family"], searched.row, best, checking)
     return [gain | {"row": final.index + 1, "fits_site": best["fits_site"]}]
 
 
-def _gain(over: str, row: pd.Series, rival: pd.Series, checking: Mapping[str, str]) -> Gain:
+def _gain(
+    search: Search, over: str, row: pd.Series, rival: pd.Series, checking: Mapping[str, str]
+) -> Gain:
+    # With a filter, the checking columns are those of the cyclones alone.
+    both = pd.DataFrame([row, rival])[[*checking.values()]].clip(upper=1 - LEAST_PENETRATION)
     return {
         "over": over,
         "row": int(row["row"]),
         "diameter_m": rival["diameter_m"],
         "efficiency": rival["efficiency"],
-        "efficiency_gain": row["efficiency"] - rival["efficiency"],
+        "efficiency_gain": (escaping(search, rival) - escaping(search, row)).item(),
         "pressure_drop_pa": rival["pressure_drop_pa"],
         "more_pressure_drop_pa": row["pressure_drop_pa"] - rival["pressure_drop_pa"],
-        "gain_by_model": {model: row[name] - rival[name] for model, name in checking.items()},
+        "gain_by_model": {model: -np.diff(both[name]).item() for model, name in checking.items()},
     }
 
 

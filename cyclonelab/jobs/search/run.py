@@ -3,17 +3,17 @@
 from dataclasses import replace
 from numbers import Integral
 
+import numpy as np
 import pandas as pd
 
 from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.case.measured.table import read_measurements
-from cyclonelab.case.tables.optimize import MOST_UNASKED
 from cyclonelab.io.errors import InfeasibleError
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions, cross_check
-from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family
+from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family, or_simpler
 from cyclonelab.jobs.search.conflict import explain
 from cyclonelab.jobs.search.front import Front
 from cyclonelab.jobs.search.gains import doubtful_gains, gain_over_family, gain_over_own
@@ -23,8 +23,11 @@ from optimize.feasibility import ConflictError, binding
 from optimize.front import evolved_front, find_front
 from optimize.nsga2 import Generation
 from optimize.prices import prices
+from optimize.problem import TOLERANCE
 from optimize.search import Search
+from optimize.simplest import with_ceiling
 from physics.arrays import Array
+from physics.practice import LEAST_PENETRATION
 
 _NEAR = 0.01  # NSGA-II alone comes near a limit, but seldom onto it
 
@@ -81,10 +84,25 @@ def optimize(
         raise ValueError(f"seed = {seed}: give a whole number from 0 to {2**32 - 1}")
     case = load_for("optimize" if runs is None else None, case).with_cyclones()
     if runs is None:
+        _require_believable(case.search)
         return _on_models(case, seed)
     fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal), case), seed)
     case = case.with_models(fitted.models).with_input(runs)
     return _run(case, fitted.confine(case.search, stated=case.states_ratios), seed, fitted)
+
+
+def _require_believable(search: Search) -> None:
+    """Refuse a limit that only cyclones of more than 99.99 % could meet."""
+    for duty, limits, _ in () if search.space.sample.filter else search.points:
+        if duty.is_driven and limits.emission_is_rate:  # the search may yet lower the flow
+            continue
+        for limit, excess in limits.on_penetration(LEAST_PENETRATION, duty):
+            if np.max(excess) > 10 * TOLERANCE:
+                raise InfeasibleError(
+                    f"No feasible design. To meet {limit.text}, the cyclones would have to catch "
+                    "more than 99.99 % of the dust. Attrition and leaks, which no model includes, "
+                    "let more escape than that. Relax the limit, or add a filter."
+                )
 
 
 def _on_models(case: Case, seed: int) -> Front:
@@ -94,11 +112,12 @@ def _on_models(case: Case, seed: int) -> Front:
     except InfeasibleError:
         if not case.leaves_size_open or case.search.by_cost:
             raise
-    case = case.replace(optimize={"count": [1, MOST_UNASKED]})
+    most = case.most_cyclones
+    case = case.replace(optimize={"count": [1, most]})
     front = _run(case, case.search, seed)
     note = Caution(
         "count-freed",
-        f"No single cyclone meets the limits, so up to {MOST_UNASKED} in parallel were allowed. "
+        f"No single cyclone meets the limits, so up to {most} in parallel were allowed. "
         "Set [optimize] count to choose the number yourself.",
         "Set [optimize] count.",
     )
@@ -113,20 +132,24 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
     best = choose(search, search.design_at(points), compared)
     point = points[best.index]
 
-    families = cross_check.standard_families(search, best.design, best.row, compared)
+    choice = or_simpler(case, search, best, point) if search.service else best
+    families = cross_check.standard_families(search, choice.design, choice.row, compared)
     if runs:
         families = families[families["fits_site"]]
-    choice = or_better_family(search, best, families, compared) if search.refine else best
+    if search.refine and not search.service:
+        choice = or_better_family(search, best, families, compared)
     checking = {} if runs else cross_check.checking_models(search)
-    gains = [
-        *gain_over_own(search, choice, own, checking),
-        *gain_over_family(search, best, choice, families, checking),
-    ]
+    gains = gain_over_own(case, search, choice, own, checking)
+    if not search.service:
+        gains += gain_over_family(search, best, choice, families, checking)
+    elif not (choice.family or choice.keeps_existing):
+        gains += gain_over_family(search, choice, choice, families, checking)
     warnings = [
         *(runs.cautions if runs else cautions.about_models(search, choice, compared)),
         *case.cautions,
         *cautions.about_designs(case, search, choice),
         *cautions.about_search(search, len(points), case.search_effort.designs),
+        *cautions.about_saving(search, choice, own),
         *doubtful_gains(gains),
     ]
     effort, cost = case.search_effort, best.row[cost_column(search)]
@@ -163,7 +186,7 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
         _runs=runs,
         _inputs=case.inputs,
     )
-    return _with_rounding(front) if "rounding" in case.data else front
+    return _with_rounding(front) if "rounding" in case.data and not front.keep_existing else front
 
 
 def _solve(
@@ -185,6 +208,7 @@ def _solve(
                 pressure_drops=levels,
                 watch=seen.append,
             )
+            points = with_ceiling(search, points)
         else:
             points = evolved_front(
                 search.problem, effort.population, effort.generations, seed, seen.append
