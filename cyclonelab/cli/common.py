@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from caution import as_records, held_back
+from cyclonelab import jobs
 from cyclonelab.io.write import json_text
 from cyclonelab.present.terminal import print_sections, printable
 
@@ -109,7 +110,8 @@ def deliver(
     system: Units = "us" if units is UnitSystem.us else "si"
     with held_back() as held:
         written = result.save(out, system) if out else []
-    warnings = [*result.warnings, *(caution.text for caution in held)]
+    own = result.warnings if verbose or as_json else jobs.result.first_warnings(result)
+    warnings = [*own, *(caution.text for caution in held)]
     if as_json:
         data = result.to_dict()
         if held:

@@ -69,6 +69,7 @@ def rate(
 def size(
     case: CaseFile = DEFAULT_CASE,
     stage: Annotated[int | None, option("The number of the stage to size, counted from 1.")] = None,
+    step: Step = None,
     save: Save = None,
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
@@ -76,7 +77,7 @@ def size(
     verbose: Verbose = False,
 ) -> None:
     """Find the diameter, flow or count that meets the [size] targets."""
-    sizing = cyclonelab.size(case, stage=stage)
+    sizing = cyclonelab.size(case, stage=stage, step=step)
     if save:
         sizing.write_case(save)
     deliver(sizing, as_json, out, units, verbose)
@@ -106,7 +107,11 @@ def optimize(
         page = next(path for path in written if path.match("report*.html"))
         words = ["cyclonelab", "draw", str(case), "--front", str(table)]
         command = command_line([*words, "--out", "workshop"])
-        print(printable(f"Next, open {page.name}. For drawings, run: {command}"))
+        then = f"For drawings, run: {command}"
+        if front.keep_existing:
+            command = command_line(["cyclonelab", "rate", str(case), "--out", "rating"])
+            then = f"There is nothing to build. For the cyclone's own report, run: {command}"
+        print(printable(f"Next, open {page.name}. {then}"))
 
 
 @app.command()
@@ -157,8 +162,8 @@ def draw(
     as_json: AsJson = False,
 ) -> None:
     """Write a drawing, flat patterns, solids and an OpenFOAM case."""
-    if front is None and (row is not None or step):
-        raise ValueError("--row and --step need --front, the pareto.csv to pick from")
+    if front is None and row is not None:
+        raise ValueError("--row needs --front, the pareto.csv to pick from")
     design = cyclonelab.pick(case, front, row, step=step) if front else case
     drawings = cyclonelab.draw(
         design,
@@ -169,6 +174,7 @@ def draw(
         cells=cells,
         inputs=inputs,
         axisymmetric=axisymmetric,
+        step=None if front else step,
     )
     deliver(drawings, as_json, out, units)
 

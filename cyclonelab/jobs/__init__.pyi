@@ -1,3 +1,4 @@
 from . import catalogue as catalogue
 from . import pictures as pictures
+from . import result as result
 from . import tolerances as tolerances

@@ -38,13 +38,18 @@ def check_limits(
             continue
         kind = limit.kind or ("min" if entry(limit.quantity).role.worse == "lower" else "max")
         values = limit.points or dict.fromkeys(points, limit.value)
-        each = {p: _checked(points[p][name], value * scale, kind) for p, value in values.items()}
+        figures = {p: points[p][name] for p in values}
+        if limit.service:  # a rule of thumb is too rough to check at more than one figure
+            figures = {p: Prediction(own.headline) for p, own in figures.items()}
+        each = {p: _checked(figures[p], value * scale, kind) for p, value in values.items()}
         by_bound = all(own["best_meets"] and own["cautious"] is not None for own in each.values())
         use = {p: own["cautious" if by_bound else "best"] / own["value"] for p, own in each.items()}
         worst = (min if kind == "min" else max)(use, key=use.__getitem__)
         record = {"limit": key, "column": name, "kind": kind, "point": worst, **each[worst]}
         if limit.typed:
             record["stated"], record["unit"] = limit.typed
+        if limit.service:
+            record["service"] = limit.service
         records.append(record | {"points": each})
     return records
 
@@ -88,6 +93,7 @@ def check_rules(case: Case) -> list[RuleCheck]:
             rule,
             index if case.line.numbered else None,
             [name for name, duty in duties.items() if breaks(rule, index, duty)],
+            of_service="constraints" not in case.data.get("optimize", {}),
         )
         for rule in case.rule_sets
         for index in case.line.cyclone_stages
@@ -114,6 +120,7 @@ def performance_in(
         rules,
         targets={limit["limit"] for limit in limits} - stated.keys(),
         bare_units={key: limit.bare_unit for key, limit in stated.items()},
+        service=case.service,
     )
 
 

@@ -10,6 +10,7 @@ from cyclonelab.present.performance import Conditions, Prediction
 from physics.arrays import Array, Values, batch_size
 from physics.operation import Duty
 from physics.passage import settled
+from physics.practice import LEAST_PENETRATION
 from physics.quantities import Layout, Quantity, recipes_for
 from physics.rating import rate_designs
 from physics.registry import Models
@@ -60,7 +61,44 @@ def _at(line: Line, given: Duty, models: Models) -> list[dict[str, Prediction]]:
         return Prediction(own, (low, high) if low < high else None, wary)
 
     rows = range(batch_size(line, duty))
-    return [{column(name): prediction(name, row) for name in figures} for row in rows]
+    found = [{column(name): prediction(name, row) for name in figures} for row in rows]
+    for name, limits in _at_ceiling(line, duty, figures).items():
+        each = np.broadcast_to(limits * column_scale(name), len(found))
+        for own, limit in zip(found, each.tolist(), strict=True):
+            if (key := column(name)) in own:
+                own[key] = _no_better_than(limit, own[key], entry(name).goal == "max")
+    return found
+
+
+def _escaping(duty: Duty, penetration: Values) -> dict[str, Values]:
+    """Return each measure of the escaping dust that the duty has, at some penetration."""
+    if duty.dust.loading is None:
+        return {}
+    found = {"outlet_concentration": (outlet := duty.dust.loading * penetration)}
+    if duty.permit:
+        found["emission"] = outlet * duty.permit.factor(duty.gas)
+        found["emission_rate"] = outlet * duty.flow
+    return found
+
+
+def _at_ceiling(line: Line, duty: Duty, rated: Mapping[str, Array]) -> dict[str, Values]:
+    """Return the figures of a line whose cyclones collect 99.99 %. A filter takes its share."""
+    least: Values = LEAST_PENETRATION
+    if line.filter:
+        if "cyclone_efficiency" not in rated:
+            return {}
+        least *= (1 - rated["efficiency"]) / np.maximum(1 - rated["cyclone_efficiency"], 1e-16)
+    shares = {"cyclone_efficiency": 1 - LEAST_PENETRATION, "efficiency": 1 - least}
+    return shares | _escaping(duty, least)
+
+
+def _no_better_than(limit: float, own: Prediction, is_more_better: bool) -> Prediction:
+    worse = min if is_more_better else max
+    if worse(own.best, limit) == own.best:
+        return own
+    low, high = (worse(end, limit) for end in own.interval or (limit, limit))
+    cautious = None if own.cautious is None else worse(own.cautious, limit)
+    return Prediction(limit, (low, high) if low < high else None, cautious, own.best)
 
 
 def _rated(line: Line, given: Duty, models: Models, kinds: Sequence[str]) -> dict[str, Array]:
@@ -93,12 +131,10 @@ def _ends_of_line(
         return [worst_of(quantity, [rated[name] for name in end]) for end in names]
 
     ends = {quantity: worst(quantity) for quantity in _WITH_END_COLUMNS if quantity in known}
-    if duty.dust.loading is not None and "efficiency" in ends:
-        outlet = [duty.dust.loading * (1 - end) for end in ends["efficiency"]]
-        ends["outlet_concentration"] = outlet
-        if duty.permit:
-            ends["emission"] = [end * duty.permit.factor(duty.gas) for end in outlet]
-            ends["emission_rate"] = [end * duty.flow for end in outlet]
+    escaping = [_escaping(duty, 1 - end) for end in ends.get("efficiency", ())]
+    for end in escaping:
+        for name, values in end.items():
+            ends.setdefault(name, []).append(np.asarray(values))
     return ends
 
 
@@ -114,7 +150,9 @@ def conditions(line: Line, given: Duty, models: Models) -> Conditions:
     if dust.loading is not None and dust.has_sizes:
         [outlet] = rate_designs(line, duty, models, ["outlet_concentration"]).values()
         loading, feed = _one(dust.loading), _one(dust.loading * duty.flow)
-        emitted = _one(outlet * duty.flow)
+        shares = _rated(line, duty, models, ["efficiency", "cyclone_efficiency"])
+        least = _at_ceiling(line, duty, shares).get("outlet_concentration", 0.0)
+        emitted = _one(np.maximum(outlet, least) * duty.flow)
         caught = feed - emitted
     return Conditions(
         temperature=_one(gas.temperature),
@@ -129,8 +167,4 @@ def conditions(line: Line, given: Duty, models: Models) -> Conditions:
         feed=feed,
         caught=caught,
         emitted=emitted,
-        finder_velocities={
-            index: _one(stage.under(duty).finder_velocity)
-            for index, stage in line.cyclone_stages.items()
-        },
     )

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from caution import Caution, as_records, held_back, warn, without_assumptions
 from cyclonelab import io, present
 from cyclonelab.io.columns import Units
-from cyclonelab.present.section import Section
-from cyclonelab.present.terminal import as_text
+from cyclonelab.present.section import OTHER_DESIGNS, Section
+from cyclonelab.present.terminal import as_text, for_python
 
 if TYPE_CHECKING:
     from cyclonelab.case.case import Case
@@ -78,7 +78,8 @@ class Result(ABC):
             The summary.
         """
         shown = self.sections(units) if verbose else self.first_screen(units)
-        return as_text([*shown, Section("Warnings", self.warnings)])
+        warnings = self.warnings if verbose else first_warnings(self)
+        return as_text([*map(for_python, shown), Section("Warnings", warnings)])
 
     def save(self, folder: str | os.PathLike[str], units: Units = "si") -> list[Path]:
         """Write the result's files into a folder, as the command's `--out` does.
@@ -112,6 +113,15 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return present.page.fragment(self.sections("si"), self.warnings)
+
+
+def first_warnings(result: Result) -> list[str]:
+    """Return the warnings for the first screen: those on a front's other designs are left out."""
+    return [
+        caution.text
+        for caution in result.cautions
+        if caution.code != "short-front" and not caution.text.startswith(OTHER_DESIGNS)
+    ]
 
 
 def provenance(command: str, case: "Case", **settings: Any) -> dict[str, Any]:

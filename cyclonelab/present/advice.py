@@ -3,17 +3,24 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cyclonelab.io.columns import Units, column
+from cyclonelab.io.columns import Units
 from cyclonelab.present.constraints import Limit, Wording
 from cyclonelab.present.display import figure, points, with_unit
 from cyclonelab.present.line import money
-from cyclonelab.present.performance import NOMINAL, Performance
+from cyclonelab.present.performance import Performance
 from cyclonelab.present.section import Cells, Section
+from optimize.constraints import SHAPE_LIMITS
 from optimize.pick import TIE, Rule
 from optimize.prices import EASED, ZHU_LEE, Price
+from optimize.problem import Bound
+from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.stages import unstaged
 
-_MOST_PRICES = 2  # on the first screen
-
+AT_CEILING = "the cheapest design that reaches 99.99 %, beyond which nothing is worth spending"
+SERVICE_OFFER = (
+    "For a design to build, set [optimize] service: general, abrasive, food, wood, conveying or "
+    "fluid-bed."
+)
 REASONS = {
     Rule.CHEAPEST: "the cheapest design that meets the limits",
     Rule.MEETS_EMISSION: "the design with the lowest pressure drop that meets the emission limit",
@@ -23,20 +30,6 @@ REASONS = {
     Rule.KEEPS_FLOW: "the most efficient design that allows the required flow",
     Rule.KNEE: "the knee point, beyond which more pressure drop adds little efficiency",
 }
-
-
-def comparison(existing: Performance | None, recommended: Performance, most: int) -> Cells:
-    """Return the main figures of the recommended design, beside those of any existing one."""
-    inlet = column("inlet_velocity")
-    of_stages = [name for name in recommended.points[NOMINAL] if name.endswith(f"_{inlet}")]
-    inlets = [(name, NOMINAL) for name in (of_stages if len(of_stages) > 1 else [inlet])]
-    keys = list(dict.fromkeys([*recommended.rows(most - len(inlets)), *inlets]))
-    table = recommended.table(keys)
-    if existing is None:
-        return table
-    before = [existing.text(*key) for key in keys]
-    rows = [(row[0], old, *row[1:]) for row, old in zip(table.rows, before, strict=True)]
-    return Cells(["", "Existing", "Recommended", *table.columns[2:]], rows)
 
 
 def _more_or_less(gain: float) -> str:
@@ -54,10 +47,55 @@ def method_name(refined: bool, population: int, generations: int) -> str:
     return f"NSGA-II alone, with a population of {population} for {generations} generations"
 
 
+def _about(amount: float) -> str:
+    return money(float(f"{amount:.2g}"))
+
+
+def saving_sentence(gain: Mapping[str, Any], shown: Performance) -> str:
+    saving, ends = gain["saving_estimate"], gain["saving_interval"]
+    sign, side = (1, "less") if saving > 0 else (-1, "more")
+    amount = (_about if ends else money)(abs(saving))
+    sentence = f"It costs {amount} a year {side} than the existing design"
+    if not ends:
+        return f"{sentence}."
+    low, high = map(_about, sorted(sign * end for end in ends))
+    sentence += f", by the best estimate (90 % interval: {low} to {high})."
+    return sentence + (f" The table's costs are at the {shown.bound}." if shown.confidence else "")
+
+
+def ruled_out_sentence(broken: Sequence[Limit], words: Wording) -> str:
+    """Say what rules out an existing design that performs well enough, and what would allow it."""
+    sentence = "The existing design performs as well, but breaks these limits: "
+    sentence += f"{'; '.join(dict.fromkeys(map(words.phrase, broken)))}."
+    if keys := ", ".join(dict.fromkeys(filter(None, map(words.service_key, broken)))):
+        sentence += f" To override the service's rules of thumb, set these [optimize] keys: {keys}."
+    return sentence
+
+
+def given_up_sentence(given_up: Mapping[str, Any], shown: Performance) -> str:
+    """Say how the search's best design differs from the simpler one that is recommended."""
+    differences = []
+    if abs(dust := 1 - 1 / (1 + given_up["escaping_dust"])) >= 0.005:
+        differences.append(
+            f"{100 * abs(dust):.0f} % {'less' if dust > 0 else 'more'} escaping dust "
+            f"({points(given_up['efficiency'])})"
+        )
+    if abs(drop := given_up["pressure_drop_pa"]) >= 1:
+        more = "less" if drop > 0 else "more"
+        differences.append(f"{_pressure(abs(drop), shown)} {more} pressure drop")
+    if cost := given_up["annual_cost"]:
+        differences.append(f"{_about(abs(cost))} {'less' if cost > 0 else 'more'} annual cost")
+    *most, last = differences or ["the same performance"]
+    rival = {
+        "existing": "The best new design",
+        "fewer": f"The best design with {given_up['count']:.0f} cyclones",
+        "family": "The best custom shape",
+    }[given_up["for"]]
+    listed = f"{', '.join(most)} and {last}" if most else last
+    return f"{rival} (row {given_up['row']}) would have {listed}."
+
+
 def own_gain_sentence(gain: Mapping[str, Any], refined: bool, shown: Performance) -> str:
-    if (saving := gain.get("saving")) is not None:
-        amount = f"{money(abs(saving))} a year {'less' if saving > 0 else 'more'}"
-        return f"The recommended design costs {amount} than the existing design."
     more, drop = gain["more_pressure_drop_pa"], gain["pressure_drop_pa"]
     place = f"at the same pressure drop ({_pressure(drop, shown)})"
     if abs(more) > 0.01 * drop:
@@ -92,16 +130,20 @@ def easing(price: Price) -> str:
     return "altogether" if price.limit == ZHU_LEE else f"by {100 * EASED:g} %"
 
 
-def limits_section(
-    title: str, binding: Sequence[Limit], prices: Sequence[Price], words: Wording
-) -> Section:
-    worthwhile = [price for price in prices if price.efficiency_gain > 1e-7]
-    shown = [p for rank, p in enumerate(worthwhile) if rank < _MOST_PRICES or p.limit == ZHU_LEE]
-    sentences = words.by_source(binding) or ["No constraint limits this design."]
-    for price in shown:
-        gain = points(price.efficiency_gain, sign="")
-        sentences.append(f"{words.relaxing(price.limit)} would add {gain} of efficiency.")
-    return Section(title, sentences)
+def limits_section(title: str, binding: Sequence[Limit], words: Wording, brief: bool) -> Section:
+    """Return the limiting constraints. If `brief`, those on the shape are named only by source."""
+    shaping = [limit for limit in binding if brief and _is_on_shape(limit)]
+    sentences = words.by_source(limit for limit in binding if limit not in shaping)
+    if sources := dict.fromkeys(map(words.source, shaping)):
+        named = (s if s.startswith("Zhu") else s[0].lower() + s[1:] for s in sources)
+        sentences.append(f"The shape is limited by: {'; '.join(named)}.")
+    return Section(title, sentences or ["No constraint limits this design."])
+
+
+def _is_on_shape(limit: Limit) -> bool:
+    if isinstance(limit, Bound):
+        return unstaged(limit.variable.name)[1] in ANY_DIMENSIONS
+    return limit.kind in SHAPE_LIMITS
 
 
 def prices_section(prices: Sequence[Price], words: Wording) -> Section:

@@ -5,13 +5,13 @@ from dataclasses import replace
 from math import degrees
 from typing import Any
 
-from cyclonelab.io.columns import MASS_FLOW, QUANTITIES, SPEED, Measure, Units, column
+from cyclonelab.io.columns import MASS_FLOW, QUANTITIES, Measure, Units, column
 from cyclonelab.present import design as parts
 from cyclonelab.present.display import figure, heading, label_of, number, with_unit
 from cyclonelab.present.line import stage_rows
-from cyclonelab.present.performance import NOMINAL, Conditions, Performance, Record
+from cyclonelab.present.performance import NOMINAL, OF_SERVICE, Conditions, Performance, Record
 from cyclonelab.present.section import Cells, Section
-from cyclonelab.present.trust import limit_words, rule_words
+from cyclonelab.present.trust import bound_in_words, capped, limit_words, rule_words
 from physics.cyclone.geometry import Geometry
 from physics.registry import Models
 from physics.stages import Line, staged
@@ -42,6 +42,7 @@ _FIGURES = (
 )
 _FILTER = ("filter_area", "filter_thickness", "fiber_diameter", "packing")
 _DEGREES = Measure("", 1, ("°C", 1), ("°F", 1))
+_MARK = " *"
 
 Rows = list[list[str]]
 
@@ -55,8 +56,7 @@ def data_sheet(
 ) -> list[Section]:
     """Return the sheet's parts."""
     heads, conditions = ["", *points] if shown.has_points else ["", ""], list(points.values())
-    rated = _velocities(values, shown, conditions) + _figures(shown)
-    rated += _dust_rates(values, shown, conditions)
+    rated = _figures(shown) + _dust_rates(values, shown, conditions)
     return [
         Section("Data sheet", [f"{parts.built(values, shown.units)}."]),
         Section("Duty", table=Cells(heads, _duty(shown, conditions))),
@@ -101,21 +101,9 @@ def _duty(shown: Performance, conditions: Sequence[Conditions]) -> Rows:
     return rows
 
 
-def _velocities(
-    values: Mapping[str, Any], shown: Performance, conditions: Sequence[Conditions]
-) -> Rows:
-    rows = []
-    for index in parts.cyclone_rows(values):
-        inlet, finder = column("inlet_velocity"), "Velocity in the vortex finder"
-        if staged(index, inlet) in shown:
-            inlet, finder = staged(index, inlet), f"Stage {index + 1}, {finder.lower()}"
-        speeds = [point.finder_velocities[index] for point in conditions]
-        rows += _predicted(inlet, shown) + _stated(finder, SPEED, speeds, shown.units, 3)
-    return rows
-
-
 def _figures(shown: Performance) -> Rows:
-    names = [shown.cut if name == "cut_size" else column(name) for name in _FIGURES]
+    names = [name for quantity in OF_SERVICE for name in shown.by_stage(quantity)]
+    names += [shown.cut if name == "cut_size" else column(name) for name in _FIGURES]
     return [row for name in names for row in _predicted(name, shown)]
 
 
@@ -137,6 +125,7 @@ def _method(values: Mapping[str, Any], shown: Performance, models: Models) -> st
     sentences = [parts.basis(models)]
     if any(own.interval for own in shown.points[NOMINAL].values()):
         sentences.append("Figures are best estimates, with the 90 % interval in brackets.")
+    sentences += capped(shown)
     if "packing" in values:
         sentences.append("The filter is rated as clean, without a dust cake.")
     return " ".join(sentences)
@@ -144,19 +133,22 @@ def _method(values: Mapping[str, Any], shown: Performance, models: Models) -> st
 
 def _limits(shown: Performance, heads: list[str]) -> Section:
     rows = [
-        [limit_words(limit, shown), *(_kept(limit, point, shown) for point in shown.points)]
+        [limit_words(limit, shown) + _MARK * ("service" in limit)]
+        + [_kept(limit, point, shown) for point in shown.points]
         for limit in shown.limits
     ]
     for rule in shown.rules:
         words = rule_words(rule).removeprefix("the ")
         met = ("Not met" if point in rule.broken_at else "Met" for point in shown.points)
-        rows.append([words[0].upper() + words[1:], *met])
+        rows.append([words[0].upper() + words[1:] + _MARK * rule.of_service, *met])
     key = []
     if any(limit["cautious"] is not None for limit in shown.limits):
         key.append(
-            f'The {shown.bound} is in brackets. "At risk" means that the best estimate meets the '
-            "limit, but that bound does not."
+            f'The {shown.bound} is in brackets. {bound_in_words(shown)} "At risk" means that the '
+            "best estimate meets the limit, but the bound does not."
         )
+    if shown.service:
+        key.append(f'A * marks a rule of thumb for the service "{shown.service}".')
     return Section("Limits", key, Cells(heads, rows) if rows else None)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,11 @@ import pandas as pd
 from cyclonelab.io.columns import Units
 from cyclonelab.present import advice, trust
 from cyclonelab.present import design as parts
+from cyclonelab.present.changes import Compared, comparison
 from cyclonelab.present.constraints import Limit, Wording
 from cyclonelab.present.display import noun_of, readable, signature, with_unit
-from cyclonelab.present.performance import Performance
 from cyclonelab.present.rating_summary import RatingSummary
-from cyclonelab.present.section import Section, as_details
+from cyclonelab.present.section import OTHER_DESIGNS, Section, as_details
 from cyclonelab.present.terminal import on_one_screen
 from optimize.pick import Rule
 from optimize.prices import Price
@@ -23,13 +23,6 @@ from physics.stages import staged, unstaged
 
 _ANSWER_LINES = 11  # of sentences and of the table's rows
 _AS_GOOD = 1.1  # times the escaping dust
-
-
-class Compared(NamedTuple):
-    """A design that is shown beside the recommended one."""
-
-    values: Mapping[str, Any]
-    shown: Performance
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,6 +37,10 @@ class FrontSummary:
     rating: RatingSummary  # of that row
     family: str | None  # of that row, if it is a standard design
     existing: Compared | None
+    keep_existing: bool
+    given_up: Mapping[str, Any] | None  # against the search's best, for a simpler design
+    ruled_out: Sequence[Limit]  # what the existing design breaks, if it would otherwise be kept
+    at_ceiling: bool  # the row is the cheapest that reaches 99.99 %
     rounded: Compared | None
     families: pd.DataFrame
     by_count: pd.DataFrame
@@ -61,25 +58,28 @@ class FrontSummary:
 
     def first_screen(self) -> list[Section]:
         """Return the main sections, without the lesser ones that do not fit."""
-        lesser, conclusions = self._lesser(), self._conclusions()
+        conclusions = self._conclusions(brief=True)
         kept = [section.title for section in conclusions]
-        return on_one_screen([self._answer(), *lesser, *conclusions], kept)
+        return on_one_screen([self._answer(), *self._lesser(), *conclusions], kept)
 
     def sections(self) -> list[Section]:
-        return [self._answer(), *self._lesser(), *self._conclusions(), *as_details(self._details())]
+        main = [self._answer(), *self._lesser(), *self._conclusions(brief=False)]
+        return [*main, *as_details(self._details())]
 
     def _lesser(self) -> list[Section]:
         return [*self.rating.line_sections(), self._comparison()]
 
-    def _conclusions(self) -> list[Section]:
-        sections = [self._limits(), self._rounding(), self.surrogates]
-        return [section for section in sections if section]
+    def _conclusions(self, brief: bool) -> list[Section]:
+        limits = None if brief and self.keep_existing else self._limits(brief)
+        return [section for section in (limits, self._rounding(), self.surrogates) if section]
 
     def _details(self) -> list[Section]:
         notes = [*self.assumptions, f"Made from {signature(self.record)}."]
+        found = f"The {len(self.table)} designs in pareto.csv were found by {self.method}."
         return [
             *self.rating.case_sections(),
             *self.rating.design_sections(),
+            Section("Search method", [found]),
             advice.prices_section(self.prices, self.words),
             *self._alternatives(),
             self.rating.models_section(self.row),
@@ -88,20 +88,37 @@ class FrontSummary:
 
     def _answer(self) -> Section:
         """Return the recommended design, with the existing design's figures beside its own."""
-        title = "Recommended design"
-        if self.family:
+        title, existing = "Recommended design", self.existing
+        if self.keep_existing:
+            title, existing = "Recommendation: keep the existing cyclone", None
+        elif self.family:
             title += f": the standard family {self.family}"
-        place = f"Row {self.row['row']} of {len(self.table)} on the Pareto front ({self.method})"
-        why = [f"{place}: {advice.REASONS[Rule.of(self.search)]}.", *self._why_not_existing()]
-        answer = self.rating.answer(title, self.row, *why, table=False)
-        existing = self.existing.shown if self.existing else None
+        shown = self.rating.shown
+        why = [self._reason(), *self._why_not_existing()]
+        why += [advice.saving_sentence(gain, shown) for gain in self.gains if "saving" in gain]
+        if existing and not trust.capped(shown):
+            why += trust.capped(existing.shown, "the existing design")
+        answer = self.rating.answer(title, None if existing else self.row, *why, table=False)
         room = _ANSWER_LINES - len(answer.sentences)
-        return replace(answer, table=advice.comparison(existing, self.rating.shown, room))
+        table = comparison(existing, Compared(self.row, shown), room)
+        offer = [] if shown.service or self.surrogates else [advice.SERVICE_OFFER]
+        return replace(answer, sentences=answer.sentences + offer, table=table)
+
+    def _reason(self) -> str:
+        if self.given_up:
+            simpler = "A new cyclone would gain too little to be worth building."
+            if not self.keep_existing:
+                simpler = "It is the simplest design that is about as good as the best."
+            return f"{simpler} {advice.given_up_sentence(self.given_up, self.rating.shown)}"
+        reason = advice.AT_CEILING if self.at_ceiling else advice.REASONS[Rule.of(self.search)]
+        return f"It is {reason} (row {self.row['row']} of {len(self.table)})."
 
     def _why_not_existing(self) -> list[str]:
         """Say what rules out the existing design, if it looks as good as the recommended one."""
-        if self.existing is None:
+        if self.existing is None or self.keep_existing:
             return []
+        if self.ruled_out:
+            return [advice.ruled_out_sentence(self.ruled_out, self.words)]
         own, row = self.existing.values, self.row
         is_dustier = 1 - own["efficiency"] > _AS_GOOD * (1 - row["efficiency"])
         if is_dustier or own[self.cost] > row[self.cost]:
@@ -113,7 +130,8 @@ class FrontSummary:
         title = "Comparison"
         if len(self.search.points) > 1 and not self.search.by_cost:
             title += ", at the worst operating point"
-        return Section(title, [*map(self._gain, self.gains), *self._replacement()])
+        gains = [self._gain(gain) for gain in self.gains if "saving" not in gain]
+        return Section(title, [] if self.keep_existing else [*gains, *self._replacement()])
 
     def _gain(self, gain: Mapping[str, Any]) -> str:
         if gain["over"] == "own":
@@ -133,13 +151,15 @@ class FrontSummary:
             "under [optimize] change."
         ]
 
-    def _limits(self) -> Section:
+    def _limits(self, brief: bool) -> Section:
         title = "Limiting constraints"
-        if self.family:
+        if self.keep_existing:
+            title += " of the best new design"
+        elif self.family:
             title += " of the best non-standard design"
         if not self.search.refine:
             title += ", to within 1 %"
-        return advice.limits_section(title, self.held, self.prices, self.words)
+        return advice.limits_section(title, self.held, self.words, brief)
 
     def _rounding(self) -> Section | None:
         if self.rounded is None:
@@ -164,9 +184,7 @@ class FrontSummary:
         sample = readable(self.table.iloc[rows][["row", *brief]], units)
         worst = ["The efficiency and the pressure drop are each at the worst operating point."]
         notes = worst if len(self.search.points) > 1 else []
-        sections = [
-            Section("Other Pareto-optimal designs", notes, sample.rename(columns={"row": "Row"}))
-        ]
+        sections = [Section(OTHER_DESIGNS, notes, sample.rename(columns={"row": "Row"}))]
         if len(self.families):
             families = readable(self.families[["family", *brief]], units)
             families = families.rename(columns={"family": "Family"})

@@ -2,17 +2,20 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import isclose
 from typing import Any, NamedTuple
 
 from cyclonelab.io.columns import PERCENT, QUANTITIES, Units, column, entry, quantity_in
 from cyclonelab.present.display import figure, label_of, number, rough, shown_unit
 from cyclonelab.present.section import Cells, Section
+from physics.practice import LEAST_PENETRATION
 from physics.stages import unstaged
 
 Record = Mapping[str, Any]  # of a limit
 Key = tuple[str, str]  # a column and an operating point
 
 NOMINAL = "nominal"
+OF_SERVICE = ("inlet_velocity", "outlet_velocity", "solids_flux")  # what a service limits
 _SHARES = [column(name) for name, own in QUANTITIES.items() if own.measure is PERCENT]
 _ESCAPING = _OUTLET, _EMISSION, _RATE = [
     column(name) for name in ("outlet_concentration", "emission", "emission_rate")
@@ -24,11 +27,16 @@ _MOST_VERDICTS = 3  # of more limits, those that are safely met share one senten
 
 
 class Prediction(NamedTuple):
-    """A best estimate, its 90 % interval, and its bound at any confidence that the case sets."""
+    """A best estimate, its 90 % interval, and its bound at any confidence that the case sets.
+
+    Where the models rate cyclones above 99.99 %, the figures are for 99.99 %, and `modelled` is
+    the models' own best estimate.
+    """
 
     best: float
     interval: tuple[float, float] | None = None
     cautious: float | None = None
+    modelled: float | None = None
 
     @property
     def headline(self) -> float:
@@ -50,15 +58,15 @@ class Conditions(NamedTuple):
     feed: float | None
     caught: float | None
     emitted: float | None
-    finder_velocities: dict[int, float]
 
 
 class RuleCheck(NamedTuple):
-    """A set of rules that the case names, and the operating points at which a stage breaks it."""
+    """A set of rules of the case or its service, and the points at which a stage breaks it."""
 
     name: str
     stage: int | None  # in a numbered line
     broken_at: list[str]
+    of_service: bool = False
 
 
 def in_stage(index: int | None) -> str:
@@ -78,12 +86,14 @@ def keeps(value: float, limit: float, kind: str) -> bool:
 def _significant_digits(name: str, interval: tuple[float, float] | None) -> int:
     if interval:
         return 3 if max(interval) < 1.25 * min(interval) else 2
-    if unstaged(name)[1] in _CUTS:
+    if unstaged(name)[1] in (*_CUTS, *map(column, OF_SERVICE[1:])):
         return 3
     return 4
 
 
 def _decimals_of_percent(name: str, share: float, interval: tuple[float, float] | None) -> int:
+    if isclose(1 - share, LEAST_PENETRATION):
+        return 2
     if interval:
         least_escaping, most_escaping = sorted(1 - end for end in interval)
         usual = rough(name, share, "si", finer=most_escaping < 1.8 * least_escaping)
@@ -115,6 +125,7 @@ class Performance:
     rules: Sequence[RuleCheck] = ()
     targets: Collection[str] = ()  # the limits that a design was sized to meet
     bare_units: Mapping[str, str] = field(default_factory=dict)  # of limits stated on a basis
+    service: str | None = None
 
     def __contains__(self, name: str) -> bool:
         return name in self.points[NOMINAL]
@@ -139,14 +150,25 @@ class Performance:
         return [name for name in names if name in _ESCAPING and name in self][:1]
 
     @property
+    def own_limits(self) -> list[Record]:
+        """Return the limits that the case states, without those of its service."""
+        return [limit for limit in self.limits if "service" not in limit]
+
+    @property
     def judged(self) -> list[Record]:
         """Return the limits that get a sentence of their own."""
-        few = len(self.limits) <= _MOST_VERDICTS
+        few = len(self.own_limits) <= _MOST_VERDICTS
         return [
             limit
-            for limit in self.limits
+            for limit in self.own_limits
             if few or not limit["best_meets"] or limit["cautious_meets"] is False
         ]
+
+    def by_stage(self, quantity: str) -> list[str]:
+        """Return a quantity's column for each stage of cyclones, or its one column."""
+        own = column(quantity)
+        staged = [name for name in self.points[NOMINAL] if name != own == unstaged(name)[1]]
+        return staged if len(staged) > 1 else [own] if own in self else staged
 
     def nominal(self, title: str) -> str:
         """Return the title of nominal figures, which says so if there are other points."""
@@ -167,7 +189,8 @@ class Performance:
 
     def number(self, name: str, point: str, value: float) -> str:
         """Return a rounded figure, with more digits where fewer would put it across a limit."""
-        scale, interval = self.unit(name, point)[1], self.points[point][name].interval
+        scale, own = self.unit(name, point)[1], self.points[point][name]
+        interval = own.interval or (None if own.modelled is None else (own.best, own.best))
         for more in range(7):
             text = _rounded(name, value, scale, interval, more)
             if all(
@@ -214,6 +237,9 @@ class Performance:
             keys = keys[: max(most, needed)]
         else:
             keys = list(dict.fromkeys(keys + [(name, NOMINAL) for name in first if name in self]))
+        if self.service and len(self.by_stage("inlet_velocity")) == 1:
+            names = [name for quantity in OF_SERVICE for name in self.by_stage(quantity)]
+            keys += [(name, NOMINAL) for name in names if (name, NOMINAL) not in keys]
         order = first + [name for name, _ in keys]
         return sorted(keys, key=lambda key: (order.index(key[0]), key[1] != NOMINAL))
 
@@ -231,6 +257,7 @@ class Performance:
         table = {"": labels}
         if self.confidence:
             table[self.bound] = [self.text(*key) for key in keys]
+            best = [text if own.interval else "" for text, own in zip(best, figures, strict=True)]
         table |= {"Best estimate": best, "90 % interval": [self.span(*key) for key in keys]}
         return Cells(list(table), list(zip(*table.values(), strict=True)))
 

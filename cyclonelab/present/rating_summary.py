@@ -56,20 +56,25 @@ class RatingSummary:
         ]
 
     def answer(
-        self, title: str, values: Mapping[str, Any], *more: str, table: bool = True
+        self, title: str, values: Mapping[str, Any] | None, *more: str, table: bool = True
     ) -> Section:
         """Return the section that opens a summary.
 
-        `values` gives the dimensions, `more` adds sentences, and `table` adds the figures.
+        `values` gives any dimensions, `more` adds sentences, and `table` adds the figures.
         """
         shown, units = self.shown, self.units
-        bounds = f" Each figure is the less favourable {shown.bound}." if shown.confidence else ""
+        bounds = []
+        if shown.confidence:
+            bounds = [f"Each figure is the less favourable {shown.bound}."]
+            bounds.append(trust.bound_in_words(shown))
+        headline = f"{parts.headline(self.values, units, shown)}."
         sentences = [
-            f"{parts.headline(self.values, units, shown)}.{bounds} {parts.basis(self.models)}",
-            *parts.dimensions_line(values, units),
+            " ".join([headline, *bounds, parts.basis(self.models)]),
+            *(parts.dimensions_line(values, units) if values else []),
             *more,
             *dust_sentences(self.values, units),
             *trust.second_opinion(self.values, self.models, units),
+            *trust.capped(shown),
             *trust.verdicts(shown),
         ]
         rows = _ANSWER - 3 - len(sentences)  # the title and the table's heading take three

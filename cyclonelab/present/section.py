@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     import pandas as pd
 
+OTHER_DESIGNS = "Other Pareto-optimal designs"
+
 
 class Cells(NamedTuple):
     """A small table of text, which needs no pandas."""

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from cyclonelab.present.section import Section
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _SCREEN = 30  # lines
+_MORE, _BY_FLAG = "More", "Add --verbose"
 _FOOTER = 3  # a blank line, the files that were written, and the next command
 
 
@@ -26,6 +28,10 @@ def printable(text: object) -> str:
 def command_line(words: list[str]) -> str:
     """Return a command as the user's shell would need it typed."""
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def _is_wordy(cell: str) -> bool:
+    return len(cell) > 24 and " × " not in cell
 
 
 def _show(sections: Iterable[Section], console: "Console") -> None:
@@ -48,7 +54,7 @@ def _show(sections: Iterable[Section], console: "Console") -> None:
             table = Table(box=box.SIMPLE_HEAD if titled else None, show_header=titled)
             table.show_edge = False
             for position, heading in enumerate(headings):
-                wordy = position == 0 or any(len(str(row[position])) > 24 for row in cells.rows)
+                wordy = position == 0 or any(_is_wordy(str(row[position])) for row in cells.rows)
                 stacked = literal(heading.replace(" (", "\n(").replace(", ", ",\n"))
                 table.add_column(stacked, justify="left" if wordy else "right", overflow="fold")
             for row in cells.rows:
@@ -80,9 +86,17 @@ def on_one_screen(sections: list[Section], kept: Collection[str] = ()) -> list[S
     shown = sections
     while spare and len(as_text(shown).splitlines()) > _SCREEN - _FOOTER:
         left.insert(0, spare.pop().title)
-        note = Section("More", [f"Add --verbose to see these sections too: {'; '.join(left)}."])
+        note = Section(_MORE, [f"{_BY_FLAG} to see these sections too: {'; '.join(left)}."])
         shown = [*(section for section in sections if section.title not in left), note]
     return shown
+
+
+def for_python(section: Section) -> Section:
+    """Return a section that names the argument, not the flag, which shows the other sections."""
+    if section.title != _MORE:
+        return section
+    call = "Call summary(verbose=True)"
+    return replace(section, sentences=[s.replace(_BY_FLAG, call) for s in section.sentences])
 
 
 def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:

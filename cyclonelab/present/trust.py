@@ -4,19 +4,30 @@ from collections.abc import Mapping
 from typing import Any
 
 from cyclonelab.io.columns import Units, column, quantity_in
-from cyclonelab.present.display import listing, noun_of, rough
-from cyclonelab.present.performance import Performance, Record, RuleCheck, at_point, in_stage
+from cyclonelab.present.display import figure, listing, noun_of, percent, rough
+from cyclonelab.present.performance import (
+    OF_SERVICE,
+    Performance,
+    Record,
+    RuleCheck,
+    at_point,
+    in_stage,
+)
 from cyclonelab.present.section import Section
+from physics.practice import LEAST_PENETRATION
 from physics.registry import Models
 from physics.stages import unstaged
 
 Row = Mapping[str, Any]
 
-_FURTHER = ("outlet_pm10", "outlet_pm2_5", "flow", "inlet_velocity")
+_FURTHER = ("outlet_pm10", "outlet_pm2_5", "flow", *OF_SERVICE)
+_ABOVE_CEILING = 1 - 0.99 * LEAST_PENETRATION  # by enough to show in the figures
+_BOUND_IS_AN_END = "A 95 % bound is one end of the 90 % interval."
 _RULE_SETS = {
     "zhu-lee": "Zhu and Lee's ratios",
     "saltation": "the saltation limit",
     "natural-vortex": "the natural vortex length",
+    "finder-depth": "the least depth of the vortex finder",
     "model-range": "the ranges of the models",
 }
 
@@ -68,21 +79,64 @@ def trust_section(values: Row, models: Models) -> Section:
     return Section(title, sentences)
 
 
+def bound_in_words(shown: Performance) -> str:
+    """Say how the bound at which limits are checked relates to the 90 % interval."""
+    if not shown.confidence:
+        return _BOUND_IS_AN_END
+    return (
+        f"The real cyclone has a {100 * shown.confidence:g} % chance of doing better than that, "
+        "and a 90 % chance of lying in the interval around the best estimate."
+    )
+
+
+def capped(shown: Performance, subject: str = "the cyclones") -> list[str]:
+    """Say so, if the figures use 99.99 % in place of a higher estimate."""
+    name = "cyclone_efficiency" if "cyclone_efficiency" in shown else "efficiency"
+    each = (own[name].modelled for own in shown.points.values() if name in own)
+    if not (modelled := [share for share in each if share and share > _ABOVE_CEILING]):
+        return []
+    return [
+        f"The models rate {subject} at {'up to ' if shown.has_points else ''}"
+        f"{percent(max(modelled))} %, but leave out attrition and leaks, so the efficiency, the "
+        "escaping dust and their limits here count on 99.99 %."
+    ]
+
+
 def verdicts(shown: Performance) -> list[str]:
     """Say of each limit whether it is met."""
     sentences = [_verdict(limit, shown) for limit in shown.judged]
-    if safe := [limit for limit in shown.limits if limit not in shown.judged]:
+    if safe := [limit for limit in shown.own_limits if limit not in shown.judged]:
         where = " at every operating point" if shown.has_points else ""
         if any(limit["cautious"] is not None for limit in safe):
             where += f", even at the {shown.bound}"
         nouns = ", ".join(dict.fromkeys(_noun(limit) for limit in safe))
         sentences.append(f"The {'other ' if sentences else ''}limits ({nouns}) are met{where}.")
-    broken = [_breach(rule, shown) for rule in shown.rules if rule.broken_at]
+    if not shown.confidence and (naming := [s for s in sentences if shown.bound in s]):
+        sentences[sentences.index(naming[0])] += f" {_BOUND_IS_AN_END}"
+    broken = [
+        _breach(rule, shown) for rule in shown.rules if rule.broken_at and not rule.of_service
+    ]
     if broken:
         sentences.append(
             f"The design does not meet these [optimize] constraints: {'; '.join(broken)}."
         )
-    return sentences
+    return [*sentences, _service_verdict(shown)] if shown.service else sentences
+
+
+def _service_verdict(shown: Performance) -> str:
+    missed = [limit for limit in shown.limits if "service" in limit and not limit["best_meets"]]
+    broken = [_excess(limit, shown) for limit in missed]
+    broken += [_breach(rule, shown) for rule in shown.rules if rule.broken_at and rule.of_service]
+    rules = f'the rules of thumb for the service "{shown.service}"'
+    return f"It breaks {rules}: {'; '.join(broken)}." if broken else f"It keeps {rules}."
+
+
+def _excess(limit: Record, shown: Performance) -> str:
+    name, point = limit["column"], limit["point"]
+    place = in_stage(unstaged(name)[0]) + (f" {at_point(point)}" if shown.has_points else "")
+    side = "below" if limit["kind"] == "min" else "above"
+    allowed = figure(limit["value"] * shown.unit(name, point)[1], 3)
+    return f"the {_noun(limit)}{place} is {shown.text(name, point)}, {side} {allowed}"
 
 
 def unmet(shown: Performance) -> list[str]:
