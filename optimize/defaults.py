@@ -58,12 +58,16 @@ def restoring(search: Search, built: Line) -> Search:
 
 
 def no_worse_than(search: Search, built: Line, rules: Container[tuple[int, str]]) -> Search:
-    """Return a retrofit in which some limits, by stage and quantity, may stay broken as built."""
+    """Return a search in which rules yield only as far as a built line breaks them, at first.
+
+    That holds for the preferred rules, and for these further `rules`, by stage and quantity.
+    """
     only = min(search.space.cyclones)
     broken = {
         rule: excess
         for rule, excess in search.broken(built).items()
-        if rule.threshold and (rule.stage or only, rule.threshold.quantity) in rules
+        if rule.yields
+        or (rule.threshold and (rule.stage or only, rule.threshold.quantity) in rules)
     }
     return replace(search, yielding={**search.yielding, **broken})
 
@@ -84,10 +88,14 @@ def after_conflict(search: Search, conflict: "ConflictError") -> Search | None:
     preferred = [rule for rule in search.problem.constraints if rule.yields]
     for among in (conflict.broken, conflict.opposed):
         if named := [rule for rule in preferred if rule in among]:
-            return search.allowing(dict.fromkeys(named, np.inf))
+            return _yielded(search, {rule: search.yielding.get(rule, np.inf) for rule in named})
     given_up = {rule: by for rule, by in search.yielding.items() if rule in conflict.limits}
     if not given_up or all(rule.kind is Kind.TARGET for rule in conflict.broken):
         # A conflict is found locally, so it may fail to name a rule that is in the way.
         return search.allowing(dict.fromkeys(preferred, np.inf)) if preferred else None
+    return _yielded(search, given_up)
+
+
+def _yielded(search: Search, given_up: dict[Constraint, float]) -> Search:
     kept = {rule: by for rule, by in search.yielding.items() if rule not in given_up}
     return replace(search.allowing(given_up), yielding=kept)

@@ -124,9 +124,10 @@ def _beyond_belief(passage: Passage) -> Trouble:
         "includes",
         "Do not count on more than 99.99 %.",
     )
-    if np.min(worst := reduce(np.maximum, passing)) >= LEAST_PENETRATION:
+    least = 0.99 * LEAST_PENETRATION  # a search stops at the limit itself
+    if np.min(worst := reduce(np.maximum, passing)) >= least:
         return 0.0, caution
-    return np.log(LEAST_PENETRATION / (worst + 1e-300)), caution
+    return np.log(least / (worst + 1e-300)), caution
 
 
 def _slow_ducts(passage: Passage) -> Trouble:

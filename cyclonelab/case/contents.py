@@ -1,6 +1,6 @@
 """The physical objects that a case's tables describe: its duties, stages, models and limits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -300,6 +300,12 @@ class Contents:
         costs = self._tables.cost.cautions() if self._tables.cost else []
         fan = without_assumptions(self._fan.cautions)
         return self._sizes.cautions + self.models.cautions + costs + fan
+
+    def applicable(self, cautions: Iterable[Caution]) -> list[Caution]:
+        """Return the cautions without those that do not apply in the case's service."""
+        service = self._tables.optimize.practice
+        ignored = set(service.ignored) - set(self.rule_sets) if service else ()
+        return [caution for caution in cautions if caution.code not in ignored]
 
     def gas_cautions(self, gas: Gas) -> list[Caution]:
         return self._tables.gas.cautions(gas)

@@ -55,12 +55,13 @@ def search_for(
         search = keeping_flow(search, built)
         if any(retrofits):
             search = restoring(search, built)
-        if of_service := {
+        of_service = {
             (index, quantity)
             for index, part in space.cyclones.items()
             for key, (quantity, _) in STAGE_LIMITS.items()
             if part.retrofit and key in assumed[index]
-        }:
+        }
+        if table.service:
             search = no_worse_than(search, built, of_service)
     return search
 

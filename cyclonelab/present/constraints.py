@@ -113,7 +113,7 @@ class Wording:
         if limit.kind is Kind.WARNING and not limit.yields:
             return f'constraint "{limit.key}"'
         if self._stated(limit):
-            return _CASE_KEYS.get(self._threshold(limit).quantity, str(limit.key))
+            return _CASE_KEYS.get(self.threshold(limit).quantity, str(limit.key))
         source = self.source(limit)
         return source if limit.kind is Kind.ZHU_LEE else source.lower()
 
@@ -125,13 +125,13 @@ class Wording:
         """Return the change that `optimize.prices` tries on a limit."""
         if isinstance(limit, Constraint) and limit.kind is Kind.ZHU_LEE:
             return "Dropping Zhu and Lee's ratios (zhu-lee)"
-        noun, value = noun_of(self._threshold(limit).quantity), self._amount(limit, relaxed(limit))
+        noun, value = noun_of(self.threshold(limit).quantity), self._amount(limit, relaxed(limit))
         change = "Widening the range of" if isinstance(limit, Bound) else "Relaxing the limit on"
         return f"{change} the {noun}{self._place(limit)} to {value}"
 
     def _rule(self, limit: Limit) -> str:
         if isinstance(limit, Bound) or limit.threshold:
-            quantity, value, upper = self._threshold(limit)
+            quantity, value, upper = self.threshold(limit)
             if isinstance(limit, Constraint) and quantity == "passage":
                 return f"{limit.key} at least {self._shown('diameter', value)} wide"
             text = f"{noun_of(quantity)} {_side(upper)} {self._amount(limit, value)}"
@@ -148,7 +148,7 @@ class Wording:
             return f"{condition} {_side(end == 'max')} {value:g} for {model}"
         return _BY_KEY.get((limit.kind, str(limit.key)), limit.wording)
 
-    def _threshold(self, limit: Limit) -> Threshold:
+    def threshold(self, limit: Limit) -> Threshold:
         if isinstance(limit, Bound):
             name = unstaged(limit.variable.name)[1]
             return Threshold(_OF_FILTER.get(name, name), limit.value, limit.upper)
@@ -171,7 +171,7 @@ class Wording:
 
     def _amount(self, limit: Limit, value: float) -> str:
         """Return a value of a limit's quantity, in the unit in which the case states the limit."""
-        quantity, own, _ = self._threshold(limit)
+        quantity, own, _ = self.threshold(limit)
         if isinstance(limit, Bound) and quantity in ANY_DIMENSIONS:
             return self._length(value, _stage_of(limit))
         if (stated := self._stated(limit)) and stated.typed:

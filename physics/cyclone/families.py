@@ -152,6 +152,8 @@ def family_named(name: object) -> str:
     if (typed := _letters(name)) in known:
         return known[typed]
     meant: list[str] = []
+    if re.search(r"\b(low|medium|moderate)\b", str(name)[:100].lower().replace("-", " ")):
+        raise unknown("family", name, FAMILIES, {})  # spelt like a "high" one, but its opposite
     closest = [typed] if typed in _GROUPS else nearest(typed, [*known, *_GROUPS])
     for close in closest:
         if not (close in typed or typed in close or is_slip(typed, close)):

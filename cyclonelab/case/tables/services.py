@@ -45,6 +45,7 @@ class Service(NamedTuple):
     kept_flow: float = KEPT_FLOW  # the default of min_flow, as a share of what a fan drives today
     confidence: float = 0.75
     advice: tuple[Caution, ...] = ()
+    ignored: tuple[str, ...] = ()  # the codes of warnings that do not apply
 
 
 SERVICES = {
@@ -60,5 +61,6 @@ SERVICES = {
         None,
         later_stages={"inlet_velocity": (15, 23), "max_outlet_velocity": 50},
         constraints=("finder-depth",),
+        ignored=("saltation",),
     ),
 }

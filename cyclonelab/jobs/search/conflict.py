@@ -1,9 +1,13 @@
-"""Why no design meets a case, in words."""
+"""Why no design meets a case, or keeps a default rule, in words."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from caution import Caution
 from cyclonelab.case.case import Case
 from cyclonelab.io.columns import Units, as_arrays
+from cyclonelab.jobs.search.lifting import lifting_lines
 from cyclonelab.present import design as parts
 from cyclonelab.present.constraints import Limit, Typed, Wording
 from optimize.feasibility import ConflictError
@@ -28,7 +32,32 @@ def wording(case: Case, search: Search, design: Line, units: Units = "si") -> Wo
         if not each.service
     ]
     rules = case.rule_sets if case.service else ()
-    return Wording(diameters, stated, units, case.assumed, rules, search.constraints.kept_flow)
+    assumed = dict(case.assumed)
+    for index, part in search.space.cyclones.items():  # a search may free the count by itself
+        if case.service and part.ranges["count"] == (1, case.most_cyclones):
+            assumed[index] = {**assumed[index], "count": (1, case.most_cyclones)}
+    return Wording(diameters, stated, units, assumed, rules, search.constraints.kept_flow)
+
+
+def given_up(case: Case, search: Search, design: Line) -> list[Caution]:
+    """Return a note on the default rules that had to yield, and that a design does not keep."""
+    if not search.allowed:
+        return []
+    words, strict = wording(case, search, design), replace(search, allowed={})
+    broken = [rule for rule in strict.broken(design) if rule in search.allowed]
+    phrases = [words.phrase(rule) for rule in broken if rule.yields or words.service_key(rule)]
+    if not phrases:
+        return []
+    remedy = "To keep it, relax your limits or let more dimensions vary."
+    if case.service:
+        remedy = (
+            "To keep it, relax a limit of yours or of the service, or let more dimensions vary."
+        )
+    text = (
+        "No design within the other limits keeps this default rule, so the search gave it up: "
+        f"{'; '.join(dict.fromkeys(phrases))}. {remedy}"
+    )
+    return [Caution("rule-given-up", text, remedy, "note")]
 
 
 def _nearest(search: Search, design: Line) -> list[str]:
@@ -80,4 +109,19 @@ def explain(conflict: ConflictError, case: Case, search: Search, on_runs: bool) 
         remedy += ". If that is not possible, add a second stage or a filter to collect more dust"
     if Kind.PLUGGING in kinds:
         remedy += ". To switch off the rules of thumb, give a range for [optimize] diameter"
-    return "\n".join([*lines, f"{remedy}."])
+    lines.append(f"{remedy}.")
+    if case.service and not on_runs:
+        lines += _about_service(case, lifting_lines(case, search, conflict, words))
+    return "\n".join(lines)
+
+
+def _about_service(case: Case, lifting: list[str]) -> list[str]:
+    start = f'The service "{case.service}"'
+    if case.assumed_confidence:
+        start += f", which also asks for {100 * case.assumed_confidence:g} % confidence,"
+    if not lifting:
+        return [f"{start} sets only defaults, but easing them did not give a design."]
+    return [
+        f"{start} sets only rules of thumb. A design exists if you override them with:",
+        *(f"  {line}" for line in lifting),
+    ]

@@ -25,6 +25,7 @@ from cyclonelab.io.units import parse_quantity
 from cyclonelab.jobs.row_cautions import rate_with_cautions
 from cyclonelab.jobs.search.choice import cost_column
 from cyclonelab.jobs.search.cross_check import with_spreads
+from cyclonelab.jobs.search.lifting import within_reach
 from doe.arguments import listed
 from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
@@ -68,6 +69,10 @@ class CaseSource(Source):
             self.search = self.search.limited(
                 lambda each: replace(each, rule_sets=(*rule_sets,), preferred=())
             )
+        if (
+            self.search.constraints.preferred
+        ):  # those that no design can keep yield, as in `optimize`
+            self.search = within_reach(self.search)[0]
         line, search = self._built({name: each.low for name, each in self.domains.items()})
         rated = recipes_for(Layout.of(line, search.duties[0]), search.models, case.shown_models)
         self.quantities = {
