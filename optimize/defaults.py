@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optimize.problem import TOLERANCE, Kind
+from optimize.problem import TOLERANCE, Constraint, Kind
 from optimize.search import Search
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.passage import settled
