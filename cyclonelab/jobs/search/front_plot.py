@@ -28,6 +28,11 @@ class FrontLike(Protocol):
     def search(self) -> Search: ...
 
 
+def _of_the_line(checking: dict[str, str]) -> dict[str, str]:
+    """Return each model's column for the whole line, which is what the front itself shows."""
+    return {model: name.removeprefix("cyclone_") for model, name in checking.items()}
+
+
 def plot_front(
     front: FrontLike | pd.DataFrame,
     ax: "Axes | None" = None,
@@ -79,7 +84,7 @@ def plot_front(
                 front.own,
                 ax,
                 models=front.search.models,
-                checking=checking_models(front.search),
+                checking=_of_the_line(checking_models(front.search)),
                 cost=cost,
                 at_worst_point=len(front.search.duties) > 1,
                 **look,

@@ -12,7 +12,14 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.design import named
-from cyclonelab.present.display import figure, heading, label_of, needs_log_axis, shown_unit
+from cyclonelab.present.display import (
+    figure,
+    heading,
+    label_of,
+    needs_log_axis,
+    percent,
+    shown_unit,
+)
 from cyclonelab.present.labels import label
 from cyclonelab.present.plots.canvas import (
     accent,
@@ -28,6 +35,7 @@ from cyclonelab.present.plots.layout import finished
 from physics.registry import Models
 
 _OF_A_LINE = ("linestyle", "drawstyle", "markersize", "markeredge", "markerface", "fillstyle")
+_BAND = ("efficiency_consensus_low", "efficiency_consensus_high")
 _BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False, "fontsize": 9}
 
 
@@ -84,6 +92,13 @@ def _reach(costs: pd.Series, is_log: bool) -> tuple[float, float]:
     return low - span, high + span
 
 
+def _efficiency_reach(curves: pd.DataFrame) -> tuple[float, float]:
+    """Return the same for the efficiency, in per cent."""
+    low, high = 100 * curves.min().min(), 100 * curves.max().max()
+    room = max(high - low, (100 - low) / 2) / 2
+    return low - room, high + room
+
+
 def _mark_off_scale(ax: Axes, y: float, text: str, is_right: bool, look: dict[str, Any]) -> None:
     """Mark a design on the edge of the axes, with its value and an arrow towards its place."""
     edge, across = float(is_right), ax.get_yaxis_transform()
@@ -115,21 +130,33 @@ def draw_front(
     least, most = _reach(table[cost] * scale, is_log)
     size = 6 if is_ours(ax) else 0.75 * rcParams["lines.markersize"]
 
+    best = table.loc[table["recommended"].idxmax()]
+    table = table[table["pareto_optimal"] != 0] if "pareto_optimal" in table else table
+    lines = checking.values() if len(checking) > 1 else ()
+    lowest, highest = _efficiency_reach(table.filter(["efficiency", *_BAND, *lines]))
+
     def place(rows: Any) -> tuple[Any, Any]:
         return rows[cost] * scale, 100 * rows["efficiency"]
 
     def mark(row: Any, marker: str, name: str, **look: Any) -> None:
         look |= {"marker": marker, "linestyle": "none", "mec": ink(ax), "label": name}
         x, y = place(row)
-        if x < least or x > most:
+        if y < lowest or y > highest:  # marked on the edge, with its figures in the legend
+            at = f"{percent(y / 100)} % at {figure(float(x), 3)} {unit}".strip()
+            look["label"] = f"{name}\n{literal(at)}, off the scale"
+            within = least <= x <= most
+            edge = ax.get_xaxis_transform() if within else ax.transAxes
+            across = x if within else float(x > most)
+            ax.plot(across, float(y > highest), transform=edge, clip_on=False, **look)
+        elif x < least or x > most:
             _mark_off_scale(ax, y, f"{figure(float(x), 3)} {unit}".strip(), x > most, look)
         else:
             ax.plot(x, y, **look)
 
     x, y = place(table)
     optimal = "Pareto-optimal designs" + ("\n(worst operating point)" if at_worst_point else "")
-    if "efficiency_consensus_low" in table:
-        band = 100 * table["efficiency_consensus_low"], 100 * table["efficiency_consensus_high"]
+    if _BAND[0] in table:
+        band = 100 * table[_BAND[0]], 100 * table[_BAND[1]]
         interval = literal("90 % interval (consensus)")
         ax.fill_between(x, *band, color="0.5", alpha=0.16, linewidth=0, label=interval)
     others = checking.items() if len(checking) > 1 else ()
@@ -142,7 +169,6 @@ def draw_front(
         mark(family, marker, name, color=accent(colours, 4), ms=size, zorder=4)
     if own is not None:
         mark(own, "o", "existing design", mfc=ax.get_facecolor(), ms=1.5 * size, zorder=3)
-    best = table.loc[table["recommended"].idxmax()]
     mark(best, "*", "recommended design", color=accent(colours), ms=17 / 6 * size, zorder=5)
     if is_ours(ax):  # a user's figure has a caption
         title = f"Highest efficiency at each {label_of(cost).lower()} ({named(models.efficiency)})"
