@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from optimize.local import COST, LOSS, solve
+from optimize.nearest import either_side
 from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
 from optimize.space import GivenStage, Space
@@ -14,6 +15,9 @@ from physics.arrays import Array, as_row, log_columns, take
 from physics.stages import Line
 
 _NEIGHBOURS = 4  # multiples of the step that are tried for each length
+# Other ratios may change by this multiple of the change to a stock size: at one pressure drop, a
+# narrower vortex finder takes a much larger inlet.
+_REACH = 4
 _OF_THE_LINE = (Kind.PRESSURE_DROP, Kind.TARGET)
 _DEFAULTS = (Kind.SOUND, Kind.ZHU_LEE, Kind.PLUGGING, Kind.BUILT_FLOW)
 
@@ -23,10 +27,11 @@ def round_design(
 ) -> Line | None:
     """Return the most efficient one within the design's pressure drop, or else the nearest above.
 
-    Stock sizes may lie far off, and a step is a large part of the shortest length. So those are
-    fixed first, and the other dimensions solved again around them. Stages are rounded in turn.
+    The nearby multiples of the step are tried first. Stock sizes may lie far off, and a step may
+    be a large part of the shortest length, so those are otherwise fixed, and the other dimensions
+    solved again close to their own values. Stages are rounded in turn.
     """
-    budget = search.objectives(design)[1].item()
+    budget, given = search.objectives(design)[1].item(), design
     for index, part in search.space.cyclones.items():
         others = Space(tuple(map(GivenStage, design.stages)))
         own = {
@@ -34,8 +39,12 @@ def round_design(
             for name, sizes in stock.items()
             if name in ("diameter", *part.shape.dimensions)
         }
-        stage = _admitting(replace(search, space=others.with_part(index, part)), index, design)
+        stage = _admitting(replace(search, space=others.with_part(index, part)), index, given)
         found = _round_stage(stage, index, design, step, own, budget)
+        if found is None:
+            preferred = (rule for rule in stage.problem.constraints if rule.yields)
+            stage = stage.allowing(dict.fromkeys(preferred, np.inf))
+            found = _round_stage(stage, index, design, step, own, budget)
         if found is None and index < max(search.space.cyclones):  # a later stage may make up for it
             shared = (rule for rule in stage.problem.constraints if rule.kind in _OF_THE_LINE)
             lenient = stage.allowing(dict.fromkeys(shared, np.inf))
@@ -49,9 +58,11 @@ def round_design(
 def _admitting(search: Search, index: int, design: Line) -> Search:
     """Return the search without those of its defaults that the design itself does not keep.
 
-    A shape from outside the search, such as a standard family, keeps its proportions.
+    Any other limit that it breaks may stay broken by as much, since rounding is no new search. A
+    shape from outside the search, such as a standard family, keeps its proportions.
     """
-    broken = [rule for rule in search.broken(design) if rule.kind in _DEFAULTS]
+    excesses = search.broken(design)
+    broken = [rule for rule in excesses if rule.kind in _DEFAULTS or rule.yields]
     part, geometry = search.space.first, design.cyclone_stages[index].geometry
     ratios = {name: as_row(geometry.ratio(name))[0] for name in part.shape.dimensions}
     spans = {name: span for name, span in part.ranges.items() if name in ratios}
@@ -62,7 +73,8 @@ def _admitting(search: Search, index: int, design: Line) -> Search:
         search = replace(search, space=search.space.with_part(index, part)).limited(
             lambda limits: replace(limits, rule_sets=tuple({*limits.rule_sets} - {"zhu-lee"}))
         )
-    return search.allowing(dict.fromkeys(broken, np.inf))
+    as_now = {rule: excess + search.allowed.get(rule, 0.0) for rule, excess in excesses.items()}
+    return search.allowing(as_now | dict.fromkeys(broken, np.inf))
 
 
 def _round_stage(
@@ -75,25 +87,33 @@ def _round_stage(
 ) -> Line | None:
     names = ("diameter", *search.space.first.shape.dimensions)
     own = {name: as_row(getattr(design.cyclone_stages[index].geometry, name))[0] for name in names}
+    if not stock:
+        nearby = product(*(_multiples(search, name, own[name], step) for name in names))
+        found = _best_of(search, index, design, own, np.array(list(nearby)), budget)
+        if found and search.objectives(found)[1].item() <= budget * (1 + TOLERANCE):
+            return found
+    weights = dict.fromkeys(stock, _REACH)
     if step and (free := [name for name in names if name not in stock and _is_free(search, name)]):
         shortest = min(free, key=lambda name: own[name])
         stock = {**stock, shortest: _multiples(search, shortest, own[shortest], step)}
-    either_side = [
-        {
-            min((s for s in sizes if s >= own[n]), default=max(sizes)),
-            max((s for s in sizes if s <= own[n]), default=min(sizes)),
-        }
-        for n, sizes in stock.items()
-    ]
     rows = []
-    for sizes in product(*map(sorted, either_side)):
+    for sizes in product(*(either_side(own[name], None, sizes) for name, sizes in stock.items())):
         pinned = dict(zip(stock, sizes, strict=True))
-        centre = _solved_around(search, index, design, own, pinned, budget)
+        changes = (weights.get(n, 1) * abs(np.log(size / own[n])) for n, size in pinned.items())
+        reach = np.exp(max(changes, default=0))
+        centre = _solved_around(search, index, design, own, pinned, reach, budget)
         options = [
             [pinned[n]] if n in pinned else _multiples(search, n, centre[n], step) for n in names
         ]
         rows.append(np.array(list(product(*options))))
-    lengths = np.vstack(rows)
+    return _best_of(search, index, design, own, np.vstack(rows), budget)
+
+
+def _best_of(
+    search: Search, index: int, design: Line, own: dict[str, float], lengths: Array, budget: float
+) -> Line | None:
+    """Return the best feasible design among some rows of lengths for one stage."""
+    names = list(own)
 
     def designs(chosen: Array) -> Line:
         values = dict(zip(names, chosen.T, strict=True))
@@ -147,13 +167,20 @@ def _solved_around(
     design: Line,
     own: dict[str, float],
     pinned: dict[str, float],
+    reach: float,
     budget: float,
 ) -> dict[str, float]:
-    """Return the best lengths with some pinned, or the design's own if the solver finds none."""
+    """Return the best lengths with some pinned, or the design's own if the solver finds none.
+
+    The diameter and the other ratios stay within the factor `reach` of the design's own.
+    """
     if not pinned:
         return own
+    centre = {n: length / (1 if n == "diameter" else own["diameter"]) for n, length in own.items()}
     ranges = {
-        n: span for n, span in search.space.first.ranges.items() if n in own and n not in pinned
+        n: tuple(np.clip([centre[n] / reach, centre[n] * reach], *span))
+        for n, span in search.space.first.ranges.items()
+        if n in own and n not in pinned
     }
     ranges["count"] = (as_row(design.cyclone_stages[index].count)[0],) * 2
     lengths = {name: size for name, size in pinned.items() if name != "diameter"}
@@ -175,12 +202,7 @@ def _solved_around(
     if not space.variables:
         found = space.design({})
     else:
-        start = np.log(
-            [
-                own[v.name] / (1 if v.name == "diameter" else own["diameter"])
-                for v in space.variables
-            ]
-        )
+        start = np.log([centre[variable.name] for variable in space.variables])
         solution = solve(fixed.problem, start, LOSS, np.log(budget)) or solve(
             fixed.problem, start, COST
         )

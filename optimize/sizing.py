@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimize.nearest import Misses
 from physics.arrays import Array, Values, as_row, bisect
-from physics.cyclone.geometry import Shape
+from physics.cyclone.geometry import Geometry, Shape
 from physics.cyclone.rules import buildable
 from physics.operation import Duty
 from physics.rating import rate_designs
@@ -21,6 +22,7 @@ DIAMETERS = (0.005, 20.0)  # m
 VELOCITIES = (0.5, 150.0)  # m/s
 # Of two facts, the earlier one is held and the later one is solved for.
 FACTS = ("diameter", "inlet_velocity", "flow", "pressure_drop", "cut_size", "efficiency")
+TARGETS = ("efficiency", "cut_size", "pressure_drop")  # the facts that may be bettered
 # At one shape, each of a pair fixes the other: exactly under most models, nearly under the rest.
 TWINS = (("cut_size", "efficiency"), ("inlet_velocity", "pressure_drop"))
 _USUAL_VELOCITY = 15.0  # of several solutions, the one nearest this is taken
@@ -58,6 +60,7 @@ class Sizer:
     shape: Shape
     duty: Duty
     models: Models
+    velocities: tuple[float, float] = VELOCITIES  # which rounding does not leave
 
     def plant(self, size: Size, count: int = 1) -> tuple[Design, Duty]:
         geometry = self.shape.at(size.diameter)
@@ -130,6 +133,24 @@ class Sizer:
         sizes = [self.solve(kept | {"flow": flow / count}) for count in counts]
         size = next((size for size in sizes if self._meets(size, loose)), sizes[0])
         return size, counts[sizes.index(size)], exact
+
+    def misses(self, facts: Mapping[str, float], velocity: float, geometry: Geometry) -> Misses:
+        """Return how some rounded cyclones miss the facts: at their flow, or else at a velocity."""
+        lengths = {name: getattr(geometry, name) for name in self.shape.dimensions}
+        rounded = replace(self, shape=self.shape.changed({}, lengths))
+        speed = facts["flow"] / geometry.inlet_area if "flow" in facts else velocity
+        shortfall, deviation = np.zeros((2, np.size(geometry.diameter)))
+        if np.isclose(velocity, np.clip(velocity, *self.velocities)):
+            shortfall += np.abs(np.log(speed / np.clip(speed, *self.velocities)))
+        for fact, wanted in facts.items():
+            reached = rounded.value(fact, Size(geometry.diameter, speed))
+            if fact == "efficiency":
+                reached, wanted = np.maximum(1 - reached, 1e-300), 1 - wanted
+            excess = np.log(reached / wanted)
+            deviation += np.abs(excess)
+            if fact in TARGETS:
+                shortfall += np.maximum(excess - _EXACT, 0)
+        return Misses(shortfall, deviation)
 
     def _solve_twins(self, facts: Mapping[str, float], twins: tuple[str, str]) -> Size:
         sizes, errors = [], []

@@ -7,8 +7,9 @@ from typing import Any
 
 from caution import Caution
 from caution.names import quoted
-from cyclonelab.case.case import CaseLike, load_case
+from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.runs import with_run
+from cyclonelab.case.tables.optimize import OptimizeTable
 from cyclonelab.io import units as typed
 from cyclonelab.io.columns import Units
 from cyclonelab.io.errors import about
@@ -18,6 +19,7 @@ from cyclonelab.jobs.cutting import LIST_COLUMNS, cutting_list, total_mass
 from cyclonelab.jobs.hoppers import Filled, size_hoppers
 from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.jobs.result import Result, provenance
+from cyclonelab.jobs.rounding import on_steps, rounding_notes, with_step
 from cyclonelab.present import design as parts
 from cyclonelab.present import plots, solids, wedge
 from cyclonelab.present.display import signature
@@ -30,6 +32,7 @@ from cyclonelab.present.drawing.sketch import sketch
 from cyclonelab.present.page import fragment
 from cyclonelab.present.section import Section
 from physics.correlations.cfd import LEAST_REYNOLDS
+from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.registry import model_of
 from physics.stages import Cyclones
 
@@ -204,6 +207,7 @@ def draw(
     cells: int | None = None,
     inputs: str | os.PathLike[str] | None = None,
     axisymmetric: bool = False,
+    step: str | float | None = None,
 ) -> Drawings:
     """Prepare the drawing, flat patterns, cutting list and solids of a design.
 
@@ -227,6 +231,9 @@ def draw(
         The `inputs.json` of one run of `simulate`, whose values replace those of the case.
     axisymmetric : bool, default False
         Add the OpenFOAM case as an axisymmetric wedge, with the equations and the mesh of `cfd`.
+    step : str or float, optional
+        Round the dimensions to multiples of this length, given as in "10 mm" or in m. By default,
+        they are rounded as the case's [rounding] table says, unless `inputs` gives them.
 
     Returns
     -------
@@ -237,8 +244,10 @@ def draw(
         case = design.case if isinstance(design, Rating) else load_case(design)
         design = with_run(case, Path(inputs))
     rating = design if isinstance(design, Rating) else rate(design)
-    if not (cyclones := rating.case.line.cyclone_stages):
+    if not (rating.case.line.cyclone_stages):
         raise ValueError("the case has no [cyclone] to draw")
+    if inputs is None or step is not None:
+        rating = _rounded(rating, step)
     with about(f"thickness = {quoted(thickness)}"):
         sheet = typed.parse_quantity(thickness, typed.THICKNESS)
     with about(f"seam = {quoted(seam)}"):
@@ -248,7 +257,7 @@ def draw(
     hoppers, cautions = size_hoppers(rating.case, hours) if hours else ({}, [])
 
     stages, openfoam = {}, openfoam or axisymmetric
-    for index, each in cyclones.items():
+    for index, each in (cyclones := rating.case.line.cyclone_stages).items():
         filled, prefix = hoppers.get(index), parts.file_of("", index, cyclones)
         outline = Outline(each.geometry, sheet, filled.hopper if filled else None)
         with rating.case.stages.about(index):
@@ -270,6 +279,26 @@ def draw(
         _cells=cells or (None if axisymmetric else _DEFAULT_CELLS),
         _axisymmetric=axisymmetric,
     )
+
+
+def _rounded(rating: Rating, step: str | float | None) -> Rating:
+    """Return the rating of the design as it is to be made. What a retrofit keeps is built."""
+    case = rounded = with_step(rating.case, step)
+    for index in case.stages.cyclones:
+        rounded = on_steps(rounded, [index], built=_built(case, index))
+    if rounded is case:
+        return rating
+    made = rate(rounded)
+    made.cautions[:0] = rounding_notes(case, rating.values, made.values)
+    return made
+
+
+def _built(case: Case, index: int) -> set[str]:
+    every, table = {"diameter", *ANY_DIMENSIONS}, OptimizeTable(**case.data.get("optimize", {}))
+    if table.stages and index + 1 not in table.stages:
+        return every
+    changing = case.stages.cyclones[index].optimize.over(table).change
+    return every - set(changing) if changing else set()
 
 
 def _require_room(outline: Outline, lap: float, thickness: object, seam: object) -> None:

@@ -1,11 +1,14 @@
 """`size`: whatever the case leaves unknown of diameter, flow and the number of cyclones."""
 
 import os
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from operator import methodcaller
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_for
@@ -15,11 +18,22 @@ from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.cyclone import require_buildable, require_complete
 from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
 from cyclonelab.io.errors import InfeasibleError, InputError
-from cyclonelab.jobs.limits import check_limits
+from cyclonelab.jobs.limits import check_limits, check_rules
 from cyclonelab.jobs.rating import Rating, rate
+from cyclonelab.jobs.rounding import on_steps, rounding_notes, with_step
 from cyclonelab.present.display import noun_of, with_unit
 from cyclonelab.present.section import Section
-from optimize.sizing import DIAMETERS, FACTS, TWINS, VELOCITIES, Sizer, UnreachableError, meets
+from optimize.sizing import (
+    DIAMETERS,
+    FACTS,
+    TARGETS,
+    TWINS,
+    VELOCITIES,
+    Size,
+    Sizer,
+    UnreachableError,
+    meets,
+)
 from physics.arrays import as_row
 from physics.cyclone.families import FAMILIES
 from physics.dust import Dust
@@ -28,6 +42,7 @@ from physics.passage import passage_of
 from physics.stages import staged
 
 _TABLES = {"flow": "gas", "diameter": "cyclone"}
+_NO_COUNT, _NO_STEP = "No whole number of cyclones", "No rounded design nearby"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -74,7 +89,7 @@ class Sizing(Rating):
             f"[size] {name}": Stated(
                 _of(self._stage, quantity), self.asked[column(quantity)] / column_scale(quantity)
             )
-            for name in ("efficiency", "cut_size", "pressure_drop")
+            for name in TARGETS
             if column(quantity := self.duty.dust.as_stated(name)) in self.asked
         }
         return check_limits(self.case, targets | self.case.limits, self._points)
@@ -127,6 +142,12 @@ def _with_velocity_as_target(case: Case, index: int) -> Case:
     return case.replace(**{name: changes}, size={"inlet_velocity": velocity})
 
 
+def _velocities(case: Case, index: int) -> tuple[float, float]:
+    """Return the range of the inlet velocity in the case's service, if it has one."""
+    low, high = case.assumed[index].get("inlet_velocity", VELOCITIES)
+    return low, high
+
+
 def _sizer(case: Case, index: int) -> Sizer:
     """Return the sizer of one stage, for the dust that escapes the stages before it."""
     models = case.models.each(methodcaller("at_stage", index))
@@ -140,7 +161,9 @@ def _sizer(case: Case, index: int) -> Sizer:
         passage = passage_of(ahead, duty, case.models)
         duty = passage.duty.behind(as_row(passage.by_worst(passage.passing)))
     # The sizer tries one cyclone at many flows, at the loading of the whole.
-    return Sizer(case.stages.shapes[index], Duty(duty.gas, duty.dust, 1.0), models)
+    return Sizer(
+        case.stages.shapes[index], Duty(duty.gas, duty.dust, 1.0), models, _velocities(case, index)
+    )
 
 
 def _facts(case: Case, index: int) -> dict[str, float]:
@@ -151,18 +174,50 @@ def _facts(case: Case, index: int) -> dict[str, float]:
     if "efficiency" in facts:
         case.unit_duty.dust.require_sizes("[size] efficiency")
     if list(facts) == ["flow"] and own.family and (usual := FAMILIES[own.family].design_velocity):
-        return {"inlet_velocity": usual} | facts
+        return {"inlet_velocity": float(np.clip(usual, *_velocities(case, index)))} | facts
     if not case.states_flow and case.unit_duty.fixed_feed:
         raise ValueError("[dust] loading is a mass flow, so sizing needs [gas] flow")
     return facts
 
 
-def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
+def _sized(case: Case, index: int, found: Size, count: int) -> Case:
+    return case.with_stages({index: {"diameter": f"{float(found.diameter)!r} m", "count": count}})
+
+
+def _rated(sized: Case, index: int, found: Size) -> Rating:
+    """Return the rating at the case's flow, or else at the inlet velocity that was found."""
+    stage = sized.stages.cyclones[index].stage({})
+    flow = f"{float(found.velocity * stage.geometry.inlet_area * stage.count)!r} m3/s"
+    return rate(sized.replace(gas={} if sized.states_flow else {"flow": flow}, size=None))
+
+
+def _count_for_service(case: Case, index: int, sizer: Sizer, facts: dict[str, float]) -> int:
+    """Return the fewest cyclones that come nearest to the service's rules; without one, 1."""
+    if not case.service or "flow" not in facts:
+        return 1
+    broken = {}
+    for count in range(1, case.most_cyclones + 1):
+        with suppress(UnreachableError):
+            found = sizer.solve(facts | {"flow": facts["flow"] / count})
+            rating = _rated(_sized(case, index, found, count), index, found)
+            keys = {key for key, limit in rating.case.limits.items() if limit.service}
+            missed = [
+                -e["margin"] for e in rating.limits if e["limit"] in keys and not e["best_meets"]
+            ]
+            rules = [rule for rule in check_rules(rating.case) if rule.broken_at]
+            broken[count] = round(sum(missed), 1), len(missed) + len(rules)
+            if not missed and not rules:
+                break
+    return min(broken, key=broken.__getitem__, default=1)
+
+
+def size(case: CaseLike, *, stage: int | None = None, step: str | float | None = None) -> Sizing:
     """Find the diameter, flow or number of cyclones that meets a case's targets.
 
     The shape is kept. The specifications are [gas] `flow`, [cyclone] `diameter`, and in [size]
     `cut_size`, `efficiency`, `pressure_drop` and `inlet_velocity`. Give any two. The flow with
-    two others also gives the number of cyclones in parallel.
+    two others also gives the number of cyclones in parallel. Otherwise, if the case names a service
+    and no count, it is the smallest number that keeps the service's rules.
 
     Parameters
     ----------
@@ -170,6 +225,9 @@ def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
         A loaded case, the path of a case file, or its tables as a dict.
     stage : int, optional
         The stage to size, counted from 1. By default, it is the one without a diameter.
+    step : str or float, optional
+        Round the dimensions to multiples of this length, given as in "10 mm" or in m. By default,
+        they are rounded as the case's [rounding] table says, if it has one.
 
     Returns
     -------
@@ -195,7 +253,7 @@ def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
     >>> round(sized["diameter_m"], 3), round(sized.efficiency, 2)
     (0.479, 0.89)
     """
-    case = load_for("size", case)
+    case = with_step(load_for("size", case), step)
     case.require_quick_models()
     text = "The targets apply to the cyclones alone, so the filter is left out of this result."
     left_out = case.data.get("filter")
@@ -209,27 +267,33 @@ def size(case: CaseLike, *, stage: int | None = None) -> Sizing:
     require_complete(shape)
     if "diameter" in facts:
         require_buildable(shape.at(facts["diameter"]))
-    sizer, numbered = _sizer(case, index), index if case.stages.numbered else None
+    ready = on_steps(case, case.stages.cyclones.keys() - {index})
+    sizer, numbered = _sizer(ready, index), index if case.stages.numbered else None
     dust = sizer.duty.dust
     each, exact = {name: value for name, value in facts.items() if name != "flow"}, None
     try:
         if _determining(facts, count) == 3:
             found, count, exact = sizer.in_parallel(facts["flow"], each)
         else:
-            count = count or 1
+            count = count or _count_for_service(case, index, sizer, facts)
             found = sizer.solve(each | ({"flow": facts["flow"] / count} if "flow" in facts else {}))
     except UnreachableError as error:
         raise InfeasibleError(_out_of_reach(error, facts, count or 1, dust)) from None
 
-    flow = f"{float(sizer.plant(found, count)[1].flow)!r} m3/s"
-    built = {"diameter": f"{float(found.diameter)!r} m", "count": count}
-    sized = case.with_stages({index: built})
-    rating = rate(sized.replace(gas={} if "flow" in facts else {"flow": flow}, size=None))
+    rating = _rated(_sized(case, index, found, count), index, found)
+    notes = _misses(rating, facts, numbered)
+    if case.rounding.step or case.rounding.stock:
+        each |= {"flow": facts["flow"] / count} if "flow" in facts else {}
+        misses = partial(sizer.misses, each, float(found.velocity))
+        rounded = on_steps(_sized(ready, index, found, count), [index], misses)
+        unrounded, rating = rating, _rated(rounded, index, found)
+        notes = _misses_by_rounding(rating, facts, numbered, notes)
+        notes += rounding_notes(case, unrounded.values, rating.values)
     asked = {column(name): value * column_scale(name) for name, value in facts.items()}
     if dust.aerodynamic and "cut_size" in facts:  # each column keeps its own meaning
         stated = asked["aerodynamic_cut_size_um"] = asked["cut_size_um"]
         asked["cut_size_um"] = float(dust.size_at_aerodynamic(stated))
-    rating.cautions[:0] = unsized + _misses(rating, facts, numbered)
+    rating.cautions[:0] = unsized + notes
     parts = {part.name: getattr(rating, part.name) for part in fields(rating)}
     parts.update(_command="size", _origin=case)
     return Sizing(**parts, asked=asked, exact_count=exact, _stage=numbered, _filter=left_out)
@@ -279,7 +343,7 @@ def _misses(rating: Rating, facts: dict[str, float], stage: int | None) -> list[
     found = [
         Caution(
             "target-missed",
-            f"No whole number of cyclones meets every target: the {noun_of(name)} is "
+            f"{_NO_COUNT} meets every target: the {noun_of(name)} is "
             f"{shown(name, reached[name])}, not {shown(name, facts[name])}.",
             "Relax a target.",
             subject=name,
@@ -305,6 +369,21 @@ def _misses(rating: Rating, facts: dict[str, float], stage: int | None) -> list[
             if abs(reached[name] / facts[name] - 1) > 1e-4
         ]
     return found
+
+
+def _misses_by_rounding(
+    rating: Rating, facts: dict[str, float], stage: int | None, before: list[Caution]
+) -> list[Caution]:
+    """Return the cautions of the unrounded design with the new figures, and any new miss."""
+    known = {caution.kind for caution in before}
+    remedy = "Use a smaller step or more stock sizes."
+    return [
+        caution
+        if caution.kind in known
+        else replace(caution, text=caution.text.replace(_NO_COUNT, _NO_STEP), remedy=remedy)
+        for caution in _misses(rating, facts, stage)
+        if caution.kind in known or (caution.code == "target-missed" and caution.subject in TARGETS)
+    ]
 
 
 def _out_of_reach(error: UnreachableError, facts: dict[str, float], count: int, dust: Dust) -> str:

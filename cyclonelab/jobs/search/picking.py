@@ -12,9 +12,10 @@ from cyclonelab.io.columns import as_columns, column
 from cyclonelab.io.errors import InfeasibleError, InputError, about
 from cyclonelab.io.tables import TableLike, read_table
 from cyclonelab.jobs.rating import Rating, rate
+from cyclonelab.jobs.rounding import require_rounding, rounding_notes, with_step
 from optimize.rounding import round_design
 from optimize.search import Search
-from physics.stages import staged, unstaged
+from physics.stages import staged
 
 
 def row_of(front: pd.DataFrame, row: int | pd.Series | None) -> dict[str, Any]:
@@ -43,12 +44,8 @@ def row_of(front: pd.DataFrame, row: int | pd.Series | None) -> dict[str, Any]:
 
 def rounded(built: Case, search: Search) -> Case:
     """Return a case with its own design rounded as its [rounding] table says."""
-    table = built.rounding
-    if not table.step and not table.stock:
-        raise ValueError('[rounding] is missing; add step = "10 mm", for example')
-    if strays := set(table.stock) - {unstaged(name)[1] for name in built.stages.lengths}:
-        raise ValueError(f"[rounding.stock] {min(strays)} is not a dimension of this cyclone")
-    design = round_design(search, built.line, table.step, table.stock)
+    require_rounding(built)
+    design = round_design(search, built.line, built.rounding.step, built.rounding.stock)
     if design is None:
         raise InfeasibleError(
             "No rounded design near this one meets every limit. Use a smaller step or more stock "
@@ -88,7 +85,7 @@ def pick(
     step : str or float, optional
         Round the dimensions to multiples of this length, given as in "10 mm" or in m. With a
         step, or a [rounding] table in the case, the result is the best rounded design nearby that
-        meets the limits.
+        meets the limits. An existing cyclone that the front keeps is not rounded.
 
     Returns
     -------
@@ -100,11 +97,10 @@ def pick(
     InfeasibleError
         If no rounded design nearby meets the limits.
     """
-    case = load_case(case).with_cyclones().with_input(front)
-    case = case.replace(rounding={"step": step}) if step is not None else case
+    case = with_step(load_case(case).with_cyclones().with_input(front), step)
     needed = [column(name) for name in (*case.stages.built_quantities, "flow")]
     foreign = _marks_of_other_lines(case)
-    table, _ = read_table(front, needed, ["row", "recommended", *foreign])
+    table, _ = read_table(front, needed, ["row", "recommended", "keep_existing", *foreign])
     with about("the front"):
         if marks := [name for name in foreign if name in table and table[name].notna().any()]:
             raise InputError(
@@ -118,10 +114,13 @@ def pick(
         built = case.with_design(values)
     # The counts set the default diameters.
     counts = {index: {"count": table.count} for index, table in built.stages.cyclones.items()}
-    if "rounding" in case.data:
-        search = case.with_stages(counts).replace(optimize={"count": None}).search
-        built = rounded(built, replace(search, points=case.search.points))
+    if values.get("keep_existing") == 1:  # without the table, `draw` leaves it as it is too
+        built = built.replace(rounding=None)
     rating = rate(built)
+    if "rounding" in built.data:
+        search = case.with_stages(counts).replace(optimize={"count": None}).search
+        exact, rating = rating, rate(rounded(built, replace(search, points=case.search.points)))
+        rating.cautions.extend(rounding_notes(built, exact.values, rating.values))
     if abs((flow := values["flow_m3_s"]) / built.duty.flow - 1) > 1e-3 and case.states_flow:
         text = f"The front was made for {flow:.4g} m³/s, which is not this case's flow."
         rating.cautions.insert(0, Caution("other-flow", text, "Optimize this case again."))
