@@ -1,6 +1,6 @@
 """The design worth building: no better than can be believed, and no less simple than it need be."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -40,20 +40,17 @@ def with_ceiling(search: Search, points: Array) -> Array:
     return np.array([*cheaper, settled, *points[place:]])
 
 
-def broken_by_existing(
-    search: Search, built: Line, stated_rules: Collection[str]
-) -> list[Constraint | Bound]:
+def broken_by_existing(search: Search, built: Line) -> list[Constraint | Bound]:
     """Return what rules out keeping a design.
 
     Advice on the shape of a new cyclone does not, unless the case states it or a retrofit can
-    follow it. Nor does a rule that the search keeps only to avoid a warning.
+    follow it. Of the rules that only avoid a warning, saltation alone does, as no model has it.
     """
     advice = {Kind.PLUGGING} if search.space.first.retrofit else {Kind.PLUGGING, Kind.SOUND}
-    spared = {"finder-depth"} - set(stated_rules)
     broken = [
         limit
         for limit in search.broken(built)
-        if not (limit.yields or limit.kind in advice or limit.key in spared)
+        if limit.key == "saltation" or not (limit.yields or limit.kind in advice)
     ]
     return [*broken, *_outside_ranges(search, built)]
 
@@ -153,7 +150,8 @@ def _family_bounds(search: Search) -> Iterator[tuple[str, Array]]:
             for name in (name for name in shape.dimensions if getattr(geometry, name) is not None):
                 ratio = float(geometry.ratio(name))
                 low, high = part.ranges.get(name) or (own.ratio(name),) * 2
-                fits = fits and name not in shape.lengths and low - 1e-9 <= ratio <= high + 1e-9
+                scales = name in part.ranges or name not in shape.lengths
+                fits = fits and scales and low - 1e-9 <= ratio <= high + 1e-9
                 if (variable := space.name_of(index, name)) in names:
                     bounds[names.index(variable)] = np.log(ratio)
         if fits:

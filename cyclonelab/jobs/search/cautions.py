@@ -31,7 +31,7 @@ def about_designs(case: Case, search: Search, choice: Choice) -> list[Caution]:
             if all(caution.code != code for code, _ in found):
                 note = caution.at("Other Pareto-optimal designs")
                 found[caution.kind] = replace(note, severity="note")
-    return list(found.values())
+    return case.applicable(list(found.values()))
 
 
 def about_search(search: Search, found: int, asked: int) -> list[Caution]:

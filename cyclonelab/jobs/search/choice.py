@@ -121,8 +121,7 @@ def or_simpler(case: Case, search: Search, best: Choice, point: Array) -> Choice
         (efficiency,), (cost,) = search.objectives(built)
         # Only a case with prices can say that a lower pressure drop would pay for a new cyclone.
         if 1 - efficiency <= most_dust and (cost <= most_cost or not search.by_cost):
-            stated = case.rule_sets if "constraints" in case.data["optimize"] else ()
-            ruled_out = tuple(broken_by_existing(search, built, stated))
+            ruled_out = tuple(broken_by_existing(search, built))
             found = None if ruled_out else (built, None)
     if not found and search.refine:
         found = simplest(search, point, most_dust, most_cost)

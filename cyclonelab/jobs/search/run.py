@@ -14,7 +14,7 @@ from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions, cross_check
 from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family, or_simpler
-from cyclonelab.jobs.search.conflict import explain
+from cyclonelab.jobs.search.conflict import explain, given_up
 from cyclonelab.jobs.search.front import Front
 from cyclonelab.jobs.search.gains import doubtful_gains, gain_over_family, gain_over_own
 from cyclonelab.jobs.search.surrogate import OwnRuns, fit_runs
@@ -147,6 +147,7 @@ def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> 
     warnings = [
         *(runs.cautions if runs else cautions.about_models(search, choice, compared)),
         *case.cautions,
+        *given_up(case, search, choice.design),
         *cautions.about_designs(case, search, choice),
         *cautions.about_search(search, len(points), case.search_effort.designs),
         *cautions.about_saving(search, choice, own),
