@@ -73,7 +73,7 @@ def _checked(figure: Prediction, limit: float, kind: str) -> dict[str, Any]:
 
 
 def check_rules(case: Case) -> list[RuleCheck]:
-    """Return each rule set that the case names, and the operating points at which it is broken."""
+    """Return each rule set of the case or its service, and the points at which it is broken."""
 
     def excesses(rule_sets: tuple[str, ...], index: int, duty: Duty) -> dict[Constraint, Values]:
         limits, stage = Constraints(rule_sets), case.line.cyclone_stages[index]
@@ -85,7 +85,10 @@ def check_rules(case: Case) -> list[RuleCheck]:
         own, always = excesses((rule,), index, duty), excesses((), index, duty)
         return any(np.max(own[name]) > 10 * TOLERANCE for name in own.keys() - always)
 
-    if not case.rule_sets:
+    of_service = "constraints" not in case.data.get("optimize", {})
+    # The service asks that depth of a new shape only; Stairmand's proven one is shallower.
+    rules = [rule for rule in case.rule_sets if not (of_service and rule == "finder-depth")]
+    if not rules:
         return []
     duties = {name: settled(case.line, duty, case.models) for name, duty in case.duties.items()}
     return [
@@ -93,9 +96,9 @@ def check_rules(case: Case) -> list[RuleCheck]:
             rule,
             index if case.line.numbered else None,
             [name for name, duty in duties.items() if breaks(rule, index, duty)],
-            of_service="constraints" not in case.data.get("optimize", {}),
+            of_service,
         )
-        for rule in case.rule_sets
+        for rule in rules
         for index in case.line.cyclone_stages
     ]
 

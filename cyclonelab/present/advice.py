@@ -16,7 +16,7 @@ from optimize.problem import Bound
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.stages import unstaged
 
-AT_CEILING = "the cheapest design that reaches 99.99 %, beyond which nothing is worth spending"
+AT_CEILING = "the design with the lowest {} that reaches 99.99 %; more cannot be counted on"
 SERVICE_OFFER = (
     "For a design to build, set [optimize] service: general, abrasive, food, wood, conveying or "
     "fluid-bed."
@@ -64,11 +64,11 @@ def saving_sentence(gain: Mapping[str, Any], shown: Performance) -> str:
 
 
 def ruled_out_sentence(broken: Sequence[Limit], words: Wording) -> str:
-    """Say what rules out an existing design that performs well enough, and what would allow it."""
-    sentence = "The existing design performs as well, but breaks these limits: "
+    """Say what rules out the existing design, and what would allow it."""
+    sentence = "The existing design is ruled out, as it does not meet these limits: "
     sentence += f"{'; '.join(dict.fromkeys(map(words.phrase, broken)))}."
     if keys := ", ".join(dict.fromkeys(filter(None, map(words.service_key, broken)))):
-        sentence += f" To override the service's rules of thumb, set these [optimize] keys: {keys}."
+        sentence += f" To override the service's rules of thumb, set [optimize] {keys}."
     return sentence
 
 
@@ -84,7 +84,9 @@ def given_up_sentence(given_up: Mapping[str, Any], shown: Performance) -> str:
         more = "less" if drop > 0 else "more"
         differences.append(f"{_pressure(abs(drop), shown)} {more} pressure drop")
     if cost := given_up["annual_cost"]:
-        differences.append(f"{_about(abs(cost))} {'less' if cost > 0 else 'more'} annual cost")
+        differences.append(
+            f"an annual cost that is {_about(abs(cost))} {'lower' if cost > 0 else 'higher'}"
+        )
     *most, last = differences or ["the same performance"]
     rival = {
         "existing": "The best new design",

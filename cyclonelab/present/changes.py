@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cyclonelab.io.columns import Units, column
 from cyclonelab.present.design import cyclone_rows, lengths_of
-from cyclonelab.present.display import figure, label_of, shown_unit
+from cyclonelab.present.display import figure, label_of, length_figure, shown_unit
 from cyclonelab.present.line import money, stage_rows
 from cyclonelab.present.performance import NOMINAL, OF_SERVICE, Performance
 from cyclonelab.present.section import Cells
@@ -61,14 +61,15 @@ def comparison(existing: Compared | None, recommended: Compared, most: int) -> C
 def _by_stage(old: Row, new: Row, more: Sequence[str], units: Units) -> list[tuple[str, str, str]]:
     """Return a row for each changed dimension or `more` quantity, with stages side by side."""
     groups = {label_of(name): [name] for name in map(column, more)}
-    groups |= {label: [column(name) for name in names] for label, names in _TOGETHER.items()}
-    grouped = {name for names in groups.values() for name in names}
     lengths = [
         name
         for each in (new, old)
         for row in cyclone_rows(each).values()
         for name in lengths_of(row)
     ]
+    pairs = {label: [column(name) for name in names] for label, names in _TOGETHER.items()}
+    groups |= {label: names for label, names in pairs.items() if names[-1] in lengths}
+    grouped = {name for names in groups.values() for name in names}
     alone = [name for name in (*lengths, *map(column, _OF_FILTER)) if name not in grouped]
     groups |= {label_of(name): [name] for name in alone}
     stages = [stage_rows(each) or {0: dict(each)} for each in (old, new)]
@@ -93,7 +94,7 @@ def _cell(stages: Mapping[int, Row], names: Sequence[str], units: Units) -> str:
     def text(name: str, value: float) -> str:
         if name == "count":
             return f"{value:.0f}"
-        return figure(value * scale, 3)
+        return (length_figure if unit == "in" else figure)(value * scale, 3)
 
     each = (" × ".join(text(name, row[name]) for name in names) for row in stages.values())
     return f"{' / '.join(each)} {unit}".strip() if stages else ""

@@ -10,6 +10,7 @@ from cyclonelab.io.columns import Units, column, symbol_of
 from cyclonelab.io.frames import pd
 from cyclonelab.present.display import (
     figure,
+    length_figure,
     listing,
     noun_of,
     readable,
@@ -136,8 +137,9 @@ def dimensions_line(values: Mapping[str, Any], units: Units) -> list[str]:
     """Return a line for each stage of cyclones, with its lengths other than the diameter."""
     (unit, scale), rows, lines = shown_unit("diameter_m", units), cyclone_rows(values), []
     unit = "inches" if units == "us" else unit
+    shown = length_figure if units == "us" else figure
     for index, row in rows.items():
-        sizes = {symbol_of(n): figure(row[n] * scale, 3) for n in lengths_of(row) if row[n]}
+        sizes = {symbol_of(n): shown(row[n] * scale, 3) for n in lengths_of(row) if row[n]}
         parts = [text.format(**sizes) for symbol, text in _LENGTHS.items() if symbol in sizes]
         parts += [
             f"{noun_of(name)} {sizes[symbol_of(column(name))]}"

@@ -26,6 +26,16 @@ def figure(value: Any, digits: int = 4) -> str:
     return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
+def length_figure(value: float, digits: int = 4) -> str:
+    """Return a length in mm or inches; a whole number of sixteenths keeps all its digits.
+
+    >>> length_figure(186.25, 3), length_figure(186.27, 3)
+    ('186.25', '186')
+    """
+    is_round = abs(16 * value - np.round(16 * value)) < 1e-6
+    return f"{value:.9g}" if is_round else figure(value, digits)
+
+
 def percent(share: float) -> str:
     """Return a share in per cent, with the digits that tell it from 100.
 
@@ -67,7 +77,10 @@ def number(name: str, value: Any, units: Units) -> str:
         return figure(value)
     if measure is PERCENT:
         return percent(value)
-    return figure(float(value) * shown_unit(name, units)[1], 3 if measure.suffix == "_um" else 4)
+    unit, scale = shown_unit(name, units)
+    if unit == "in":
+        return length_figure(float(value) * scale)
+    return figure(float(value) * scale, 3 if measure.suffix == "_um" else 4)
 
 
 def with_unit(name: str, value: Any, units: Units = "si") -> str:

@@ -110,7 +110,9 @@ class FrontSummary:
             if not self.keep_existing:
                 simpler = "It is the simplest design that is about as good as the best."
             return f"{simpler} {advice.given_up_sentence(self.given_up, self.rating.shown)}"
-        reason = advice.AT_CEILING if self.at_ceiling else advice.REASONS[Rule.of(self.search)]
+        reason = advice.REASONS[Rule.of(self.search)]
+        if self.at_ceiling:
+            reason = advice.AT_CEILING.format("cost" if self.search.by_cost else "pressure drop")
         return f"It is {reason} (row {self.row['row']} of {len(self.table)})."
 
     def _why_not_existing(self) -> list[str]:

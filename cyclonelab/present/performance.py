@@ -196,6 +196,7 @@ class Performance:
             if all(
                 keeps(float(text) / scale, at, limit["kind"]) == keeps(value, at, limit["kind"])
                 for limit, at in self._limits_on(name, point)
+                if not ("service" in limit and limit["best_meets"])
             ):
                 break
         return text
