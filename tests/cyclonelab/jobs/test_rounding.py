@@ -85,7 +85,10 @@ def test_pick_stays_near_a_row_that_is_not_optimal(rounding):
     case = DUTY | {"cyclone": STAIRMAND | shape, "rounding": rounding | {"step": "10 mm"}}
     row = cyclonelab.rate(case)
     picked = cyclonelab.pick(case, pd.DataFrame([row.values]), 1)
-    assert on_step(picked, 0.01) and lengths(picked) == approx(lengths(row), rel=0.1)
+    # The stock size is 0.9 % off. The diameter and a ratio may each move four times as much, and
+    # then any length by two steps.
+    allowed = 0.02 + (0.076 * lengths(row) if rounding else 0)
+    assert on_step(picked, 0.01) and (abs(lengths(picked) - lengths(row)) <= allowed).all()
 
 
 def test_size_takes_the_fewest_cyclones_that_suit_the_service():
