@@ -11,6 +11,7 @@ from optimize.problem import TOLERANCE, Constraint, Kind
 from optimize.search import Search
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.passage import settled
+from physics.registry import Models
 from physics.stages import Line
 
 if TYPE_CHECKING:  # it loads SciPy, which a rating does without
@@ -70,6 +71,27 @@ def no_worse_than(search: Search, built: Line, rules: Container[tuple[int, str]]
         or (rule.threshold and (rule.stage or only, rule.threshold.quantity) in rules)
     }
     return replace(search, yielding={**search.yielding, **broken})
+
+
+def yielding_on_saltation(search: Search) -> Search:
+    """Give up at once a default saltation limit that the slowest, widest inlet breaks.
+
+    Light dust often does, and a search would take long to find that out.
+    """
+    space, (duty, limits, _) = search.space, search.points[0]
+    if "saltation" not in limits.preferred:
+        return search
+    widest = space.design({variable.name: variable.high for variable in space.variables})
+    for index, part in space.cyclones.items():
+        if not set(part.shape.lengths) <= set(part.ranges):  # a fixed inlet narrows as D grows
+            continue
+        stage = widest.cyclone_stages[index]
+        slowest = duty.at_flow(part.inlet_velocity[0] * stage.geometry.inlet_area * stage.count)
+        rules = limits.on_duty(stage.under(slowest), Models((), ()), part.inlet_velocity)
+        for rule, excess in search.of_stage(index, rules):
+            if rule.yields and rule.key == "saltation" and np.max(excess) > 0:
+                search = _yielded(search, {rule: search.yielding.get(rule, np.inf)})
+    return search
 
 
 def yielding_on_plugging(search: Search) -> Search:

@@ -14,7 +14,7 @@ from optimize.problem import TOLERANCE, Constraint, Kind, LogProblem, Outcome
 from optimize.space import Space
 from physics.arrays import Array, Values
 from physics.operation import Duty
-from physics.passage import settled
+from physics.passage import Passage, settled
 from physics.practice import believable, needed_width
 from physics.rating import rate_designs
 from physics.registry import Models
@@ -81,7 +81,7 @@ class Search:
         points = (point._replace(constraints=change(point.constraints)) for point in self.points)
         return replace(self, points=tuple(points))
 
-    def _of_stage(self, index: int, excesses: Excesses) -> Excesses:
+    def of_stage(self, index: int, excesses: Excesses) -> Excesses:
         if len(self.space.cyclones) == 1:
             return excesses
         return ((replace(each, stage=index), g) for each, g in excesses)
@@ -89,12 +89,12 @@ class Search:
     def on_shapes(self, design: Line) -> Excesses:
         for index, part in self.space.cyclones.items():
             geometry = design.cyclone_stages[index].geometry
-            yield from self._of_stage(index, self.constraints.on_shape(geometry))
+            yield from self.of_stage(index, self.constraints.on_shape(geometry))
             if part.tubes:
-                yield from self._of_stage(index, against_plugging(geometry))
+                yield from self.of_stage(index, against_plugging(geometry))
             if "narrow-passage" in self.constraints.preferred:
                 least = self._needed_widths[index]
-                yield from self._of_stage(index, wide_passages(geometry, least, Kind.WARNING))
+                yield from self.of_stage(index, wide_passages(geometry, least, Kind.WARNING))
 
     @cached_property
     def _needed_widths(self) -> dict[int, float]:
@@ -124,9 +124,9 @@ class Search:
             models = self.models.each(methodcaller("at_stage", index))
             low, high = part.inlet_velocity
             low = 0.0 if part.turns_down and limits is not self.constraints else low
-            yield from self._of_stage(index, limits.on_duty(operation, models, (low, high)))
+            yield from self.of_stage(index, limits.on_duty(operation, models, (low, high)))
             flux = rated[self._fluxes[index]] if rated and index in self._fluxes else 0.0
-            yield from self._of_stage(index, on_outlets(part, operation.finder_velocity, flux))
+            yield from self.of_stage(index, on_outlets(part, operation.finder_velocity, flux))
         yield from limits.on_flow(duty)
 
     def outcome(self, design: Line) -> Outcome:
@@ -184,6 +184,10 @@ class Search:
         ]
         rated = rate_designs(design, duty, models, names, compared, check=False)
         excesses = [*self.on_flows(design, duty, limits, rated)]
+        if self.service and point.duty.is_driven and any(m.best for m in models.pressure_drop):
+            likely = self.on_flows(design, self._likely(design, duty), limits, rated)
+            upper = {rule: g for rule, g in likely if rule.threshold and rule.threshold.upper}
+            excesses = [(rule, upper.get(rule, g)) for rule, g in excesses]
         for name, of_cyclones in escaping.items():
             past_cyclones = 1 - rated[of_cyclones] if design.filter else rated[name]
             excesses += limits.on_penetration(believable(rated[name], past_cyclones), duty)
@@ -194,6 +198,16 @@ class Search:
         if point.name:
             excesses = [(replace(each, point=point.name), g) for each, g in excesses]
         return Rated(duty, rated), excesses
+
+    def _likely(self, design: Line, duty: Duty) -> Duty:
+        """Return a driven duty at the best estimate's flow, which is above the cautious one.
+
+        One step from there is nearly exact, so a tenth is added to it in place of more steps.
+        """
+        assert duty.fan
+        needed = Passage(design, duty, self.models.best).system_pressure_drop()
+        flow = duty.fan.meets(needed / duty.flow**2, 0.0, duty.gas.density) * duty.fan.share
+        return duty.at_flow(flow + 0.1 * (flow - duty.flow))
 
     def broken(self, design: Line) -> dict[Constraint, float]:
         """Return the constraints that one design breaks, and by how much."""

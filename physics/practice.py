@@ -42,7 +42,8 @@ def passages(geometry: Geometry) -> dict[str, Values]:
 def believable(penetration: Values, past_cyclones: Values) -> Values:
     """Return a line's penetration if its cyclones collect no more than 99.99 %."""
     past_rest = (penetration + 1e-300) / (past_cyclones + 1e-300)
-    return np.maximum(penetration, LEAST_PENETRATION * np.minimum(past_rest, 1))
+    least = LEAST_PENETRATION * (1 - 1e-6)  # so that a limit of just 99.99 % can be met
+    return np.maximum(penetration, least * np.minimum(past_rest, 1))
 
 
 def needed_width(dust: Dust, index: int) -> Values:

@@ -10,7 +10,13 @@ from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.emission import Permit
 from cyclonelab.case.tables.optimize import MOST_UNASKED, STAGE_LIMITS, OptimizeTable
 from cyclonelab.io.errors import about
-from optimize.defaults import keeping_flow, no_worse_than, restoring, yielding_on_plugging
+from optimize.defaults import (
+    keeping_flow,
+    no_worse_than,
+    restoring,
+    yielding_on_plugging,
+    yielding_on_saltation,
+)
 from optimize.search import Effort as Effort
 from optimize.search import OperatingPoint, Search
 from optimize.space import CycloneSpace, GivenStage, Space
@@ -63,7 +69,7 @@ def search_for(
         }
         if table.service:
             search = no_worse_than(search, built, of_service)
-    return search
+    return yielding_on_saltation(search)
 
 
 def _lacking(

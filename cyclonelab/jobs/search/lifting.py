@@ -83,7 +83,10 @@ def _eased(
     is_predicted = any(rule.kind in (Kind.TARGET, Kind.PRESSURE_DROP) for rule in conflict.broken)
     if not factors and is_predicted and case.assumed_confidence and _CONFIDENCE not in lifted:
         return lifted | {_CONFIDENCE: 0.5}
-    factors = factors or {limit: _STEP for limit in conflict.opposed if words.service_key(limit)}
+    opposed = [limit for limit in conflict.opposed if words.service_key(limit)]
+    counts = [limit for limit in opposed if words.service_key(limit) == "count"]
+    # More cyclones of a proven shape are a smaller risk than an unproven shape.
+    factors = factors or dict.fromkeys(counts, 2.0) or dict.fromkeys(opposed, _STEP)
     lifted = dict(lifted)
     for limit in sorted(factors, key=factors.__getitem__):  # the worst operating point comes last
         name, index = str(words.service_key(limit)), words.stage(limit)
