@@ -9,6 +9,7 @@ from cyclonelab.present.display import figure, points, with_unit
 from cyclonelab.present.line import money
 from cyclonelab.present.performance import Performance
 from cyclonelab.present.section import Cells, Section
+from cyclonelab.present.terminal import BY_FLAG
 from optimize.constraints import SHAPE_LIMITS
 from optimize.pick import TIE, Rule
 from optimize.prices import EASED, ZHU_LEE, Price
@@ -138,7 +139,7 @@ def limits_section(title: str, binding: Sequence[Limit], words: Wording, brief: 
     sentences = words.by_source(limit for limit in binding if limit not in shaping)
     if sources := dict.fromkeys(map(words.source, shaping)):
         named = (s if s.startswith("Zhu") else s[0].lower() + s[1:] for s in sources)
-        sentences.append(f"The shape is limited by: {'; '.join(named)}.")
+        sentences.append(f"The shape is limited by: {'; '.join(named)}. {BY_FLAG} to see more.")
     return Section(title, sentences or ["No constraint limits this design."])
 
 

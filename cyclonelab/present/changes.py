@@ -8,7 +8,7 @@ from cyclonelab.io.columns import Units, column
 from cyclonelab.present.design import cyclone_rows, lengths_of
 from cyclonelab.present.display import figure, label_of, length_figure, shown_unit
 from cyclonelab.present.line import money, stage_rows
-from cyclonelab.present.performance import NOMINAL, OF_SERVICE, Performance
+from cyclonelab.present.performance import NOMINAL, Performance
 from cyclonelab.present.section import Cells
 
 Row = Mapping[str, Any]
@@ -36,7 +36,11 @@ def comparison(existing: Compared | None, recommended: Compared, most: int) -> C
     keys = list(dict.fromkeys([*shown.rows(most - len(inlets)), *inlets]))
     if existing is None:
         return shown.table(keys)
-    if len(inlets) > 1 and "efficiency" in shown:  # the stages' own cut sizes say more
+    loads = [*dict.fromkeys([*existing.shown.near_limits, *shown.near_limits])]
+    if len(inlets) == 1:
+        keys += [(n, NOMINAL) for q in loads for n in shown.by_stage(q) if (n, NOMINAL) not in keys]
+        loads = []
+    if "efficiency" in shown and (len(inlets) > 1 or shown.service):  # the table is long enough
         limited = {limit["column"] for limit in shown.limits}
         keys = [key for key in keys if key[0] != shown.cut or key[0] in limited]
     flow = column("flow"), NOMINAL
@@ -53,7 +57,6 @@ def comparison(existing: Compared | None, recommended: Compared, most: int) -> C
     old, new, blank = existing.values, recommended.values, [""] * (len(table.columns) - 2)
     if "annual_cost" in new:
         rows.append(("Annual cost", money(old["annual_cost"]), money(new["annual_cost"]), *blank))
-    loads = OF_SERVICE[1:] if shown.service and len(inlets) > 1 else ()
     rows += [(*row, *blank) for row in _by_stage(old, new, loads, shown.units)]
     return Cells(["", "Existing", "Recommended", *table.columns[2:]], rows)
 

@@ -53,7 +53,9 @@ def design_card(
     notes = [series.fan_section(shown, False), series.cost_section(row, units)]
     return {
         "row": int(row["row"]),
-        "title": f"Row {row['row']}" + (", recommended" if row["recommended"] else ""),
+        "title": f"Row {row['row']}"
+        + (", recommended" if row["recommended"] else "")
+        + (": keep the existing cyclone" if row.get("keep_existing") else ""),
         "built": parts.built(row, units),
         "glance": _glance(row, cost, units) + (_AT_WORST if shown.has_points else ""),
         "sentences": [sentence for note in notes for sentence in note.sentences],
@@ -76,11 +78,17 @@ def front_plot(
         text = f"{name}, {size}: {_glance(row, cost, units)}"
         return {"name": name, "x": row[cost] * scale, "y": 100 * row["efficiency"], "text": text}
 
+    # The band follows the front, which a simpler recommended design lies off.
+    on_front = table["pareto_optimal"] != 0 if "pareto_optimal" in table else table["row"] > 0
     ends = [f"efficiency_consensus_{end}" for end in ("low", "high")]
     return {
         "x": _rounded(table[cost] * scale),
         "y": _rounded(100 * table["efficiency"]),
-        "interval": [_rounded(100 * table[name]) for name in ends if name in table],
+        "interval": [
+            _rounded(100 * np.interp(table[cost], table[cost][on_front], table[name][on_front]))
+            for name in ends
+            if name in table
+        ],
         "xTitle": heading(cost, units),
         "xLog": needs_log_axis(table, own, cost),
         "yTitle": heading("efficiency", units),

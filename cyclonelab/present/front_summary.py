@@ -106,7 +106,7 @@ class FrontSummary:
 
     def _reason(self) -> str:
         if self.given_up:
-            simpler = "A new cyclone would gain too little to be worth building."
+            simpler = "Keep it: a new cyclone would gain too little to be worth building."
             if not self.keep_existing:
                 simpler = "It is the simplest design that is about as good as the best."
             return f"{simpler} {advice.given_up_sentence(self.given_up, self.rating.shown)}"

@@ -8,7 +8,7 @@ from typing import Any
 
 from cyclonelab.io.columns import Units, column, of_stage
 from cyclonelab.present.display import figure, rough, with_unit
-from cyclonelab.present.performance import NOMINAL, OF_SERVICE, Performance
+from cyclonelab.present.performance import NOMINAL, Performance
 from cyclonelab.present.section import Cells, Section
 from physics.stages import staged, unstaged
 
@@ -34,9 +34,10 @@ def series_section(values: Row, shown: Performance) -> Section:
             return shown.number(key, NOMINAL, own.headline)
         return rough(name, rows[index][name], units) if name in rows[index] else ""
 
+    near = shown.near_limits
     shown = replace(shown, limits=())  # a column has one unit for all stages
     table: dict[str, list[Any]] = {"Stage": [index + 1 for index in rows]}
-    quantities = dict.fromkeys([*(OF_SERVICE if shown.service else ()), *_OF_STAGE])
+    quantities = dict.fromkeys([_OF_STAGE[0], *near, *_OF_STAGE])
     for name in (shown.cut if name == "cut_size" else column(name) for name in quantities):
         if any(name in row for row in rows.values()):
             table[f"{shown.label(name)} ({shown.unit(name)[0]})"] = [cell(i, name) for i in rows]

@@ -23,6 +23,7 @@ _ESCAPING = _OUTLET, _EMISSION, _RATE = [
 _CUTS = column("aerodynamic_cut_size"), column("cut_size")
 _DROP, _POWER = column("pressure_drop"), column("fan_power")
 _IN_SERIES = (column("system_pressure_drop"), column("duct_pressure_drop"))
+_NEAR = 0.2  # of a limit
 _MOST_VERDICTS = 3  # of more limits, those that are safely met share one sentence
 
 
@@ -155,6 +156,12 @@ class Performance:
         return [limit for limit in self.limits if "service" not in limit]
 
     @property
+    def near_limits(self) -> list[str]:
+        """Return the outlet velocity and the solids flux, if they come near a limit or pass it."""
+        near = {unstaged(own["column"])[1] for own in self.limits if own["margin"] < _NEAR}
+        return [quantity for quantity in OF_SERVICE[1:] if column(quantity) in near]
+
+    @property
     def judged(self) -> list[Record]:
         """Return the limits that get a sentence of their own."""
         few = len(self.own_limits) <= _MOST_VERDICTS
@@ -239,7 +246,8 @@ class Performance:
         else:
             keys = list(dict.fromkeys(keys + [(name, NOMINAL) for name in first if name in self]))
         if self.service and len(self.by_stage("inlet_velocity")) == 1:
-            names = [name for quantity in OF_SERVICE for name in self.by_stage(quantity)]
+            quantities = ("inlet_velocity", *self.near_limits)
+            names = [name for quantity in quantities for name in self.by_stage(quantity)]
             keys += [(name, NOMINAL) for name in names if (name, NOMINAL) not in keys]
         order = first + [name for name, _ in keys]
         return sorted(keys, key=lambda key: (order.index(key[0]), key[1] != NOMINAL))

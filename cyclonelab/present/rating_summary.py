@@ -63,13 +63,10 @@ class RatingSummary:
         `values` gives any dimensions, `more` adds sentences, and `table` adds the figures.
         """
         shown, units = self.shown, self.units
-        bounds = []
-        if shown.confidence:
-            bounds = [f"Each figure is the less favourable {shown.bound}."]
-            bounds.append(trust.bound_in_words(shown))
-        headline = f"{parts.headline(self.values, units, shown)}."
+        bound = f"Each figure is the less favourable {shown.bound}. {trust.bound_in_words(shown)}"
         sentences = [
-            " ".join([headline, *bounds, parts.basis(self.models)]),
+            f"{parts.headline(self.values, units, shown)}. {parts.basis(self.models)}",
+            *([bound] if shown.confidence else []),
             *(parts.dimensions_line(values, units) if values else []),
             *more,
             *dust_sentences(self.values, units),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _SCREEN = 30  # lines
-_MORE, _BY_FLAG = "More", "Add --verbose"
+BY_FLAG = "Add --verbose"
 _FOOTER = 3  # a blank line, the files that were written, and the next command
 
 
@@ -80,23 +80,26 @@ def as_text(sections: Iterable[Section]) -> str:
 
 
 def on_one_screen(sections: list[Section], kept: Collection[str] = ()) -> list[Section]:
-    """Return as many sections as fit on a screen. The first stays, as do those titled `kept`."""
+    """Return as many sections as fit on a screen. The first stays, as do those titled `kept`.
+
+    A note names those left out, unless a section already points to the full summary.
+    """
+    points_on = any(BY_FLAG in line for section in sections for line in section.sentences)
     spare = [s for s in sections[1:] if s.title not in kept and (s.sentences or s.cells)]
     left: list[str] = []
     shown = sections
     while spare and len(as_text(shown).splitlines()) > _SCREEN - _FOOTER:
         left.insert(0, spare.pop().title)
-        note = Section(_MORE, [f"{_BY_FLAG} to see these sections too: {'; '.join(left)}."])
-        shown = [*(section for section in sections if section.title not in left), note]
+        note = Section("More", [f"{BY_FLAG} to see these sections too: {'; '.join(left)}."])
+        shown = [section for section in sections if section.title not in left]
+        shown += [] if points_on else [note]
     return shown
 
 
 def for_python(section: Section) -> Section:
     """Return a section that names the argument, not the flag, which shows the other sections."""
-    if section.title != _MORE:
-        return section
     call = "Call summary(verbose=True)"
-    return replace(section, sentences=[s.replace(_BY_FLAG, call) for s in section.sentences])
+    return replace(section, sentences=[s.replace(BY_FLAG, call) for s in section.sentences])
 
 
 def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:

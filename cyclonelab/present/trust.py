@@ -172,7 +172,7 @@ def limit_words(limit: Record, shown: Performance) -> str:
         amount = f"{limit['stated']:g} {limit['unit']}"
     else:
         unit, scale = shown.unit(name, limit["point"])
-        amount = f"{limit['value'] * scale:.5g} {unit}"
+        amount = f"{figure(float(limit['value'] * scale), 3 if 'service' in limit else 5)} {unit}"
     side = "Target" if limit["limit"] in shown.targets else side
     return f"{side} {_noun(limit)} of {amount}{in_stage(unstaged(name)[0])}"
 
