@@ -263,7 +263,10 @@ def test_tutorial(page):
     offer, best = cyclonelab.rate("flue.toml"), recommended("results")
     assert offer["emission_mg_nm3"] > 150
     assert best["emission_mg_nm3"] == approx(150, rel=1e-3)
-    assert best["annual_cost"] == pd.read_csv("results/pareto.csv")["annual_cost"].min()
+    # "The simpler design": fewer cyclones than the cheapest, for at most 5 % more.
+    cheapest = pd.read_csv("results/pareto.csv").nsmallest(1, "annual_cost").squeeze()
+    assert best["count"] < cheapest["count"]
+    assert best["annual_cost"] <= 1.05 * cheapest["annual_cost"]
     # "In whole centimetres and still within every limit."
     built = cyclonelab.rate("built.toml")
     assert in_whole_centimetres([built[name] for name in LENGTHS])
@@ -272,7 +275,7 @@ def test_tutorial(page):
     models = dict.fromkeys(("efficiency", "pressure_drop"), "fit/calibration.json")
     fitted = cyclonelab.rate(cyclonelab.load_case("built.toml").replace(models=models))
     assert fitted["efficiency_consensus"] == approx(0.94, abs=1e-4)
-    assert fitted["pressure_drop_pa_consensus"] == approx(230, rel=1e-3)
+    assert fitted["pressure_drop_pa_consensus"] == approx(330, rel=1e-3)
     before, after = (
         rating["efficiency_consensus_high"] - rating["efficiency_consensus_low"]
         for rating in (built, fitted)

@@ -39,8 +39,8 @@ def check_limits(
         kind = limit.kind or ("min" if entry(limit.quantity).role.worse == "lower" else "max")
         values = limit.points or dict.fromkeys(points, limit.value)
         figures = {p: points[p][name] for p in values}
-        if limit.service:  # a rule of thumb is too rough to check at more than one figure
-            figures = {p: Prediction(own.headline) for p, own in figures.items()}
+        if limit.service:  # a rule of thumb is too rough to check at a bound
+            figures = {p: Prediction(own.best) for p, own in figures.items()}
         each = {p: _checked(figures[p], value * scale, kind) for p, value in values.items()}
         by_bound = all(own["best_meets"] and own["cautious"] is not None for own in each.values())
         use = {p: own["cautious" if by_bound else "best"] / own["value"] for p, own in each.items()}

@@ -136,7 +136,8 @@ def _excess(limit: Record, shown: Performance) -> str:
     place = in_stage(unstaged(name)[0]) + (f" {at_point(point)}" if shown.has_points else "")
     side = "below" if limit["kind"] == "min" else "above"
     allowed = figure(limit["value"] * shown.unit(name, point)[1], 3)
-    return f"the {_noun(limit)}{place} is {shown.text(name, point)}, {side} {allowed}"
+    best = shown.text(name, point, limit["best"])
+    return f"the {_noun(limit)}{place} is {best}, {side} {allowed}"
 
 
 def unmet(shown: Performance) -> list[str]:
