@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimize.local import COST, LOSS, Solution, best, settle_ignored, solutions, solve_all
+from optimize.local import COST, LOSS, Solution, best, settle_ignored, solutions, solve, solve_all
 from optimize.pick import Rule
 from optimize.problem import Bound, Constraint, Kind, LogProblem, Outcome, Variable
 from optimize.search import Search
@@ -32,10 +32,10 @@ def with_ceiling(search: Search, points: Array) -> Array:
     if search.space.sample.filter or len(beyond) in (0, len(points)):
         return points
     place = len(points) - len(beyond)
-    found = solve_all(search.problem, points[place - 1 : place + 1], COST, np.full(2, _CEILING))
-    if not (added := best(found, COST)) or added.cost > beyond[0].cost - 1e-6:
+    added = solve(search.problem, beyond[0].point, COST, _CEILING)
+    if not added or added.cost > beyond[0].cost - 1e-6:
         return points
-    cheaper = [item.point for item in front[:place] if item.cost < added.cost]
+    cheaper = [item.point for item in front if item.cost < added.cost]
     [settled] = settle_ignored(search.problem, added.point[None])
     return np.array([*cheaper, settled, *points[place:]])
 
@@ -59,7 +59,7 @@ def _outside_ranges(search: Search, built: Line) -> Iterator[Bound]:
     for index, (part, stage) in enumerate(zip(search.space.parts, built.stages, strict=True)):
         own, units = stage.described(0.0), {each.name: each.unit for each in part.variables}
         for name, (low, high) in part.ranges.items():
-            value = own.get(name, getattr(stage, name, None))
+            value = own[name] if name in own else getattr(stage, name, np.nan)
             if isinstance(part, CycloneSpace) and name not in ("diameter", "count"):
                 value = built.cyclone_stages[index].geometry.ratio(name)
             if not low * (1 - _NEAR) <= value <= high * (1 + _NEAR):
@@ -149,7 +149,7 @@ def _family_bounds(search: Search) -> Iterator[tuple[str, Array]]:
             geometry, own = standard.at(1.0), space.sample.cyclone_stages[index].geometry
             for name in (name for name in shape.dimensions if getattr(geometry, name) is not None):
                 ratio = float(geometry.ratio(name))
-                low, high = part.ranges.get(name) or (own.ratio(name),) * 2
+                low, high = part.ranges.get(name) or (float(own.ratio(name)),) * 2
                 scales = name in part.ranges or name not in shape.lengths
                 fits = fits and scales and low - 1e-9 <= ratio <= high + 1e-9
                 if (variable := space.name_of(index, name)) in names:
