@@ -213,7 +213,7 @@ def test_line(page):
     limits = cyclonelab.rate(points).to_dict()["limits"]
     hot = cyclonelab.rate(page.starter.replace(gas={"temperature": "120 C", "flow": "7000 Nm3/h"}))
     assert any(
-        limit["point"] == "hot-day" and limit["best"] == approx(hot.pressure_drop_pa)
+        limit["point"] == "hot-day" and limit["cautious"] == approx(hot.pressure_drop_pa)
         for limit in limits
     )
     # The flow's ±10 % rules the pressure drop, so that 5 to 95 % is near (1 ± 0.09)².
