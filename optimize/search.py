@@ -13,12 +13,13 @@ from optimize.constraints import Constraints, Excesses, against_plugging, on_out
 from optimize.problem import TOLERANCE, Constraint, Kind, LogProblem, Outcome
 from optimize.space import Space
 from physics.arrays import Array, Values
+from physics.line_quantities import dust_outlet_area
 from physics.operation import Duty
 from physics.passage import Passage, settled
 from physics.practice import believable, needed_width
 from physics.rating import rate_designs
 from physics.registry import Models
-from physics.stages import Line
+from physics.stages import Line, staged
 
 
 class Effort(NamedTuple):
@@ -103,11 +104,23 @@ class Search:
             for index in self.space.cyclones
         }
 
-    @cached_property
-    def _fluxes(self) -> dict[int, str]:
-        """Return the name of each solids flux that has a limit, by its stage."""
-        parts = self.space.cyclones.items()
-        return {i: self.space.name_of(i, "solids_flux") for i, p in parts if p.max_solids_flux}
+    def _solids_flux(
+        self, design: Line, duty: Duty, index: int, rated: Mapping[str, Array]
+    ) -> Values:
+        """Return a stage's solids flux; far below its limit, that of all the dust that enters.
+
+        The latter is never smaller, and needs no rating of its own.
+        """
+        stage, most = design.cyclone_stages[index], self.space.cyclones[index].max_solids_flux
+        if not most or duty.dust.loading is None:
+            return 0.0
+        loading = rated.get(staged(index, "loading"), duty.dust.loading)
+        entering = loading * duty.flow / dust_outlet_area(stage)
+        if not np.any(is_near := entering > 0.9 * most):
+            return entering
+        name = self.space.name_of(index, "solids_flux")
+        caught = rate_designs(design, duty, self.models.best, [name], check=False)[name]
+        return np.where(is_near, caught, entering)
 
     def on_flows(
         self,
@@ -117,15 +130,13 @@ class Search:
         rated: Mapping[str, Array] | None = None,
     ) -> Excesses:
         """Return the limits on the flows of gas and solids, for a duty that is settled."""
-        if rated is None and self._fluxes:
-            rated = rate_designs(design, duty, self.models, [*self._fluxes.values()], check=False)
         for index, part in self.space.cyclones.items():
             operation = design.cyclone_stages[index].under(duty)
             models = self.models.each(methodcaller("at_stage", index))
             low, high = part.inlet_velocity
             low = 0.0 if part.turns_down and limits is not self.constraints else low
             yield from self.of_stage(index, limits.on_duty(operation, models, (low, high)))
-            flux = rated[self._fluxes[index]] if rated and index in self._fluxes else 0.0
+            flux = self._solids_flux(design, duty, index, rated or {})
             yield from self.of_stage(index, on_outlets(part, operation.finder_velocity, flux))
         yield from limits.on_flow(duty)
 
@@ -180,8 +191,9 @@ class Search:
             *checks,
             *wanted,
             *fan,
-            *self._fluxes.values(),
         ]
+        parts = self.space.cyclones.items()
+        names += [staged(i, "loading") for i, part in parts if i and part.max_solids_flux]
         rated = rate_designs(design, duty, models, names, compared, check=False)
         excesses = [*self.on_flows(design, duty, limits, rated)]
         if self.service and point.duty.is_driven and any(m.best for m in models.pressure_drop):

@@ -48,11 +48,15 @@ def solids_flux(p: Passage, index: int) -> Values:
 
     It is the best estimate even at a confidence bound, whose smaller catch is not the safer one.
     """
-    stage = p.line.cyclone_stages[index]
-    caught = p.by_worst(lambda model: p.dust.mean(caught_by(p, model.best or model, index)))
-    return (
-        _feed_rate(p) * caught / (stage.count * np.pi / 4 * stage.geometry.dust_outlet_diameter**2)
+    caught = p.by_worst(
+        lambda model: p.dust.mean(caught_by(p, model and (model.best or model), index))
     )
+    return _feed_rate(p) * caught / dust_outlet_area(p.line.cyclone_stages[index])
+
+
+def dust_outlet_area(stage: Cyclones) -> Values:
+    """Return the m² of all of a stage's dust outlets."""
+    return stage.count * np.pi / 4 * stage.geometry.dust_outlet_diameter**2
 
 
 _OF_STAGE: _StageRecipes = {

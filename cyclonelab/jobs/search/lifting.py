@@ -93,7 +93,7 @@ def _eased(
         key = Key("optimize", name, index if case.stages.numbered and name != "min_flow" else None)
         _, value, upper = words.threshold(limit)
         value = float(f"{value * factors[limit] ** (1 if upper else -1):.3g}")
-        present = lifted.get(key, words.assumed[index].get(name))
+        present: Any = lifted.get(key, words.assumed[index].get(name))
         if name == "ratios" and isinstance(limit, Bound):
             ratio = unstaged(limit.variable.name)[1]
             lifted[key] = present | {ratio: _with_end(present[ratio], value, upper)}
