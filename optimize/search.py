@@ -12,7 +12,7 @@ import numpy as np
 from optimize.constraints import Constraints, Excesses, against_plugging, on_outlets, wide_passages
 from optimize.problem import TOLERANCE, Constraint, Kind, LogProblem, Outcome
 from optimize.space import Space
-from physics.arrays import Array, Values
+from physics.arrays import Array, Values, as_row
 from physics.line_quantities import dust_outlet_area
 from physics.operation import Duty
 from physics.passage import Passage, settled
@@ -218,7 +218,8 @@ class Search:
         """
         assert duty.fan
         needed = Passage(design, duty, self.models.best).system_pressure_drop()
-        flow = duty.fan.meets(needed / duty.flow**2, 0.0, duty.gas.density) * duty.fan.share
+        square = as_row(needed / duty.flow**2)
+        flow = duty.fan.meets(square, 0 * square, duty.gas.density) * duty.fan.share
         return duty.at_flow(flow + 0.1 * (flow - duty.flow))
 
     def broken(self, design: Line) -> dict[Constraint, float]:
