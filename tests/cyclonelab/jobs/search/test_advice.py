@@ -14,6 +14,7 @@ from physics.validity import gravity_of_doubts
 
 CASES = Path(__file__).parents[4] / "studies" / "cases" / "advice"
 PRACTICE = {"narrow-passage", "bank", "long-body", "beyond-99.99"}
+RESEARCH = {"service": None, "constraints": ["zhu-lee"]}  # no rule that keeps a warning away
 
 
 def advice(name, **changes):
@@ -48,11 +49,11 @@ def test_a_fault_stays_if_the_users_limits_leave_no_way_to_mend_it():
 
 
 def test_no_limit_is_priced_whose_relaxing_makes_a_warning_graver():
-    front = cyclonelab.optimize(advice("dryer"))
+    front = cyclonelab.optimize(advice("dryer", optimize=RESEARCH))
     assert {"saltation", "bank"} <= set(codes(front))
     assert "count <= 16" in front.holding
     [section] = (each for each in front.sections("si") if each.title == "Limiting constraints")
-    listed = [line for line in section.sentences if "would add" not in line]
+    listed = section.sentences
     assert sum(1 + line.count(";") for line in listed) == len(front.holding)
     assert "number of cyclones at most 16" in front.summary()
     assert "Your limits: pressure drop at most 200 mmH2O." in listed  # in the case's own unit
@@ -65,7 +66,7 @@ def test_no_limit_is_priced_whose_relaxing_makes_a_warning_graver():
 
 
 def test_a_fan_keeps_nine_tenths_of_its_flow_unless_told_otherwise():
-    case = advice("woodshop_fan")
+    case = advice("woodshop_fan", optimize=RESEARCH)
     built = cyclonelab.rate(case)["flow_m3_s"]
     assert cyclonelab.optimize(case).table["flow_m3_s"].min() >= 0.9 * built
     choked = cyclonelab.optimize(case.replace(optimize={"min_flow": "450 cfm"}))
@@ -74,7 +75,7 @@ def test_a_fan_keeps_nine_tenths_of_its_flow_unless_told_otherwise():
 
 
 def test_a_winning_family_is_recommended_drawn_and_rounded(cli):
-    advice("woodshop_fan").write("case.toml")
+    advice("woodshop_fan", optimize=RESEARCH).write("case.toml")
     found = cli("optimize", "case.toml", "--json").json
     row = found["recommended"]
     assert found["recommended_family"] == "swift-he"
@@ -90,7 +91,7 @@ def test_a_winning_family_is_recommended_drawn_and_rounded(cli):
 
 
 def test_a_free_count_takes_no_small_tubes_unless_a_diameter_is_given():
-    case = advice("boiler_bank", emission=None, operating_points=None)
+    case = advice("boiler_bank", emission=None, operating_points=None, optimize=RESEARCH)
     front = cyclonelab.optimize(case)
     assert front.table["diameter_m"].min() >= 0.15
     assert PRACTICE.intersection(codes(front)) == {"bank"}
@@ -127,7 +128,8 @@ def test_the_summary_compares_existing_and_recommended_on_one_screen(cli, name):
     assert len(lines) <= 30
     assert sum(line.split()[:2] == ["Existing", "Recommended"] for line in lines) == 1
     rows = [line for line in lines if re.match(r" (Inlet|Stage \d, inlet) velocity", line)]
-    assert [row.count("m/s") for row in rows] == [2] * len(advice(name).line.cyclone_stages)
+    figures = 3 if name == "woodshop_fan" else 2  # a fan's flow has a bound and a best estimate
+    assert [row.count("m/s") for row in rows] == [figures] * len(advice(name).line.cyclone_stages)
 
 
 @pytest.mark.parametrize(
