@@ -94,7 +94,7 @@ class FrontSummary:
         elif self.family:
             title += f": the standard family {self.family}"
         shown = self.rating.shown
-        why = [self._reason(), *self._why_not_existing()]
+        why = [" ".join([self._reason(), *self._replacement()]), *self._why_not_existing()]
         why += [advice.saving_sentence(gain, shown) for gain in self.gains if "saving" in gain]
         if existing and not trust.capped(shown):
             why += trust.capped(existing.shown, "the existing design")
@@ -133,7 +133,7 @@ class FrontSummary:
         if len(self.search.points) > 1 and not self.search.by_cost:
             title += ", at the worst operating point"
         gains = [self._gain(gain) for gain in self.gains if "saving" not in gain]
-        return Section(title, [] if self.keep_existing else [*gains, *self._replacement()])
+        return Section(title, [] if self.keep_existing else gains)
 
     def _gain(self, gain: Mapping[str, Any]) -> str:
         if gain["over"] == "own":
@@ -141,7 +141,7 @@ class FrontSummary:
         return advice.family_gain_sentence(gain, bool(self.family), self.units)
 
     def _replacement(self) -> list[str]:
-        if self.existing is None:
+        if self.existing is None or self.keep_existing:
             return []
         if self.search.space.first.retrofit:
             names = (unstaged(variable.name)[1] for variable in self.search.space.variables)

@@ -67,7 +67,7 @@ def test_the_first_screen_is_short_and_warns_of_nothing(cli, root, case):
     outcome = cli("optimize", path)
     assert (outcome.status, outcome.err) == (0, "")
     assert len(outcome.out.splitlines()) <= 30
-    assert "Zhu and Lee" in outcome.out
+    assert "The shape is limited by" in outcome.out
     assert cli("rate", path).err == ""
     assert "Assumptions" in cli("rate", path, "--verbose").out
 

@@ -140,9 +140,9 @@ def test_nsga2_alone_gives_its_own_last_generation(boiler, refined, monkeypatch,
 
     front.save(tmp_path)
     assert json.loads((tmp_path / "run.json").read_text())["method"] == "nsga2"
-    assert "NSGA-II alone" in front.summary()
+    assert "NSGA-II alone" in front.summary(verbose=True)
     assert refined.record["method"] == "nsga2+sqp"
-    assert "refined by SQP" in refined.summary()
+    assert "refined by SQP" in refined.summary(verbose=True)
 
 
 def test_scores_pick_their_best_row(refined):
