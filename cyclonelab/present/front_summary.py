@@ -95,7 +95,7 @@ class FrontSummary:
             title += f": the standard family {self.family}"
         shown = self.rating.shown
         why = [" ".join([self._reason(), *self._replacement()]), *self._why_not_existing()]
-        why += [advice.saving_sentence(gain, shown) for gain in self.gains if "saving" in gain]
+        why += self._gain_over_existing()
         if existing and not trust.capped(shown):
             why += trust.capped(existing.shown, "the existing design")
         answer = self.rating.answer(title, None if existing else self.row, *why, table=False)
@@ -103,6 +103,16 @@ class FrontSummary:
         table = comparison(existing, Compared(self.row, shown), room)
         offer = [] if shown.service or self.surrogates else [advice.SERVICE_OFFER]
         return replace(answer, sentences=answer.sentences + offer, table=table)
+
+    def _gain_over_existing(self) -> list[str]:
+        gain, shown = next((g for g in self.gains if g["over"] == "own"), None), self.rating.shown
+        if gain is None or self.keep_existing:
+            return []
+        if "saving" in gain:
+            return [advice.saving_sentence(gain, shown)]
+        if self.at_ceiling or trust.capped(shown):  # no gain counts there
+            return []
+        return [advice.own_gain_sentence(gain, self.search.refine, shown)]
 
     def _reason(self) -> str:
         if self.given_up:
@@ -132,13 +142,9 @@ class FrontSummary:
         title = "Comparison"
         if len(self.search.points) > 1 and not self.search.by_cost:
             title += ", at the worst operating point"
-        gains = [self._gain(gain) for gain in self.gains if "saving" not in gain]
-        return Section(title, [] if self.keep_existing else gains)
-
-    def _gain(self, gain: Mapping[str, Any]) -> str:
-        if gain["over"] == "own":
-            return advice.own_gain_sentence(gain, self.search.refine, self.rating.shown)
-        return advice.family_gain_sentence(gain, bool(self.family), self.units)
+        gains = (gain for gain in self.gains if gain["over"] != "own")
+        won = bool(self.family)
+        return Section(title, [advice.family_gain_sentence(g, won, self.units) for g in gains])
 
     def _replacement(self) -> list[str]:
         if self.existing is None or self.keep_existing:

@@ -302,8 +302,8 @@ def test_each_example_meets_its_own_limits(cli, name):
     front = cyclonelab.optimize(cyclonelab.load_case("case.toml").replace(optimize=QUICK))
     assert all(limit["best_meets"] for limit in front.pick().limits)
     assert pd.api.types.is_numeric_dtype(front.table.to_numpy())
-    # Only the wood shop's existing cyclone looks as good as the recommended one.
-    ruled_out = "is ruled out, as it does not meet the saltation limit"
+    # The wood shop's existing cyclone looks as good as the recommended one, but misses a limit.
+    ruled_out = "is ruled out, as it does not meet these limits: cyclone efficiency"
     assert (ruled_out in " ".join(front.summary().split())) == (name == "wood-shop")
 
 
