@@ -139,13 +139,19 @@ def draw(
     front: Annotated[Path | None, option("Draw a row of this pareto.csv.")] = None,
     row: Row = None,
     step: Step = None,
-    thickness: Annotated[str, typer.Option(help='The sheet thickness, as in "3 mm".')] = "0 mm",
+    thickness: Annotated[
+        str, typer.Option(help='The sheet thickness or gauge, as in "3 mm" or "14 ga".')
+    ] = "0 mm",
     seam: Annotated[
         str, typer.Option(help='The seam allowance of each rolled plate, as in "15 mm".')
     ] = "0 mm",
     hopper: Annotated[
         str | None, option('Add a hopper that is emptied at this interval, as in "8 h".')
     ] = None,
+    hand: Annotated[
+        str, typer.Option(help="The gas turns clockwise or counterclockwise, seen from above.")
+    ] = "clockwise",
+    title: Annotated[str | None, option("The drawing's title; by default the case's name.")] = None,
     openfoam: Annotated[bool, typer.Option("--openfoam", help="Add an OpenFOAM case.")] = False,
     axisymmetric: Annotated[
         bool, typer.Option("--axisymmetric", help="Add an axisymmetric OpenFOAM case instead.")
@@ -175,6 +181,8 @@ def draw(
         inputs=inputs,
         axisymmetric=axisymmetric,
         step=None if front else step,
+        title=title,
+        hand=hand,
     )
     deliver(drawings, as_json, out, units)
 

@@ -91,6 +91,7 @@ def _before(change: Callable[[Any], Any], schema: Callable[[Any], Any]) -> GetPy
 def _with_units(kind: units.Kind) -> dict[str, Any]:
     bare = f"in {kind.si_unit}" if kind.si_unit else "a fraction"
     words = f"Units such as {', '.join(kind.usual_units)}; a bare number is {bare}."
+    words += ' A gauge, such as "14 ga", may be given instead.' if kind.is_sheet else ""
     return {"type": ["string", "number"], "units": words}
 
 
@@ -166,6 +167,7 @@ Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
 Length = Annotated[float, quantity(units.LENGTH)]
 Height = Annotated[float, quantity(units.HEIGHT)]
 Thickness = Annotated[float, quantity(units.THICKNESS)]
+Sheet = Annotated[float, quantity(units.SHEET)]
 ParticleSize = Annotated[float, quantity(units.PARTICLE_SIZE)]
 Velocity = Annotated[float, quantity(units.VELOCITY)]
 MassFlux = Annotated[float, quantity(units.MASS_FLUX)]

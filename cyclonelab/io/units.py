@@ -10,7 +10,13 @@ import numpy as np
 from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.io.numbers import NUMBER, parse_number, plain_signs
-from cyclonelab.io.unit_names import NO_DIMENSIONS, Reference, UnknownUnitError, read_unit
+from cyclonelab.io.unit_names import (
+    NO_DIMENSIONS,
+    Reference,
+    UnknownUnitError,
+    read_sheet_gauge,
+    read_unit,
+)
 from physics.arrays import Values
 from physics.gas import ATMOSPHERE, Gas
 
@@ -33,11 +39,13 @@ class Kind:
     plausible: tuple[float, float]
     usual_units: tuple[str, ...]
     floor: float | None = None  # the least value allowed; None means any positive value
+    is_sheet: bool = False  # it may be given by its gauge
 
 
 LENGTH = Kind("a length", "m", (1e-3, 30), ("mm", "m", "in"))
 HEIGHT = replace(LENGTH, plausible=(1e-3, 100))
 THICKNESS = replace(LENGTH, plausible=(0, 0.3), floor=0)
+SHEET = replace(THICKNESS, is_sheet=True)
 ALTITUDE = replace(LENGTH, plausible=(-500, 6000), usual_units=("ft", "m"), floor=-1000)
 PARTICLE_SIZE = Kind("a length", "m", (1e-9, 1e-2), ("um", "nm", "mm"))
 MAT_THICKNESS = replace(LENGTH, plausible=(1e-5, 0.5))
@@ -111,6 +119,8 @@ def parse_amount(value: object, kind: Kind) -> Amount:
     number, unit = split_quantity(value, kind)
     if not math.isfinite(number):
         raise ValueError("give a finite number")
+    if kind.is_sheet and (sheet := read_sheet_gauge(number, unit)):
+        return Amount(sheet)
     amount = convert(number, unit, kind) if unit else Amount(number)
     if kind.floor is None and amount.value <= 0:
         least = "above absolute zero" if kind is TEMPERATURE else "positive"

@@ -1,12 +1,14 @@
 """`draw`: the drawing, flat patterns, solids and OpenFOAM case of a design."""
 
 import os
+import re
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from caution import Caution
-from caution.names import quoted
+from caution.names import choose, quoted
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.runs import with_run
 from cyclonelab.case.tables.optimize import OptimizeTable
@@ -14,21 +16,22 @@ from cyclonelab.io import units as typed
 from cyclonelab.io.columns import Units
 from cyclonelab.io.errors import about
 from cyclonelab.io.frames import pd
+from cyclonelab.io.unit_names import gauge_notes
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.cutting import LIST_COLUMNS, cutting_list, total_mass
 from cyclonelab.jobs.hoppers import Filled, size_hoppers
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.jobs.result import Result, provenance
+from cyclonelab.jobs.result import Result
 from cyclonelab.jobs.rounding import on_steps, rounding_notes, with_step
 from cyclonelab.present import design as parts
 from cyclonelab.present import plots, solids, wedge
-from cyclonelab.present.display import signature
 from cyclonelab.present.drawing import workshop
 from cyclonelab.present.drawing.cutting import dxf_bytes
 from cyclonelab.present.drawing.openfoam import SURFACE, case_files, figures_3d
-from cyclonelab.present.drawing.outline import Outline
+from cyclonelab.present.drawing.outline import HANDS, Outline
 from cyclonelab.present.drawing.patterns import Plate, plates
-from cyclonelab.present.drawing.sketch import sketch
+from cyclonelab.present.drawing.sketch import lengths_shown, views
+from cyclonelab.present.drawing.title_block import LONGEST_TITLE, TitleBlock
 from cyclonelab.present.page import fragment
 from cyclonelab.present.section import Section
 from physics.correlations.cfd import LEAST_REYNOLDS
@@ -51,14 +54,15 @@ class _Stage:
     filled: Filled | None
     prefix: str  # of its files
     has_openfoam: bool
+    block: TitleBlock
 
     @property
     def cutting_list(self) -> list[dict[str, Any]]:
         return cutting_list(self.plates, round(float(self.cyclones.count)))
 
-    def pictures(self, units: Units, forms: list[str], signed: str = "") -> dict[str, bytes]:
-        marks = sketch(self.cyclones, units, self.outline.hopper)
-        pictures = {f"drawing.{form}": plots.drawing_bytes(marks, form, signed) for form in forms}
+    def pictures(self, units: Units, forms: list[str]) -> dict[str, bytes]:
+        marks, rows = views(self.outline, units), self.block.rows(units, lengths_shown(units))
+        pictures = {f"drawing.{form}": plots.sheet_bytes(marks, rows, form) for form in forms}
         if self.outline.has_solids:
             pictures["solid.png"] = solids.view_png(self.outline)
         return {self.prefix + name: content for name, content in pictures.items()}
@@ -77,11 +81,14 @@ class Drawings(Result):
         the mass of one plate, and `total_mass_kg` that of all such plates in all the cyclones.
     thickness_m, seam_m : float
         The sheet thickness and the seam allowance in m.
+    hand : str
+        The way that the gas turns, seen from above: "clockwise" or "counterclockwise".
     """
 
     rating: Rating
     thickness_m: float
     seam_m: float = 0.0
+    hand: str = "clockwise"
     _stages: dict[int, _Stage]
     _cells: int | None = None  # across the barrel, in an OpenFOAM case
     _axisymmetric: bool = False
@@ -101,6 +108,7 @@ class Drawings(Result):
         return self.rating.values | {
             "thickness_m": self.thickness_m,
             "seam_m": self.seam_m,
+            "hand": self.hand,
             "plates": {s.prefix + p.name: p.quantity for s in stages.values() for p in s.plates},
             "cutting_list": cut,
             "plate_mass_kg": total_mass(cut),
@@ -123,6 +131,7 @@ class Drawings(Result):
                     f"Cutting list{which}", rows, total_mass(rows), self.seam_m, units
                 ),
             ]
+        sections.append(Section("Plate", [n.text for n in gauge_notes(thickness=self.thickness_m)]))
         if prices and self.thickness_m:
             sections.append(workshop.cost_section(self.rating["steel_kg"], prices.thickness, units))
         return [*sections, Section("Solids", self._of_solids())]
@@ -143,6 +152,8 @@ class Drawings(Result):
                 "finder and no hopper, and takes the contraction of the inlet jet from Barth's "
                 "correlation."
             )
+            if self.hand != "clockwise":
+                sentences.append("Its swirl is clockwise; the results hold for either hand.")
         elif scripts:
             sentences.append(
                 f"Run {scripts} to mesh the cyclone with {self._cells} cells across the barrel, "
@@ -160,11 +171,11 @@ class Drawings(Result):
         return self._files_in(Path(), units)
 
     def _files_in(self, folder: Path, units: Units) -> dict[str, bytes]:
-        signed, files = signature(provenance("draw", self.rating.case)), dict[str, bytes]()
+        files = dict[str, bytes]()
         for stage in self._stages.values():
             # Written even if empty, so that an earlier design's patterns are not left behind.
             own = {
-                "patterns.dxf": dxf_bytes(stage.plates),
+                "patterns.dxf": dxf_bytes(stage.plates, stage.block),
                 "cutting_list.csv": csv_bytes(
                     pd.DataFrame(stage.cutting_list, columns=LIST_COLUMNS)
                 ),
@@ -173,7 +184,7 @@ class Drawings(Result):
                 own["fluid.stl"] = solids.fluid_stl(stage.outline)
                 own |= {"body.stl": solids.body_stl(stage.outline)} if self.thickness_m else {}
                 own |= self._openfoam(stage, own["fluid.stl"], folder)
-            files |= stage.pictures(units, ["svg", "png"], signed)
+            files |= stage.pictures(units, ["svg", "png"])
             files |= {stage.prefix + name: content for name, content in own.items()}
         return files
 
@@ -185,6 +196,8 @@ class Drawings(Result):
         if self._cells:
             options += ["--cells", str(self._cells)]
         options += ["--thickness", f"{self.thickness_m:.9g} m"]
+        if self.hand != "clockwise":
+            options += ["--hand", self.hand]
         if stage.filled:
             options += ["--hopper", f"{stage.filled.hours:.9g} h"]
         source = self.rating.case.file_from(folder / name)
@@ -208,6 +221,8 @@ def draw(
     inputs: str | os.PathLike[str] | None = None,
     axisymmetric: bool = False,
     step: str | float | None = None,
+    title: str | None = None,
+    hand: str = "clockwise",
 ) -> Drawings:
     """Prepare the drawing, flat patterns, cutting list and solids of a design.
 
@@ -216,8 +231,8 @@ def draw(
     design : path, dict, Case or Rating
         A case, or a rating such as the one that `pick` returns.
     thickness : str or float, default 0
-        The sheet thickness, with its unit, as in "3 mm"; a number is in m. The masses and
-        `body.stl` need it.
+        The sheet thickness, with its unit, as in "3 mm", or its gauge, as in "14 ga" (carbon
+        steel) or "14 ga stainless". A number is in m. The masses and `body.stl` need it.
     seam : str or float, default 0
         The seam allowance (lap) of each rolled plate, with its unit, as in "15 mm".
     hopper : str or float, optional
@@ -234,12 +249,19 @@ def draw(
     step : str or float, optional
         Round the dimensions to multiples of this length, given as in "10 mm" or in m. By default,
         they are rounded as the case's [rounding] table says, unless `inputs` gives them.
+    title : str, optional
+        The title in the title block, of at most 150 characters. By default, it is the case's name.
+    hand : {"clockwise", "counterclockwise"}, default "clockwise"
+        The way that the gas turns, seen from above. It does not change the rating.
 
     Returns
     -------
     Drawings
         No file is written until you call its `save`.
     """
+    hand = choose("hand", re.sub(r"(?i)^(anti|counter)[ _-]?", "counter", str(hand)), HANDS)
+    if title is not None and len(str(title)) > LONGEST_TITLE:
+        raise ValueError(f"a title may have at most {LONGEST_TITLE} characters")
     if inputs is not None:
         case = design.case if isinstance(design, Rating) else load_case(design)
         design = with_run(case, Path(inputs))
@@ -249,7 +271,7 @@ def draw(
     if inputs is None or step is not None:
         rating = _rounded(rating, step)
     with about(f"thickness = {quoted(thickness)}"):
-        sheet = typed.parse_quantity(thickness, typed.THICKNESS)
+        sheet = typed.parse_quantity(thickness, typed.SHEET)
     with about(f"seam = {quoted(seam)}"):
         lap = typed.parse_quantity(seam, typed.THICKNESS)
     with about(f"hopper = {quoted(hopper)}"):
@@ -259,12 +281,15 @@ def draw(
     stages, openfoam = {}, openfoam or axisymmetric
     for index, each in (cyclones := rating.case.line.cyclone_stages).items():
         filled, prefix = hoppers.get(index), parts.file_of("", index, cyclones)
-        outline = Outline(each.geometry, sheet, filled.hopper if filled else None)
+        outline = Outline(each.geometry, sheet, filled.hopper if filled else None, hand)
         with rating.case.stages.about(index):
             _require_room(outline, lap, thickness, seam)
         cut, lacking = _plates(outline, lap, prefix)
         can_solve = each.geometry.inlet in _WEDGE_INLETS if axisymmetric else outline.has_solids
-        stages[index] = _Stage(each, outline, cut, filled, prefix, openfoam and can_solve)
+        name = str(title or rating.case.name)
+        name += f", stage {index + 1}" if len(rating.case.line.stages) > 1 else ""
+        block = TitleBlock(name, round(float(each.count)), outline, version("cyclonelab"))
+        stages[index] = _Stage(each, outline, cut, filled, prefix, openfoam and can_solve, block)
         cautions = lacking + cautions
     _require_mesh(openfoam, axisymmetric, cells, list(stages.values()))
     if axisymmetric:
@@ -273,6 +298,7 @@ def draw(
         rating=rating,
         thickness_m=sheet,
         seam_m=lap,
+        hand=hand,
         cautions=cautions + rating.cautions,
         _inputs=rating.case.inputs,
         _stages=stages,

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from caution import Caution, assumption
 from cyclonelab.io import units
-from cyclonelab.io.fields import Positive, Reader, Table, key, quantity
+from cyclonelab.io.fields import Positive, Reader, Sheet, Table, key, quantity
+from cyclonelab.io.unit_names import gauge_notes
 from physics.plant.cost import Prices
 
 _FITTINGS = (
@@ -44,9 +45,7 @@ class CostTable(Table):
     hours: Annotated[Positive, _amount_of("hours", "h", "hr"), Field(gt=0, le=8784)] = key(
         "The operating hours per year.", 8000, 8000.0
     )
-    thickness: Annotated[float, quantity(units.THICKNESS), Field(gt=0)] = key(
-        "The wall thickness.", "3 mm", 0.003
-    )
+    thickness: Annotated[Sheet, Field(gt=0)] = key("The wall thickness.", "3 mm", 0.003)
     years: Annotated[Positive, _amount_of("years", "y", "yr"), Field(gt=0, le=200)] = key(
         "The years over which the investment is paid off.", 10, 10.0
     )
@@ -76,7 +75,8 @@ class CostTable(Table):
         }
         found = [words for key, words in assumed.items() if key not in self.model_fields_set]
         text = f"The cost uses these default assumptions: {', '.join(found)}."
-        return [assumption("cost-defaults", text)] if found else []
+        defaults = [assumption("cost-defaults", text)] if found else []
+        return defaults + gauge_notes(thickness=self.thickness)
 
     def cautions(self) -> list[Caution]:
         return [

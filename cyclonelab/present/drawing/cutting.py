@@ -6,6 +6,11 @@ from typing import Any
 import numpy as np
 
 from cyclonelab.present.drawing.patterns import Corner, Plate
+from cyclonelab.present.drawing.title_block import TitleBlock
+
+_FACES = "Rolled plates from inside; the roof and other level plates from above"
+# CAD programs read these characters as the start of a code.
+_LITERAL = str.maketrans({"%": "%%%", "^": "^ ", "\\": "\\U+005C"})
 
 
 def points_of(loop: list[Corner]) -> np.ndarray:
@@ -23,7 +28,23 @@ def points_of(loop: list[Corner]) -> np.ndarray:
     return np.array(points)
 
 
-def dxf_bytes(plates: list[Plate]) -> bytes:
+def _add_title_block(space: Any, block: TitleBlock, letter: float) -> None:
+    """Add it below the plates, on the layer of the labels, which is not cut."""
+    rows = block.rows("si", "mm, full size") | {"Face shown": _FACES}
+    layer = {"layer": "labels"}
+    divide, right = 20 * letter, (22 + max(map(len, rows.values()))) * letter
+    levels = -2 * letter * np.arange(1, len(rows) + 2)
+    for level in levels:
+        space.add_line((0, level), (right, level), dxfattribs=layer)
+    for x in (0, divide, right):
+        space.add_line((x, levels[0]), (x, levels[-1]), dxfattribs=layer)
+    for level, row in zip(levels[1:], rows.items(), strict=True):
+        for x, text in zip((0, divide), row, strict=True):
+            place = layer | {"insert": (x + letter / 2, level + letter / 2)}
+            space.add_text(text.translate(_LITERAL), height=letter, dxfattribs=place)
+
+
+def dxf_bytes(plates: list[Plate], block: TitleBlock | None = None) -> bytes:
     """Return a DXF in millimetres: the plates one above another, each on a layer of its name."""
     from ezdxf import filemanagement, units
 
@@ -47,6 +68,8 @@ def dxf_bytes(plates: list[Plate]) -> bytes:
         label = f"{plate.name}: cut {plate.quantity} for each cyclone"
         space.add_text(label, height=gap / 2, dxfattribs=place)
         level += height + gap
+    if block and plates:
+        _add_title_block(space, block, gap / 2)
     buffer = io.StringIO()
     drawing.write(buffer)
     return buffer.getvalue().encode()

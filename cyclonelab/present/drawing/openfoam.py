@@ -67,7 +67,8 @@ def _narrows(outline: Outline, cell: float) -> list[dict[str, Any]]:
     def column(radius: float, low: float, high: float) -> tuple[tuple[float, ...], ...]:
         return (-radius, -radius, low), (radius, radius, high)
 
-    around_duct = (o.outer_x, -duct, -o.inlet_height), (o.inner_x, 0, 0)
+    left, right = sorted((o.mirror * o.outer_x, o.mirror * o.inner_x))
+    around_duct = (left, -duct, -o.inlet_height), (right, 0, 0)
     passages = {
         "duct": (min(o.inlet_width, o.inlet_height), around_duct),
         "finder": (finder, column(finder, -depth, top)),

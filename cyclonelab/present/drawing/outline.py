@@ -2,6 +2,7 @@
 
 Lengths are in metres. The roof's centre is the origin and z points up. The gas enters along +y on
 the side of -x, and turns clockwise as seen from above. Angles run with it, from the -x axis.
+A counterclockwise cyclone is the mirror image: whatever is made from this multiplies x by `mirror`.
 """
 
 import math
@@ -14,6 +15,7 @@ from physics.cyclone.geometry import DUCT_LENGTH, FINDER_STUB, WRAP_ANGLES, Geom
 from physics.cyclone.hopper import Hopper
 
 Point = tuple[float, float]
+HANDS = {"clockwise": 1, "counterclockwise": -1}
 _LEAD = 6  # hydraulic diameters by which the gas's volume runs on beyond the steel
 _THIN_WALL = 0.005  # of the diameter: a vortex finder of no stated thickness
 _SAME = 1e-6  # of the diameter
@@ -24,6 +26,11 @@ class Outline:
     geometry: Geometry
     thickness: float = 0.0
     hopper: Hopper | None = None
+    hand: str = "clockwise"
+
+    @property
+    def mirror(self) -> int:
+        return HANDS[self.hand]
 
     @cached_property
     def radius(self) -> float:

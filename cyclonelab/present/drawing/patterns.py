@@ -164,10 +164,20 @@ def plates(outline: Outline, seam: float = 0.0) -> list[Plate]:
         raise ValueError("the inlet reaches into the cone")
     outlet, cone = float(geometry.dust_outlet_diameter) / 2, float(geometry.cone_height)
     finder = float(geometry.finder_length) + outline.finder_top
-    return [
+    clockwise = [
         *cutter.barrel(),
         *cutter.cone("cone", outline.radius, outlet, cone),
         cutter.tube("vortex finder", outline.finder_radius, finder, outline.finder_sheet),
         *([] if geometry.inlet == "axial" else cutter.duct()),
         *cutter.hopper(),
     ]
+    return clockwise if outline.mirror > 0 else [_mirrored(plate) for plate in clockwise]
+
+
+def _mirrored(plate: Plate) -> Plate:
+    """Return the plate of the other hand, seen from the same side."""
+    loops = [[(-x, y, -bulge) for x, y, bulge in loop] for loop in plate.loops]
+    if not plate.lap:
+        return plate._replace(loops=loops)
+    (x0, y0), (x1, y1) = plate.lap
+    return plate._replace(loops=loops, lap=((-x0, y0), (-x1, y1)))

@@ -9,7 +9,6 @@ from cyclonelab.io.columns import Units
 from cyclonelab.present.display import number
 from cyclonelab.present.drawing.outline import Outline, Point
 from physics.cyclone.dimensions import ANY_DIMENSIONS
-from physics.cyclone.hopper import Hopper
 from physics.stages import Cyclones
 
 _NAMES = {"D": "diameter"} | {record.symbol: name for name, record in ANY_DIMENSIONS.items()}
@@ -30,12 +29,13 @@ class Ring(NamedTuple):
 
 
 class Words(NamedTuple):
-    """`style` is note, title or dimension. The text stands on its point, centred."""
+    """`style` is note, title or dimension. The text stands on its point or hangs, centred."""
 
     at: Point
     text: str
     style: str
     upright: bool = False
+    hangs: bool = False
 
 
 Mark = Stroke | Ring | Words
@@ -43,10 +43,12 @@ Mark = Stroke | Ring | Words
 
 @dataclass(frozen=True)
 class _Pen:
-    """Draws in metres, with the roof's centre at the origin. `pen["De"]` is a dimension."""
+    """Draws in metres, with the roof's centre at the origin. `pen["De"]` is a dimension.
+
+    It is given the places of a clockwise cyclone, and mirrors them for the other hand.
+    """
 
     outline: Outline
-    count: int
     units: Units
     marks: list[Mark] = field(default_factory=list)
 
@@ -58,14 +60,17 @@ class _Pen:
         """Return the distance between dimension lines."""
         return max(-self.outline.profile[-1][1], 4 * self["D"]) / 20
 
+    def _placed(self, point: Point) -> Point:
+        return self.outline.mirror * point[0], point[1]
+
     def line(self, *points: Point, style: str = "outline") -> None:
-        self.marks.append(Stroke(points, style))
+        self.marks.append(Stroke(tuple(map(self._placed, points)), style))
 
     def circle(self, centre: Point, diameter: float, style: str = "outline") -> None:
-        self.marks.append(Ring(centre, diameter, style))
+        self.marks.append(Ring(self._placed(centre), diameter, style))
 
     def words(self, at: Point, text: str, style: str = "note") -> None:
-        self.marks.append(Words(at, text, style))
+        self.marks.append(Words(self._placed(at), text, style))
 
     def dimension(
         self,
@@ -80,14 +85,15 @@ class _Pen:
         self.line(first, ends[0], style="thin")
         self.line(second, ends[1], style="thin")
         self.line(*ends, style="arrow")
-        middle_x, middle_y = (ends[0][0] + ends[1][0]) / 2, (ends[0][1] + ends[1][1]) / 2
+        (x0, y0), (x1, y1) = map(self._placed, ends)
+        middle_x, middle_y = (x0 + x1) / 2, (y0 + y1) / 2
         sign = "Ø" if symbol in ("D", "De", "B", "Di", "Dh") else ""
         label = f"{symbol} {sign}{number('diameter_m', math.dist(*ends), self.units)}".strip()
         lift = self.gap / 8
         at = (middle_x, middle_y + lift) if x is None else (middle_x - lift, middle_y)
-        if symbol in ("B", "b", "Di", "Dh"):  # below the line, clear of their own extension lines
-            at = middle_x, middle_y - 5.2 * lift
-        self.marks.append(Words(at, label, "dimension", upright=x is not None))
+        if hangs := symbol in ("B", "b", "Di", "Dh"):  # clear of their own extension lines
+            at = middle_x, middle_y - 1.5 * lift
+        self.marks.append(Words(at, label, "dimension", x is not None, hangs))
 
 
 def _elevation(pen: _Pen) -> None:
@@ -116,7 +122,7 @@ def _elevation(pen: _Pen) -> None:
         pen.dimension("", lid, shoulder, x=left)
         pen.dimension("", shoulder, discharge, x=left)
         pen.dimension("Hopper", dust_outlet, discharge, x=left - gap)
-    pen.words((0, bottom - (3.5 if o.hopper else 2.5) * gap), "Elevation", style="title")
+    pen.words((0, bottom - (3.8 if o.hopper else 2.8) * gap), "Elevation", style="title")
 
 
 def _reach(o: Outline) -> float:
@@ -139,7 +145,7 @@ def _mouth(pen: _Pen) -> None:
         pen.line((o.radius, 0), (reach, 0), (reach, low), (o.radius, low))
 
 
-def _plan(pen: _Pen) -> None:
+def _plan(pen: _Pen, notes: list[str]) -> None:
     o, gap, inlet = pen.outline, pen.gap, pen.outline.geometry.inlet
     radius, widest = o.radius, max(r for r, _ in o.profile)
     wall = o.outer_wall(_SEGMENTS)
@@ -158,18 +164,15 @@ def _plan(pen: _Pen) -> None:
         casing = wall + _barrel_beside_scroll(o)
         pen.line((inner[0], y + o.tongue[1]), inner, outer, *((x + u, y + v) for u, v in casing))
         pen.dimension("Di" if inlet == "round" else "b", outer, inner, y=mouth - gap)
-    pen.words((x, mouth - 2.5 * gap), "Plan", style="title")
+    pen.words((x, mouth - 2.8 * gap), "Plan", style="title")
     if o.is_scroll:
         start, end = (number("diameter_m", r, pen.units) for r in (-o.outer_x, radius))
         angle = math.degrees(float(o.geometry.wrap_angle))
         note = f"Scroll radius\n{start} to {end},\nevenly over {angle:.4g}°"
-        pen.words((x, mouth - 5.2 * gap), note)
-    unit = "inches" if pen.units == "us" else "mm"
-    lines = [f"Inside dimensions in {unit}, to scale.", f"Number of cyclones: {pen.count}."]
-    if inlet == "axial":
-        lines.append("The vanes are not drawn.")
-    level = -max(pen["H"], 3 * pen["D"]) - 2 * gap
-    pen.words((max(x, widest + 5.5 * gap) if o.hopper else x, level), "\n".join(lines))
+        pen.words((x, mouth - 5.5 * gap), note)
+    if lines := notes + ["The vanes are not drawn."] * (inlet == "axial"):
+        level = -max(pen["H"], 3 * pen["D"]) - 2 * gap
+        pen.words((max(x, widest + 5.5 * gap) if o.hopper else x, level), "\n".join(lines))
 
 
 def _barrel_beside_scroll(o: Outline) -> list[Point]:
@@ -181,9 +184,19 @@ def _barrel_beside_scroll(o: Outline) -> list[Point]:
     return [(-o.radius * math.cos(angle), o.radius * math.sin(angle)) for angle in angles]
 
 
-def sketch(stage: Cyclones, units: Units, hopper: Hopper | None = None) -> list[Mark]:
+def lengths_shown(units: Units) -> str:
+    return f"Inside dimensions in {'inches' if units == 'us' else 'mm'}, to scale"
+
+
+def views(outline: Outline, units: Units, *notes: str) -> list[Mark]:
     """Return one design's elevation, and beside it the plan."""
-    pen = _Pen(Outline(stage.geometry, hopper=hopper), round(float(stage.count)), units)
+    pen = _Pen(outline, units)
     _elevation(pen)
-    _plan(pen)
+    _plan(pen, list(notes))
     return pen.marks
+
+
+def sketch(stage: Cyclones, units: Units) -> list[Mark]:
+    """Return the views for a report or a plot, with notes in place of a title block."""
+    count = f"Number of cyclones: {round(float(stage.count))}."
+    return views(Outline(stage.geometry), units, f"{lengths_shown(units)}.", count)

@@ -39,6 +39,7 @@ def _element(mark: Mark, letter: float) -> str:
         points = " ".join(f"{1000 * x:.4g},{-1000 * y:.4g}" for x, y in mark.points)
         return f'<polyline class="{mark.style}" points="{points}"/>'
     x, y, turn = 1000 * mark.at[0], -1000 * mark.at[1], " rotate(-90)" if mark.upright else ""
+    y += 0.8 * letter * mark.hangs
     return "".join(
         f'<text class="{mark.style}" '
         f'transform="translate({x:.4g} {y - 1.2 * letter * rise:.4g}){turn}">{escape(line)}</text>'

@@ -1,5 +1,6 @@
 """A sketch drawn by matplotlib."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from cyclonelab.present.drawing.sketch import Mark, Ring, Words
-from cyclonelab.present.plots.canvas import axes_or_new, ink, is_ours, palette, picture
+from cyclonelab.present.plots.canvas import axes_or_new, ink, is_ours, literal, palette, picture
 from cyclonelab.present.plots.layout import lay_out
 
 _SIZE = (7, 7.5)  # inches, for which the lettering and the lines are sized
+_ROW = 0.19  # inches: a line of the title block
 _LINES: dict[str, dict[str, Any]] = {
     "outline": {"linewidth": 1.3, "linestyle": "-"},
     "edge": {"linewidth": 0.7, "linestyle": "-"},
@@ -36,7 +38,7 @@ def draw_cyclone(marks: list[Mark], ax: Axes | None) -> Axes:
     size = 9.0 if is_ours(ax) else _font_size(ax)
     for mark in marks:
         if isinstance(mark, Words):
-            style = _ON_ITS_POINT | lettering[mark.style]
+            style = _ON_ITS_POINT | lettering[mark.style] | ({"va": "top"} if mark.hangs else {})
             ax.text(*mark.at, mark.text, fontsize=size, rotation=90 if mark.upright else 0, **style)
         elif isinstance(mark, Ring):
             look = plain | _LINES[mark.style]
@@ -62,6 +64,30 @@ def _font_size(ax: Axes) -> float:
 
 def drawing_bytes(marks: list[Mark], form: str, signed: str = "") -> bytes:
     return picture(lambda ax: draw_cyclone(marks, ax), size=_SIZE, form=form, signed=signed)
+
+
+def sheet_bytes(marks: list[Mark], block: dict[str, str], form: str) -> bytes:
+    """Return the drawing above its title block."""
+    rows = {name: textwrap.wrap(text, 60, max_lines=4) or [""] for name, text in block.items()}
+    lines = sum(map(len, rows.values()))
+
+    def draw(axes: Any) -> None:
+        above, below = axes
+        above.get_gridspec().set_height_ratios([_SIZE[1], _ROW * lines])
+        draw_cyclone(marks, above)
+        below.set(xlim=(0, 1), ylim=(lines, 0))
+        below.set_axis_off()
+        rule: dict[str, Any] = {"color": ink(below), "linewidth": 0.7, "clip_on": False}
+        tops = np.cumsum([0, *map(len, rows.values())])
+        below.hlines(tops, 0, 1, **rule)
+        below.vlines([0, 0.2, 1], 0, lines, **rule)
+        for top, (name, wrapped) in zip(tops, rows.items(), strict=False):
+            cells = [(0, 0, name), *((0.2, down, line) for down, line in enumerate(wrapped))]
+            for x, down, text in cells:
+                at = x + 0.008, top + down + 0.74
+                below.text(*at, literal(text), fontsize=8.5, color=ink(below), in_layout=False)
+
+    return picture(draw, size=(_SIZE[0], _SIZE[1] + _ROW * lines), grid=(2, 1), form=form)
 
 
 def draw_solid(pixels: np.ndarray, ax: Axes | None) -> Axes:

@@ -18,7 +18,7 @@ class Shapes:
         self.outline, self.segments, self.unit = outline, segments, 2 * outline.radius
 
     def gas(self) -> Manifold:
-        return self._hollow(*self.outline.gas_ends, drain=0)
+        return self._handed(self._hollow(*self.outline.gas_ends, drain=0))
 
     def steel(self) -> Manifold:
         """Return walls that lie outside the gas, open at the inlet and both outlets."""
@@ -31,7 +31,11 @@ class Shapes:
             + self._tube(0, o.finder_radius + o.finder_wall, 0, max(o.finder_top, 2 * sheet))
         )
         beyond = self.unit + 2 * sheet
-        return outside - self._hollow(o.duct_length + beyond, o.finder_top + beyond, beyond)
+        inside = self._hollow(o.duct_length + beyond, o.finder_top + beyond, beyond)
+        return self._handed(outside - inside)
+
+    def _handed(self, clockwise: Manifold) -> Manifold:
+        return clockwise if self.outline.mirror > 0 else clockwise.mirror((1, 0, 0))
 
     def _hollow(self, duct: float, top: float, drain: float) -> Manifold:
         o, (outlet, bottom) = self.outline, self.outline.profile[-1]

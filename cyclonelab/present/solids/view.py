@@ -25,7 +25,8 @@ _CREASE = 0.9  # the cosine between two faces below which a line parts them
 def shaded(outline: Outline) -> np.ndarray:
     """Return the picture as rows of red, green and blue."""
     sheet = max(outline.thickness, min(_SHEET * 2 * outline.radius, outline.finder_room / 2))
-    steel = Shapes(replace(outline, thickness=sheet), _SEGMENTS).steel()
+    # The picture is mirrored in place of the solid, so that the cut never takes the inlet away.
+    steel = Shapes(replace(outline, thickness=sheet, hand="clockwise"), _SEGMENTS).steel()
     far = 2 * float(np.abs(steel.bounding_box()).max())
     faces = triangles(steel - Manifold.cube((far, far, 2 * far)).translate((0, -far, -far)))
     faces = faces[normals(faces) @ _EYE > 1e-6]
@@ -40,7 +41,7 @@ def shaded(outline: Outline) -> np.ndarray:
     nearest, depth = _nearest_faces(seen, facing)
     nearest[_on_edges(nearest, depth, facing, is_cut)] = len(faces)
     palette = np.vstack([colours, _INK, (255, 255, 255)]).astype(np.uint8)
-    return np.asarray(palette.take(nearest, axis=0))
+    return np.asarray(palette.take(nearest[:, :: outline.mirror], axis=0))
 
 
 def view_png(outline: Outline) -> bytes:
