@@ -16,7 +16,7 @@ from physics.cyclone.rules import buildable
 from physics.operation import Duty
 from physics.rating import rate_designs
 from physics.registry import Models
-from physics.stages import Design
+from physics.stages import Design, Line, staged, vendor_stages
 
 DIAMETERS = (0.005, 20.0)  # m
 VELOCITIES = (0.5, 150.0)  # m/s
@@ -188,3 +188,28 @@ class Sizer:
         return np.asarray(
             buildable(self.shape.at(sizes.diameter)) & (usual | (held == "inlet_velocity"))
         )
+
+
+def units_needed(
+    line: Line, duty: Duty, models: Models, index: int, targets: Mapping[str, float]
+) -> tuple[float, int]:
+    """Return the exact and the whole number of a vendor's units for one stage of a line.
+
+    More units lower both the pressure drop and the efficiency, so the pressure drop decides.
+    """
+    at_quoted = float(duty.flow / vendor_stages(line)[index].quoted.flow)
+
+    def exactly(fact: str) -> float:
+        name, sign = staged(index, duty.dust.as_stated(fact)), 1 if fact == "cut_size" else -1
+
+        def excess(count: Array) -> Array:
+            each = replace(line.with_stage(index, count=count), numbered=True)
+            return sign * (rate_designs(each, duty, models, [name])[name] - targets[fact])
+
+        return float(bisect(excess, 1e-3, 1e6)[0])
+
+    if targets and "pressure_drop" not in targets:
+        exact = min(map(exactly, targets))
+        return exact, int(exact + 1e-6)
+    exact = exactly("pressure_drop") if targets else at_quoted
+    return exact, max(int(np.ceil(exact - 1e-6)), 1)

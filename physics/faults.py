@@ -11,7 +11,7 @@ from physics.cyclone.dimensions import DIMENSIONS, OPTIONAL_DIMENSIONS
 from physics.cyclone.rules import BUILDABLE
 from physics.dust import LogNormal, RosinRammler
 from physics.operation import Duty
-from physics.stages import Cyclones, Line, Stage
+from physics.stages import Cyclones, Line, Stage, Vendor
 
 _CHUNK = 2**16
 
@@ -30,6 +30,9 @@ def _above(floor: float, **quantities: Values) -> Iterator[Fault]:
 
 
 def _of_stage(stage: Stage) -> Iterator[Fault]:
+    if isinstance(stage, Vendor):
+        yield from _above(0, count=stage.count)
+        return
     if not isinstance(stage, Cyclones):
         yield from _above(0, **vars(stage))
         yield Fault("packing below 1", as_row(stage.packing) >= 1)

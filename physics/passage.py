@@ -12,9 +12,9 @@ from physics.arrays import Array, Values, as_row
 from physics.grade import GradeCurve, grade_interval
 from physics.operation import Duty, Operation
 from physics.registry import EfficiencyModel, Models, PressureDropModel
-from physics.stages import Cyclones, Line
+from physics.stages import Cyclones, Line, Vendor
 
-# A filter has one theory, so a line without cyclones is rated by no model.
+# A filter has one theory and a vendor's unit its quotation, so neither is rated by a model.
 ByModel: TypeAlias = EfficiencyModel | None
 ALL = slice(None)
 _ROUNDS = 4  # a fixed number keeps the flow smooth in the design
@@ -80,6 +80,8 @@ class Passage:
     @_once
     def curve(self, index: int, model: ByModel) -> GradeCurve:
         stage = self.line.stages[index]
+        if isinstance(stage, Vendor):
+            return stage.under(self.duty).curve
         if not isinstance(stage, Cyclones):
             return GradeCurve(stage.under(self.duty).penetration)  # when clean, it feels no dust
         assert model

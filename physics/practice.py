@@ -11,7 +11,7 @@ from physics.cyclone.geometry import Geometry
 from physics.dust import Dust
 from physics.passage import Passage
 from physics.plant.ducts import lowest_velocity
-from physics.stages import Cyclones
+from physics.stages import Cyclones, separators
 
 SAMPLING_FLOW = 100 / 3600  # m³/s; a cyclone for less is a sampler, and is cleaned after each use
 SMALLEST_TUBE = 0.15  # m
@@ -58,8 +58,8 @@ def troubles_in_service(passage: Passage) -> Iterator[Trouble]:
     found = [_slow_ducts(passage)] if passage.duty.ducts else []
     if stages := list(passage.line.cyclone_stages.values()):
         found += [_narrow(passage), _bank(stages), _long(stages)]
-        if passage.duty.dust.has_sizes:
-            found.append(_beyond_belief(passage))
+    if separators(passage.line) and passage.duty.dust.has_sizes:
+        found.append(_beyond_belief(passage))
     is_sampler = passage.duty.flow < SAMPLING_FLOW
     for excess, caution in found:
         yield np.where(is_sampler, 0, excess) if np.any(is_sampler) else excess, caution
@@ -115,8 +115,7 @@ def _long(stages: list[Cyclones]) -> Trouble:
 
 def _beyond_belief(passage: Passage) -> Trouble:
     """Warn of cyclones rated above 99.99 %. A filter may collect that much, so it is left out."""
-    stages = passage.line.stages
-    end = next((i for i, stage in enumerate(stages) if not isinstance(stage, Cyclones)), None)
+    end = next((i for i in passage.indices if i not in separators(passage.line)), None)
     passing = (passage.dust.mean(passage.passing(model, slice(end))) for model in passage.chosen)
     caution = Caution(
         "beyond-99.99",

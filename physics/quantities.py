@@ -15,8 +15,10 @@ from physics.grade import GradeCurve
 from physics.line_quantities import (
     Recipes,
     aerodynamic,
+    dipleg_recipes,
     fan_power,
     of_all_cyclones,
+    passing_below,
     plant_recipes,
     solids_flux,
     stage_recipes,
@@ -25,7 +27,7 @@ from physics.operation import Duty, Operation
 from physics.passage import ALL, ByModel, Passage
 from physics.plant.cost import plate_area
 from physics.registry import Models, PressureDropModel
-from physics.stages import Cyclones, Line, staged, unstaged
+from physics.stages import Cyclones, Line, Vendor, separators, staged, unstaged
 
 _CYCLONES, _FILTER = slice(-1), slice(-1, None)  # of a line that ends in a filter
 
@@ -81,7 +83,7 @@ def _cut_size_by(p: Passage, model: ByModel) -> Values:
 
 def _cut_size(p: Passage, curves: list[GradeCurve]) -> Values:
     """Return the size of which the vortices together catch half."""
-    own = [curves[index] for index in p.line.cyclone_stages]
+    own = [curves[index] for index in separators(p.line)]
     if len(own) == 1:
         return own[0].cut_size
     return GradeCurve(
@@ -101,8 +103,7 @@ def _concentration(p: Passage, share: Values) -> Values:
 
 
 def _outlet_below(p: Passage, aerodynamic_size: float, part: slice = ALL) -> Values:
-    fine = p.dust.shares_below(p.duty.dust.size_at_aerodynamic(aerodynamic_size))
-    return _concentration(p, _largest((fine * p.passing(m, part)).sum(axis=0) for m in p.chosen))
+    return _concentration(p, passing_below(p, aerodynamic_size, part))
 
 
 def _cut_size_end(p: Passage, model: ByModel, end: int) -> Values:
@@ -129,9 +130,9 @@ def _first(p: Passage) -> Operation:
 
 
 def _euler_number(p: Passage) -> Values:
-    filters = [i for i in p.indices if i not in p.line.cyclone_stages]
-    of_filters = sum((p.worst_pressure_drop(slice(i, i + 1)) for i in filters), 0.0)
-    return (p.worst_pressure_drop() - of_filters) / _first(p).velocity_head
+    others = [i for i in p.indices if i not in p.line.cyclone_stages]
+    of_others = sum((p.worst_pressure_drop(slice(i, i + 1)) for i in others), 0.0)
+    return (p.worst_pressure_drop() - of_others) / _first(p).velocity_head
 
 
 def _stokes_number(p: Passage) -> Values:
@@ -151,8 +152,8 @@ _OF_SHAPE: Recipes = {
     "plate_area": lambda p: of_all_cyclones(p, plate_area),
     **{f"{name}_ratio": partial(_ratio, dimension=name) for name in DIMENSIONS},
 }
+_AT_INLET: Recipes = {"inlet_velocity": lambda p: _first(p).inlet_velocity}
 _OF_CYCLONES: Recipes = {
-    "inlet_velocity": lambda p: _first(p).inlet_velocity,
     "cut_size": lambda p: _largest(_cut_size_by(p, model) for model in p.chosen),
 }
 _AERODYNAMIC: Recipes = {"aerodynamic_cut_size": aerodynamic(_OF_CYCLONES["cut_size"])}
@@ -211,7 +212,8 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, line: Line, duty: Duty) -> "Layout":
-        extras = tuple(name for name in ("ducts", "fan", "permit", "prices") if getattr(duty, name))
+        parts = ("ducts", "fan", "permit", "prices", "_diplegs")
+        extras = tuple(name for name in parts if getattr(duty, name))
         kinds, dust = tuple(map(type, line.stages)), duty.dust
         loaded = dust.loading is not None and dust.has_sizes
         return cls(kinds, line.numbered, loaded, extras, dust.has_sizes, dust.aerodynamic)
@@ -225,13 +227,15 @@ def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Reci
         Cyclones in kinds,
         Filter in kinds and kinds.index(Filter) == len(kinds) - 1,
     )
+    separating = cyclones or Vendor in kinds
     groups = [
-        (_OF_CYCLONES, cyclones),
-        (_AERODYNAMIC, cyclones and is_aerodynamic),
+        (_AT_INLET, cyclones),
+        (_OF_CYCLONES, separating),
+        (_AERODYNAMIC, separating and is_aerodynamic),
         (_OF_LINE, True),
         (_AT_OUTLET, loaded),
-        (_BEFORE_FILTER, filtered and cyclones),
-        (_AT_FILTER, filtered and cyclones and loaded),
+        (_BEFORE_FILTER, filtered and separating),
+        (_AT_FILTER, filtered and separating and loaded),
         (_OF_FILTER, filtered),
         (_ON_FILTER, filtered and loaded),
     ]
@@ -241,6 +245,7 @@ def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Reci
 
     recipes = possible({n: how for group, applies in groups if applies for n, how in group.items()})
     recipes |= plant_recipes(extras, loaded)
+    recipes |= dipleg_recipes(kinds, numbered) if "_diplegs" in extras else {}
     if cyclones:
         recipes["outlet_velocity"] = lambda p: _first(p).finder_velocity
     if cyclones and loaded:

@@ -6,10 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from caution.errors import InputError
 from physics.arrays import Batch, Values
 from physics.cyclone.geometry import Geometry, dimensions_of
 from physics.fiber.filter import Filter, Filtration
-from physics.operation import Duty, Operation
+from physics.operation import Duty, Operation, in_service
+from physics.vendor import Vendor as Vendor
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Cyclones(Batch):
     count: Values = 1
 
     def under(self, duty: Duty) -> Operation:
-        return Operation(self.geometry, duty.flow / self.count, duty.gas, duty.dust)
+        flow = duty.flow / in_service(self.count, duty)
+        return Operation(self.geometry, flow, duty.gas, duty.dust)
 
     def described(self, flow: Values) -> dict[str, Values]:
         of_cell = ("finder_wall", "turns") if self.geometry.inlet == "axial" else ()
@@ -37,7 +40,7 @@ class Cyclones(Batch):
         return values | {"count": self.count, "flow": flow}
 
 
-Stage: TypeAlias = Cyclones | Filter
+Stage: TypeAlias = Cyclones | Vendor | Filter
 
 
 def staged(index: int, name: str) -> str:
@@ -87,6 +90,8 @@ class Line:
         for stage in self.stages:
             if isinstance(stage, Cyclones):
                 return stage
+        if vendor_stages(self):
+            raise no_dimensions("this")
         raise ValueError("the design has no cyclones; a case needs a [cyclone] table")
 
     @property
@@ -103,11 +108,30 @@ class Line:
 
     def described(self, flow: Values) -> dict[str, Values]:
         """Return what is built and its flow. Plain names are of the first stage of each kind."""
-        values = self.cyclones.described(flow) if self.has_cyclones else {}
+        stages = (self.cyclone_stages or vendor_stages(self)).values()
+        values = next((stage.described(flow) for stage in stages), {})
         values |= self.filter.described(flow) if self.filter else {}
         for index, stage in enumerate(self.stages if self.numbered else ()):
             values |= {staged(index, n): v for n, v in stage.described(flow).items() if n != "flow"}
         return values
+
+
+def vendor_stages(line: Line) -> dict[int, Vendor]:
+    return {i: stage for i, stage in enumerate(line.stages) if isinstance(stage, Vendor)}
+
+
+def separators(line: Line) -> dict[int, Cyclones | Vendor]:
+    """Return the stages that have a cut size and a count: all but the filters."""
+    return {i: stage for i, stage in enumerate(line.stages) if not isinstance(stage, Filter)}
+
+
+def no_dimensions(purpose: str) -> InputError:
+    return InputError(
+        f"{purpose} needs a cyclone that is given by its dimensions, but a vendor's unit is given "
+        "by its quoted figures. Use 'rate', 'size' or 'compare' on it, or write a case with the "
+        "dimensions and without those figures",
+        "no-dimensions",
+    )
 
 
 @dataclass(frozen=True)
@@ -138,7 +162,7 @@ class Design(Batch):
     @classmethod
     def of(cls, line: Line) -> "Design":
         """Return a line's first cyclones and its filter."""
-        if line.filter and not line.has_cyclones:
+        if line.filter and not separators(line):
             return cls.filter_alone(line.filter)
         return cls(line.cyclones.geometry, line.cyclones.count, line.filter)
 

@@ -21,7 +21,7 @@ from physics.operation import Duty, Operation
 from physics.passage import Passage, settled
 from physics.practice import troubles_in_service
 from physics.registry import CONDITIONS, Model, Models
-from physics.stages import Cyclones, Design, Line, as_line
+from physics.stages import Cyclones, Design, Line, Vendor, as_line
 
 Troubles = Iterator[tuple[Any, Caution]]  # each design's excess, positive where it is affected
 
@@ -105,6 +105,9 @@ def _troubles(passage: Passage) -> Troubles:
 
 def _stage_troubles(passage: Passage, index: int) -> Troubles:
     stage = passage.line.stages[index]
+    if isinstance(stage, Vendor):
+        yield from stage.under(passage.duty).troubles()
+        return
     if not isinstance(stage, Cyclones):
         yield from _filter_troubles(stage.under(passage.duty), passage.dust)
         return

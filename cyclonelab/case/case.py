@@ -102,12 +102,14 @@ class Case(Contents):
 
         The flow stays as it is, even where the inlet velocity gave it.
         """
+        if points := self._points_within(changes):
+            return self.replace(operating_points=points).with_stages(changes)
         if self._flow_by_velocity:
             return self.replace(gas={"flow": f"{self._flow_by_velocity!r} m3/s"}).with_stages(
                 changes
             )
         if not self.stages.numbered:
-            names = {i: "cyclone" if i in self.stages.cyclones else "filter" for i in changes}
+            names = {i: "filter" if i in self.stages.filters else "cyclone" for i in changes}
             return self.replace(**{names[index]: keys for index, keys in changes.items()})
         each = enumerate(self.data["stages"])
         return self.replace(
@@ -239,6 +241,9 @@ def _require_needs(case: Case, purpose: Purpose) -> None:
     """Build what a command is sure to need. A misspelt constant is an error for every command."""
     for stage in case.stages.cyclones.values():
         stage.require_no_loose_cone()
+    case.stages.quoted_curves  # noqa: B018
+    if purpose == "optimize":
+        case.stages.require_dimensions(purpose)
     needs = {"rate": ("duties", "line"), "optimize": ("duties",), "doe": ("duties",)}
     for name in ("models", *needs.get(purpose or "", ())):
         getattr(case, name)

@@ -102,8 +102,8 @@ def _file_keys(data: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
     """Return each table and key whose value may name a file, or several."""
     stages = data.get("stages") or []
     models = [table.get("models") for table in (data, *stages)]
-    tables = filter(None, (data["dust"], data.get("fan"), *stages, *models))
-    keys = ("file", "efficiency", "pressure_drop")
+    tables = filter(None, (data["dust"], data.get("fan"), data.get("cyclone"), *stages, *models))
+    keys = ("file", "grade_efficiency", "efficiency", "pressure_drop")
     return [(table, key) for table in tables for key in keys if key in table]
 
 

@@ -7,7 +7,7 @@ from cyclonelab.case.proofreading.conversions import FAN_PRESSURES
 from cyclonelab.case.proofreading.known_keys import LISTS, Model, inner_tables
 from cyclonelab.case.proofreading.synonyms import synonyms
 from cyclonelab.case.schema import Tables
-from cyclonelab.case.stages import FilterStage
+from cyclonelab.case.stages import FilterStage, VendorStage
 from cyclonelab.case.tables.cyclone import WITH_RATIOS, CycloneTable
 from cyclonelab.case.tables.dust import DustTable
 from cyclonelab.case.tables.filter import FilterTable
@@ -56,7 +56,7 @@ def case_schema() -> dict[str, Any]:
         The schema, in JSON Schema draft 7, with a description of each key.
     """
     schema: Node = _tidy(Tables.model_json_schema(ref_template="#/definitions/{model}"))
-    for model in dict.fromkeys([*_models(Tables), *_models(FilterStage)]):
+    for model in dict.fromkeys([*_models(Tables), *_models(FilterStage), *_models(VendorStage)]):
         _finish(model, schema if model is Tables else schema["$defs"][model.__name__])
     for name in LISTS:  # a single table will do for a list of one
         listed = schema["properties"][name]

@@ -5,7 +5,14 @@ from typing import Annotated
 from pydantic import Field
 
 from caution.errors import Fault, refuse
-from cyclonelab.case.stages import CycloneStage, FilterStage, Stages, StageTable
+from cyclonelab.case.stages import (
+    CycloneOrVendor,
+    CycloneStage,
+    FilterStage,
+    Stages,
+    StageTable,
+    VendorStage,
+)
 from cyclonelab.case.tables.cost import CostTable
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.doe import DoeTable
@@ -26,7 +33,7 @@ class Tables(Table):
     dust: DustTable = key(
         "The dust.", {"density": "2000 kg/m3", "median": "10 um", "gsd": 2.5}, ...
     )
-    cyclone: CycloneTable = key(
+    cyclone: CycloneOrVendor = key(
         "The existing design: the cyclone to rate, or to compare optimized designs with.",
         {"family": "stairmand-he", "diameter": "1 m"},
         CycloneTable,
@@ -39,7 +46,7 @@ class Tables(Table):
         "The fan.", {"curve": [["0 m3/h", "3500 Pa"], ["14000 m3/h", "1000 Pa"]]}, FanTable
     )
     stages: Annotated[list[StageTable], Field(min_length=1)] | None = key(
-        "Cyclones and filters in series, in the order of the flow.",
+        "Cyclones, vendors' units and filters in series, in the order of the flow.",
         [{"family": "stairmand-he", "diameter": "1 m"}],
     )
     ducts: list[DuctTable] = key(
@@ -89,9 +96,18 @@ class Tables(Table):
                 "target for 'cyclonelab size' under [size]"
             )
             found.append(Fault("conflict", text, ("gas", "flow")))
+        for index, unit in self.line().vendors.items():
+            if not (unit.quoted_at.flow or self.gas.flow or stating):
+                text = (
+                    "the case states no [gas] flow, so give the flow through one unit for which "
+                    'the vendor quotes; add your own `quoted_at = { flow = "15000 m3/h" }`'
+                )
+                place = ("stages", index) if self.stages else ("cyclone",)
+                heading = f"stage {index + 1}:" if self.stages else "[cyclone]"
+                found.append(Fault("missing", text, (*place, "quoted_at"), heading=heading))
         keys = ("min_efficiency", "min_cyclone_efficiency", "max_outlet_concentration")
         needing = [f"[optimize] {name}" for name in self.optimize.given(*keys)]
-        needing += ["[emission] limit"] if self.emission and self.emission.limit else []
+        needing += [f"[emission] {name}" for name in self.emission.limits] if self.emission else []
         if needing and not self.dust.has_sizes:
             found.append(Fault("missing", str(NoSizesError(needing[0])), ("dust",)))
         refuse(found)
@@ -99,8 +115,10 @@ class Tables(Table):
     def line(self) -> Stages:
         if self.stages:
             return Stages(tuple(self.stages), numbered=True)
-        tables: list[CycloneStage | FilterStage] = []
-        if "cyclone" in self.model_fields_set or not self.filter:
+        tables: list[CycloneStage | VendorStage | FilterStage] = []
+        if isinstance(self.cyclone, VendorStage):
+            tables.append(self.cyclone)
+        elif "cyclone" in self.model_fields_set or not self.filter:
             given = self.cyclone.model_fields_set
             tables.append(CycloneStage.model_construct(given, **dict(self.cyclone)))
         if self.filter:

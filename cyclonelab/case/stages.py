@@ -1,32 +1,37 @@
 """A case's stages, from [[stages]] or from [cyclone] and [filter], as a line."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Discriminator, Tag, model_validator
 
+from caution import Caution
 from caution.names import loosely
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.filter import FilterRanges, FilterTable
 from cyclonelab.case.tables.models import EfficiencyModels, ModelsTable, PressureDropModels
 from cyclonelab.case.tables.optimize import StageRanges
-from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER
+from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, plain_key
+from cyclonelab.case.tables.vendor import Points, VendorTable
 from cyclonelab.io.columns import column, column_scale, of_stage
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import key, one_of
 from physics.arrays import Values
 from physics.cyclone.geometry import Shape
 from physics.operation import Duty
-from physics.stages import Line, Stage, staged, unstaged
+from physics.stages import Line, Stage, no_dimensions, staged, unstaged
+from physics.vendor import Vendor
 
-Kind = Annotated[str, one_of("kind", ("cyclone", "filter"))]
+Kind = Annotated[str, one_of("kind", ("cyclone", "vendor", "filter"))]
+_KIND = "Whether the stage is a cyclone, a vendor's unit or a filter."
 
 
 class CycloneStage(CycloneTable):
-    kind: Kind = key("Whether the stage is a cyclone or a filter.", "cyclone", "cyclone")
+    kind: Kind = key(_KIND, "cyclone", "cyclone")
     efficiency: EfficiencyModels | None = key(
         "The efficiency model: a name, a model file, or a list of these.", "consensus"
     )
@@ -48,20 +53,45 @@ class CycloneStage(CycloneTable):
 
 
 class FilterStage(FilterTable):
-    kind: Kind = key("Whether the stage is a cyclone or a filter.", "filter", "filter")
+    kind: Kind = key(_KIND, "filter", "filter")
     optimize: FilterRanges = key(
         "What may vary in this stage.", {"thickness": ["1 mm", "5 mm"]}, FilterRanges
     )
 
 
+class VendorStage(VendorTable):
+    kind: Kind = key(_KIND, "vendor", "vendor")
+
+
+def is_quoted(table: Any) -> bool:
+    """Return whether a table is a vendor's. A cut size beside a shape alone may be a target."""
+    if not isinstance(table, dict):
+        return isinstance(table, VendorStage)
+    keys = set(map(plain_key, table))
+    if loosely(table.get("kind")) == "vendor" or keys & {"grade_efficiency", "quoted_at"}:
+        return True
+    has_shape = keys & {"family", "ratios", "diameter"}
+    return "cut_size" in keys and (not has_shape or {"diameter", "pressure_drop"} <= keys)
+
+
 def kind_of(table: Any) -> str:
     kind = table.get("kind") if isinstance(table, dict) else getattr(table, "kind", None)
-    return "kind filter" if loosely(kind) == "filter" else "kind cyclone"
+    return "kind filter" if loosely(kind) == "filter" else _kind_of_cyclone(table)
 
 
+def _kind_of_cyclone(table: Any) -> str:
+    return "kind vendor" if is_quoted(table) else "kind cyclone"
+
+
+_Vendor = Annotated[VendorStage, Tag("kind vendor")]
 StageTable = Annotated[
-    Annotated[CycloneStage, Tag("kind cyclone")] | Annotated[FilterStage, Tag("kind filter")],
+    Annotated[CycloneStage, Tag("kind cyclone")]
+    | _Vendor
+    | Annotated[FilterStage, Tag("kind filter")],
     Discriminator(kind_of),
+]
+CycloneOrVendor = Annotated[
+    Annotated[CycloneTable, Tag("kind cyclone")] | _Vendor, Discriminator(_kind_of_cyclone)
 ]
 
 
@@ -69,8 +99,10 @@ StageTable = Annotated[
 class Stages:
     """A plain setting, such as `diameter`, is of the first stage of its kind."""
 
-    tables: tuple[CycloneStage | FilterStage, ...]
+    tables: tuple[CycloneStage | VendorStage | FilterStage, ...]
     numbered: bool
+    folder: Path = Path()  # of the files that the stages name
+    nominal: Callable[[], Duty] | None = None  # the duty that a quotation is for by default
 
     @cached_property
     def cyclones(self) -> dict[int, CycloneStage]:
@@ -79,6 +111,34 @@ class Stages:
     @cached_property
     def filters(self) -> dict[int, FilterStage]:
         return {i: table for i, table in enumerate(self.tables) if isinstance(table, FilterStage)}
+
+    @cached_property
+    def vendors(self) -> dict[int, VendorStage]:
+        return {i: table for i, table in enumerate(self.tables) if isinstance(table, VendorStage)}
+
+    @cached_property
+    def quoted_curves(self) -> dict[int, tuple[Points, list[Caution]]]:
+        found = {}
+        for index, table in self.vendors.items():
+            with self.about(index):
+                found[index] = table.points(self.folder)
+        return found
+
+    def vendor(self, index: int, settings: Mapping[str, Values]) -> Vendor:
+        if set(settings) - {"count"}:
+            raise no_dimensions(f"varying {min(set(settings) - {'count'})}")
+        assert self.nominal
+        table = self.vendors[index]
+        quoted = table.quoted(self.quoted_curves[index][0], self.nominal())
+        return Vendor(quoted, settings.get("count", table.count or 1))
+
+    def vendor_notes(self) -> Iterator[Caution]:
+        return (note for table in self.vendors.values() for note in table.notes())
+
+    def require_dimensions(self, command: str, indices: Collection[int] = ()) -> None:
+        """Refuse a command on a vendor's unit: one of some stages, or in place of all cyclones."""
+        if self.vendors and (not self.cyclones or self.vendors.keys() & indices):
+            raise no_dimensions(f"'{command}'")
 
     @cached_property
     def shapes(self) -> dict[int, Shape]:
@@ -112,17 +172,19 @@ class Stages:
     def built_as(self, row: Mapping[str, Any]) -> dict[int, dict[str, Any]]:
         """Return, for each stage, the keys that state a row's dimensions."""
         own = (of_stage(row, i) if self.numbered else row for i in range(len(self.tables)))
-        return {i: _built_keys(self.shapes.get(i), values) for i, values in enumerate(own)}
+        return {
+            i: {} if i in self.vendors else _built_keys(self.shapes.get(i), values)
+            for i, values in enumerate(own)
+        }
 
     def _settings_by_stage(self, settings: Mapping[str, Values]) -> list[dict[str, Values]]:
         each: list[dict[str, Values]] = [{} for _ in self.tables]
         for setting, value in settings.items():
             index, name = unstaged(setting)
             if name in OF_CYCLONES or name in OF_FILTER:
-                kind, fitting = (
-                    ("cyclone", self.cyclones) if name in OF_CYCLONES else ("filter", self.filters)
-                )
-                index = min(fitting, default=None) if index is None else index
+                kind = "cyclone" if name in OF_CYCLONES else "filter"
+                fitting = [*self.cyclones, *self.vendors] if kind == "cyclone" else [*self.filters]
+                index = next(iter(fitting), None) if index is None else index
                 if index is None or index not in fitting:
                     where = f"such a {kind} stage" if self.numbered else f"a [{kind}] table"
                     raise ValueError(f"{setting} can vary only in a case with {where}")
@@ -137,6 +199,7 @@ class Stages:
                 stage = built[index] = table.stage(each[index])
             if (velocity := each[index].get("inlet_velocity")) is not None:
                 duty = duty.at_flow(velocity * stage.geometry.inlet_area * stage.count)
+        built |= {index: self.vendor(index, each[index]) for index in self.vendors}
         for index in self.filters:
             built[index] = self.filter(index, each[index], duty)
         return Line(tuple(built[index] for index in sorted(built)), self.numbered), duty

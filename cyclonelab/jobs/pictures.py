@@ -22,7 +22,7 @@ from cyclonelab.present.drawing.sketch import sketch
 from cyclonelab.present.performance import NOMINAL, Performance
 from physics.fan_crossing import two_curves
 from physics.registry import Models
-from physics.stages import Line
+from physics.stages import Line, separators
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,10 +30,10 @@ if TYPE_CHECKING:
 
 def draw_grade(case: Case, compared: Models, shown: Performance, ax: Axes | None) -> Axes:
     name = "cut_size_um"
-    cut = shown.points[NOMINAL][name].best if case.has_cyclones else 0.5
+    cut = shown.points[NOMINAL][name].best if separators(case.line) else 0.5
     sizes = np.geomspace(0.02 if case.has_filter else cut / 20, 12 * cut, 160)
     grade, mark = grade_table(case.line, case.duty, case.models, compared, sizes), None
-    if case.has_cyclones:
+    if separators(case.line):
         label = f"{shown.label(name).lower()}, {shown.text(name, NOMINAL, cut)}"
         if shown.cut != name:
             label += f" ({shown.text(shown.cut, NOMINAL, shown.points[NOMINAL][shown.cut].best)})"

@@ -17,7 +17,13 @@ from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.io.columns import Units
 from cyclonelab.io.frames import pd
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.limits import check_fan, check_limits, check_rules, performance_in
+from cyclonelab.jobs.limits import (
+    check_counts,
+    check_fan,
+    check_limits,
+    check_rules,
+    performance_in,
+)
 from cyclonelab.jobs.predictions import Points, conditions, predictions
 from cyclonelab.jobs.result import Result, provenance
 from cyclonelab.jobs.tables import (
@@ -29,13 +35,13 @@ from cyclonelab.jobs.tables import (
 )
 from cyclonelab.present import design as parts
 from cyclonelab.present import trust
-from cyclonelab.present.performance import NOMINAL, Performance, RuleCheck, in_stage
+from cyclonelab.present.performance import NOMINAL, Claim, Performance, RuleCheck, in_stage
 from cyclonelab.present.rating_summary import RatingSummary
 from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.operation import Duty
 from physics.registry import Models
-from physics.stages import Design, Line
+from physics.stages import Design, Line, vendor_stages
 from physics.validity import doubts
 
 
@@ -80,6 +86,7 @@ class Rating(Result):
     compared_models: Models
     _sizes_um: Sequence[float] = ()
     _all_models: bool = False
+    _claims: Sequence[Claim] = ()
     _occasional = ("streams.csv", "fan.png", "stage_*_drawing.svg")
     _title = "Performance"
     _command: str = "rate"
@@ -181,6 +188,8 @@ class Rating(Result):
     def plant_figures(self) -> dict[str, Any]:
         """Return the limits', tolerances' and operating points' part of the JSON."""
         data: dict[str, Any] = {"limits": self.limits} if self.limits else {}
+        if quoted := vendor_stages(self.case.line):
+            data["vendor"] = [self._quotation(index) for index in quoted]
         if self._rules:
             broken = {rule.name + in_stage(rule.stage): rule.broken_at for rule in self._rules}
             data["constraints_broken_at"] = broken
@@ -188,6 +197,30 @@ class Rating(Result):
         if len(self.case.duties) > 1:
             data["operating_points"] = self.operating_points.to_dict("index")
         return data
+
+    def _quotation(self, index: int) -> dict[str, Any]:
+        """Return which figures are a vendor's, for what conditions, and our own estimate."""
+        own = vendor_stages(self.case.line)[index].quoted
+        return {
+            "stage": index + 1,
+            "source": "vendor",
+            "quoted_at": {
+                "flow_m3_s": own.flow,
+                "gas_density_kg_m3": own.gas_density,
+                "viscosity_pa_s": own.viscosity,
+                "dust_density_kg_m3": own.dust_density,
+            },
+            "our_estimate": {
+                claim.column: {
+                    "vendor": claim.vendor,
+                    "estimate": claim.estimate,
+                    "interval": claim.interval,
+                    "inside": claim.is_inside,
+                }
+                for claim in self._claims
+                if claim.stage in (index, None)
+            },
+        }
 
     def performance(self, units: Units) -> Performance:
         """Return the figures, limits and rules at each operating point, for a summary."""
@@ -274,6 +307,7 @@ def summary_of(rating: Rating, units: Units) -> RatingSummary:
         is_numbered=case.line.numbered,
         assumptions=case.notes,
         scatter=rating.scatter.section(units) if rating.scatter else None,
+        claims=rating._claims,  # noqa: SLF001
     )
 
 
@@ -314,16 +348,18 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
     """
     case = load_for("rate", case)
     compared = case.shown_models | case.beside(Models.fitting) if all_models else case.shown_models
-    weak_fan = check_fan(case)
+    of_plant = check_fan(case) + check_counts(case)
     columns = rating_columns(case.line, case.duty, case.models, compared)
     at_each_point = cautions_at_each_point(case.line, case.duties, case.models)
+    claims, of_bids = jobs.claims.check_claims(case) if case.stages.vendors else ([], [])
     return Rating(
         case=case,
         values={name: values.item() for name, values in columns.items()},
-        cautions=weak_fan + case.cautions + at_each_point,
+        cautions=of_plant + of_bids + case.cautions + at_each_point,
         compared_models=compared,
         _inputs=case.inputs,
         _all_models=all_models,
+        _claims=claims,
         _sizes_um=particle_sizes(sizes_um).tolist(),
     )
 

@@ -14,7 +14,6 @@ from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.case.file import plain_copy
 from cyclonelab.case.limits import Stated
-from cyclonelab.case.stages import Stages
 from cyclonelab.case.tables.cyclone import require_buildable, require_complete
 from cyclonelab.io.columns import QUANTITIES, Units, column, column_scale
 from cyclonelab.io.errors import InfeasibleError, InputError
@@ -33,13 +32,14 @@ from optimize.sizing import (
     Sizer,
     UnreachableError,
     meets,
+    units_needed,
 )
 from physics.arrays import as_row
 from physics.cyclone.families import FAMILIES
 from physics.dust import Dust
 from physics.operation import Duty
 from physics.passage import passage_of
-from physics.stages import staged
+from physics.stages import no_dimensions, staged, vendor_stages
 
 _TABLES = {"flow": "gas", "diameter": "cyclone"}
 _NO_COUNT, _NO_STEP = "No whole number of cyclones", "No rounded design nearby"
@@ -118,11 +118,12 @@ def _of(stage: int | None, name: str) -> str:
 
 
 def _chosen_stage(case: Case, number: int | None) -> int:
-    cyclones, number = case.stages.cyclones, number or case.size_targets.stage
-    unsized = [index for index, table in cyclones.items() if table.diameter is None]
+    cyclones, number = case.stages.cyclones | case.stages.vendors, number or case.size_targets.stage
+    unsized = [index for index, table in case.stages.cyclones.items() if table.diameter is None]
+    unsized = unsized or [index for index, table in case.stages.vendors.items() if not table.count]
     candidates = [number - 1] if number else unsized or list(cyclones)
     if len(candidates) != 1 or candidates[0] not in cyclones:
-        numbers = " or ".join(str(index + 1) for index in cyclones) or "none"
+        numbers = " or ".join(str(index + 1) for index in sorted(cyclones)) or "none"
         raise ValueError(f"choose the stage of cyclones to size, with [size] stage: {numbers}")
     return candidates[0]
 
@@ -157,7 +158,7 @@ def _sizer(case: Case, index: int) -> Sizer:
             raise ValueError(
                 "the dust that reaches this stage depends on the flow; give [gas] flow"
             )
-        ahead = Stages(case.stages.tables[:index], numbered=True).vary({}, duty)[0]
+        ahead = replace(case.stages, tables=case.stages.tables[:index]).vary({}, duty)[0]
         passage = passage_of(ahead, duty, case.models)
         duty = passage.duty.behind(as_row(passage.by_worst(passage.passing)))
     # The sizer tries one cyclone at many flows, at the loading of the whole.
@@ -219,6 +220,10 @@ def size(case: CaseLike, *, stage: int | None = None, step: str | float | None =
     two others also gives the number of cyclones in parallel. Otherwise, if the case names a service
     and no count, it is the smallest number that keeps the service's rules.
 
+    For a vendor's unit, only the number is sought: the fewest within a `pressure_drop`, or else
+    the most that reach an `efficiency` or a `cut_size`. Without a target, it is the fewest that
+    each take no more than the quoted flow.
+
     Parameters
     ----------
     case : Case, path or dict
@@ -261,6 +266,8 @@ def size(case: CaseLike, *, stage: int | None = None, step: str | float | None =
     unsized = [] if left_out is None else [note]
     case = case.replace(filter=None)
     index = _chosen_stage(case, stage)
+    if index in case.stages.vendors:
+        return _count_of_units(case, index, unsized, left_out)
     case = _with_velocity_as_target(case, index)
     facts = _facts(case, index)
     count, shape = case.stages.cyclones[index].count, case.stages.shapes[index]
@@ -289,11 +296,51 @@ def size(case: CaseLike, *, stage: int | None = None, step: str | float | None =
         unrounded, rating = rating, _rated(rounded, index, found)
         notes = _misses_by_rounding(rating, facts, numbered, notes)
         notes += rounding_notes(case, unrounded.values, rating.values)
+    return _sizing(rating, case, facts, exact, numbered, unsized + notes, left_out)
+
+
+def _count_of_units(case: Case, index: int, notes: list[Caution], left_out: Any) -> Sizing:
+    """Return how many of a vendor's units meet the targets, or else take their quoted flow."""
+    if case.size_targets.inlet_velocity:
+        raise no_dimensions("[size] inlet_velocity")
+    if not case.states_flow:
+        raise InputError("the number of a vendor's units depends on [gas] flow; give it", "missing")
+    targets = {name: value for name in TARGETS if (value := getattr(case.size_targets, name))}
+    exact, count = units_needed(case.line, case.duty, case.models, index, targets)
+    if exact < 1 - 1e-9 and targets and "pressure_drop" not in targets:
+        wanted = " and ".join(
+            f"{_key(n)} = {_shown(case.duty.dust, n, v)}" for n, v in targets.items()
+        )
+        raise InfeasibleError(
+            f"{wanted} is out of reach, even with the whole flow through one of the vendor's units. "
+            "Change the target, or ask for a more efficient unit."
+        )
+    # The quotation must stay that of the stated count.
+    table = case.data["stages"][index] if case.stages.numbered else case.data["cyclone"]
+    flow = {"flow": f"{vendor_stages(case.line)[index].quoted.flow!r} m3/s"}
+    keys = {"count": count, "quoted_at": flow | table.get("quoted_at", {})}
+    rating = rate(case.with_stages({index: keys}).replace(size=None))
+    facts = {"flow": float(case.duty.flow)} | targets
+    numbered = index if case.stages.numbered else None
+    notes = notes + _misses(rating, targets, numbered)
+    return _sizing(rating, case, facts, exact, numbered, notes, left_out)
+
+
+def _sizing(
+    rating: Rating,
+    case: Case,
+    facts: dict[str, float],
+    exact: float | None,
+    numbered: int | None,
+    notes: list[Caution],
+    left_out: dict[str, Any] | None,
+) -> Sizing:
+    dust = rating.duty.dust
     asked = {column(name): value * column_scale(name) for name, value in facts.items()}
     if dust.aerodynamic and "cut_size" in facts:  # each column keeps its own meaning
         stated = asked["aerodynamic_cut_size_um"] = asked["cut_size_um"]
         asked["cut_size_um"] = float(dust.size_at_aerodynamic(stated))
-    rating.cautions[:0] = unsized + notes
+    rating.cautions[:0] = notes
     parts = {part.name: getattr(rating, part.name) for part in fields(rating)}
     parts.update(_command="size", _origin=case)
     return Sizing(**parts, asked=asked, exact_count=exact, _stage=numbered, _filter=left_out)

@@ -11,11 +11,11 @@ from cyclonelab.io.errors import InputError
 from cyclonelab.io.frames import pd
 from physics.arrays import Array, batch_size
 from physics.line_quantities import caught_by
-from physics.operation import Duty
+from physics.operation import Duty, in_service
 from physics.passage import ALL, Passage, passage_of, settled
 from physics.rating import rate_designs
 from physics.registry import Models
-from physics.stages import Line, staged
+from physics.stages import Line, separators, staged, unstaged
 
 UNSETTLED = "has a flow that did not converge"
 
@@ -56,7 +56,9 @@ def rating_columns(
             "case; check the "
             "flow, the dimensions, their units and any model constants"
         )
-    return as_arrays(design.described(duty.flow) | rated, batch_size(design, duty))
+    built = design.described(duty.flow)
+    built |= {n: in_service(own, duty) for n, own in built.items() if unstaged(n)[1] == "count"}
+    return as_arrays(built | rated, batch_size(design, duty))
 
 
 def grade_table(
@@ -75,7 +77,7 @@ def grade_table(
         if model.has_interval:
             curves[f"{name}_low"], curves[f"{name}_high"] = passage.grade_interval(model, sizes)
     if design.filter:
-        if design.has_cyclones and design.filter is design.stages[-1]:
+        if separators(design) and design.filter is design.stages[-1]:
             curves["cyclone_efficiency"] = 1 - worst(slice(-1))
             curves["filter_efficiency"] = 1 - worst(slice(-1, None))
         curves["overall_penetration"] = worst()
@@ -100,7 +102,7 @@ def vortex_efficiency(design: Line, duty: Duty, models: Models, sizes: Array) ->
     each = [
         reduce(
             np.multiply,
-            (passage.curve(i, model).vortex_penetration(sizes) for i in design.cyclone_stages),
+            (passage.curve(i, model).vortex_penetration(sizes) for i in separators(design)),
         )
         for model in passage.chosen
     ]

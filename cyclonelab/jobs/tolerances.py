@@ -15,6 +15,7 @@ from cyclonelab.present.rating_summary import scatter_section
 from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.rating import rate_designs
+from physics.stages import separators
 
 _SAMPLES = 2048
 
@@ -52,7 +53,7 @@ def scatter(case: Case) -> Scatter:
     own, widths = settings_of(case.line, case.duty), case.tolerances
     centres = {name: float(own[name]) for name in widths}
     dust, sampled = case.duty.dust, []
-    size = dust.as_stated("cut_size") if case.has_cyclones else "most_penetrating_size"
+    size = dust.as_stated("cut_size") if separators(case.line) else "most_penetrating_size"
     outputs = ("efficiency" if dust.has_sizes else size, "pressure_drop")
 
     def performance(steps: Array) -> Array:

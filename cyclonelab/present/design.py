@@ -63,7 +63,25 @@ def named(group: tuple[Model[Any], ...]) -> str:
     return f"the worst of {names}" if len(group) > 1 else names
 
 
-def basis(models: Models) -> str:
+def vendor_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
+    """Return the columns of each stage of a vendor's units, which have a count but no diameter."""
+    rows = stage_rows(values) or {0: dict(values)}
+    return {i: row for i, row in rows.items() if "count" in row and "diameter_m" not in row}
+
+
+def basis(models: Models, values: Mapping[str, Any] | None = None) -> str:
+    """Say where the figures come from. The rating's `values` show any vendor's unit."""
+    if not (quoted := vendor_rows(values or {})):
+        return _method(models)
+    unchecked = "the vendor's figures, with no interval of ours"
+    if not models.efficiency:
+        has_filter = "packing" in (values or {})
+        return f"Method: {unchecked}{'; single-fiber theory for the filter' * has_filter}."
+    numbers = " and ".join(f"stage {index + 1}" for index in quoted)
+    return f"{_method(models)} For {numbers}: {unchecked}."
+
+
+def _method(models: Models) -> str:
     if not models.efficiency:
         return "Method: single-fiber theory."
     caught, drop = named(models.efficiency), named(models.pressure_drop)
@@ -77,7 +95,9 @@ def basis(models: Models) -> str:
 def built(values: Mapping[str, Any], units: Units) -> str:
     stages = []
     for row in stage_rows(values).values() or [values]:
-        if count := row.get("count"):
+        if (count := row.get("count")) and "diameter_m" not in row:
+            stages.append(f"{count:.0f} vendor's unit{'s' if count > 1 else ''}")
+        elif count:
             size = with_unit("diameter_m", row["diameter_m"], units)
             stages.append(f"{count:.0f} cyclone{'s' if count > 1 else ''} of {size} diameter")
         if "packing" in row:
@@ -129,7 +149,9 @@ def lengths_of(values: Mapping[str, Any]) -> list[str]:
 def cyclone_rows(values: Mapping[str, Any]) -> dict[int, Mapping[str, Any]]:
     """Return the columns of each stage of cyclones, by its index."""
     return {
-        i: row for i, row in (stage_rows(values) or {0: dict(values)}).items() if "count" in row
+        i: row
+        for i, row in (stage_rows(values) or {0: dict(values)}).items()
+        if "diameter_m" in row
     }
 
 
@@ -172,7 +194,7 @@ def dimensions_sections(values: Mapping[str, Any], units: Units) -> list[Section
 def dimensions_section(
     values: Mapping[str, Any], units: Units, title: str = "Dimensions"
 ) -> Section:
-    if "count" not in values:
+    if "diameter_m" not in values:
         return Section(title)
     names = lengths_of(values)
     ratios = (f"{values[name] / values['diameter_m']:.3f} D" for name in names)

@@ -44,6 +44,20 @@ class Prediction(NamedTuple):
         return self.best if self.cautious is None else self.cautious
 
 
+class Claim(NamedTuple):
+    """A vendor's figure, and our estimate from the dimensions, in the unit of a column."""
+
+    stage: int | None  # in a line of several
+    column: str
+    vendor: float
+    estimate: float
+    interval: tuple[float, float] | None
+
+    @property
+    def is_inside(self) -> bool:
+        return not self.interval or self.interval[0] <= self.vendor <= self.interval[1]
+
+
 class Conditions(NamedTuple):
     """One operating point in SI units; the dust's rates are in kg/s, and None without a loading."""
 
@@ -257,7 +271,7 @@ class Performance:
         labels = [
             self.label(name)
             + (f" {at_point(point)}" if self.has_points else "")
-            + (f" ({self.basis})" if name == _EMISSION and self.basis else "")
+            + (f" ({self.basis})" if name.endswith("mg_nm3") and self.basis else "")
             for name, point in keys
         ]
         best = [self.text(*key, own.best) for key, own in zip(keys, figures, strict=True)]
@@ -272,7 +286,8 @@ class Performance:
 
     def points_section(self) -> Section:
         caught = "efficiency" if "efficiency" in self else self.cut
-        names = [column("flow"), column("inlet_velocity"), caught, _DROP, *self.dust, _POWER]
+        flows = [column("flow"), "count", column("inlet_velocity")]
+        names = [*flows, caught, _DROP, *self.dust, _POWER]
         names = [name for name in names if name in self]
         rows = [
             [point, *(self.number(name, point, own[name].headline) for name in names)]

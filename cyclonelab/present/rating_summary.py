@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from cyclonelab.present import design as parts
 from cyclonelab.present import line as series
 from cyclonelab.present import trust
 from cyclonelab.present.display import dust_sentences, label_of, readable, with_unit
-from cyclonelab.present.performance import Performance
+from cyclonelab.present.performance import Claim, Performance
 from cyclonelab.present.section import Section, as_details
 from cyclonelab.present.terminal import on_one_screen
 from physics.operation import Duty
@@ -34,6 +34,7 @@ class RatingSummary:
     is_numbered: bool  # the case lists its stages
     assumptions: list[str]
     scatter: Section | None
+    claims: Sequence[Claim] = ()
 
     @property
     def units(self) -> Units:
@@ -65,7 +66,7 @@ class RatingSummary:
         shown, units = self.shown, self.units
         bound = f"Each figure is the less favourable {shown.bound}. {trust.bound_in_words(shown)}"
         sentences = [
-            f"{parts.headline(self.values, units, shown)}. {parts.basis(self.models)}",
+            f"{parts.headline(self.values, units, shown)}. {parts.basis(self.models, self.values)}",
             *([bound] if shown.confidence else []),
             *(parts.dimensions_line(values, units) if values else []),
             *more,
@@ -84,6 +85,7 @@ class RatingSummary:
     def line_sections(self) -> list[Section]:
         """Return the sections on the stages, the fan and the cost."""
         return [
+            self.at_nominal(trust.claims_section(self.claims, self.units)),
             series.series_section(self.values, self.shown),
             series.fan_section(self.shown, self.is_driven),
             self.at_nominal(series.cost_section(self.values, self.units)),

@@ -1,19 +1,29 @@
 """In words: whether a design meets its limits, and what its intervals are based on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cyclonelab.io.columns import Units, column, quantity_in
-from cyclonelab.present.display import figure, listing, noun_of, percent, rough
+from cyclonelab.present.design import vendor_rows
+from cyclonelab.present.display import (
+    figure,
+    label_of,
+    listing,
+    noun_of,
+    percent,
+    rough,
+    shown_unit,
+)
 from cyclonelab.present.performance import (
     OF_SERVICE,
+    Claim,
     Performance,
     Record,
     RuleCheck,
     at_point,
     in_stage,
 )
-from cyclonelab.present.section import Section
+from cyclonelab.present.section import Cells, Section
 from physics.practice import LEAST_PENETRATION
 from physics.registry import Models
 from physics.stages import unstaged
@@ -51,6 +61,20 @@ def second_opinion(values: Row, models: Models, units: Units) -> list[str]:
     ]
 
 
+def claims_section(claims: Sequence[Claim], units: Units) -> Section:
+    rows = [
+        (
+            f"{label_of(name)}{in_stage(stage)} ({shown_unit(name, units)[0]})",
+            rough(name, vendor, units),
+            rough(name, estimate, units),
+            " to ".join(rough(name, end, units) for end in interval or ()),
+        )
+        for stage, name, vendor, estimate, interval in claims
+    ]
+    table = Cells(["", "Vendor", "Our estimate", "90 % interval"], rows) if rows else None
+    return Section("The vendor's figures beside our estimate", table=table)
+
+
 def trust_section(values: Row, models: Models) -> Section:
     title = "Basis of the 90 % intervals"
     if "cut_size_um_consensus_low" not in values:
@@ -66,12 +90,16 @@ def trust_section(values: Row, models: Models) -> Section:
         "and disagreement between the models. These allowances are judgement: they are not based "
         "on efficiencies measured at a plant.",
     ]
-    if any(model.status == "calibrated" and model.has_interval for model in models.best.every):
+    if any(caution.severity == "warning" for caution in models.best.cautions):
+        sentences.append("Your calibration is in doubt, so it does not narrow the interval.")
+    elif any(model.status == "calibrated" and model.has_interval for model in models.best.every):
         sentences.append("Your calibration narrows the interval near the measured conditions.")
     else:
         sentences.append(
             "Even one measurement of your own narrows the interval: see 'cyclonelab calibrate'."
         )
+    if vendor_rows(values):
+        sentences.append("The interval takes the vendor's figures as exact.")
     if "packing" in values:
         sentences.append(
             "The interval covers the cyclones only. The error of the filter model is not known."

@@ -85,6 +85,7 @@ def _checks(case: Contents, tables: Tables, folder: Path, purpose: Purpose) -> I
     for index, stage in case.stages.cyclones.items():
         own = (("stages", index),) if case.stages.numbered else of("cyclone")
         yield from _stage_checks(stage, own, purpose, "size" in case.data)
+    yield Check(lambda: case.stages.quoted_curves, line)
     yield Check(lambda: case.models, (*of("models"), *line))
     if (
         purpose == "size"

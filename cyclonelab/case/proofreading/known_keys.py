@@ -8,7 +8,8 @@ from pydantic import TypeAdapter
 
 from caution.errors import Fault, refusal
 from cyclonelab.case.schema import Tables
-from cyclonelab.case.stages import CycloneStage, FilterStage, kind_of
+from cyclonelab.case.stages import CycloneStage, FilterStage, VendorStage, is_quoted, kind_of
+from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.settings import MOST_STAGES
 from cyclonelab.io.dusts.options import MAX_CLASSES
 from cyclonelab.io.fields import Table
@@ -59,8 +60,13 @@ def tables_in(
             items = {(name, point): x for point, x in value.items()}
         for steps, item in items.items():
             if isinstance(item, dict):
-                is_filter = inner is CycloneStage and kind_of(item) == "kind filter"
-                yield from tables_in(item, FilterStage if is_filter else inner, place + steps)
+                yield from tables_in(item, _model_of(item, inner), place + steps)
+
+
+def _model_of(table: dict[str, Any], usual: Model) -> Model:
+    if usual is CycloneStage and kind_of(table) == "kind filter":
+        return FilterStage
+    return VendorStage if issubclass(usual, CycloneTable) and is_quoted(table) else usual
 
 
 def require_within_limits(data: dict[str, Any]) -> None:

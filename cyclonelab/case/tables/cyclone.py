@@ -20,6 +20,7 @@ from cyclonelab.io.fields import (
     Positive,
     Ratio,
     Reader,
+    Sheet,
     Table,
     Thickness,
     Velocity,
@@ -28,6 +29,7 @@ from cyclonelab.io.fields import (
     one_of,
     toml_line,
 )
+from cyclonelab.io.unit_names import gauge_notes
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS, INLETS, Inlet
 from physics.cyclone.families import FAMILIES, TEXTBOOK_NAMES, family_named
@@ -127,11 +129,11 @@ class CycloneTable(_Dimensions):
     vane_angle: Annotated[float, _degrees(5, 60, " from the plane of the roof")] | None = key(
         "The angle between the vanes and the roof, in degrees.", "25 deg"
     )
-    vane_thickness: Thickness | None = key("The thickness of a vane.", "2 mm")
+    vane_thickness: Sheet | None = key("The thickness of a vane.", "2 mm")
     vane_shape: Annotated[str, one_of("vane shape", VANE_CONSTRICTIONS)] | None = key(
         "The form of the vanes.", "straight"
     )
-    finder_wall: Thickness = key("The thickness of the vortex finder's wall.", "2 mm", 0.0)
+    finder_wall: Sheet = key("The thickness of the vortex finder's wall.", "2 mm", 0.0)
     turns: Annotated[Positive, Field(le=100)] | None = key("The number of turns of the vortex.", 2)
     wall_roughness: Thickness = key(
         "The wall roughness, which the muschelknautz model uses.", "0.046 mm", STEEL_ROUGHNESS
@@ -214,6 +216,7 @@ class CycloneTable(_Dimensions):
         return Cyclones(shape.at(diameter), settings.get("count", self.count or 1))
 
     def notes(self) -> Iterator[Caution]:
+        yield from gauge_notes(finder_wall=self.finder_wall, vane_thickness=self.vane_thickness)
         inlet = self.shape().inlet_type
         if inlet == "axial" and "finder_wall" not in self.model_fields_set:
             text = "No finder_wall is given, so the vortex finder is taken to have no thickness."

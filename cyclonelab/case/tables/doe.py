@@ -8,7 +8,13 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 import doe
 from caution.names import quoted
-from cyclonelab.case.tables.settings import SETTINGS, rivals, unknown_setting, with_stages
+from cyclonelab.case.tables.settings import (
+    OF_CYCLONES,
+    SETTINGS,
+    rivals,
+    unknown_setting,
+    with_stages,
+)
 from cyclonelab.io import units
 from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.fields import (
@@ -26,7 +32,7 @@ from cyclonelab.io.fields import (
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.quantities import Quantity
-from physics.stages import Line
+from physics.stages import Line, no_dimensions, separators
 
 _PAPER_FACTORS = ("inlet_height", "inlet_width", "finder_diameter")
 _ROUND_FACTORS = ("inlet_diameter", "finder_diameter", "total_height")
@@ -138,7 +144,7 @@ class DoeTable(Table):
         usual = [
             "efficiency",
             "pressure_drop",
-            "cut_size" if line.has_cyclones else "most_penetrating_size",
+            "cut_size" if separators(line) else "most_penetrating_size",
         ]
         return self.responses or (usual if has_sizes else usual[1:])
 
@@ -148,6 +154,10 @@ class DoeTable(Table):
         usual = _CELL_FACTORS if "turns" in own else _PAPER_FACTORS
         usual = _ROUND_FACTORS if "inlet_diameter" in own else usual
         usual = usual if "diameter" in own else _FILTER_FACTORS
+        if "count" in own and "diameter" not in own:  # a vendor's unit
+            of_shape = [name for name in given if name in OF_CYCLONES and name != "count"]
+            if of_shape or not given:
+                raise no_dimensions("an experiment on the dimensions")
         given = given or _names_as_table(list(usual))
         for first, second in rivals(given):
             text = f"[doe] {first} and {second} are not independent; vary only one"

@@ -34,6 +34,7 @@ class Solved(NamedTuple):
 
 
 def require_solvable(case: Case) -> None:
+    case.stages.require_dimensions("flow")
     if not case.has_cyclones:
         raise ValueError("flow solves cyclones, and the case has none; add a [cyclone] table")
     inlets = Models.named("cfd", []).efficiency[0].inlets

@@ -1,6 +1,8 @@
 """Curves of dust and of efficiency against particle size, and those of a fan and its system."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +62,10 @@ def draw_grade(
             band = curves[f"{name}_low"], curves[f"{name}_high"]
             interval = literal("its 90 % interval")
             ax.fill_between(sizes, *band, color=look["color"], alpha=0.13, lw=0, label=interval)
-    if "filter_efficiency" in grade or not models.efficiency:
+    if is_quoted := bool(cut and not models.efficiency):
+        label = "the whole line" if "filter_efficiency" in grade else "the vendor's curve"
+        ax.plot(sizes, curves["efficiency"], color=colours[0], label=label)
+    if "filter_efficiency" in grade or not (models.efficiency or is_quoted):
         filtered = curves.get("filter_efficiency", curves["efficiency"])
         ax.plot(sizes, filtered, "--", color=ink(ax), label="the filter alone")
         if (cyclones := curves.get("cyclone_efficiency")) is not None:
@@ -74,12 +79,34 @@ def draw_grade(
         ax.plot(
             cut[0], 50, "o", color=ink(ax), mfc=ax.get_facecolor(), zorder=4, label=literal(cut[1])
         )
-    if dust.is_known:
+    return _with_dust(ax, sizes, dust, {"frameon": False, "fontsize": 8})
+
+
+def draw_grades(
+    grades: Mapping[str, pd.DataFrame], dust: Distribution | None, ax: Axes | None
+) -> Axes:
+    """Draw each case's grade efficiency with any 90 % interval, and any dust that they share."""
+    ax, has_band = axes_or_new(ax), False
+    for (name, grade), look in zip(grades.items(), line_styles(palette(ax)), strict=False):
+        sizes, label = grade["size_um"].to_numpy(), literal(fill(name, 40))
+        ax.plot(sizes, 100 * grade["efficiency"], linewidth=2, label=label, **look)
+        ends = [100 * grade.filter(regex=f"_{end}$").min(axis=1) for end in ("low", "high")]
+        if ends[0].notna().all():
+            ax.fill_between(sizes, ends[0], ends[1], color=look["color"], alpha=0.1, lw=0)
+            has_band = True
+    if has_band:
+        ax.fill_between([], [], color=ink(ax), alpha=0.13, lw=0, label="our 90 % intervals")
+    beside = {"frameon": False, "fontsize": 9, "loc": "upper left", "bbox_to_anchor": (1, 1)}
+    return _with_dust(ax, sizes, dust, beside)
+
+
+def _with_dust(ax: Axes, sizes: Array, dust: Distribution | None, legend: dict[str, Any]) -> Axes:
+    if dust and dust.is_known:
         below = 100 * dust.undersize(sizes * 1e-6)
         ax.plot(sizes, below, ":", color=ink(ax), label="cumulative undersize of the dust")
     ax.set(xlabel="Particle size (µm)", ylabel=literal("Efficiency (%)"), ylim=(-2, 102))
     log_axis(ax)
-    return finished(ax, {"frameon": False, "fontsize": 8})
+    return finished(ax, legend)
 
 
 def draw_fan(
