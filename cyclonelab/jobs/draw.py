@@ -266,7 +266,8 @@ def draw(
         case = design.case if isinstance(design, Rating) else load_case(design)
         design = with_run(case, Path(inputs))
     rating = design if isinstance(design, Rating) else rate(design)
-    if not (rating.case.line.cyclone_stages):
+    rating.case.stages.require_dimensions("draw")
+    if not rating.case.line.cyclone_stages:
         raise ValueError("the case has no [cyclone] to draw")
     if inputs is None or step is not None:
         rating = _rounded(rating, step)
@@ -291,6 +292,9 @@ def draw(
         block = TitleBlock(name, round(float(each.count)), outline, version("cyclonelab"))
         stages[index] = _Stage(each, outline, cut, filled, prefix, openfoam and can_solve, block)
         cautions = lacking + cautions
+    for index in rating.case.stages.vendors:
+        text = f"Stage {index + 1} is not drawn, since it is given by a vendor's figures."
+        cautions.append(Caution("not-drawn", text, "Ask the vendor for its drawing.", "note"))
     _require_mesh(openfoam, axisymmetric, cells, list(stages.values()))
     if axisymmetric:
         cautions = [c for s in stages.values() for c in _wedge_limits(s, rating)] + cautions

@@ -9,7 +9,7 @@ from cyclonelab.case.case import Case
 from physics.cyclone.hopper import Hopper
 from physics.dust import bulk_density_of
 from physics.line_quantities import caught_by
-from physics.operation import Duty
+from physics.operation import Duty, in_service
 from physics.passage import passage_of
 
 _WIDEST = 3  # cyclone diameters, beyond which a valve that runs all the time is the usual answer
@@ -58,8 +58,11 @@ def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caut
         )
         cautions.append(Caution("no-bulk-density", text, remedy))
     for index, stage in case.line.cyclone_stages.items():
-        catch = max(_catch(case, duty, index) for duty in case.duties.values())
-        mass = catch * 3600 * hours / float(stage.count)
+        catch = max(
+            _catch(case, duty, index) / float(in_service(stage.count, duty))
+            for duty in case.duties.values()
+        )
+        mass = catch * 3600 * hours
         hopper = Hopper.holding(mass / bulk, float(stage.geometry.dust_outlet_diameter))
         hoppers[index] = Filled(hopper, hours, mass, bulk)
         if (width := hopper.diameter / float(stage.geometry.diameter)) > _WIDEST:

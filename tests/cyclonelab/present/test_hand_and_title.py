@@ -127,3 +127,24 @@ def test_a_dimension_is_clear_of_its_own_line(size):
             across = 0 if words.upright else 1
             low, high = boxes[words.text].get_points()[:, across]
             assert not low <= ax.transData.transform(line.points[0])[across] <= high
+
+
+def test_a_vendors_unit_is_not_drawn():
+    bought = {"kind": "vendor", "cut_size": "8 um", "pressure_drop": "900 Pa"}
+    duty = case()
+    own = {"kind": "cyclone"} | duty.pop("cyclone")
+    made = cyclonelab.draw(duty | {"stages": [bought, own]})
+    assert set(made.cutting_list["stage"]) == {2}
+    assert "not-drawn" in [caution.code for caution in made.cautions]
+    with pytest.raises(ValueError) as refused:
+        cyclonelab.draw(duty | {"stages": [bought]})
+    assert refused.value.code == "no-dimensions"
+
+
+def test_a_hopper_holds_the_catch_of_a_cyclone_in_service():
+    def held(count, **more):
+        dusty = case(count=count)
+        dusty["dust"]["loading"] = "10 g/m3"
+        return cyclonelab.draw(dusty | more, hopper=8).to_dict()["hoppers"][0]["dust_kg"]
+
+    assert held(3, operating_points={"repair": {"count": 2}}) == approx(held(2))
