@@ -1,7 +1,7 @@
 """The constraints on a design, each with a value g that must not exceed zero."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from physics.cyclone.geometry import Geometry
 from physics.cyclone.rules import BUILDABLE, SALTATION_LIMIT, SOUND, ZHU_LEE
 from physics.operation import Duty, Operation
 from physics.plant.ducts import lowest_velocity
+from physics.plant.emission import LIMIT_KEYS, OF_FINES
 from physics.practice import CONVEYING, NARROWEST_PASSAGE, SMALLEST_TUBE, passages
 from physics.registry import CONDITIONS, Models
 from physics.validity import incompressible_speed
@@ -67,13 +68,16 @@ class Constraints:
     max_cut_size: float | None = None
     max_outlet_concentration: float | None = None
     min_cyclone_efficiency: float | None = None
-    max_emission: float | None = None
+    emissions: Mapping[str, float] = field(default_factory=dict)  # a permit's, by their quantity
     min_flow: float | None = None
     min_duct_velocity: float | None = None
     built_flow: float | None = None  # what the fan drives today
-    emission_is_rate: bool = False  # then `max_emission` is in kg/s, and not in kg per normal m³
     kept_flow: float = KEPT_FLOW
     preferred: tuple[str, ...] = ()
+
+    @property
+    def emission_is_rate(self) -> bool:
+        return "emission_rate" in self.emissions
 
     def _rule(self, name: str, wording: str, geometry: Geometry) -> Constraint | None:
         """Return a rule that holds for a cyclone, whether it was asked for or is preferred."""
@@ -148,7 +152,7 @@ class Constraints:
             yield from dict(_within_model_ranges(operation, models, rule.yields)).items()  # once
 
     def on_penetration(self, penetration: Values, duty: Duty) -> Excesses:
-        """Like the next three, this limits one model's figure, which keeps it smooth."""
+        """Return the limits on one model's figure. Taking each model alone keeps them smooth."""
         penetration = penetration + 1e-300
         outlet = penetration * (1.0 if duty.dust.loading is None else duty.dust.loading)
         if least := self.min_efficiency:
@@ -158,11 +162,22 @@ class Constraints:
         if most := self.max_outlet_concentration:
             limit = _at_most(Kind.TARGET, "outlet_concentration", most, "max_outlet_concentration")
             yield limit, _over(outlet + 1e-300, most)
-        if duty.permit and (most := self.max_emission):
-            per_outlet = duty.flow if self.emission_is_rate else duty.permit.factor(duty.gas)
-            quantity = "emission_rate" if self.emission_is_rate else "emission"
-            limit = _at_most(Kind.TARGET, quantity, most, "[emission] limit")
-            yield limit, _over(outlet * per_outlet + 1e-300, most)
+        if duty.permit and self.emissions:
+            factor = duty.permit.factor(duty.gas)
+            emitted = {"emission": outlet * factor, "emission_rate": outlet * duty.flow}
+            yield from self.on_emissions(emitted)
+
+    @property
+    def fines(self) -> list[str]:
+        """Return the limited quantities of PM10 and PM2.5."""
+        return [quantity for quantity in self.emissions if quantity in OF_FINES]
+
+    def on_emissions(self, emitted: Mapping[str, Values]) -> Excesses:
+        """Return the permit's limits on those of its quantities that are given."""
+        for quantity, value in emitted.items():
+            if most := self.emissions.get(quantity):
+                limit = _at_most(Kind.TARGET, quantity, most, LIMIT_KEYS[quantity])
+                yield limit, _over(value + 1e-300, most)
 
     def on_cyclone_efficiency(self, efficiency: Values) -> Excesses:
         if least := self.min_cyclone_efficiency:

@@ -49,7 +49,7 @@ class Rule(Enum):
         limits = search.constraints
         asked = {
             cls.CHEAPEST: search.by_cost,
-            cls.MEETS_EMISSION: limits.max_emission,
+            cls.MEETS_EMISSION: limits.emissions,
             cls.MEETS_OUTLET: limits.max_outlet_concentration,
             cls.WITHIN_PRESSURE_DROP: limits.max_pressure_drop,
             cls.MEETS_EFFICIENCY: limits.min_efficiency,

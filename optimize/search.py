@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from itertools import chain
 from operator import methodcaller
 from typing import NamedTuple
@@ -115,7 +115,7 @@ class Search:
         if not most or duty.dust.loading is None:
             return 0.0
         loading = rated.get(staged(index, "loading"), duty.dust.loading)
-        entering = loading * duty.flow / dust_outlet_area(stage)
+        entering = loading * duty.flow / dust_outlet_area(stage, duty)
         if not np.any(is_near := entering > 0.9 * most):
             return entering
         name = self.space.name_of(index, "solids_flux")
@@ -173,7 +173,7 @@ class Search:
         checks: dict[str, Callable[[Values], Excesses]] = {}
         escaping = {}  # each limited penetration, and the efficiency of the cyclones in it
         for model in models.efficiency:
-            if limits.min_efficiency or limits.max_outlet_concentration or limits.max_emission:
+            if limits.min_efficiency or limits.max_outlet_concentration or limits.emissions:
                 escaping[f"penetration:{model.key}"] = f"cyclone_efficiency:{model.key}"
             if limits.max_cut_size:
                 cut_size = duty.dust.as_stated("cut_size")
@@ -189,6 +189,7 @@ class Search:
             *escaping,
             *(escaping.values() if design.filter else ()),
             *checks,
+            *limits.fines,
             *wanted,
             *fan,
         ]
@@ -200,9 +201,15 @@ class Search:
             likely = self.on_flows(design, self._likely(design, duty), limits, rated)
             upper = {rule: g for rule, g in likely if rule.threshold and rule.threshold.upper}
             excesses = [(rule, upper.get(rule, g)) for rule, g in excesses]
+        counted = []
         for name, of_cyclones in escaping.items():
             past_cyclones = 1 - rated[of_cyclones] if design.filter else rated[name]
-            excesses += limits.on_penetration(believable(rated[name], past_cyclones), duty)
+            counted.append(believable(rated[name], past_cyclones))
+            excesses += limits.on_penetration(counted[-1], duty)
+        if limits.fines:  # at 99.99 %, the fines keep their share of the dust that is counted on
+            modelled = reduce(np.maximum, (rated[name] for name in escaping)) + 1e-300
+            more = reduce(np.maximum, counted) / modelled
+            excesses += limits.on_emissions({name: more * rated[name] for name in limits.fines})
         excesses += [each for name, check in checks.items() for each in check(rated[name])]
         if fan:
             short = np.log(rated["system_pressure_drop"] / rated["fan_pressure"])

@@ -7,11 +7,14 @@ import numpy as np
 
 from physics.arrays import Array, Values
 from physics.cyclone.geometry import Geometry
-from physics.dust import Passed, size_per_aerodynamic
+from physics.dust import Passed, bulk_density_of, size_per_aerodynamic
 from physics.fiber.filter import Filter
-from physics.passage import ByModel, Passage
+from physics.gas import GRAVITY
+from physics.operation import Duty, in_service
+from physics.passage import ALL, ByModel, Passage
 from physics.plant.cost import STEEL_DENSITY, Prices, plate_area
 from physics.plant.ducts import lowest_velocity
+from physics.plant.emission import LIMITS
 from physics.practice import believable
 from physics.stages import Cyclones, staged
 
@@ -51,12 +54,26 @@ def solids_flux(p: Passage, index: int) -> Values:
     caught = p.by_worst(
         lambda model: p.dust.mean(caught_by(p, model and (model.best or model), index))
     )
-    return _feed_rate(p) * caught / dust_outlet_area(p.line.cyclone_stages[index])
+    return _feed_rate(p) * caught / dust_outlet_area(p.line.cyclone_stages[index], p.duty)
 
 
-def dust_outlet_area(stage: Cyclones) -> Values:
-    """Return the m² of all of a stage's dust outlets."""
-    return stage.count * np.pi / 4 * stage.geometry.dust_outlet_diameter**2
+def dust_outlet_area(stage: Cyclones, duty: Duty) -> Values:
+    """Return the m² of a stage's dust outlets that are in service."""
+    return in_service(stage.count, duty) * np.pi / 4 * stage.geometry.dust_outlet_diameter**2
+
+
+def _dipleg_level(p: Passage, index: int) -> Values:
+    """Return the m of solids above the bed that balance the loss up to a stage's dust outlet.
+
+    That outlet is taken to be at the pressure of the stage's gas outlet. This is unchecked.
+    """
+    return p.worst_pressure_drop(slice(index + 1)) / (bulk_density_of(p.duty.dust) * GRAVITY)
+
+
+def dipleg_recipes(kinds: tuple[type, ...], numbered: bool) -> Recipes:
+    each = {i: partial(_dipleg_level, index=i) for i, own in enumerate(kinds) if own is not Filter}
+    recipes: Recipes = {"dipleg_level": each[min(each)]} if each else {}
+    return recipes | {staged(i, "dipleg_level"): how for i, how in each.items() if numbered}
 
 
 _OF_STAGE: _StageRecipes = {
@@ -66,10 +83,11 @@ _OF_STAGE: _StageRecipes = {
     "pressure_drop": lambda p, _, i: p.worst_pressure_drop(slice(i, i + 1)),
     **{f"catch_d{n}": partial(_catch_size, share=n / 100) for n in (10, 50, 90)},
 }
+_OF_SEPARATOR: _StageRecipes = {"cut_size": lambda p, m, i: p.curve(i, m).cut_size}
 _OF_CYCLONE_STAGE: _StageRecipes = {
     "inlet_velocity": lambda p, m, i: p.line.cyclone_stages[i].under(p.duty).inlet_velocity,
     "outlet_velocity": lambda p, m, i: p.line.cyclone_stages[i].under(p.duty).finder_velocity,
-    "cut_size": lambda p, m, i: p.curve(i, m).cut_size,
+    **_OF_SEPARATOR,
 }
 _OF_LOADED_STAGE: _StageRecipes = {
     "loading": lambda p, m, i: _feed_rate(p) / p.duty.flow * _reaching(p, m, i),
@@ -89,8 +107,8 @@ def stage_recipes(
     recipes: Recipes = {}
     for index, kind in enumerate(kinds):
         own = _OF_STAGE if has_sizes else {"pressure_drop": _OF_STAGE["pressure_drop"]}
-        if kind is Cyclones:
-            own = own | _OF_CYCLONE_STAGE
+        if kind is not Filter:
+            own = own | (_OF_CYCLONE_STAGE if kind is Cyclones else _OF_SEPARATOR)
             own |= {"aerodynamic_cut_size": aerodynamic(own["cut_size"])} if is_aerodynamic else {}
         for name, how in (own | (_OF_LOADED_STAGE if loaded else {})).items():
             recipes[staged(index, name)] = partial(_of_stage, how=how, index=index)
@@ -105,8 +123,16 @@ def fan_power(p: Passage) -> Values:
     return p.duty.flow * p.system_pressure_drop() / p.duty.fan_efficiency
 
 
-def _escaping(p: Passage) -> Values:
-    """Return the kg of dust that leave in a second."""
+def passing_below(p: Passage, aerodynamic_size: float, part: slice = ALL) -> Values:
+    """Return the share of the feed that passes and is finer than a size, by the worst model."""
+    fine = p.dust.shares_below(p.duty.dust.size_at_aerodynamic(aerodynamic_size))
+    return np.asarray(reduce(np.maximum, ((fine * p.passing(m, part)).sum(0) for m in p.chosen)))
+
+
+def _escaping(p: Passage, below: float | None) -> Values:
+    """Return the kg of dust that leave in a second: all, or that below an aerodynamic size."""
+    if below:
+        return _feed_rate(p) * passing_below(p, below)
     return _feed_rate(p) * p.by_worst(lambda model: p.dust.mean(p.passing(model)))
 
 
@@ -115,9 +141,9 @@ def _fan_pressure(p: Passage) -> Values:
     return p.duty.fan.pressure(p.duty.flow, p.duty.gas.density)
 
 
-def _emission(p: Passage) -> Values:
+def _emission(p: Passage, below: float | None) -> Values:
     assert p.duty.permit
-    return _escaping(p) / p.duty.flow * p.duty.permit.factor(p.duty.gas)
+    return _escaping(p, below) / p.duty.flow * p.duty.permit.factor(p.duty.gas)
 
 
 def _prices(p: Passage) -> Prices:
@@ -169,7 +195,11 @@ _OF_SYSTEM: Recipes = {
 _OF_PART: dict[str, Recipes] = {
     "ducts": _OF_SYSTEM | {"duct_velocity": lambda p: lowest_velocity(p.duty.ducts, p.duty.flow)},
     "fan": _OF_SYSTEM | {"flow": lambda p: p.duty.flow, "fan_pressure": _fan_pressure},
-    "permit": {"emission": _emission, "emission_rate": _escaping},
+    "permit": {
+        name + end: partial(how, below=size)
+        for name, size in LIMITS.values()
+        for end, how in (("", _emission), ("_rate", _escaping))
+    },
     "prices": {
         "steel": _steel,
         "capital_cost": _capital,
@@ -181,4 +211,4 @@ _OF_PART: dict[str, Recipes] = {
 
 def plant_recipes(parts: tuple[str, ...], loaded: bool) -> Recipes:
     applying = (part for part in parts if loaded or part != "permit")
-    return {name: how for part in applying for name, how in _OF_PART[part].items()}
+    return {name: how for part in applying for name, how in _OF_PART.get(part, {}).items()}

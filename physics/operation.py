@@ -55,6 +55,8 @@ class Duty(Batch):
     permit: Basis | None = None
     prices: Prices | None = None
     fixed_feed: bool = False
+    _in_service: int | None = None  # the most units of a stage that take gas; by default, all
+    _diplegs: bool = False  # whether each stage returns its catch to a fluid bed
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -84,6 +86,12 @@ class Duty(Batch):
             passing, sizes = sizes.passing * passing, sizes.feed
         dust = replace(self.dust, distribution=Passed(sizes, passing), loading=loading)
         return replace(self, dust=dust)
+
+
+def in_service(installed: Values, duty: Duty) -> Values:
+    """Return how many of a stage's units share the flow; any others are shut off."""
+    most = duty._in_service  # noqa: SLF001
+    return installed if most is None else np.minimum(installed, most)
 
 
 @dataclass(frozen=True)

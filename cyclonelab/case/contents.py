@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -22,7 +22,7 @@ from cyclonelab.case.tables.emission import EmissionTable, Permit
 from cyclonelab.case.tables.fan import StatedFan
 from cyclonelab.case.tables.models import best_models
 from cyclonelab.case.tables.optimize import MOST_UNASKED
-from cyclonelab.case.tables.plant import RoundingTable, SizeTable, half_widths
+from cyclonelab.case.tables.plant import RoundingTable, SizeTable, half_widths, require_installed
 from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.dusts.options import Reading
 from cyclonelab.io.errors import about
@@ -97,6 +97,7 @@ class Contents:
             "fan": self._fan.fan,
             "permit": self._permit and self._permit.basis,
             "prices": tables.cost.prices() if tables.cost else None,
+            "_diplegs": bool(tables.optimize.practice and tables.optimize.practice.diplegs),
         }
         moisture = tables.emission.moisture if tables.emission else None
         gas = tables.gas
@@ -138,7 +139,30 @@ class Contents:
 
     @cached_property
     def stages(self) -> Stages:
-        return self._tables.line()
+        nominal = partial(getattr, self, "_duty_as_stated")
+        return replace(self._tables.line(), folder=self._folder, nominal=nominal)
+
+    @property
+    def _installed(self) -> dict[int, int]:
+        """Return the stated number in parallel, of each stage that has one."""
+        each = enumerate(self.stages.tables)
+        return {i: table.count or 1 for i, table in each if hasattr(table, "count")}
+
+    def _require_installed(self, searched: Mapping[int, tuple[float, float]]) -> None:
+        each = [searched.get(index, (count, count)) for index, count in self._installed.items()]
+        require_installed(self._tables.operating_points, each)
+
+    def _points_within(self, changes: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
+        """Return the operating points that must change, if the stages get fewer cyclones."""
+        counts = (changes.get(i, {}).get("count") or own for i, own in self._installed.items())
+        most, points = max(counts, default=1), self._tables.operating_points
+        if not any("count" in keys for keys in changes.values()):
+            return {}
+        return {
+            name: self.data["operating_points"][name] | {"count": most}
+            for name, point in points.items()
+            if point.count and point.count > most
+        }
 
     @property
     def has_cyclones(self) -> bool:
@@ -274,6 +298,7 @@ class Contents:
         notes += [BY_MASS.text] if any(each and each.is_share for each in loadings) else []
         notes += assumptions(self._sheet.notes())
         notes += assumptions(n for table in self.stages.cyclones.values() for n in table.notes())
+        notes += assumptions(self.stages.vendor_notes())
         notes += assumptions(self._fan.cautions)
         notes += assumptions(tables.cost.notes() if tables.cost else [])
         return list(dict.fromkeys(notes + self.service_notes))
@@ -323,9 +348,14 @@ class Contents:
     def search(self) -> "Search":
         self.require_quick_models()
         table = self._tables.optimize
-        return on_demand.search_for(
+        search = on_demand.search_for(
             table, self.stages, self.duties, self.models, self._permit, self.assumed
         )
+        counts = {index: part.ranges["count"] for index, part in search.space.cyclones.items()}
+        if self.leaves_size_open:  # the search may yet free the count
+            counts = dict.fromkeys(counts, (1, self.most_cyclones))
+        self._require_installed(counts)
+        return search
 
     @property
     def search_effort(self) -> "Effort":

@@ -102,6 +102,7 @@ class DataSheet:
     def duty_at(self, point: OperatingPoint, emission: EmissionTable | None) -> Duty:
         """Return an operating point's duty, with its own gas and its own basis for the emission."""
         gas, plant = self.gas.of_composition(point.composition), dict(self.plant)
+        plant["_in_service"] = point.count
         own = {key: getattr(point, key) for key in point.given("moisture", "oxygen")}
         moisture = None
         if emission:

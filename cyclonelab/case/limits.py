@@ -11,6 +11,7 @@ from cyclonelab.io import units
 from optimize.constraints import Constraints
 from optimize.space import Range
 from physics.dust import Dust
+from physics.plant.emission import LIMIT_KEYS
 
 # Each key's quantity, and what it measures.
 _OF_LINE = {
@@ -54,16 +55,15 @@ def stated_limits(
 ) -> dict[str, Stated]:
     """Return each limit by its key, from the constraints at each operating point."""
     found, typed = {}, data.get("optimize", {})
-    if most := each["nominal"].max_emission:
-        number, unit = units.split_quantity(data["emission"]["limit"], units.LOADING)
-        quantity = "emission_rate" if each["nominal"].emission_is_rate else "emission"
-        bare = ""
-        if quantity == "emission":
+    for quantity, permitted in each["nominal"].emissions.items():
+        key, bare = LIMIT_KEYS[quantity], ""
+        number, unit = units.split_quantity(data["emission"][key.split()[1]], units.LOADING)
+        if not quantity.endswith("_rate"):
             bare = _BASIS_IN_WORDS.sub("", unit).strip() or "kg/Nm3"
             unit = f"{bare} ({basis})"
         # A limit per actual volume is another one per normal volume in each point's gas.
-        points = {name: limits.max_emission or most for name, limits in each.items()}
-        found["[emission] limit"] = Stated(quantity, most, (number, unit), points, bare_unit=bare)
+        points = {name: limits.emissions[quantity] for name, limits in each.items()}
+        found[key] = Stated(quantity, permitted, (number, unit), points, bare_unit=bare)
     for key, (quantity, kind) in _OF_LINE.items():
         if getattr(table, key):
             points = {name: getattr(limits, key) for name, limits in each.items()}
@@ -92,7 +92,9 @@ def stated_limits(
                         found[name + place] = end._replace(service=table.service or "", points=at)
                     else:
                         found[name + place] = end
-        elif span := (stages.filters[index].optimize if own else table.filter).face_velocity:
+        elif (mat := stages.filters.get(index)) and (
+            span := (mat.optimize if own else table.filter).face_velocity
+        ):
             key, text = "face_velocity", (own or typed["filter"])["face_velocity"]
             ends = _ends(key, stages.name_of(index, key), span, text, units.VELOCITY)
             for name, end in ends.items():  # a search holds it at the case's own duty alone

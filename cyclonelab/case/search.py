@@ -33,6 +33,7 @@ def search_for(
     permit: Permit | None,
     assumed: Assumed,
 ) -> Search:
+    stages.require_dimensions("optimize", [number - 1 for number in table.stages or ()])
     duty, by_cost = duties["nominal"], table.objective == "cost"
     refuse(Fault("missing", text) for text in _lacking(table, stages, duty, permit))
     parts = []
@@ -81,8 +82,7 @@ def _lacking(
             '[optimize] objective = "cost" needs [cost], with electricity and steel; add your own '
             '`electricity = "0.15 /kWh"` under [cost] and `steel = "9 /kg"` under [cost]'
         )
-    max_emission = permit and permit.limit
-    needing = ["[emission] limit"] if max_emission else []
+    needing = [f"[emission] {key}" for key in permit.limits] if permit else []
     for each in (table, *(stage.optimize for stage in stages.cyclones.values())):
         needing += ["[optimize] max_solids_flux"] if each.max_solids_flux else []
     needing += ["[optimize] max_outlet_concentration"] if table.max_outlet_concentration else []
@@ -112,6 +112,8 @@ def _part(
             raise ValueError("the fan sets the flow, so give a range for the filter's area instead")
         spans = ranges.ranges(float(duty.flow)) if searched else {}
         return GivenStage(stages.filter(index, {}, duty), spans)
+    if index in stages.vendors:
+        return GivenStage(stages.vendor(index, {}))
     own = stages.cyclones[index]
     if not searched:
         return GivenStage(own.stage({}))

@@ -66,6 +66,13 @@ def service_notes(
         phrases.append(f"the limits are met with {100 * confidence:g} % confidence (confidence)")
     if phrases:
         yield f"{start}, {'; '.join(phrases)}."
+    if service.diplegs:
+        bulk = "[dust] bulk_density" if duty.dust.bulk_density else "half the particle density"
+        yield (
+            "The solids height in a dipleg is the pressure drop of its stage and of those before "
+            f"it, divided by g and by the bulk density, which is taken as {bulk}. This balance is "
+            "unchecked. Aerated solids are lighter and stand higher, and a valve adds its own loss."
+        )
     if duty.dust.loading is None:
         yield "The solids flux through the dust outlet is not checked, since [dust] has no loading."
 

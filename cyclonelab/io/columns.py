@@ -30,6 +30,7 @@ class Measure(NamedTuple):
 PLAIN = Measure("", 1, ("", 1), ("", 1))
 PERCENT = Measure("", 1, ("%", 100), ("%", 100))
 METRES = Measure("_m", 1, ("mm", 1e3), ("in", 1 / 0.0254))
+LEVEL = Measure("_m", 1, ("m", 1), ("ft", 1 / 0.3048))
 MICRONS = Measure("_um", 1e6, ("µm", 1e6), ("µm", 1e6))
 AERODYNAMIC = Measure("_um", 1e6, ("µm aerodynamic", 1e6), ("µm aerodynamic", 1e6))
 PASCALS = Measure("_pa", 1, ("Pa", 1), ("inH2O", 1 / 249.08891))
@@ -157,6 +158,17 @@ QUANTITIES: dict[str, Entry] = {
     "fan_pressure": Entry("Fan pressure", PASCALS, ADDS_LOSS),
     "emission": Entry("Emission", EMISSION, ESCAPE, error="efficiency"),
     "emission_rate": Entry("Emission rate", MASS_FLOW, ESCAPE, error="efficiency"),
+    **{
+        f"{name}_emission{end}": Entry(label, measure, ESCAPE, error="efficiency", noun=label)
+        for name, fines in (("pm10", "PM10"), ("pm2_5", "PM2.5"))
+        for end, label, measure in (
+            ("", f"{fines} emission", EMISSION),
+            ("_rate", f"{fines} emission rate", MASS_FLOW),
+        )
+    },
+    "dipleg_level": Entry(
+        "Solids height in the dipleg", LEVEL, error="pressure_drop", noun="solids height"
+    ),
     "steel": Entry("Steel", MASS, ADDS_COST),
     "capital_cost": Entry("Capital", PLAIN, ADDS_COST),
     "annual_capital_cost": Entry("Capital, per year", PLAIN, ADDS_COST),

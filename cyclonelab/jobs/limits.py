@@ -18,8 +18,9 @@ from optimize.problem import TOLERANCE, Constraint
 from optimize.space import DEFAULT_VELOCITY
 from physics.arrays import Values
 from physics.fan_crossing import crossing_fault
-from physics.operation import Duty
+from physics.operation import Duty, in_service
 from physics.passage import settled
+from physics.plant.emission import LIMIT_KEYS
 from physics.rating import rate_designs
 
 
@@ -125,6 +126,35 @@ def performance_in(
         bare_units={key: limit.bare_unit for key, limit in stated.items()},
         service=case.service,
     )
+
+
+def check_counts(case: Case) -> list[Caution]:
+    """Refuse a point's impossible count; advise one where a bank misses a permit at low flow."""
+    case._require_installed({})  # noqa: SLF001
+    installed = max(getattr(stage, "count", 1) for stage in case.line.stages)
+    if installed == 1 or len(case.duties) == 1 or not case.emission_basis:
+        return []
+    permit = {key: limit for key, limit in case.limits.items() if key in LIMIT_KEYS.values()}
+    missed, worse = set(), set()  # the points that miss a limit, and those worse than the nominal
+    for limit in check_limits(case, permit) if permit else ():
+        for name, own in limit["points"].items():
+            if not own["best_meets"] or (case.confidence and own["cautious_meets"] is False):
+                missed.add(name)
+                worse |= {name} if own["margin"] < limit["points"]["nominal"]["margin"] else set()
+    found = []
+    for name, duty in case.duties.items():
+        flow = np.ravel(settled(case.line, duty, case.models).flow)[0]
+        count = max(round(float(installed * flow / case.duty.flow)), 1)
+        if name in worse and count < in_service(installed, duty):
+            remedy = f"To rate that, set count = {count} in [operating_points.{name}]."
+            too = ", though the permit is missed there too" if "nominal" in missed else ""
+            text = (
+                f"The permit is missed at {name}, where the gas is slower. With {count} of the "
+                f"{installed:g} cyclones in service and the rest shut off, the inlet velocity "
+                f"would be about that of the nominal point{too}. {remedy}"
+            )
+            found.append(Caution("shut-off-cells", text, remedy, figures={"count": count}))
+    return found
 
 
 def check_fan(case: Case) -> list[Caution]:

@@ -1,6 +1,7 @@
 """A design's conditions and figures at each operating point, with their 90 % intervals."""
 
 from collections.abc import Container, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from cyclonelab.case.case import Case
 from cyclonelab.io.columns import QUANTITIES, column, column_scale, entry, worst_of
 from cyclonelab.present.performance import Conditions, Prediction
 from physics.arrays import Array, Values, batch_size
-from physics.operation import Duty
+from physics.operation import Duty, in_service
 from physics.passage import settled
+from physics.plant.emission import OF_FINES
 from physics.practice import LEAST_PENETRATION
 from physics.quantities import Layout, Quantity, recipes_for
 from physics.rating import rate_designs
@@ -28,7 +30,19 @@ Points = dict[str, dict[str, Prediction]]  # by operating point, then by column
 def predictions(case: Case, designs: Line) -> list[Points]:
     """Return the figures of each design in a batch."""
     each = {name: _at(designs, duty, case.models) for name, duty in case.duties.items()}
+    for name, counts in _counts_in_service(designs, case.duties).items():
+        for own, count in zip(each[name], counts.tolist(), strict=True):
+            own["count"] = Prediction(count)
     return [dict(zip(each, design, strict=True)) for design in zip(*each.values(), strict=True)]
+
+
+def _counts_in_service(designs: Line, duties: Mapping[str, Duty]) -> dict[str, Array]:
+    """Return each design's number in service at each point, if any point has its own."""
+    if all(np.isinf(in_service(np.inf, duty)) for duty in duties.values()):
+        return {}
+    counts = (getattr(stage, "count", 1) for stage in designs.stages)
+    installed = np.broadcast_to(reduce(np.maximum, counts), batch_size(designs)).astype(float)
+    return {name: np.asarray(in_service(installed, duty)) for name, duty in duties.items()}
 
 
 def _at(line: Line, given: Duty, models: Models) -> list[dict[str, Prediction]]:
@@ -89,7 +103,11 @@ def _at_ceiling(line: Line, duty: Duty, rated: Mapping[str, Array]) -> dict[str,
             return {}
         least *= (1 - rated["efficiency"]) / np.maximum(1 - rated["cyclone_efficiency"], 1e-16)
     shares = {"cyclone_efficiency": 1 - LEAST_PENETRATION, "efficiency": 1 - least}
-    return shares | _escaping(duty, least)
+    escaping = _escaping(duty, least)
+    for name, total in OF_FINES.items():
+        if name in rated:  # the fines keep their share of the escaping dust
+            escaping[name] = escaping[total] * rated[name] / np.maximum(rated[total], 1e-300)
+    return shares | escaping
 
 
 def _no_better_than(limit: float, own: Prediction, is_more_better: bool) -> Prediction:

@@ -11,6 +11,7 @@ from optimize.constraints import KEPT_FLOW, RULES_IN_WORDS, SHAPE_LIMITS
 from optimize.prices import relaxed
 from optimize.problem import Bound, Constraint, Kind, Threshold
 from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.plant.emission import LIMIT_KEYS
 from physics.stages import unstaged
 
 Limit = Constraint | Bound
@@ -32,8 +33,7 @@ _CASE_KEYS = {
     "total_height": "max_height",
     "aerodynamic_cut_size": "max_cut_size",
     "inlet_velocity": "inlet_velocity",
-    "emission": "[emission] limit",
-    "emission_rate": "[emission] limit",
+    **LIMIT_KEYS,
 }
 _BY_KEY = {
     **{(Kind.WARNING, name): words for name, words in RULES_IN_WORDS.items()},

@@ -5,14 +5,15 @@ from dataclasses import replace
 from math import degrees
 from typing import Any
 
-from cyclonelab.io.columns import MASS_FLOW, QUANTITIES, Measure, Units, column
+from cyclonelab.io.columns import EMISSION, MASS_FLOW, QUANTITIES, Measure, Units, column
 from cyclonelab.present import design as parts
 from cyclonelab.present.display import figure, heading, label_of, number, with_unit
-from cyclonelab.present.line import stage_rows
+from cyclonelab.present.line import OF_DIPLEGS, stage_rows
 from cyclonelab.present.performance import NOMINAL, OF_SERVICE, Conditions, Performance, Record
 from cyclonelab.present.section import Cells, Section
 from cyclonelab.present.trust import bound_in_words, capped, limit_words, rule_words
 from physics.cyclone.geometry import Geometry
+from physics.plant.emission import OF_FINES
 from physics.registry import Models
 from physics.stages import Line, staged
 
@@ -82,7 +83,7 @@ def _predicted(name: str, shown: Performance, label: str = "") -> Rows:
     for point, own in shown.points.items():
         best, span = shown.number(name, point, own[name].best), shown.span(name, point)
         cells.append(f"{best} ({span})" if span else best)
-    basis = f", {shown.basis}" if name == column("emission") and shown.basis else ""
+    basis = f", {shown.basis}" if name.endswith(EMISSION.suffix) and shown.basis else ""
     return [[f"{label or shown.label(name)} ({shown.unit(name)[0]}{basis})", *cells]]
 
 
@@ -94,6 +95,9 @@ def _degrees(kelvin: float, units: Units) -> float:
 def _duty(shown: Performance, conditions: Sequence[Conditions]) -> Rows:
     units = shown.units
     rows = _predicted(column("flow"), replace(shown, limits=()), "Actual flow")
+    if "count" in shown:
+        counts = (f"{own['count'].best:.0f}" for own in shown.points.values())
+        rows.append(["Cyclones in service", *counts])
     temperatures = [_degrees(point.temperature, units) for point in conditions]
     rows += _stated("Temperature", _DEGREES, temperatures, units)
     for name, (label, measure) in _DUTY.items():
@@ -104,6 +108,9 @@ def _duty(shown: Performance, conditions: Sequence[Conditions]) -> Rows:
 def _figures(shown: Performance) -> Rows:
     names = [name for quantity in OF_SERVICE for name in shown.by_stage(quantity)]
     names += [shown.cut if name == "cut_size" else column(name) for name in _FIGURES]
+    limited = {limit["column"] for limit in shown.limits}
+    names += [name for name in map(column, OF_FINES) if name in limited]
+    names += shown.by_stage("dipleg_level")
     return [row for name in names for row in _predicted(name, shown)]
 
 
@@ -122,10 +129,12 @@ def _dust_rates(
 
 
 def _method(values: Mapping[str, Any], shown: Performance, models: Models) -> str:
-    sentences = [parts.basis(models)]
+    sentences = [parts.basis(models, values)]
     if any(own.interval for own in shown.points[NOMINAL].values()):
         sentences.append("Figures are best estimates, with the 90 % interval in brackets.")
     sentences += capped(shown)
+    if column("dipleg_level") in shown:
+        sentences.append(f"Solids heights are above the bed. {OF_DIPLEGS}")
     if "packing" in values:
         sentences.append("The filter is rated as clean, without a dust cake.")
     return " ".join(sentences)

@@ -8,13 +8,14 @@ from typing import Any
 
 from cyclonelab.io.columns import Units, column, of_stage
 from cyclonelab.present.display import figure, rough, with_unit
-from cyclonelab.present.performance import NOMINAL, Performance
+from cyclonelab.present.performance import NOMINAL, Performance, at_point, in_stage
 from cyclonelab.present.section import Cells, Section
 from physics.stages import staged, unstaged
 
 Row = Mapping[str, Any]
 
 _OF_STAGE = ("inlet_velocity", "efficiency", "cut_size", "pressure_drop", "catch", "catch_d50")
+OF_DIPLEGS = "They are unchecked, and aerated solids stand higher."
 
 
 def stage_rows(values: Row) -> dict[int, dict[str, Any]]:
@@ -26,7 +27,7 @@ def stage_rows(values: Row) -> dict[int, dict[str, Any]]:
 def series_section(values: Row, shown: Performance) -> Section:
     rows, units = stage_rows(values), shown.units
     if len(rows) < 2:
-        return Section("Stage by stage")
+        return Section("Dipleg", _diplegs(shown))
 
     def cell(index: int, name: str) -> str:
         own = shown.points[NOMINAL].get(key := staged(index, name))
@@ -42,7 +43,19 @@ def series_section(values: Row, shown: Performance) -> Section:
         if any(name in row for row in rows.values()):
             table[f"{shown.label(name)} ({shown.unit(name)[0]})"] = [cell(i, name) for i in rows]
     cells = Cells(list(table), list(zip(*table.values(), strict=True)))
-    return Section(shown.nominal("Stage by stage"), table=cells)
+    return Section(shown.nominal("Stage by stage"), _diplegs(shown), cells)
+
+
+def _diplegs(shown: Performance) -> list[str]:
+    """Return the height of the solids in each dipleg, at the point where it is highest."""
+    heights = []
+    for name in (names := shown.by_stage("dipleg_level")):
+        point, index = shown.ranked(name)[0], unstaged(name)[0]
+        place = in_stage(index) if len(names) > 1 else ""
+        when = f" {at_point(point)}" if shown.has_points else ""
+        heights.append(shown.text(name, point) + place + when)
+    sentence = f"Heights of the solids in the diplegs, above the bed: {', '.join(heights)}."
+    return [f"{sentence} {OF_DIPLEGS}"] if heights else []
 
 
 def fan_section(shown: Performance, driven: bool) -> Section:

@@ -7,6 +7,25 @@ from physics.gas import ATMOSPHERE, Gas
 
 NORMAL_TEMPERATURE = 273.15  # K
 OXYGEN_IN_AIR = 0.21  # as most permits take it
+# By its key in [emission]: the quantity that a limit is on, and the largest aerodynamic size in m.
+# A limit on the mass flow is on the quantity whose name ends in "_rate".
+LIMITS = {
+    "limit": ("emission", None),
+    "pm10_limit": ("pm10_emission", 10e-6),
+    "pm2_5_limit": ("pm2_5_emission", 2.5e-6),
+}
+LIMIT_KEYS = {
+    quantity + end: f"[emission] {key}"
+    for key, (quantity, _) in LIMITS.items()
+    for end in ("", "_rate")
+}
+# Each quantity of the fine dust, and the same quantity of all the dust.
+OF_FINES = {
+    quantity + end: "emission" + end
+    for quantity, size in LIMITS.values()
+    for end in ("", "_rate")
+    if size
+}
 
 
 @dataclass(frozen=True)

@@ -8,31 +8,36 @@ from cyclonelab.io import units
 from cyclonelab.io.fields import Loading, Table, key, quantity
 from physics.arrays import Values
 from physics.gas import Gas
-from physics.plant.emission import NORMAL_TEMPERATURE, OXYGEN_IN_AIR, Basis
+from physics.plant.emission import LIMITS, NORMAL_TEMPERATURE, OXYGEN_IN_AIR, Basis
 
 Part = Annotated[float, quantity(units.PART)]
 
 
 class Permit(NamedTuple):
-    """A limit as it was stated, its basis, and that basis in words."""
+    """The limits as stated, by their keys; their basis, and that basis in words."""
 
     basis: Basis
-    limit: units.Amount | None
+    limits: dict[str, units.Amount]
     words: str
 
-    @property
-    def is_rate(self) -> bool:
-        return self.limit is not None and self.limit.form == "mass flow"
-
-    def limit_in(self, gas: Gas) -> float | None:
-        """Return the limit in kg per normal m³ on its basis, or in kg/s if it is a rate."""
-        if self.limit is None:
-            return None
-        return self.limit.value if self.is_rate else float(per_normal_volume(self.limit, gas))
+    def limits_in(self, gas: Gas) -> dict[str, float]:
+        """Return each limit by its quantity, in kg per normal m³ on the basis, or in kg/s."""
+        found = {}
+        for name, limit in self.limits.items():
+            if limit.form == "mass flow":
+                found[f"{LIMITS[name][0]}_rate"] = limit.value
+            else:
+                found[LIMITS[name][0]] = float(per_normal_volume(limit, gas))
+        return found
 
 
 def _is_of_actual_gas(limit: units.Amount) -> bool:
     return limit.basis == "actual" or limit.form == "mass ratio"
+
+
+def _says_dry(limit: units.Amount) -> bool | None:
+    """Return whether a limit's unit is on dry gas, or None if it leaves that open."""
+    return limit.basis == "dry" if limit.basis or _is_of_actual_gas(limit) else None
 
 
 def per_normal_volume(dust: units.Amount, gas: Gas) -> Values:
@@ -48,6 +53,12 @@ class EmissionTable(Table):
         '"50 mg/Nm3", "0.1 gr/dscf" or "5 lb/h".',
         "50 mg/Nm3",
     )
+    pm10_limit: Loading | None = key(
+        "The limit on the dust below 10 µm aerodynamic, on the same basis.", "30 mg/Nm3"
+    )
+    pm2_5_limit: Loading | None = key(
+        "The limit on the dust below 2.5 µm aerodynamic, on the same basis.", "20 mg/Nm3"
+    )
     dry: bool = key("Whether the limit is on dry gas, if its unit does not say.", True, True)
     moisture: Part | None = key("The water in the gas by volume; by default that of [gas].", "12 %")
     oxygen: Part | None = key("The oxygen in the dry gas; by default that of [gas].", "9 %")
@@ -57,8 +68,14 @@ class EmissionTable(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.limit and not self.limit.value:
-            raise ValueError('give a limit above zero, such as limit = "50 mg/Nm3"')
+        for name, limit in self.limits.items():
+            if not limit.value:
+                raise ValueError(f'give a limit above zero, such as {name} = "50 mg/Nm3"')
+            if _says_dry(limit) not in (None, self._is_dry):
+                raise ValueError(
+                    f"{name} is on {'wet' if self._is_dry else 'dry'} gas, but the limit before it "
+                    "is not; give all the limits on one basis"
+                )
         if "dry" in self.model_fields_set and self.dry != self._is_dry:
             raise ValueError(
                 f"dry = {str(self.dry).lower()} contradicts the limit, whose unit is on "
@@ -67,10 +84,14 @@ class EmissionTable(Table):
         return self
 
     @property
+    def limits(self) -> dict[str, units.Amount]:
+        return {name: getattr(self, name) for name in self.given(*LIMITS)}
+
+    @property
     def _is_dry(self) -> bool:
-        if self.limit and (self.limit.basis or _is_of_actual_gas(self.limit)):
-            return self.limit.basis == "dry"
-        return self.dry
+        """Return the basis of the first limit on a concentration, which the others share."""
+        said = (_says_dry(limit) for limit in self.limits.values() if limit.form != "mass flow")
+        return self.dry if (first := next(said, None)) is None else first
 
     def permit(self, mole_fractions: dict[str, float]) -> Permit:
         water = mole_fractions.get("water", 0.0)
@@ -91,4 +112,4 @@ class EmissionTable(Table):
                 )
             basis = Basis(moisture, oxygen, self.reference_oxygen)
             words += f", at {100 * self.reference_oxygen:g} % oxygen"
-        return Permit(basis, self.limit, words)
+        return Permit(basis, self.limits, words)

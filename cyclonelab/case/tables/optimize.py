@@ -213,9 +213,8 @@ class OptimizeTable(StageRanges):
             self.max_cut_size,
             outlet and float(outlet.value / outlet.expansion(duty.gas)),
             self.min_cyclone_efficiency,
-            permit.limit_in(duty.gas) if permit else None,
+            permit.limits_in(duty.gas) if permit else {},
             self.min_flow and float(volume_flow(self.min_flow, duty.gas)),
             self.min_duct_velocity,
-            emission_is_rate=bool(permit and permit.is_rate),
             kept_flow=self.practice.kept_flow if self.practice else KEPT_FLOW,
         )

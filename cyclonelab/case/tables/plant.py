@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
+from caution.errors import Fault, refuse
 from caution.names import quoted
 from cyclonelab.case.tables.emission import Part
 from cyclonelab.case.tables.fan import Speed
@@ -53,6 +54,7 @@ class OperatingPoint(Table):
     """What differs from the case. The flow may be a percentage of the case's."""
 
     flow: Any = key("A flow, or a percentage of the case's.", "70 %")
+    count: Count | None = key("The cyclones in service; the others are shut off.", 1)
     fan_speed: Speed | None = key("The fan speed divided by the speed of its curve.", "80 %")
     temperature: Temperature | None = key("The gas temperature at this point.", "120 C")
     pressure: Pressure | None = key("The gas pressure at this point.", "1 atm")
@@ -69,6 +71,30 @@ class OperatingPoint(Table):
     @classmethod
     def _share_or_amount(cls, flow: object) -> float | units.Amount:
         return _per_cent(flow) or units.parse_amount(flow, units.FLOW)
+
+
+def require_installed(
+    points: Mapping[str, OperatingPoint], installed: Sequence[tuple[float, float]]
+) -> None:
+    """Refuse a point's count that is unclear or too high, given each stage's range of counts."""
+    banks = [span for span in installed if span[1] > 1]
+    are_trains = len({end for span in banks for end in span}) == 1
+    most, faults = max((high for _, high in installed), default=0), []
+    for name, point in points.items():
+        if not point.count:
+            continue
+        start, place = f"[operating_points.{name}] count = {point.count}", (name, "count")
+        if len(banks) > 1 and not are_trains:
+            text = (
+                f"{start}: several stages may have different numbers in parallel, so it is unclear "
+                "which are shut off. Give those stages one fixed count, or rate this point as a "
+                "case of its own"
+            )
+            faults.append(Fault("conflict", text, ("operating_points", *place)))
+        elif point.count > most:
+            text = f"{start}: more cyclones cannot be in service than the {most:g} installed"
+            faults.append(Fault("conflict", text, ("operating_points", *place)))
+    refuse(faults)
 
 
 Tolerances = Annotated[

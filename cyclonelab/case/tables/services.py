@@ -46,6 +46,7 @@ class Service(NamedTuple):
     confidence: float = 0.75
     advice: tuple[Caution, ...] = ()
     ignored: tuple[str, ...] = ()  # the codes of warnings that do not apply
+    diplegs: bool = False  # whether each stage returns its catch to a bed
 
 
 SERVICES = {
@@ -62,5 +63,6 @@ SERVICES = {
         later_stages={"inlet_velocity": (15, 23), "max_outlet_velocity": 50},
         constraints=("finder-depth",),
         ignored=("saltation",),
+        diplegs=True,
     ),
 }
