@@ -3,6 +3,7 @@ from .case.json_schema import case_schema
 from .io.errors import CautionWarning, InfeasibleError
 from .jobs.calibration import Calibration, calibrate
 from .jobs.catalogue import models
+from .jobs.comparison import Comparison, compare
 from .jobs.draw import Drawings, draw
 from .jobs.dust import DustFile, dust, plot_dust
 from .jobs.evaluate import evaluate
@@ -50,6 +51,7 @@ __all__ = [
     "Calibration",
     "Case",
     "CautionWarning",
+    "Comparison",
     "Drawings",
     "DustFile",
     "Experiment",
@@ -70,6 +72,7 @@ __all__ = [
     "augment",
     "calibrate",
     "case_schema",
+    "compare",
     "doe",
     "draw",
     "dust",

@@ -1,3 +1,4 @@
+from . import comparison as comparison
 from . import cyclones as cyclones
 from . import experiments as experiments
 from . import flow as flow

@@ -15,7 +15,7 @@ from cyclonelab.cli.common import complain
 from cyclonelab.io.errors import InfeasibleError
 
 _GROUPS = {
-    "Rate and design a cyclone": ("init", "rate", "size", "optimize", "pick", "draw"),
+    "Rate and design a cyclone": ("init", "rate", "compare", "size", "optimize", "pick", "draw"),
     "Plan and analyse experiments": ("doe", "analyze", "sheet", "augment", "simulate"),
     "Fit and test the models": ("models", "calibrate", "validate", "train"),
     "Simulate the flow": ("flow", "fiber"),
@@ -23,6 +23,7 @@ _GROUPS = {
 }
 _MODULES = {
     "cyclones": ("init", "rate", "size", "optimize", "pick", "draw", "models"),
+    "comparison": ("compare",),
     "flow": ("flow",),
     "sheets": ("sheet", "augment"),
     "experiments": ("doe", "analyze", "simulate"),

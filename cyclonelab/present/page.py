@@ -9,7 +9,9 @@ from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 from importlib.util import find_spec
+from math import ceil
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 from cyclonelab.io.frames import pd
@@ -20,6 +22,8 @@ _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
 _PAGE_WIDTH = 88  # characters of a table across a printed page
 _LONG_WORD = 20  # characters; a longer word may be broken
 _SHEET_HEIGHT, _SHEET_WIDTH = 450, 900  # the type's size in points, times lines or characters
+_ONE_PAGE_WIDTH = 136  # characters, in the smaller type of a report on one page
+_ROOM = 690, 530  # points down and across, under its title, on A4 or Letter paper
 
 
 @cache
@@ -34,7 +38,7 @@ def _templates() -> Any:
         lstrip_blocks=True,
     )
     environment.filters |= {"page_wide": _page_wide, "longest_word": _longest_word}
-    environment.globals["long_word"] = _LONG_WORD
+    environment.globals |= {"long_word": _LONG_WORD, "page_width": _PAGE_WIDTH}
     return environment
 
 
@@ -42,7 +46,7 @@ def _longest_word(cell: object) -> int:
     return max(map(len, str(cell).split()), default=0)
 
 
-def _page_wide(table: Cells) -> list[Cells]:
+def _page_wide(table: Cells, width: float = _PAGE_WIDTH) -> list[Cells]:
     """Return a table in parts that each fit across a page, and each repeat its first column."""
     widths = [
         2 + min(max(map(_longest_word, column)), _LONG_WORD)
@@ -50,7 +54,7 @@ def _page_wide(table: Cells) -> list[Cells]:
     ]
     groups = [[0]]
     for place in range(1, len(widths)):
-        if sum(widths[i] for i in (*groups[-1], place)) > _PAGE_WIDTH:
+        if sum(widths[i] for i in (*groups[-1], place)) > width:
             groups.append([0])
         groups[-1].append(place)
     return [
@@ -70,6 +74,24 @@ def _sheet_type(sheet: Sequence[Section]) -> float:
     )
     unwrapped = min(_SHEET_HEIGHT / lines, _SHEET_WIDTH / max(widths, default=1))
     return round(min(9.0, max(unwrapped, _SHEET_HEIGHT / (lines + rows))), 1)
+
+
+def _one_page_type(sections: Sequence[Section], warnings: Sequence[str]) -> float:
+    """Return the largest type, in points, at which a report is likely to fit on one page."""
+    parts = [part for part in sections if part.sentences or part.cells or part.pictures]
+    texts = [*(text for part in parts for text in part.sentences), *warnings]
+    tables = [t for part in parts if part.cells for t in _page_wide(part.cells, _ONE_PAGE_WIDTH)]
+    rows = [row for table in tables for row in (table.columns, *table.rows)]
+
+    def height(size: float) -> float:
+        across = _ROOM[1] / (0.6 * size)
+        lines = sum(2.4 + 20 * len(part.pictures) for part in parts) + 4 * bool(warnings)
+        lines += sum(0.2 + ceil(len(text) / (0.9 * across)) for text in texts)
+        for row in rows:
+            lines += 0.2 + max(len(wrap(str(cell), int(across / len(row)) - 1)) for cell in row)
+        return 1.25 * size * lines
+
+    return next((size / 4 for size in range(38, 22, -1) if height(size / 4) <= _ROOM[0]), 5.5)
 
 
 def _inputs(tables: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, str]]:
@@ -125,10 +147,12 @@ def report(
     subtitle: str = "cyclonelab",
     *,
     sheet: Sequence[Section] = (),
+    one_page: bool = False,
 ) -> bytes:
     """Return one page with its pictures inside it. A run's `record` adds every input.
 
     It opens with any data `sheet`, then any `explorer` of a front, which alone needs scripts.
+    With `one_page`, the whole report is set as a sheet, in type that fits it on a printed page.
     """
     if record:
         inputs = pd.DataFrame(_inputs(record["case"]), columns=["Key", "Value"])
@@ -141,7 +165,9 @@ def report(
         warnings=warnings,
         pictures=_sources(pictures),
         sheet=sheet,
-        sheet_type=_sheet_type(sheet),
+        sheet_type=_one_page_type(sections, warnings) if one_page else _sheet_type(sheet),
+        one_page=one_page,
+        table_width=_ONE_PAGE_WIDTH if one_page else _PAGE_WIDTH,
         explorer=explorer,
         scripts=_scripts() if explorer else None,
     )

@@ -2,9 +2,11 @@ from .canvas import picture as picture
 from .curves import draw_dust as draw_dust
 from .curves import draw_fan as draw_fan
 from .curves import draw_grade as draw_grade
+from .curves import draw_grades as draw_grades
 from .drawing import draw_cyclone as draw_cyclone
 from .drawing import draw_solid as draw_solid
 from .drawing import drawing_bytes as drawing_bytes
+from .drawing import sheet_bytes as sheet_bytes
 from .experiments import draw_trade_off as draw_trade_off
 from .experiments import fit_pictures as fit_pictures
 from .flow import draw_field as draw_field

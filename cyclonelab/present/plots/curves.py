@@ -1,6 +1,7 @@
 """Curves of dust and of efficiency against particle size, and those of a fan and its system."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from textwrap import fill
 from typing import Any
 
@@ -87,9 +88,10 @@ def draw_grades(
 ) -> Axes:
     """Draw each case's grade efficiency with any 90 % interval, and any dust that they share."""
     ax, has_band = axes_or_new(ax), False
+    dashes = cycle(("-", "--", "-."))  # so that one curve does not hide another
     for (name, grade), look in zip(grades.items(), line_styles(palette(ax)), strict=False):
         sizes, label = grade["size_um"].to_numpy(), literal(fill(name, 40))
-        ax.plot(sizes, 100 * grade["efficiency"], linewidth=2, label=label, **look)
+        ax.plot(sizes, 100 * grade["efficiency"], next(dashes), linewidth=2, label=label, **look)
         ends = [100 * grade.filter(regex=f"_{end}$").min(axis=1) for end in ("low", "high")]
         if ends[0].notna().all():
             ax.fill_between(sizes, ends[0], ends[1], color=look["color"], alpha=0.1, lw=0)
