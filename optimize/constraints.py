@@ -10,9 +10,10 @@ from optimize.space import CycloneSpace, Range
 from physics.arrays import Values
 from physics.cyclone.geometry import Geometry
 from physics.cyclone.rules import BUILDABLE, SALTATION_LIMIT, SOUND, ZHU_LEE
+from physics.line_quantities import escaping_at
 from physics.operation import Duty, Operation
 from physics.plant.ducts import lowest_velocity
-from physics.plant.emission import LIMIT_KEYS, OF_FINES
+from physics.plant.emission import FINES, LIMIT_KEYS
 from physics.practice import CONVEYING, NARROWEST_PASSAGE, SMALLEST_TUBE, passages
 from physics.registry import CONDITIONS, Models
 from physics.validity import incompressible_speed
@@ -162,15 +163,13 @@ class Constraints:
         if most := self.max_outlet_concentration:
             limit = _at_most(Kind.TARGET, "outlet_concentration", most, "max_outlet_concentration")
             yield limit, _over(outlet + 1e-300, most)
-        if duty.permit and self.emissions:
-            factor = duty.permit.factor(duty.gas)
-            emitted = {"emission": outlet * factor, "emission_rate": outlet * duty.flow}
-            yield from self.on_emissions(emitted)
+        if self.emissions:  # for PM10 and PM2.5, this is the least that can be counted on
+            yield from self.on_emissions(escaping_at(duty, penetration))
 
     @property
     def fines(self) -> list[str]:
         """Return the limited quantities of PM10 and PM2.5."""
-        return [quantity for quantity in self.emissions if quantity in OF_FINES]
+        return [quantity for quantity in self.emissions if quantity in FINES]
 
     def on_emissions(self, emitted: Mapping[str, Values]) -> Excesses:
         """Return the permit's limits on those of its quantities that are given."""

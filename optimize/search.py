@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 from itertools import chain
 from operator import methodcaller
 from typing import NamedTuple
@@ -201,15 +201,10 @@ class Search:
             likely = self.on_flows(design, self._likely(design, duty), limits, rated)
             upper = {rule: g for rule, g in likely if rule.threshold and rule.threshold.upper}
             excesses = [(rule, upper.get(rule, g)) for rule, g in excesses]
-        counted = []
         for name, of_cyclones in escaping.items():
             past_cyclones = 1 - rated[of_cyclones] if design.filter else rated[name]
-            counted.append(believable(rated[name], past_cyclones))
-            excesses += limits.on_penetration(counted[-1], duty)
-        if limits.fines:  # at 99.99 %, the fines keep their share of the dust that is counted on
-            modelled = reduce(np.maximum, (rated[name] for name in escaping)) + 1e-300
-            more = reduce(np.maximum, counted) / modelled
-            excesses += limits.on_emissions({name: more * rated[name] for name in limits.fines})
+            excesses += limits.on_penetration(believable(rated[name], past_cyclones), duty)
+        excesses += limits.on_emissions({name: rated[name] for name in limits.fines})
         excesses += [each for name, check in checks.items() for each in check(rated[name])]
         if fan:
             short = np.log(rated["system_pressure_drop"] / rated["fan_pressure"])

@@ -136,6 +136,20 @@ def _escaping(p: Passage, below: float | None) -> Values:
     return _feed_rate(p) * p.by_worst(lambda model: p.dust.mean(p.passing(model)))
 
 
+def escaping_at(duty: Duty, penetration: Values) -> dict[str, Values]:
+    """Return each measure of the escaping dust that a duty has, if all sizes pass alike."""
+    dust = duty.dust
+    if dust.loading is None:
+        return {}
+    found = {"outlet_concentration": (outlet := dust.loading * penetration)}
+    if duty.permit and dust.has_sizes:
+        for name, size in LIMITS.values():
+            share = dust.distribution.undersize(dust.size_at_aerodynamic(size)) if size else 1.0
+            found[name] = share * outlet * duty.permit.factor(duty.gas)
+            found[f"{name}_rate"] = share * outlet * duty.flow
+    return found
+
+
 def _fan_pressure(p: Passage) -> Values:
     assert p.duty.fan
     return p.duty.fan.pressure(p.duty.flow, p.duty.gas.density)

@@ -9,9 +9,10 @@ from cyclonelab.case.case import Case
 from cyclonelab.io.columns import QUANTITIES, column, column_scale, entry, worst_of
 from cyclonelab.present.performance import Conditions, Prediction
 from physics.arrays import Array, Values, batch_size
+from physics.line_quantities import escaping_at
 from physics.operation import Duty, in_service
 from physics.passage import settled
-from physics.plant.emission import OF_FINES
+from physics.plant.emission import FINES
 from physics.practice import LEAST_PENETRATION
 from physics.quantities import Layout, Quantity, recipes_for
 from physics.rating import rate_designs
@@ -84,17 +85,6 @@ def _at(line: Line, given: Duty, models: Models) -> list[dict[str, Prediction]]:
     return found
 
 
-def _escaping(duty: Duty, penetration: Values) -> dict[str, Values]:
-    """Return each measure of the escaping dust that the duty has, at some penetration."""
-    if duty.dust.loading is None:
-        return {}
-    found = {"outlet_concentration": (outlet := duty.dust.loading * penetration)}
-    if duty.permit:
-        found["emission"] = outlet * duty.permit.factor(duty.gas)
-        found["emission_rate"] = outlet * duty.flow
-    return found
-
-
 def _at_ceiling(line: Line, duty: Duty, rated: Mapping[str, Array]) -> dict[str, Values]:
     """Return the figures of a line whose cyclones collect 99.99 %. A filter takes its share."""
     least: Values = LEAST_PENETRATION
@@ -103,11 +93,7 @@ def _at_ceiling(line: Line, duty: Duty, rated: Mapping[str, Array]) -> dict[str,
             return {}
         least *= (1 - rated["efficiency"]) / np.maximum(1 - rated["cyclone_efficiency"], 1e-16)
     shares = {"cyclone_efficiency": 1 - LEAST_PENETRATION, "efficiency": 1 - least}
-    escaping = _escaping(duty, least)
-    for name, total in OF_FINES.items():
-        if name in rated:  # the fines keep their share of the escaping dust
-            escaping[name] = escaping[total] * rated[name] / np.maximum(rated[total], 1e-300)
-    return shares | escaping
+    return shares | escaping_at(duty, least)
 
 
 def _no_better_than(limit: float, own: Prediction, is_more_better: bool) -> Prediction:
@@ -149,10 +135,11 @@ def _ends_of_line(
         return [worst_of(quantity, [rated[name] for name in end]) for end in names]
 
     ends = {quantity: worst(quantity) for quantity in _WITH_END_COLUMNS if quantity in known}
-    escaping = [_escaping(duty, 1 - end) for end in ends.get("efficiency", ())]
+    escaping = [escaping_at(duty, 1 - end) for end in ends.get("efficiency", ())]
     for end in escaping:
         for name, values in end.items():
-            ends.setdefault(name, []).append(np.asarray(values))
+            if name not in FINES:  # they pass more easily than the whole dust
+                ends.setdefault(name, []).append(np.asarray(values))
     return ends
 
 

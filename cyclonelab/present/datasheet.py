@@ -13,7 +13,7 @@ from cyclonelab.present.performance import NOMINAL, OF_SERVICE, Conditions, Perf
 from cyclonelab.present.section import Cells, Section
 from cyclonelab.present.trust import bound_in_words, capped, limit_words, rule_words
 from physics.cyclone.geometry import Geometry
-from physics.plant.emission import OF_FINES
+from physics.plant.emission import FINES
 from physics.registry import Models
 from physics.stages import Line, staged
 
@@ -109,7 +109,7 @@ def _figures(shown: Performance) -> Rows:
     names = [name for quantity in OF_SERVICE for name in shown.by_stage(quantity)]
     names += [shown.cut if name == "cut_size" else column(name) for name in _FIGURES]
     limited = {limit["column"] for limit in shown.limits}
-    names += [name for name in map(column, OF_FINES) if name in limited]
+    names += [name for name in map(column, FINES) if name in limited]
     names += shown.by_stage("dipleg_level")
     return [row for name in names for row in _predicted(name, shown)]
 
@@ -134,7 +134,7 @@ def _method(values: Mapping[str, Any], shown: Performance, models: Models) -> st
         sentences.append("Figures are best estimates, with the 90 % interval in brackets.")
     sentences += capped(shown)
     if column("dipleg_level") in shown:
-        sentences.append(f"Solids heights are above the bed. {OF_DIPLEGS}")
+        sentences.append(f"The solids height is that above the bed. {OF_DIPLEGS}")
     if "packing" in values:
         sentences.append("The filter is rated as clean, without a dust cake.")
     return " ".join(sentences)

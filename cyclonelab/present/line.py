@@ -15,7 +15,7 @@ from physics.stages import staged, unstaged
 Row = Mapping[str, Any]
 
 _OF_STAGE = ("inlet_velocity", "efficiency", "cut_size", "pressure_drop", "catch", "catch_d50")
-OF_DIPLEGS = "They are unchecked, and aerated solids stand higher."
+OF_DIPLEGS = "This is unchecked, and aerated solids stand higher."
 
 
 def stage_rows(values: Row) -> dict[int, dict[str, Any]]:
@@ -54,7 +54,7 @@ def _diplegs(shown: Performance) -> list[str]:
         place = in_stage(index) if len(names) > 1 else ""
         when = f" {at_point(point)}" if shown.has_points else ""
         heights.append(shown.text(name, point) + place + when)
-    sentence = f"Heights of the solids in the diplegs, above the bed: {', '.join(heights)}."
+    sentence = f"Height of the solids in each dipleg, above the bed: {', '.join(heights)}."
     return [f"{sentence} {OF_DIPLEGS}"] if heights else []
 
 

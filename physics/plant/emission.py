@@ -19,13 +19,7 @@ LIMIT_KEYS = {
     for key, (quantity, _) in LIMITS.items()
     for end in ("", "_rate")
 }
-# Each quantity of the fine dust, and the same quantity of all the dust.
-OF_FINES = {
-    quantity + end: "emission" + end
-    for quantity, size in LIMITS.values()
-    for end in ("", "_rate")
-    if size
-}
+FINES = [name for name in LIMIT_KEYS if name.startswith("pm")]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from caution.errors import faults_of
-from cyclonelab import load_case, optimize, rate, size
+from cyclonelab import InfeasibleError, load_case, optimize, rate, size
 
 CASES = Path(__file__).parents[3] / "studies" / "cases" / "advice"
 LAPPLE = {"efficiency": "lapple", "pressure_drop": "shepherd-lapple"}
@@ -97,15 +97,18 @@ def test_limits_on_different_bases_are_refused():
         rate(PLAIN | {"cyclone": BANK, "emission": permit})
 
 
-def test_fine_dust_keeps_its_share_of_what_escapes_at_the_ceiling():
-    permit = {"limit": "1 kg/h", "pm10_limit": "1 kg/h"}
-    case = load_case(CASES / "regenerator.toml")
-    rating = rate(case.replace(emission=permit, optimize={"service": None}))
-    total, fine = (limit["best"] for limit in rating.limits[:2])
-    assert total == pytest.approx(1e-4 * 12 * 60 * 3600)
-    share = rating["pm10_emission_rate_kg_h"] / rating["emission_rate_kg_h"]
-    assert fine == pytest.approx(share * total)
-    assert rating["emission_rate_kg_h"] < total / 2
+def test_no_more_than_99_99_per_cent_of_the_fine_dust_is_counted_on():
+    dust = {"density": "4000 kg/m3", "loading": "2 g/m3", "sizes_um": [4, 40]}
+    case = PLAIN | {
+        "dust": dust | {"mass_percent": [25, 75]},
+        "stages": [BANK | {"diameter": "250 mm"}] * 6,
+        "emission": {"pm10_limit": "0.1 g/h"},
+    }
+    rating = rate(case)
+    assert rating["pm10_emission_rate_kg_h"] < 1e-4
+    assert rating.limits[0]["best"] == pytest.approx(1e-4 * 0.25 * 2e-3 * 2 * 3600)
+    with pytest.raises(InfeasibleError, match="pm10_limit"):
+        optimize(case)
 
 
 @pytest.mark.parametrize(("name", "bulk"), [("cracker", 52 * 16.01846), ("regenerator", 725)])
