@@ -91,7 +91,7 @@ class Line:
             if isinstance(stage, Cyclones):
                 return stage
         if vendor_stages(self):
-            raise no_dimensions("this")
+            raise no_dimensions("this use")
         raise ValueError("the design has no cyclones; a case needs a [cyclone] table")
 
     @property
@@ -127,8 +127,8 @@ def separators(line: Line) -> dict[int, Cyclones | Vendor]:
 
 def no_dimensions(purpose: str) -> InputError:
     return InputError(
-        f"{purpose} needs a cyclone that is given by its dimensions, but a vendor's unit is given "
-        "by its quoted figures. Use 'rate', 'size' or 'compare' on it, or write a case with the "
+        f"{purpose} needs dimensions, but a vendor's unit is rated by its quoted figures alone. "
+        "Use 'rate', 'size' or 'compare' on it, or write a case with the "
         "dimensions and without those figures",
         "no-dimensions",
     )

@@ -129,6 +129,7 @@ class Case(Contents):
 
     def with_cyclones(self) -> "Case":
         """A search needs no [cyclone] table, and yet always has cyclones."""
+        self.stages.require_dimensions("a change of shape")
         return self if self.has_cyclones or self.stages.numbered else self.replace(cyclone={})
 
 

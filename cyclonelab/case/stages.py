@@ -16,7 +16,7 @@ from cyclonelab.case.tables.filter import FilterRanges, FilterTable
 from cyclonelab.case.tables.models import EfficiencyModels, ModelsTable, PressureDropModels
 from cyclonelab.case.tables.optimize import StageRanges
 from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, plain_key
-from cyclonelab.case.tables.vendor import Points, VendorTable
+from cyclonelab.case.tables.vendor import OTHER_NAMES, Points, VendorTable
 from cyclonelab.io.columns import column, column_scale, of_stage
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import key, one_of
@@ -67,7 +67,7 @@ def is_quoted(table: Any) -> bool:
     """Return whether a table is a vendor's. A cut size beside a shape alone may be a target."""
     if not isinstance(table, dict):
         return isinstance(table, VendorStage)
-    keys = set(map(plain_key, table))
+    keys = {OTHER_NAMES.get(name, name) for name in map(plain_key, table)}
     if loosely(table.get("kind")) == "vendor" or keys & {"grade_efficiency", "quoted_at"}:
         return True
     has_shape = keys & {"family", "ratios", "diameter"}
@@ -138,7 +138,7 @@ class Stages:
     def require_dimensions(self, command: str, indices: Collection[int] = ()) -> None:
         """Refuse a command on a vendor's unit: one of some stages, or in place of all cyclones."""
         if self.vendors and (not self.cyclones or self.vendors.keys() & indices):
-            raise no_dimensions(f"'{command}'")
+            raise no_dimensions(command if " " in command else f"'{command}'")
 
     @cached_property
     def shapes(self) -> dict[int, Shape]:

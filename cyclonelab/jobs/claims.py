@@ -2,12 +2,15 @@
 
 from caution import Caution
 from cyclonelab.case.case import Case
+from cyclonelab.case.tables.optimize import STAGE_LIMITS
 from cyclonelab.case.tables.vendor import CLAIMS
 from cyclonelab.io.columns import column
 from cyclonelab.jobs.predictions import predictions
-from cyclonelab.present.display import noun_of, rough, shown_unit
+from cyclonelab.present.display import label_of, number, rough, shown_unit
 from cyclonelab.present.performance import NOMINAL, Claim, in_stage
 from physics.stages import staged
+
+_OF_DIMENSIONS = ("max_height", "constraints", *STAGE_LIMITS)
 
 
 def check_claims(case: Case) -> tuple[list[Claim], list[Caution]]:
@@ -23,10 +26,15 @@ def check_claims(case: Case) -> tuple[list[Claim], list[Caution]]:
             text = f"We have no estimate to set beside the vendor's figures: {error}."
             remedy = "Ask the vendor for all the dimensions."
             cautions.append(Caution("no-estimate", f"{text} {remedy}", remedy, "note"))
-    prices = case.duty.prices
-    if prices and not prices.per_cyclone:
+    if not case.has_cyclones and (
+        keys := [key for key in case.data.get("optimize", ()) if key in _OF_DIMENSIONS]
+    ):
+        remedy = "Check it against the vendor's drawing."
+        text = f"[optimize] {keys[0]} is not checked for a vendor's unit. {remedy}"
+        cautions.append(Caution("limit-unchecked", text, remedy))
+    if "cost" in case.data and "per_cyclone" not in case.data["cost"]:
         remedy = "Give its price as [cost] per_cyclone."
-        text = f"The capital cost leaves out the vendor's unit. {remedy}"
+        text = f"The capital cost does not have the price of the vendor's unit. {remedy}"
         cautions.append(Caution("vendor-unpriced", text, remedy))
     return claims, cautions + [_outside(claim) for claim in claims if not claim.is_inside]
 
@@ -49,11 +57,12 @@ def _claims(case: Case, index: int) -> list[Claim]:
 def _outside(claim: Claim) -> Caution:
     assert claim.interval
     name, unit = claim.column, shown_unit(claim.column, "si")[0]
-    stated, low, high = (rough(name, value, "si") for value in (claim.vendor, *claim.interval))
+    stated = number(name, claim.vendor, "si")
+    low, high = (rough(name, end, "si") for end in claim.interval)
     remedy = "Ask the vendor for test data and a guarantee."
     text = (
-        f"The vendor's {noun_of(name)}{in_stage(claim.stage)}, {stated} {unit}, lies outside our "
-        f"90 % interval for these dimensions, {low} to {high} {unit}. {remedy}"
+        f"The vendor's {label_of(name).lower()}{in_stage(claim.stage)}, {stated} {unit}, lies "
+        f"outside our 90 % interval for these dimensions, {low} to {high} {unit}. {remedy}"
     )
     figures = {"vendor": claim.vendor, "low": claim.interval[0], "high": claim.interval[1]}
     subject = name + in_stage(claim.stage)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -225,7 +225,10 @@ class Rating(Result):
     def performance(self, units: Units) -> Performance:
         """Return the figures, limits and rules at each operating point, for a summary."""
         points, limits = self._points, self.limits
-        return performance_in(self.case, points, units, limits, self._drops_out, self._rules)
+        shown = performance_in(self.case, points, units, limits, self._drops_out, self._rules)
+        if self.case.stages.vendors and not self.case.has_cyclones:  # no bound or rule then applies
+            return replace(shown, confidence=None, service=None)
+        return shown
 
     def first_screen(self, units: Units) -> list[Section]:
         if self._all_models or len(self._sizes_um):

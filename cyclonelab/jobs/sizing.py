@@ -312,8 +312,8 @@ def _count_of_units(case: Case, index: int, notes: list[Caution], left_out: Any)
             f"{_key(n)} = {_shown(case.duty.dust, n, v)}" for n, v in targets.items()
         )
         raise InfeasibleError(
-            f"{wanted} is out of reach, even with the whole flow through one of the vendor's units. "
-            "Change the target, or ask for a more efficient unit."
+            f"{wanted} is out of reach, even with the whole flow through one of the vendor's "
+            "units. Change the target, or ask for a more efficient unit."
         )
     # The quotation must stay that of the stated count.
     table = case.data["stages"][index] if case.stages.numbered else case.data["cyclone"]

@@ -15,7 +15,7 @@ from cyclonelab.present.rating_summary import scatter_section
 from cyclonelab.present.section import Section
 from physics.arrays import Array
 from physics.rating import rate_designs
-from physics.stages import separators
+from physics.stages import no_dimensions, separators
 
 _SAMPLES = 2048
 
@@ -51,6 +51,8 @@ def scatter(case: Case) -> Scatter:
     from scipy import stats
 
     own, widths = settings_of(case.line, case.duty), case.tolerances
+    if not widths and case.stages.vendors:
+        raise no_dimensions("a tolerance on the shape")
     centres = {name: float(own[name]) for name in widths}
     dust, sampled = case.duty.dust, []
     size = dust.as_stated("cut_size") if separators(case.line) else "most_penetrating_size"

@@ -295,7 +295,10 @@ class Performance:
         ]
         headings = [
             "Operating point",
-            *(f"{self.label(name)} ({self.unit(name)[0]})" for name in names),
+            *(
+                "In service" if n == "count" else f"{self.label(n)} ({self.unit(n)[0]})"
+                for n in names
+            ),
         ]
         title = f"Operating points, at the {self.bound}" if self.confidence else "Operating points"
         return Section(title, table=Cells(headings, rows))

@@ -10,6 +10,7 @@ from cyclonelab.present.display import (
     label_of,
     listing,
     noun_of,
+    number,
     percent,
     rough,
     shown_unit,
@@ -65,7 +66,7 @@ def claims_section(claims: Sequence[Claim], units: Units) -> Section:
     rows = [
         (
             f"{label_of(name)}{in_stage(stage)} ({shown_unit(name, units)[0]})",
-            rough(name, vendor, units),
+            number(name, vendor, units),
             rough(name, estimate, units),
             " to ".join(rough(name, end, units) for end in interval or ()),
         )
@@ -127,7 +128,9 @@ def capped(shown: Performance, subject: str = "the cyclones") -> list[str]:
         f"The models rate {subject} at {'up to ' if shown.has_points else ''}"
         f"{percent(max(modelled))} %, but leave out attrition and leaks, so the efficiency, the "
         "escaping dust and their limits here count on 99.99 %."
-    ]
+    ] + ["PM10 and PM2.5 leave out the fines that attrition makes, so they may be far higher."] * (
+        any(limit["column"].startswith("pm") for limit in shown.limits)
+    )
 
 
 def verdicts(shown: Performance) -> list[str]:

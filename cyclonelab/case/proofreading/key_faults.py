@@ -40,6 +40,7 @@ from cyclonelab.case.schema import Tables
 from cyclonelab.case.tables.cyclone import WITH_RATIOS, CycloneTable
 from cyclonelab.case.tables.optimize import StageRanges
 from cyclonelab.case.tables.settings import meanings_of, plain_key
+from cyclonelab.case.tables.vendor import QuotedAt
 from cyclonelab.io.fields import cause_of, toml_line
 
 MOST_SHOWN = 25
@@ -159,7 +160,8 @@ class Faults:
             cause = unknown("key", name, ratios, meanings_of(name, ratios))
             return self._rename(place, table, cause)
         bare, value = restated(model, name, table.pop(name))
-        meant = meanings(model, bare, value)
+        # A condition of a quotation never belongs in another table.
+        meant = [] if model is QuotedAt else meanings(model, bare, value)
         meant = [m for m in meant if m.table and m.is_required and not self._has(m)] or meant
         what = "table" if not place and isinstance(value, dict) else "key"
         text = f"unknown {what} {quoted(name)}."

@@ -14,7 +14,7 @@ from cyclonelab.case.tables.gas import GasTable
 from cyclonelab.case.tables.optimize import OptimizeTable, StageRanges
 from cyclonelab.case.tables.plant import OperatingPoint, SizeTable
 from cyclonelab.case.tables.settings import OF_SETTINGS, other_names
-from cyclonelab.case.tables.vendor import VendorTable
+from cyclonelab.case.tables.vendor import OTHER_NAMES, QuotedAt, VendorTable
 from cyclonelab.io.fields import Table
 
 _OF_TABLES: Mapping[type[Table] | tuple[type[Table], ...], dict[str, str]] = {
@@ -42,7 +42,7 @@ _OF_TABLES: Mapping[type[Table] | tuple[type[Table], ...], dict[str, str]] = {
     ),
     CycloneTable: other_names(inlet="inlet_type", count="number"),
     (FilterTable, FilterRanges): other_names(packing="solidity packing_density"),
-    VendorTable: other_names(pressure_drop="dp pressure_loss", cut_size="d50 cut_diameter"),
+    VendorTable: OTHER_NAMES,
     DuctTable: other_names(bends="elbows"),
     CostTable: other_names(electricity="electricity_price", hours="hours_per_year operating_hours"),
     SizeTable: other_names(cut_size="cut_diameter cut_point"),
@@ -56,6 +56,7 @@ _WITH_SETTINGS = (
     FilterRanges,
     StageRanges,
     OperatingPoint,
+    QuotedAt,
 )
 
 

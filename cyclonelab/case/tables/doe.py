@@ -157,7 +157,7 @@ class DoeTable(Table):
         if "count" in own and "diameter" not in own:  # a vendor's unit
             of_shape = [name for name in given if name in OF_CYCLONES and name != "count"]
             if of_shape or not given:
-                raise no_dimensions("an experiment on the dimensions")
+                raise no_dimensions("an experiment on the shape")
         given = given or _names_as_table(list(usual))
         for first, second in rivals(given):
             text = f"[doe] {first} and {second} are not independent; vary only one"

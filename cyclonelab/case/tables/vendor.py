@@ -12,6 +12,7 @@ import cyclonelab.case as on_demand
 from caution import Caution, assumption
 from cyclonelab.case.tables.cyclone import CycloneTable
 from cyclonelab.case.tables.gas import volume_flow
+from cyclonelab.case.tables.settings import other_names
 from cyclonelab.io import units
 from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.fields import (
@@ -30,6 +31,11 @@ from physics.operation import Duty
 from physics.vendor import USUAL_SLOPE, Quoted
 
 CLAIMS = ("kind", "grade_efficiency", "cut_size", "slope", "pressure_drop", "quoted_at")
+OTHER_NAMES = other_names(
+    grade_efficiency="grade_curve efficiency_curve fractional_efficiency",
+    cut_size="d50 cut_diameter cut_point",
+    pressure_drop="dp pressure_loss",
+)
 _MOST_POINTS = 1000
 Points = tuple[tuple[float, float], ...]  # sizes in m, and the fractions collected
 
@@ -47,7 +53,7 @@ def _points(pairs: Sequence[Any]) -> Points:
     has_signs = len(bare) < len(typed)
     if not is_per_cent and has_signs and any(bare):
         raise InputError("some efficiencies have a % sign; give it to all of them", "ambiguous")
-    if is_per_cent and (max(bare) < 2 or sum(0.2 <= number < 1 for number in bare) > 1):
+    if is_per_cent and (max(bare) < 2 or any(0 < number < 1 for number in bare)):
         raise InputError("per cent and fractions may be mixed; give each a % sign", "ambiguous")
     shares = [number / 100 if unit or is_per_cent else number for number, unit in typed]
     return _rising(sizes, shares)
@@ -68,8 +74,10 @@ def _rising(sizes: Sequence[float], shares: Sequence[float]) -> Points:
                 f"{100 * its_share:g} % at {1e6 * larger:g} µm; it must rise with the size",
                 "invalid",
             )
-    if len(set(shares)) == 1 or not any(0 < share < 1 for share in shares):
-        raise InputError("give efficiencies that differ, and lie between 0 and 100 %", "invalid")
+    if not any(0 < share < 1 for share in shares):
+        raise InputError("give at least one efficiency between 0 and 100 %", "invalid")
+    if 0 < points[0][1] == points[1][1]:
+        raise InputError("the two finest sizes have one efficiency; add a finer size", "invalid")
     return points
 
 
@@ -167,14 +175,12 @@ class VendorTable(CycloneTable):
     def notes(self) -> Iterator[Caution]:
         if lacking := [name.replace("_", " ") for name, value in self.quoted_at if not value]:
             text = (
-                f"The vendor's figures are taken to hold at the case's nominal {', '.join(lacking)}"
-                ". Give quoted_at if they are for other conditions."
+                "The vendor's figures are taken to hold at the case's nominal conditions "
+                f"({', '.join(lacking)}). Give quoted_at if they are for others."
             )
             yield assumption("quoted-at-nominal", text)
         if self.cut_size and not self.slope:
-            text = (
-                f"The vendor's grade curve is taken as logistic, with a slope of {USUAL_SLOPE:g}."
-            )
+            text = f"The vendor's grade curve is taken as logistic, of slope {USUAL_SLOPE:g}."
             yield assumption("usual-slope", text)
         text = (
             "The vendor's sizes are taken as physical diameters. At other conditions, its figures "

@@ -75,7 +75,7 @@ class Experiment(Analysis):
         opening = [
             f"The {design} design has {len(self.runs)} runs in {', '.join(self.factors)}. "
             + self.held,
-            basis(self.case.models),
+            basis(self.case.models, self.runs.iloc[0].to_dict()),
             summary.NOISELESS,
         ]
         sections = [*self._opening(), Section("The design", opening, pictures=["trade_off.png"])]
