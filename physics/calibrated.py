@@ -10,7 +10,7 @@ import numpy as np
 from physics.arrays import Values
 from physics.correlations.consensus import consensus_curve, consensus_of_0_2
 from physics.correlations.consensus_drop import blended_euler
-from physics.correlations.estimate import Estimate
+from physics.correlations.estimate import Estimate, bypassed
 from physics.correlations.hybrid import hybrid_curve
 from physics.correlations.regressions import regression_curve
 from physics.grade import GradeCurve
@@ -35,15 +35,18 @@ def as_in_0_2(consensus: Model[Any]) -> Model[Any]:
     return replace(consensus, function=blended_euler if consensus.error else consensus_of_0_2)
 
 
-def with_cut_size_factor(model: EfficiencyModel, factor: float) -> EfficiencyModel:
-    """Return a model whose whole curve is moved to sizes larger by a factor."""
+def with_cut_size_factor(
+    model: EfficiencyModel, factor: float, bypass: float = 0.0
+) -> EfficiencyModel:
+    """Return a model whose penetration is bypass + (1 - bypass) P(d/factor)."""
 
     def moved(operation: Operation, **constants: float) -> GradeCurve:
         curve = model.function(operation, **constants)
         known = None if curve.known_cut_size is None else curve.known_cut_size * factor
-        return GradeCurve(
+        shifted = GradeCurve(
             lambda size: curve.vortex_penetration(size / factor), known, curve.carried
         )
+        return bypassed(shifted, bypass)
 
     return replace(model, function=moved, has_interval=False)
 
@@ -72,7 +75,9 @@ class Measured:
         return np.asarray(np.sqrt(1 - np.exp(-distance / _NEAR**2) * (1 - self.left**2)))
 
 
-def with_measurements(model: Model[Any], factor: float, measured: Measured) -> Model[Any]:
+def with_measurements(
+    model: Model[Any], factor: float, measured: Measured, bypass: float | None = None
+) -> Model[Any]:
     """Return `consensus` moved by a factor, with its interval narrowed near the measurements."""
     if error := model.error:
         scaled = with_pressure_drop_factor(model, factor)
@@ -82,6 +87,9 @@ def with_measurements(model: Model[Any], factor: float, measured: Measured) -> M
 
     def moved(operation: Operation) -> GradeCurve:
         estimate: Estimate = replace(model(operation).uncertainty, factor=factor)
+        if bypass is not None:  # the curve is then only shifted, so its limit loading must stay
+            loading = estimate.loading and estimate.loading.coarser(1 / factor)
+            estimate = replace(estimate, bypass=bypass, loading=loading)
         if measured.quantity == "efficiency" and not operation.dust.has_sizes:
             return estimate.curve()  # there is no efficiency to narrow
         left = measured.narrowing(operation)

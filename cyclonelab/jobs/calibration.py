@@ -27,9 +27,11 @@ from cyclonelab.io.columns import Units, column, column_scale
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes, json_text, write_file
+from cyclonelab.jobs.diagnosis import diagnose
 from cyclonelab.jobs.result import Result
 from cyclonelab.present import plots
 from cyclonelab.present.calibration import change, comparison, goodness_of_fit
+from cyclonelab.present.diagnosis import Diagnosis
 from cyclonelab.present.display import figure, noun_of, with_unit
 from cyclonelab.present.section import Section
 from doe.analysis.nonlinear import CurveFit
@@ -44,7 +46,6 @@ _RESULTS = {
 _REFITTED = ("modified-lapple", "ytucut")  # these get new constants; all others a factor
 _RECORDED = ("a/D", "b/D", "De/D", "diameter (m)", "inlet velocity (m/s)", "dust density (kg/m³)")
 _REACH = 1.05  # a calibration is trusted this far beyond its points
-_WORST_MISS, _WORST_FACTOR = 0.3, 3.0  # beyond the spread between laboratories
 _NEAR = (*_RECORDED, "H/D", "temperature (K)", "loading (kg/kg)")
 # Judgement: a test is far below its estimate if twice the dust escapes, or ten points more.
 _FAR_RATIO, _FAR_GAP = 2.0, 0.1
@@ -62,7 +63,8 @@ class Calibration(Result):
     ----------
     fits : dict of str to doe.CurveFit
         The fit for each measured quantity, under its column name: `cut_size_um`, `efficiency`,
-        `grade_efficiency` or `pressure_drop_pa`. Efficiencies are fractions.
+        `grade_efficiency` or `pressure_drop_pa`. Efficiencies are fractions. With an outlet d50,
+        the efficiency's `values` are the `factor` and the `bypass`.
     warnings : list of str
         Reasons to doubt the measurements or the fits.
     """
@@ -72,9 +74,12 @@ class Calibration(Result):
     _settings: list[str]
     _before: dict[str, Array]  # what each model gave at the points before it was fitted
     _unfitted: Model[Any]  # the first model, which is that of any grade curve
+    _diagnosis: Diagnosis | None  # of a test of the overall efficiency
+    _doubts: list[Caution]  # which the file keeps
 
     def to_dict(self) -> dict[str, Any]:
-        return self._content() | self._warned
+        diagnosis = {"diagnosis": self._diagnosis.record()} if self._diagnosis else {}
+        return self._content() | diagnosis | self._warned
 
     def write(self, path: str | os.PathLike[str]) -> Path:
         """Write the calibration file, which a case can then name under `[models]`.
@@ -92,20 +97,29 @@ class Calibration(Result):
         return write_file(Path(path), json_text(self._content()).encode(), self._inputs)
 
     def _content(self) -> dict[str, Any]:
+        keys = "code", "text", "remedy", "figures"
+        doubts = [{key: getattr(each, key) for key in keys} for each in self._doubts]
+        # Release 0.3.0 may read any file that it understands whole.
+        is_new = doubts or any(one.bypass is not None for one in self._adjustments.values())
         return {
             "format": CALIBRATION_FORMAT,
-            "format_version": CALIBRATION_VERSION,
+            "format_version": CALIBRATION_VERSION if is_new else 3,
             "version": version("cyclonelab"),
+            **({"doubts": doubts} if doubts else {}),
             **{kind: one.model_dump(exclude_none=True) for kind, one in self._adjustments.items()},
         }
 
     def sections(self, units: Units) -> list[Section]:
         findings, statistics = [], []
+        if (test := self._diagnosis) and (
+            test.bypass is not None or test.air_ingress or (self._doubts and test.cause != "none")
+        ):
+            findings.append(test.section(units))
         for (name, fit), (kind, adjustment) in zip(
             self.fits.items(), self._adjustments.items(), strict=True
         ):
             sentences = [self._comparison(name, adjustment, units), change(name, fit)]
-            if near := adjustment.near:
+            if (near := adjustment.near) and not self._doubts:
                 sentences.append(
                     f"Near the test conditions, the 90 % interval of the {noun_of(near.quantity)} "
                     f"narrows to {100 * near.left:.0f} % of its former width."
@@ -128,6 +142,8 @@ class Calibration(Result):
             f"In the case file, set {' and '.join(self._adjustments)} under [models] to the path "
             "of calibration.json."
         )
+        if self._doubts:
+            use += " The file keeps its warnings, and does not narrow any interval."
         closing = [
             Section("Test conditions", [conditions]),
             Section("Using the calibration", [use]),
@@ -204,7 +220,9 @@ def calibrate(
     """Calibrate the efficiency and pressure drop models against your own measurements.
 
     `modified-lapple` and `ytucut` get new constants. Any other model gets a factor on its cut size
-    or pressure drop. The fit is by ordinary least squares.
+    or pressure drop. The fit is by ordinary least squares. If an overall efficiency comes with the
+    median size of the escaping dust, `outlet d50`, any model gets a factor and a bypass, and the
+    result says which fault the test points to.
 
     Parameters
     ----------
@@ -246,15 +264,16 @@ def calibrate(
     1.1
     """
     case = load_case(case)
+    case.stages.require_dimensions("calibrate", case.stages.vendors)
     if case.has_filter or len(case.stages.tables) > 1:
         raise ValueError(
             "only a single stage of cyclones can be calibrated; remove the filter and any other "
             "stages from the case"
         )
-    measured = read_measurements(table, ReadOptions(sheet, decimal), case)
+    measured = read_measurements(table, ReadOptions(sheet, decimal), case, diagnosing=True)
     wanted = {"efficiency": efficiency, "pressure_drop": pressure_drop}
     fits, adjustments, before, warnings = {}, {}, {}, list(measured.cautions)
-    models = []
+    models, doubts, diagnosis = [], list[Caution](), None
     for kind, results in _RESULTS.items():
         found = [name for name in results if name in measured.values]
         if not found and wanted[kind]:
@@ -266,23 +285,38 @@ def calibrate(
             name = column(found[0])
             models.append(model)
             with about(f"fitting {model.name} to the {noun_of(found[0])}"):
-                free = _free(model, constants if kind == "efficiency" else ())
+                has_median = found[0] == "efficiency" and rows.values.filter(
+                    ["outlet_median"]
+                ).notna().any(axis=None)
+                free = _free(model, constants if kind == "efficiency" else (), bool(has_median))
                 start, before[name] = _unfitted(case, rows, found[0], model, free)
                 low = _shortfall(rows, found[0], model.name, before[name])
                 try:
                     adjustments[kind], fits[name] = start.fitted(kind)
                 except ValueError as error:
                     raise ValueError(". ".join([str(error), *(c.text for c in low)])) from None
-            warnings += rows.cautions + low + fits[name].doubts
+            warnings += rows.cautions + fits[name].doubts
+            doubts += low + adjustments[kind].absurdities(kind)
             if kind == "efficiency":  # a doubt about the dust's sizes goes into the fit
-                warnings += case.input_cautions
-            warnings += _absurdities(model.name, found[0], fits[name])
+                warnings += [c for c in case.input_cautions if c not in case.models.cautions]
             if len(found) > 1:
                 text = "The table has both cut sizes and efficiencies. Only the cut sizes are used."
                 warnings.append(Caution("ignored-column", text, "Give only one of them.", "note"))
+    if "efficiency" in fits:
+        drop = column("pressure_drop")
+        ratio = float(np.mean(fits[drop].observed / before[drop])) if drop in fits else None
+        others = [each for each in doubts if each.code != "far-below-estimate"]
+        rows, fitted = measured.having("efficiency"), adjustments["efficiency"]
+        diagnosis = diagnose(case, rows, fitted, before["efficiency"], ratio, others != doubts)
+        if fault := diagnosis.doubts():  # it explains the shortfall
+            doubts = fault + others
+    if doubts:
+        adjustments = {kind: one.without_narrowing() for kind, one in adjustments.items()}
     return Calibration(
         fits=fits,
-        cautions=distinct(warnings),
+        cautions=distinct(warnings + doubts),
+        _diagnosis=diagnosis,
+        _doubts=doubts,
         _adjustments=adjustments,
         _settings=measured.settings,
         _before=before,
@@ -313,27 +347,6 @@ def _shortfall(rows: Measurements, result: str, name: str, estimates: Array) -> 
     return [Caution("far-below-estimate", text, remedy, figures=found, subject=result)]
 
 
-def _absurdities(name: str, result: str, fit: CurveFit) -> list[Caution]:
-    """Return a warning if the fit is too poor, or too far from the model, to be believed."""
-    # Near zero, a grade efficiency's relative error means nothing.
-    misses = fit.fitted - fit.observed if result == "grade_efficiency" else fit.relative_errors
-    factor, miss = fit.values.get("factor", 1.0), float(np.median(np.abs(misses)))
-    # Repeats of one setting have no trend to explain, so their R² is about zero at best.
-    varied = np.ptp(fit.fitted) > 1e-6 * np.max(fit.fitted)
-    signs = {
-        f"its R² is negative ({fit.r_squared:.2g})": varied and fit.r_squared < 0,
-        f"its median error is {100 * miss:.0f} %": miss > _WORST_MISS,
-        f"it needs a factor of {factor:.3g}": not 1 / _WORST_FACTOR <= factor <= _WORST_FACTOR,
-    }
-    if not (found := [sign for sign, shown in signs.items() if shown]):
-        return []
-    remedy = "Check the units in the table, and the dust and flow in the case, before you use it."
-    reasons = ", and ".join(found)
-    text = f"The fit of {name} to the {noun_of(result)} is not credible: {reasons}. {remedy}"
-    figures = {"r_squared": fit.r_squared, "factor": factor}
-    return [Caution("absurd-fit", text, remedy, figures=figures, subject=result)]
-
-
 def _base(case: Case, kind: str, name: str | None) -> Model[Any]:
     inlet, vanes = case.shape.inlet_type, bool(case.shape.vanes)
     known = {n: m for n, m in registered(kind).items() if m.computes(inlet, vanes)}
@@ -347,7 +360,14 @@ def _base(case: Case, kind: str, name: str | None) -> Model[Any]:
     return model
 
 
-def _free(model: Model[Any], names: Sequence[str]) -> tuple[str, ...]:
+def _free(model: Model[Any], names: Sequence[str], has_median: bool) -> tuple[str, ...]:
+    if has_median:
+        if set(names) - {"factor", "bypass"}:
+            raise ValueError(
+                "with an outlet d50, a factor and a bypass are fitted; remove that column to fit "
+                "other constants"
+            )
+        return "factor", "bypass"
     names = names or (list(model.constants) if model.name in _REFITTED else ["factor"])
     known = [*model.constants, "factor"]
     return tuple(dict.fromkeys(choose("constant", text, known) for text in names))
@@ -366,7 +386,10 @@ def _unfitted(
     if result == "efficiency":
         operation.dust.require_sizes("an efficiency")
     size = rows.values["size"].tolist() if result == "grade_efficiency" else None
-    points = Points.of(operation, result, rows.values[result].to_numpy(), free, size)
+    medians = (
+        [d if d > 0 else None for d in rows.values["outlet_median"]] if "bypass" in free else None
+    )
+    points = Points.of(operation, result, rows.values[result].to_numpy(), free, size, medians)
     if model.is_default:
         names = (*_NEAR, "median size (µm)") if result == "efficiency" else _NEAR
         narrowed = "cut_size" if size else points.quantity

@@ -26,12 +26,15 @@ def change(name: str, fit: CurveFit) -> str:
     """Say what the calibration changes in the model."""
     scaled = "pressure drop" if name == column("pressure_drop") else "cut size"
     changes = []
-    if constants := [constant for constant in fit.values if constant != "factor"]:
+    if constants := [constant for constant in fit.values if constant not in ("factor", "bypass")]:
         plural = "s" if len(constants) > 1 else ""
         changes.append(f"refits the model's constant{plural} ({', '.join(constants)})")
     if "factor" in fit.values:
         changes.append(f"multiplies the predicted {scaled} by {fit.values['factor']:#.3g}")
-    exact = ", which reproduces the measurement" if len(fit.observed) == 1 else ""
+    if "bypass" in fit.values:
+        changes.append(f"adds a bypass of {100 * fit.values['bypass']:.1f} % of the dust")
+    is_exact = len(fit.observed) == 1 and np.allclose(fit.fitted, fit.observed)
+    exact = ", which reproduces the measurement" if is_exact else ""
     return f"The calibration {' and '.join(changes)}{exact}."
 
 
@@ -45,13 +48,15 @@ def goodness_of_fit(name: str, fit: CurveFit, units: Units) -> Section:
         scatter = with_unit(name, float(f"{fit.rmse:.2g}"), units)
         least, most = (100 * fit.error_distribution[end] for end in ("least", "largest"))
         errors = f"errors at these points range from {least:+.1f} % to {most:+.1f} %"
-    sentences = [
-        f"For the {len(fit.observed)} points, R² is {figure(fit.r_squared) or 'undefined'} "
-        f"and the residual standard deviation is {scatter}.",
-        f"The calibrated model's {errors}.",
-    ]
+    sentences = [f"The calibrated model's {errors}."]
+    if "bypass" not in fit.values:  # whose fit is not one of the efficiency alone
+        sentences.insert(
+            0,
+            f"For the {len(fit.observed)} points, R² is {figure(fit.r_squared) or 'undefined'} "
+            f"and the residual standard deviation is {scatter}.",
+        )
     rows = [
-        (constant, estimate, error, f"{low} to {high}")
+        (constant, estimate, error, f"{low} to {high}" if high else "")
         for constant, estimate, error, low, high in figures(fit.constants).itertuples()
     ]
     return Section(f"Goodness of fit: {label_of(name).lower()}", sentences, Cells(_HEADINGS, rows))

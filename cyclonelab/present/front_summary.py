@@ -12,6 +12,7 @@ from cyclonelab.present import advice, trust
 from cyclonelab.present import design as parts
 from cyclonelab.present.changes import Compared, comparison
 from cyclonelab.present.constraints import Limit, Wording
+from cyclonelab.present.diagnosis import repair_first
 from cyclonelab.present.display import noun_of, readable, signature, with_unit
 from cyclonelab.present.rating_summary import RatingSummary
 from cyclonelab.present.section import OTHER_DESIGNS, Section, as_details
@@ -59,12 +60,16 @@ class FrontSummary:
     def first_screen(self) -> list[Section]:
         """Return the main sections, without the lesser ones that do not fit."""
         conclusions = self._conclusions(brief=True)
-        kept = [section.title for section in conclusions]
-        return on_one_screen([self._answer(), *self._lesser(), *conclusions], kept)
+        opening = self._opening()
+        kept = [section.title for section in (*opening, *conclusions)]
+        return on_one_screen([*opening, *self._lesser(), *conclusions], kept)
 
     def sections(self) -> list[Section]:
-        main = [self._answer(), *self._lesser(), *self._conclusions(brief=False)]
+        main = [*self._opening(), *self._lesser(), *self._conclusions(brief=False)]
         return [*main, *as_details(self._details())]
+
+    def _opening(self) -> list[Section]:
+        return [*repair_first(self.search.models.cautions), self._answer()]
 
     def _lesser(self) -> list[Section]:
         return [*self.rating.line_sections(), self._comparison()]

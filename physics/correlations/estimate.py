@@ -1,7 +1,7 @@
 """A grade curve with the errors of its cut size, its slope and its loading effect."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -32,6 +32,21 @@ class Errors(NamedTuple):
     limit: Values = 0.0
 
 
+@dataclass(frozen=True)
+class _Bypassed(GradeCurve):
+    bypass: float = 0.0
+
+    def penetration(self, size: Array) -> Array:
+        return self.bypass + (1 - self.bypass) * super().penetration(size)
+
+
+def bypassed(curve: GradeCurve, bypass: float) -> GradeCurve:
+    """Return the curve with a share of every size let through. The cut size stays the vortex's."""
+    if not bypass:
+        return curve
+    return _Bypassed(**{f.name: getattr(curve, f.name) for f in fields(curve)}, bypass=bypass)
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """`cut_size` is that of clean gas, from which `form` makes the curve at the loading."""
@@ -46,6 +61,7 @@ class Estimate:
         list  # other models' curves, for a rich gas's interval
     )
     factor: Values = 1.0  # by which a calibration has moved the cut size
+    bypass: float = 0.0  # that a calibration has found
     narrowing: Values = 1.0  # of the overall efficiency's interval, once that has been measured
     mean_slope: Values | None = None  # of hybrid's curve, whose interval is taken over `extremes`
 
@@ -56,7 +72,7 @@ class Estimate:
     def curve(self) -> GradeCurve:
         loading = self.loading and self.loading.coarser(self.factor)
         curve = self.form(self.cut_size * self.factor, self.slope, loading)
-        return replace(curve, uncertainty=self)
+        return replace(bypassed(curve, self.bypass), uncertainty=self)
 
     def moved(self, cut: Values, slope: Values, loading: Values = 0.0) -> GradeCurve:
         """Return the curve with each number off by some multiple of its error."""
@@ -107,7 +123,7 @@ class Estimate:
     def _as_good_as(self, other: GradeCurve, size: Array) -> Array:
         """Return the penetration of another model, at the sizes at which it is the lower."""
         own = self.curve().penetration(size)
-        lower = np.minimum(own, other.penetration(size / self.factor))
+        lower = np.minimum(own, bypassed(other, self.bypass).penetration(size / self.factor))
         weight = self.narrowing * self._richness
         return np.asarray(own ** (1 - weight) * lower**weight)
 

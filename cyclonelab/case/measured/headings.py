@@ -23,6 +23,8 @@ from physics.stages import unstaged
 
 RESULTS = ("cut_size", "efficiency", "pressure_drop", "euler_number")
 OUTLETS = {"outlet_concentration": "mg/m3", "emission": "mg/Nm3"}  # with their columns' units
+OXYGENS = ("oxygen", "inlet_oxygen", "outlet_oxygen")
+SYMPTOMS = ("outlet_median", "inlet_oxygen", "outlet_oxygen")  # only a diagnosis uses these
 STAGED = with_stages(SETTINGS)
 _OWN = (*SETTINGS, *RESULTS, "size")
 _PUBLIC = {plain_name(column(name)): name for name in (*_OWN, *STAGED, *OUTLETS)}
@@ -37,7 +39,8 @@ _TRAITS = {
     "penetration": r"penetration",
 }
 _BY_VOLUME = r"%|per ?cent|pct|fraction|vol|ume|v/v|mol|by|basis|[ ,.-]"
-_BASES = {"oxygen": "dry|wet", "moisture": "wet"}  # water "on a dry basis" is a powder's
+# Water "on a dry basis" is a powder's.
+_BASES = dict.fromkeys(OXYGENS, "dry|wet") | {"moisture": "wet"}
 _CORRECTED = re.compile(
     r"(?i),? ?(?:(?:corr(?:ected|\.)?|ref(?:erred|\.)?) (?:to )?|at |@ ?)?"
     r"(?<![\w.])(1?\d(?:[.,]\d)?) ?% ?(?:o2|oxygen)"
@@ -134,7 +137,7 @@ def _by_usual_name(title: str) -> Meaning | None:
             if fits(name, unit):
                 traits = {t for t, form in _TRAITS.items() if re.search(form, _words(words))}
                 is_size = TABLE[name].kind in (units.PARTICLE_SIZE, units.LENGTH)
-                if (basis == "aerodynamic" and is_size) or (basis == "wet" and name == "oxygen"):
+                if (basis == "aerodynamic" and is_size) or (basis == "wet" and name in OXYGENS):
                     traits.add(basis)
                 return Meaning(name, unit, False, frozenset(traits))
     return None

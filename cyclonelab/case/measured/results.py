@@ -13,6 +13,7 @@ from cyclonelab.case.measured.columns import Column, check, column_of
 from cyclonelab.case.measured.headings import (
     OUTLETS,
     OWN_NAMES,
+    OXYGENS,
     RESULTS,
     Meaning,
     in_si,
@@ -103,7 +104,11 @@ def _measured(title: str) -> Meaning | None:
 
 def _result_without_unit(title: str) -> Meaning | None:
     """A result is not left out for want of a unit, since no value of the case can stand in."""
-    likely = [name for name in likely_quantities(title) if name in (*OUTLETS, "pressure_drop")]
+    likely = [
+        name
+        for name in likely_quantities(title)
+        if name in (*OUTLETS, "pressure_drop", "outlet_median")
+    ]
     return Meaning(likely[0], unit_of(title)) if likely else None
 
 
@@ -195,7 +200,9 @@ def _column(title: str, meaning: Meaning, cells: pd.Series, is_curve: bool) -> C
         raise ValueError("it holds no class that has both edges")
     if not unit and name in OUTLETS:
         raise ValueError('give its unit, as in "outlet dust (mg/Nm3)"')
-    if not unit and name in ("efficiency", "moisture", "oxygen") and numbers.max() > 1.5:
+    if not unit and name == "outlet_median":
+        raise ValueError('give its unit, as in "outlet d50 (µm)"')
+    if not unit and name in ("efficiency", "moisture", *OXYGENS) and numbers.max() > 1.5:
         unit = "%"
     meaning, typed = meaning._replace(unit=unit), numbers.to_numpy()
     column = column_of(title, meaning, typed)

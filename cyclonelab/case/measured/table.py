@@ -11,7 +11,7 @@ from caution.errors import InputError
 from caution.names import quoted
 from cyclonelab.case.case import Case
 from cyclonelab.case.measured.columns import Column, on_actual_basis
-from cyclonelab.case.measured.headings import OUTLETS, RESULTS, unit_of
+from cyclonelab.case.measured.headings import OUTLETS, RESULTS, SYMPTOMS, unit_of
 from cyclonelab.case.measured.results import Table, is_size_unit, one_of, read_columns
 from cyclonelab.case.measured.stack_test import at_outlet, caught, outlet_notes, with_own_gas
 from cyclonelab.case.measured.unused_columns import (
@@ -85,12 +85,16 @@ class Measurements:
 
 
 def read_measurements(
-    table: TableLike, options: ReadOptions | None = None, case: Case | None = None
+    table: TableLike,
+    options: ReadOptions | None = None,
+    case: Case | None = None,
+    diagnosing: bool = False,
 ) -> Measurements:
     """Read columns named as in `runs.csv`, or by a usual name and a unit: `flow rate (cfm)`.
 
     With a `case`, the table may be a stack test: flows and dust in any unit that a case takes,
-    and the dust at the outlet in place of the efficiency.
+    and the dust at the outlet in place of the efficiency. Only `diagnosing` has a use for the
+    outlet's median size and the oxygen on both sides.
     """
     read = read_columns(table, options)
     names = {each.name for each in read.columns}
@@ -112,7 +116,7 @@ def read_measurements(
         rows.add_pressure_drop()
     values = _with_curves(rows.values, read)
     values = values if read.rigs is None else values.assign(rig=read.rigs)
-    return Measurements(values, [*read.cautions, *rows.cautions, *rows.unused()])
+    return Measurements(values, [*read.cautions, *rows.cautions, *rows.unused(diagnosing)])
 
 
 class _Rows:
@@ -171,7 +175,7 @@ class _Rows:
             )
             self.cautions.append(Caution("implausible-value", text, remedy, subject=title))
 
-    def unused(self) -> Iterator[Caution]:
+    def unused(self, diagnosing: bool) -> Iterator[Caution]:
         """Yield what to say of the columns that have no part in the result."""
         table, given = self._table, [name for name in self.values if name in SETTINGS]
         maybe = {str(t): possible_settings(str(t), c, given) for t, c in table.unknown.items()}
@@ -187,6 +191,9 @@ class _Rows:
             for each in self._restated:
                 yield from _contradiction(each, used.get(each.name), table.lines)
         idle += [each.title for each in table.columns if self._is_idle(each.name)]
+        results = set(self.values) & {"efficiency", "cut_size", "size"}
+        if not (diagnosing and results == {"efficiency"}):
+            idle += [each.title for each in table.columns if each.name in SYMPTOMS]
         if idle:
             text = f"These columns were not used: {', '.join(map(quoted, idle[:12]))}."
             yield Caution("ignored-column", text, "Name them as in runs.csv.", "note")

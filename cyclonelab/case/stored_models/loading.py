@@ -24,15 +24,30 @@ from physics.operation import Operation
 from physics.registry import CONDITIONS, Model
 from physics.weights import WEIGHTS_FORMAT, WEIGHTS_VERSION, Weights
 
-CALIBRATION_FORMAT, CALIBRATION_VERSION = "cyclonelab-calibration", 3
+CALIBRATION_FORMAT, CALIBRATION_VERSION = "cyclonelab-calibration", 4
+
+
+class _Doubt(Table):
+    code: str
+    text: str
+    remedy: str
+    figures: dict[str, Any] = {}
 
 
 class CalibrationFile(Table):
     format: Literal["cyclonelab-calibration"]
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     version: str = ""
     efficiency: Adjustment | None = None
     pressure_drop: Adjustment | None = None
+    doubts: list[_Doubt] = []  # since format 4
+    diagnosis: dict[str, Any] = {}  # for people, where the file was saved from a result's JSON
+
+    def cautions(self) -> list[Caution]:
+        """Return the stored doubts; in a file that has none, those that its figures show."""
+        stored = [Caution(**each.model_dump()) for each in self.doubts]
+        parts = ((kind, part) for kind, part in self if isinstance(part, Adjustment))
+        return stored or [doubt for kind, part in parts for doubt in part.absurdities(kind)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,26 +110,33 @@ def _calibrated(data: dict[str, Any], kind: str, file: str) -> Model[Any] | None
     if adjustment is None:
         return None
     if stored.format_version < 3 and adjustment.base(kind).is_default:
-        model = adjustment.applied(kind, as_in_0_2(adjustment.base(kind)))
+        base = as_in_0_2(adjustment.base(kind))
         remedy = "Run 'cyclonelab calibrate' on your measurements again."
         text = (
             f"{file} was fitted to consensus as it was in release 0.2.0, so that model is used. "
             f"Away from the measured dust loading, it overstates the loading's effect. {remedy}"
         )
         old = Caution("old-calibration", text, remedy, "note", subject=file)
-        return replace(model, cautions=(old,)) if kind == "efficiency" else model
-    return _on_todays_model(adjustment, kind, file)
+        notes = [old] if kind == "efficiency" else []
+    else:
+        base, (adjustment, notes) = None, _on_todays_model(adjustment, kind, file)
+    found = stored.model_copy(update={kind: adjustment}).cautions()
+    doubts = [replace(each.at(file), subject=file) for each in found]
+    model = (adjustment.without_narrowing() if doubts else adjustment).applied(kind, base)
+    return replace(model, cautions=(*doubts, *notes))
 
 
-def _on_todays_model(adjustment: Adjustment, kind: str, file: str) -> Model[Any]:
+def _on_todays_model(
+    adjustment: Adjustment, kind: str, file: str
+) -> tuple[Adjustment, list[Caution]]:
     points = adjustment.points
     if points and (points.quantity == "pressure_drop") != (kind == "pressure_drop"):
         raise ValueError(f"the file is damaged: its {kind} holds points of {points.quantity}")
     with np.errstate(all="ignore"), about("fitting the model to the file's points again"):
         try:
             if adjustment.is_current(kind):
-                return adjustment.applied(kind)
-            model = adjustment.fitted(kind)[0].applied(kind)
+                return adjustment, []
+            adjustment = adjustment.fitted(kind)[0]
         except (ArithmeticError, IndexError, TypeError):
             raise ValueError("the file is damaged: its points cannot be rated") from None
     remedy = "Run 'cyclonelab calibrate' again to see the new fit and to store it."
@@ -122,7 +144,7 @@ def _on_todays_model(adjustment: Adjustment, kind: str, file: str) -> Model[Any]
         f"{adjustment.model} no longer gives the fitted values in {file}, so it was fitted to "
         f"that file's points again. {remedy}"
     )
-    return replace(model, cautions=(Caution("refitted", text, remedy, "note", subject=file),))
+    return adjustment, [Caution("refitted", text, remedy, "note", subject=file)]
 
 
 def load_model(path: Path, kind: str) -> Model[Any]:

@@ -12,7 +12,7 @@ from cyclonelab.io.fields import Number, Positive, Share, Table, one_of
 from physics.arrays import Array
 from physics.cyclone.dimensions import INLETS
 from physics.cyclone.geometry import VANE_CONSTRICTIONS, Geometry, Vanes
-from physics.dust import Binned, Dust, LogNormal, RosinRammler, UnknownSizes
+from physics.dust import Binned, Dust, LogNormal, Passed, RosinRammler, UnknownSizes
 from physics.gas import Gas
 from physics.operation import Duty, Operation
 from physics.rating import rate_designs
@@ -21,6 +21,19 @@ from physics.stages import Design
 
 Quantity = Literal["cut_size", "efficiency", "grade_efficiency", "pressure_drop"]
 Column = Share | list[Share]
+
+# Judgement: half the 90 % interval of the bias in a plant's measurement, in logarithms.
+MEASURING_ERRORS = {"cut_size": 0.15, "efficiency": 0.25, "pressure_drop": 0.08}
+FARTHEST = 55.0  # the largest factor that is tried, either way
+WORST_FACTOR = 3.0  # beyond the spread between laboratories
+
+
+def logs(quantity: str, values: Array) -> Array:
+    """Return logarithms; for an efficiency, of the share that escapes."""
+    if quantity == "grade_efficiency":  # it may be 0 or 1
+        return values
+    floored = np.maximum(1 - values, 1e-9) if quantity == "efficiency" else np.abs(values)
+    return np.asarray(np.log(floored))
 
 
 class _Part(Table):
@@ -113,7 +126,8 @@ class _Dust(_Part):
 class Points(_Part):
     """Measurements of one `quantity`. The flow is one cyclone's; `free` names what was fitted.
 
-    A grade efficiency has the particles' physical `size`.
+    A grade efficiency has the particles' physical `size`. An overall efficiency may have the
+    physical `outlet_median` of the escaping dust, at some points or at all.
     """
 
     quantity: Quantity
@@ -121,6 +135,7 @@ class Points(_Part):
     measured: Annotated[list[Number], Field(min_length=1)]
     fitted: list[Number]
     size: list[Positive] | None = None
+    outlet_median: list[Positive | None] | None = None  # since format 4
     flow: Column
     geometry: _Geometry
     gas: _Gas
@@ -137,6 +152,10 @@ class Points(_Part):
             raise ValueError("grade efficiencies, and nothing else, need their sizes")
         if self.size is None and min(self.measured) <= 0:
             raise ValueError("its measured values must be positive")
+        if ("bypass" in self.free) != (
+            self.quantity == "efficiency" and any(self.outlet_median or ())
+        ):
+            raise ValueError("a bypass needs efficiencies with the outlet's median size")
         if len(self.dust.given(*_SIZES)) > 1:
             raise ValueError("its dust has several size distributions")
         return self
@@ -149,6 +168,7 @@ class Points(_Part):
         measured: Array,
         free: tuple[str, ...],
         size: list[float] | None = None,
+        outlet_median: list[float | None] | None = None,
     ) -> "Points":
         """Return points that are still to be fitted."""
         vanes, sizes = at.geometry.vanes, at.dust.distribution
@@ -156,7 +176,8 @@ class Points(_Part):
             name: part.stored(sizes) if isinstance(sizes, kind) else None
             for name, (kind, part) in _SIZES.items()
         }
-        values = dict.fromkeys(("measured", "fitted"), measured.tolist()) | {"size": size}
+        values = dict.fromkeys(("measured", "fitted"), measured.tolist())
+        values |= {"size": size, "outlet_median": outlet_median}
         parts = {
             "geometry": _Geometry.stored(at.geometry, vanes=vanes and _Vanes.stored(vanes)),
             "gas": _Gas.stored(at.gas),
@@ -175,6 +196,17 @@ class Points(_Part):
             Gas(**self.gas.arguments()),
             Dust(distribution=sizes, **self.dust.arguments(*_SIZES)),
         )
+
+    def escaping_median(self, passing: Array) -> Array:
+        """Return the escaping dust's median at each point, from each size class's penetration."""
+        passing = np.broadcast_to(passing, (len(passing), len(self.measured)))
+        return np.asarray(Passed(self.operation().dust.distribution, passing).percentile(0.5))
+
+    def median_misses(self, model: Model[Any]) -> Array:
+        """Return the logarithm of a model's outlet median over each measured one."""
+        at, measured = self.operation(), np.array(self.outlet_median, float)
+        medians = self.escaping_median(model(at).penetration(at.dust.distribution.sizes))
+        return np.asarray(np.log(medians / measured)[~np.isnan(measured)])
 
     def rated(self, model: Model[Any], end: str = "") -> Array:
         """Return the quantity by a model; or the `_low` or `_high` end of its interval."""

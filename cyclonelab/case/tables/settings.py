@@ -53,6 +53,9 @@ _SIZE = r"(size|diameter|diam|dia)"
 _FINDER = r"(vortex finder|finder|gas (outlet|exit)( pipe| tube)?|(exit|outlet) (pipe|tube))"
 _RHO = "(\N{GREEK SMALL LETTER RHO}|rho)"
 _DROP = r"(pressure (drop|loss|difference|differential)|diff(erential)? pressure|(d|δ|delta) ?p)"
+_MEDIAN = rf"({_DUST} )?((mass )?median( {_DUST})?( {_SIZE})?|mma?d|(x|d|dp|dv|da|dae) ?50 ?a?)"
+_ESCAPING = rf"({_OUT}|escaping|escaped|emitted|emission|overflow)"
+_OXYGEN = r"(oxygen|o2)( content)?"
 _ELSEWHERE = rf"{_OUT}|clean|emi\w+|escap\w+|catch|caught|collect\w*|hopper|(under|over)flow|duct"
 
 _USUAL_DIMENSIONS = {
@@ -83,7 +86,7 @@ TABLE: dict[str, Setting] = {
         f"{name}_ratio": Setting(units.NUMBER_ALONE, "cyclones", follows=name)
         for name in ANY_DIMENSIONS
     },
-    "finder_wall": Setting(units.THICKNESS, "cyclones"),
+    "finder_wall": Setting(units.SHEET, "cyclones"),
     "turns": Setting(units.NUMBER_ALONE, "cyclones"),
     "count": Setting(
         units.NUMBER_ALONE,
@@ -141,7 +144,8 @@ TABLE: dict[str, Setting] = {
         "duty",
         names="d50 x50 mmd median_size median_diameter mass_median_diameter",
         usual=rf"(mass )?median( {_DUST})? {_SIZE}|mma?d"
-        rf"|({_DUST}|feed) (median( {_SIZE})?|(x|d|da|dae) ?50)",
+        rf"|({_DUST}|feed) (median( {_SIZE})?|(x|d|da|dae) ?50)"
+        rf"|{_IN} {_MEDIAN}|{_MEDIAN} (at )?{_IN}",
         unlike=rf"{_ELSEWHERE}|cut|count|number|[cn]ma?d|sauter|smd|max\w*|min\w*|top|roughness"
         r"|fib(er|re)|[dx][va]? ?(?!50)\d+",
     ),
@@ -162,6 +166,14 @@ TABLE: dict[str, Setting] = {
         units.PART, usual=rf"({_GAS} )?(moisture|h2o|water( vapou?r)?)( content)?|bws"
     ),
     "oxygen": Setting(units.PART, usual=rf"({_GAS} )?(oxygen|o2)( content)?( dry)?"),
+    "inlet_oxygen": Setting(units.PART, usual=rf"({_IN} {_OXYGEN}|{_OXYGEN} (at )?{_IN})( dry)?"),
+    "outlet_oxygen": Setting(
+        units.PART, usual=rf"({_OUT} {_OXYGEN}|{_OXYGEN} (at )?{_OUT})( dry)?"
+    ),
+    "outlet_median": Setting(
+        units.PARTICLE_SIZE,
+        usual=rf"{_ESCAPING} {_MEDIAN}|{_MEDIAN} ((at|of|in) (the )?)?{_ESCAPING}( {_DUST})?",
+    ),
     "outlet_concentration": Setting(
         units.LOADING, usual=rf"{_OUT} {AMOUNT}|{AMOUNT} (at )?{_OUT}|c ?(out|outlet)"
     ),

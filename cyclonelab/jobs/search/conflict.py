@@ -10,6 +10,7 @@ from cyclonelab.io.columns import Units, as_arrays
 from cyclonelab.jobs.search.lifting import lifting_lines
 from cyclonelab.present import design as parts
 from cyclonelab.present.constraints import Limit, Typed, Wording
+from cyclonelab.present.diagnosis import repair_first
 from optimize.feasibility import ConflictError
 from optimize.problem import Constraint, Kind
 from optimize.search import Search
@@ -107,12 +108,21 @@ def explain(conflict: ConflictError, case: Case, search: Search, on_runs: bool) 
         remedy += ", or allow cyclones in parallel with [optimize] count = [1, 16]"
     if any(rule.kind is Kind.TARGET for rule in conflict.broken):
         remedy += ". If that is not possible, add a second stage or a filter to collect more dust"
+    missed_at = {rule.point for rule in conflict.broken if rule.kind is Kind.TARGET}
+    is_bank = any(part.ranges["count"][1] > 1 for part in search.space.cyclones.values())
+    if is_bank and missed_at and "" not in missed_at:
+        remedy += (
+            ". To shut some cyclones off at a low flow, set count in "
+            f"[operating_points.{min(missed_at)}]"
+        )
     if Kind.PLUGGING in kinds:
         remedy += ". To switch off the rules of thumb, give a range for [optimize] diameter"
     lines.append(f"{remedy}.")
     if case.service and not on_runs:
         lines += _about_service(case, lifting_lines(case, search, conflict, words))
-    return "\n".join(lines)
+    cautions = case.models.cautions  # a doubtful calibration may be all that stands in the way
+    first = [f"{section.title}." for section in repair_first(cautions)]
+    return "\n".join([*first, *(c.text for c in cautions if c.severity == "warning"), *lines])
 
 
 def _about_service(case: Case, lifting: list[str]) -> list[str]:

@@ -156,7 +156,7 @@ class Front(Result):
         """
         values = picking.row_of(self.table, row)
         if values.get("keep_existing"):
-            return rate(self.case.replace(rounding=None))  # so that `draw` does not round it
+            return rate(self._as_built.replace(rounding=None))  # so that `draw` does not round it
         built = self.case.with_design(values)
         return rate(picking.rounded(built, self.search) if rounded else built)
 
@@ -166,7 +166,13 @@ class Front(Result):
 
     @cached_property
     def _existing(self) -> Rating:
-        return rate(self.case)
+        return rate(self._as_built)
+
+    @property
+    def _as_built(self) -> Case:
+        """Return the case with no more cyclones in service than the existing design has."""
+        counts = {i: {"count": table.count} for i, table in self.case.stages.cyclones.items()}
+        return self.case.with_stages(counts)
 
     def to_dict(self) -> dict[str, Any]:
         data = {

@@ -100,7 +100,7 @@ def test_format_1_opens(cli, shipped):
     [
         (json.dumps(FIRST_FORMAT)[:-5], "damaged"),
         ("[1]", "not a model file"),
-        (json.dumps(FIRST_FORMAT | {"format_version": 4}), "upgrade cyclonelab"),
+        (json.dumps(FIRST_FORMAT | {"format_version": 5}), "upgrade cyclonelab"),
         (json.dumps(FIRST_FORMAT | {"efficiency": {"model": "lapple", "factor": -1}}), "factor"),
         (json.dumps(FIRST_FORMAT | {"efficiency": None}), "holds no efficiency model"),
     ],
