@@ -152,11 +152,12 @@ def test_whole_line(evaluate):
     # The flow lies on the case's fan curve, corrected from 1.2 kg/m³ to air at 20 °C.
     fan = np.interp(3600 * shop["flow_m3_s"], [0, 800, 1600, 2400], [2900, 2700, 2000, 700])
     assert shop["system_pressure_drop_pa"] == approx(fan * 1.204 / 1.2, rel=1e-3)
-    # The cheapest line just meets the permit, and no other number of cyclones costs less.
+    # The line just meets the permit, with the fewest cyclones that cost at most 5 % more.
     assert best["emission_mg_nm3"] == approx(150, rel=1e-3)
-    assert best["annual_cost"] <= min(costs) + 0.01
-    # "Five or seven cyclones cost almost the same as six."
-    assert best["count"] == 6 and sorted(costs)[1] < 1.01 * best["annual_cost"]
+    fewest = next(n for n, cost in enumerate(costs, start=1) if cost <= 1.05 * min(costs))
+    assert (best["count"], best["annual_cost"]) == (fewest, approx(costs[fewest - 1]))
+    # "Four cyclones cost under 5 % more than the cheapest number, which is six or seven."
+    assert fewest == 4 and 1 + np.argmin(costs) in (6, 7)
 
 
 def test_response_surfaces(evaluate, tmp_path):

@@ -245,7 +245,8 @@ def test_the_cost():
 
 
 def test_the_cost_settles_the_number_of_cyclones():
-    front = cyclonelab.optimize(example("boiler"))
+    # A service would take fewer cyclones, at up to 5 % more.
+    front = cyclonelab.optimize(example("boiler").replace(optimize={"service": None}))
     pick = front.recommended
     assert pick["emission_mg_nm3"] <= 150
     assert 1 < pick["count"] < 16
