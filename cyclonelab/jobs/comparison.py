@@ -109,11 +109,12 @@ class Comparison(Result):
         curves = {}
         for name, own in self.ratings.items():
             best = own.case.models.best
-            label = f"{name} (the vendor's figures)" if own.case.stages.vendors else name
+            label = f"{name} (by the vendor's figures)" if own.case.stages.vendors else name
             curves[label] = grade_table(own.case.line, own.duty, best, best, sizes)
         dust = next(iter(self.ratings.values())).duty.dust.distribution
         shared = None if "dust" in _topics(self._differences) else dust
-        return plots.picture(partial(plots.draw_grades, curves, shared), size=(9, 3.6))
+        legend = 0.25 * sum(1 + len(label) // 30 for label in curves) + 0.8  # inches high
+        return plots.picture(partial(plots.draw_grades, curves, shared), size=(9, max(3.6, legend)))
 
     def _files(self, units: Units) -> dict[str, bytes]:
         record = provenance("compare", next(iter(self.ratings.values())).case)

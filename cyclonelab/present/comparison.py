@@ -22,6 +22,7 @@ from cyclonelab.present.rating_summary import RatingSummary
 from cyclonelab.present.section import Cells, Section
 
 _FIGURES = ("efficiency", "cut_size", "pressure_drop", "fan_power", "outlet_concentration")
+_CLAIMED = " by the vendor's figures"
 _COSTS = ("capital_cost", "annual_energy_cost", "annual_cost")
 
 
@@ -68,8 +69,7 @@ class Candidate:
     def text(self, quantity: str, best: float) -> str:
         if quantity in _COSTS:
             return money(best)
-        claimed = " (the vendor's figure)" * self.is_quoted
-        return self.shown.text(column(quantity), NOMINAL, best) + claimed
+        return self.shown.text(column(quantity), NOMINAL, best) + _CLAIMED * self.is_quoted
 
     def cell(self, quantity: str) -> str:
         if not (own := self.figure(quantity)):
@@ -142,7 +142,7 @@ def _holds(figure: Prediction, value: float) -> bool:
 
 def _standing(case: Candidate) -> tuple[str, str, str]:
     """Return a verb for one case and for several, and the rest of the sentence on its limits."""
-    shown, claimed = case.summary.shown, " by the vendor's figures" * case.is_quoted
+    shown, claimed = case.summary.shown, _CLAIMED * case.is_quoted
     if case.meets_limits is None:
         return "has", "have", "no limits"
     if not case.meets_limits:
