@@ -114,6 +114,18 @@ def test_architecture(page):
     assert rating.pressure_drop_pa == approx(7.5 * 0.5 * 0.9995 * 20**2 / 2, rel=1e-3)
 
 
+def test_bids(page):
+    # By hand, the vendor's curve collects 88.8 % of this dust.
+    table = pd.read_csv("bids/comparison.csv", index_col="case")
+    assert table.loc["bid_curve", "efficiency"] == approx(0.888, abs=5e-4)
+    assert list(table["figures_from"]) == ["the vendor", "the vendor", "consensus"]
+    # At a constant Euler number: air of 0.834 kg/m³ at 150 °C, and 15000 m³/h through each unit.
+    moved = page.variables["comparison"].ratings["catalogue"]
+    assert moved.pressure_drop_pa == approx(1000 * 0.834 / 1.2 * (15 / 12) ** 2, rel=1e-3)
+    # The stack test lets about 8.8 of 40.7 g/m³ by.
+    assert pd.read_csv("test/efficiency.csv")["fitted"].mean() == approx(1 - 8.83 / 40.7, abs=0.01)
+
+
 def test_building(page):
     row = pd.read_csv("results/pareto.csv", index_col="row").loc[40]
     built = cyclonelab.rate("built.toml")
