@@ -48,7 +48,8 @@ class Quoted(NamedTuple):
         below, above = np.minimum(at - x[0], 0), np.maximum(at - x[-1], 0)
         logit = np.interp(at, x, y) + slopes[0] * below + slopes[-1] * above
         is_plain = ((below < 0) & ~inner[0]) | ((above > 0) & ~inner[-1])
-        return np.where(is_plain, 1 - np.interp(at, places, shares), (1 - np.tanh(logit / 2)) / 2)
+        caught = np.where(is_plain, np.interp(at, places, shares), (1 + np.tanh(logit / 2)) / 2)
+        return np.asarray(1 - caught)
 
 
 @dataclass(frozen=True)

@@ -285,7 +285,9 @@ def size(case: CaseLike, *, stage: int | None = None, step: str | float | None =
             count = count or _count_for_service(case, index, sizer, facts)
             found = sizer.solve(each | ({"flow": facts["flow"] / count} if "flow" in facts else {}))
     except UnreachableError as error:
-        raise InfeasibleError(_out_of_reach(error, facts, count or 1, dust)) from None
+        doubts = [each.text for each in case.models.cautions if each.severity == "warning"]
+        reason = _out_of_reach(error, facts, count or 1, dust)
+        raise InfeasibleError(" ".join([*doubts, reason])) from None
 
     rating = _rated(_sized(case, index, found, count), index, found)
     notes = _misses(rating, facts, numbered)
