@@ -107,7 +107,7 @@ def _excess_size(fitted: Adjustment) -> float:
 
         factor = bisect(lambda k: sizes.mean(passing(k)) - escaping, 1e-3, 1e3)
         # What drops out at the inlet may be too much for any credible cut size to make up.
-        is_credible = curve.carried is None or factor * fitted.factor < WORST_FACTOR
+        is_credible = curve.carried is None or factor * fitted.factor < 2 * WORST_FACTOR
         medians.append(points.escaping_median(passing(factor)) * is_credible)
     return float(np.nanmean(np.log(np.array(points.outlet_median, float) / np.maximum(*medians))))
 
