@@ -31,5 +31,5 @@ figure.savefig(RESULTS / "costs.png", dpi=120)
 columns = ["count", "stage_2_count", "emission_mg_nm3", "pressure_drop_pa", "steel_kg"]
 table = pd.DataFrame(rows).T[[*columns, "annual_cost"]]
 table.to_csv(RESULTS / "cheapest.csv")
-print(f"The cheaper line has {table['annual_cost'].idxmin()}. The cheapest design of each kind is:")
+print(f"The cheaper line has {table['annual_cost'].idxmin()}. The recommended designs are:")
 print(table.T.rename(index=cyclonelab.label).to_string(float_format="%.0f", na_rep=""))

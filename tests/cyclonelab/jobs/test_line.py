@@ -303,9 +303,13 @@ def test_each_example_meets_its_own_limits(cli, name):
     front = cyclonelab.optimize(cyclonelab.load_case("case.toml").replace(optimize=QUICK))
     assert all(limit["best_meets"] for limit in front.pick().limits)
     assert pd.api.types.is_numeric_dtype(front.table.to_numpy())
-    # The wood shop's existing cyclone looks as good as the recommended one, but misses a limit.
-    ruled_out = "is ruled out, as it does not meet these limits: cyclone efficiency"
-    assert (ruled_out in " ".join(front.summary().split())) == (name == "wood-shop")
+
+
+def test_the_wood_shops_cyclone_is_kept_unless_it_misses_a_limit():
+    shop = example("wood-shop").replace(optimize=QUICK)
+    assert cyclonelab.optimize(shop).to_dict()["keep_existing"]
+    stricter = cyclonelab.optimize(shop.replace(optimize={"min_cyclone_efficiency": "95 %"}))
+    assert not stricter.to_dict()["keep_existing"] and stricter.to_dict()["ruled_out"]
 
 
 @pytest.mark.parametrize(
