@@ -18,7 +18,7 @@ def command(*arguments: object, repeats: int = 3) -> float:
 
 
 # As pip does on installing, and Python on a first run unless PYTHONDONTWRITEBYTECODE is set.
-for package in ("cyclonelab", "optimize", "physics"):
+for package in ("caution", "cyclonelab", "doe", "optimize", "physics"):
     compileall.compile_dir(Path(cyclonelab.__file__).parents[1] / package, quiet=1)
 
 with tempfile.TemporaryDirectory() as folder:

@@ -9,12 +9,12 @@ import numpy as np
 
 from caution.errors import InputError
 from caution.names import quoted
+from cyclonelab.io.gauges import read_sheet_gauge
 from cyclonelab.io.numbers import NUMBER, parse_number, plain_signs
 from cyclonelab.io.unit_names import (
     NO_DIMENSIONS,
     Reference,
     UnknownUnitError,
-    read_sheet_gauge,
     read_unit,
 )
 from physics.arrays import Values

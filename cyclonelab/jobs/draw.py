@@ -16,7 +16,7 @@ from cyclonelab.io import units as typed
 from cyclonelab.io.columns import Units
 from cyclonelab.io.errors import about
 from cyclonelab.io.frames import pd
-from cyclonelab.io.unit_names import gauge_notes
+from cyclonelab.io.gauges import gauge_notes
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.cutting import LIST_COLUMNS, cutting_list, total_mass
 from cyclonelab.jobs.hoppers import Filled, size_hoppers

@@ -8,7 +8,7 @@ from pydantic import Field
 from caution import Caution, assumption
 from cyclonelab.io import units
 from cyclonelab.io.fields import Positive, Reader, Sheet, Table, key, quantity
-from cyclonelab.io.unit_names import gauge_notes
+from cyclonelab.io.gauges import gauge_notes
 from physics.plant.cost import Prices
 
 _FITTINGS = (

@@ -29,7 +29,7 @@ from cyclonelab.io.fields import (
     one_of,
     toml_line,
 )
-from cyclonelab.io.unit_names import gauge_notes
+from cyclonelab.io.gauges import gauge_notes
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS, INLETS, Inlet
 from physics.cyclone.families import FAMILIES, TEXTBOOK_NAMES, family_named

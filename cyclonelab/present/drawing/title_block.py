@@ -4,7 +4,7 @@ always gives the same drawing."""
 from dataclasses import dataclass
 
 from cyclonelab.io.columns import Units
-from cyclonelab.io.unit_names import SheetGauge
+from cyclonelab.io.gauges import SheetGauge
 from cyclonelab.present.display import with_unit
 from cyclonelab.present.drawing.outline import Outline
 
