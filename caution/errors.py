@@ -79,4 +79,5 @@ def about(subject: str) -> Iterator[None]:
         inner = error if isinstance(error, InputError) else InputError(str(error))
         placed = InputError(inner.reason, inner.code, inner.offers)
         placed.place, placed.faults = (subject, *inner.place), inner.faults
+        placed.args = (str(placed),)  # which its repr shows
         raise placed from None

@@ -94,6 +94,17 @@ def explain(conflict: ConflictError, case: Case, search: Search, on_runs: bool) 
     if conflict.opposed:
         lines += ["These limits conflict with that:", *map(item, conflict.opposed)]
     lines += _nearest(search, design)
+    cautions = case.models.cautions  # a doubtful calibration may be all that stands in the way
+    doubts = [each.text for each in cautions if each.severity == "warning"]
+    if first := [f"{section.title}." for section in repair_first(cautions)]:
+        return "\n".join([*first, *doubts, *lines])  # more steel would not mend a leak
+    lines.append(_remedy(conflict, search, on_runs))
+    if case.service and not on_runs:
+        lines += _about_service(case, lifting_lines(case, search, conflict, words))
+    return "\n".join([*doubts, *lines])
+
+
+def _remedy(conflict: ConflictError, search: Search, on_runs: bool) -> str:
     remedy = "Relax one of these limits"
     kinds = {limit.kind for limit in conflict.limits if isinstance(limit, Constraint)}
     if any(rule.kind is Kind.ZHU_LEE for rule in conflict.broken):
@@ -117,12 +128,7 @@ def explain(conflict: ConflictError, case: Case, search: Search, on_runs: bool) 
         )
     if Kind.PLUGGING in kinds:
         remedy += ". To switch off the rules of thumb, give a range for [optimize] diameter"
-    lines.append(f"{remedy}.")
-    if case.service and not on_runs:
-        lines += _about_service(case, lifting_lines(case, search, conflict, words))
-    cautions = case.models.cautions  # a doubtful calibration may be all that stands in the way
-    first = [f"{section.title}." for section in repair_first(cautions)]
-    return "\n".join([*first, *(c.text for c in cautions if c.severity == "warning"), *lines])
+    return f"{remedy}."
 
 
 def _about_service(case: Case, lifting: list[str]) -> list[str]:

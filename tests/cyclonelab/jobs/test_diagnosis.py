@@ -173,8 +173,9 @@ def test_the_leaking_mill(tmp_path):
 
 def test_a_search_says_to_repair_the_leak_first(tmp_path):
     case = calibrated(cyclonelab.calibrate(MILL, STACK).write(tmp_path / "fit.json"))
-    with pytest.raises(cyclonelab.InfeasibleError, match=r"^First repair"):
+    with pytest.raises(cyclonelab.InfeasibleError, match=r"^First repair") as refused:
         cyclonelab.optimize(case)
+    assert "second stage" not in str(refused.value)
     front = cyclonelab.optimize(case | {"optimize": {"change": ["finder_diameter"], "designs": 5}})
     assert "leak" in codes(front)
     assert "repair" in front.first_screen("si")[0].title
