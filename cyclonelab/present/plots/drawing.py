@@ -21,7 +21,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "axis": {"color": "0.45", "linewidth": 0.5, "linestyle": "-."},
     "thin": {"color": "0.45", "linewidth": 0.5, "linestyle": "-"},
 }
-_ON_ITS_POINT: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation_mode": "anchor"}
+_ON_ITS_POINT: dict[str, Any] = {"ha": "center", "rotation_mode": "anchor"}
 _ARROW = {"arrowstyle": "<|-|>", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7}
 
 
@@ -38,7 +38,8 @@ def draw_cyclone(marks: list[Mark], ax: Axes | None) -> Axes:
     size = 9.0 if is_ours(ax) else _font_size(ax)
     for mark in marks:
         if isinstance(mark, Words):
-            style = _ON_ITS_POINT | lettering[mark.style] | ({"va": "top"} if mark.hangs else {})
+            style = _ON_ITS_POINT | lettering[mark.style]
+            style["va"] = "top" if mark.hangs else "bottom"
             ax.text(*mark.at, mark.text, fontsize=size, rotation=90 if mark.upright else 0, **style)
         elif isinstance(mark, Ring):
             look = plain | _LINES[mark.style]
