@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["pd"]
+__all__ = ["as_table", "pd"]
 
 
 class _Pandas:
@@ -15,3 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 else:
     pd = _Pandas()
+
+
+def as_table(data: Any) -> "pd.DataFrame":
+    """Return data in memory as a table. The module that does it loads pandas, so it waits too."""
+    return import_module("doe.arguments").as_table(data)

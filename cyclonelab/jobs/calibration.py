@@ -49,6 +49,7 @@ _REACH = 1.05  # a calibration is trusted this far beyond its points
 _NEAR = (*_RECORDED, "H/D", "temperature (K)", "loading (kg/kg)")
 # Judgement: a test is far below its estimate if twice the dust escapes, or ten points more.
 _FAR_RATIO, _FAR_GAP = 2.0, 0.1
+_LASTING_RATIO, _LASTING_GAP = 3, 0.2  # from these on, the file keeps that doubt
 _USUAL_CAUSES = (
     "The usual causes are air leaking in at the dust outlet, a full hopper, a holed vortex "
     "finder, or dust that is finer than the case states."
@@ -310,11 +311,13 @@ def calibrate(
         diagnosis = diagnose(case, rows, fitted, before["efficiency"], ratio, others != doubts)
         if fault := diagnosis.doubts():  # it explains the shortfall
             doubts = fault + others
+    warnings += doubts
+    doubts = [each for each in doubts if _lasts(each)]
     if doubts:
         adjustments = {kind: one.without_narrowing() for kind, one in adjustments.items()}
     return Calibration(
         fits=fits,
-        cautions=distinct(warnings + doubts),
+        cautions=distinct(warnings),
         _diagnosis=diagnosis,
         _doubts=doubts,
         _adjustments=adjustments,
@@ -323,6 +326,14 @@ def calibrate(
         _unfitted=models[0],
         _inputs=case.inputs | files_of(table),
     )
+
+
+def _lasts(doubt: Caution) -> bool:
+    """A moderate shortfall may well be the model's own error, which a calibration is there for."""
+    if doubt.code != "far-below-estimate":
+        return True
+    gap = doubt.figures["estimate"] - doubt.figures["measured"]
+    return bool(doubt.figures["ratio"] >= _LASTING_RATIO or gap >= _LASTING_GAP)
 
 
 def _shortfall(rows: Measurements, result: str, name: str, estimates: Array) -> list[Caution]:

@@ -25,7 +25,7 @@ def test_without_sizes_every_model_gives_its_clean_gas_figures(loading):
     bare, full = rated(Dust(2000.0, loading=loading), models), rated(Dust(2000.0, SIZES), models)
     kinds = {name.partition(":")[0] for name in bare}
     of_shape = {"volume", "plate_area", *(f"{name}_ratio" for name in DIMENSIONS)}
-    of_flow = {"inlet_velocity", "cut_size", "pressure_drop", "fan_power"}
+    of_flow = {"inlet_velocity", "outlet_velocity", "cut_size", "pressure_drop", "fan_power"}
     assert kinds == of_shape | of_flow | {"euler_number", "stokes_number"}
     for name, values in bare.items():
         assert values == approx(full[name]), name

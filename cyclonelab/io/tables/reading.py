@@ -15,7 +15,7 @@ from caution import Caution
 from caution.names import choose, quoted, unknown
 from cyclonelab.io.cells import NumberReader, is_missing, require_value
 from cyclonelab.io.errors import InputError, about
-from cyclonelab.io.frames import pd
+from cyclonelab.io.frames import as_table, pd
 from cyclonelab.io.grids import MAX_ROWS, Cell, Grid, Measured, Row, Spaced, is_number, read_grids
 from cyclonelab.io.tables.bodies import read_body
 from cyclonelab.io.tables.headers import Header, Wanted, fitness, without_code
@@ -103,8 +103,6 @@ def read_table(
     """
     names = list(dict.fromkeys([*required, *optional]))
     if not isinstance(table, str | os.PathLike):
-        from doe.arguments import as_table  # it loads pandas
-
         table = as_table(table)
         if missing := [name for name in required if name not in table]:
             raise unknown("column", missing[0], list(map(str, table)))

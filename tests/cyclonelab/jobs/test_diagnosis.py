@@ -213,3 +213,13 @@ def test_repeats_of_a_sound_test_raise_no_doubt(tmp_path):
     assert result.fits["efficiency"].r_squared < 0
     assert "absurd-fit" not in codes(result)
     assert result.to_dict()["format_version"] == 3
+
+
+@pytest.mark.parametrize(("times", "is_kept"), [(2.3, False), (3.5, True)])
+def test_only_a_large_shortfall_stays_a_doubt(times, is_kept, tmp_path):
+    measured = 1 - times * (1 - cyclonelab.rate(MILL).efficiency)
+    result = cyclonelab.calibrate(MILL, {"efficiency": [measured]})
+    assert "far-below-estimate" in codes(result)
+    models = {"efficiency": str(result.write(tmp_path / "fit.json"))}
+    rating = cyclonelab.rate(cyclonelab.load_case(MILL).replace(models=models))
+    assert ("far-below-estimate" in codes(rating)) == is_kept

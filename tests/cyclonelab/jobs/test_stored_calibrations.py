@@ -60,7 +60,7 @@ def test_the_points_survive_a_change_of_the_model(changes, monkeypatch):
 
 
 def test_a_refit_is_what_calibrate_would_give(monkeypatch):
-    table = pd.DataFrame({"flow_m3_s": [4, 5, 6], "efficiency": [0.91, 0.93, 0.935]})
+    table = pd.DataFrame({"flow_m3_s": [4, 5, 6], "efficiency": [0.82, 0.86, 0.87]})
     cyclonelab.calibrate(CASE, table).write("old.json")
     change_the_model(monkeypatch)
     cyclonelab.calibrate(CASE, table).write("new.json")
