@@ -15,7 +15,7 @@ from pathlib import Path
 from timing import peak_megabytes
 
 import cyclonelab
-from physics.flow.mesh import Proportions
+from physics.cyclone.proportions import Proportions
 from physics.flow.solver import solve
 
 DIAMETER, SPEED, DENSITY, VISCOSITY = 0.29, 16.1, 1.2, 1.8e-5

@@ -86,6 +86,15 @@ class Geometry(Batch):
         The wrap angle in radians; by default 270° for a scroll and 180° for a half scroll.
     vanes : Vanes, optional
         The vanes of an axial cell.
+    mid_cone_diameter : float or array_like, optional
+        The cone's diameter at half its height in m; by default the cone is straight. Only the flow
+        model sees this and the next four dimensions.
+    finder_lip_diameter : float or array_like, optional
+        The bore in m at the lower end of a vortex finder that tapers from the roof down.
+    dipleg_length : float or array_like, optional
+        The length in m of a pipe below the cone, which is as wide as the dust outlet.
+    dustbin_diameter, dustbin_height : float or array_like, optional
+        The size in m of a closed cylinder below the cone and any dipleg.
 
     Attributes
     ----------
@@ -119,6 +128,11 @@ class Geometry(Batch):
     wall_roughness: Values = STEEL_ROUGHNESS
     scroll_angle: Values | None = None
     vanes: Vanes | None = None
+    mid_cone_diameter: Values | None = None
+    finder_lip_diameter: Values | None = None
+    dipleg_length: Values | None = None
+    dustbin_diameter: Values | None = None
+    dustbin_height: Values | None = None
 
     @staticmethod
     def from_family(name: str, diameter: Values) -> "Geometry":

@@ -55,8 +55,8 @@ def _solve_and_store(run: Run, file: Path, start: Solution | None) -> tuple[Outc
 def _nearest(run: Run, finished: Sequence[Solution]) -> Solution | None:
     if not finished:
         return None
-    others = np.array([[*each.mesh.shape, each.reynolds] for each in finished])
-    distances = np.linalg.norm(_WEIGHTS * np.log(others / [*run.shape, run.reynolds]), axis=1)
+    others = np.array([[*each.mesh.shape[:7], each.reynolds] for each in finished])
+    distances = np.linalg.norm(_WEIGHTS * np.log(others / [*run.shape[:7], run.reynolds]), axis=1)
     return finished[int(distances.argmin())] if distances.min() < _NEAR else None
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from platformdirs import user_cache_path
 
-from physics.flow.mesh import Proportions
+from physics.cyclone.proportions import Proportions
 from physics.flow.outcome import STOKES, Outcome
 
 

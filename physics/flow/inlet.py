@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.arrays import Array
-from physics.flow.mesh import RADIUS, Mesh
+from physics.cyclone.proportions import RADIUS
+from physics.flow.mesh import Mesh
 
 _INTENSITY = 0.05
 _EDDY_LENGTH = 0.07  # hydraulic diameters

@@ -7,42 +7,21 @@ finder has no thickness, and the bottom is flat and closed.
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from physics.arrays import Array
+from physics.cyclone.proportions import RADIUS, Proportions
 
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
-RADIUS = 0.5
 PIPE_LENGTH = 1.0  # from the roof up to the ring
 _CELLS_IN_FINDER = 18
 _CELL_IN_ANNULUS = 0.0135
 _LEAST_GAP = 0.03  # between two depths that each get a line of the mesh
-
-
-class Proportions(NamedTuple):
-    """A cyclone's dimensions over its diameter."""
-
-    inlet_height: float
-    inlet_width: float
-    finder_diameter: float
-    finder_length: float
-    barrel_height: float
-    total_height: float
-    dust_outlet_diameter: float
-
-    @property
-    def finder_radius(self) -> float:
-        return self.finder_diameter / 2
-
-    def wall_radius(self, depth: Array | float) -> Array:
-        cone = max(self.total_height - self.barrel_height, _LEAST_GAP)
-        down_cone = np.clip((depth - self.barrel_height) / cone, 0, 1)
-        return np.asarray(RADIUS + (self.dust_outlet_diameter / 2 - RADIUS) * down_cone)
 
 
 @dataclass(frozen=True)
@@ -76,6 +55,7 @@ class Mesh:
     z_nodes: Array  # by row
     r_nodes: Array  # by row and column
     finder_columns: int
+    body_columns: int  # any further ones hold gas only in the dustbin
     cells: Indices
     centre: Array
     volume: Array
@@ -119,7 +99,18 @@ def mesh_of(shape: Proportions, resolution: float = 1.0) -> Mesh:
     section = _between(np.diff(r_nodes, axis=1), 0) * np.diff(z_nodes)[:, None]
     volume, centre = (section * centre[1])[has_gas], centre[:, has_gas]
     faces, boundary = _faces(shape, corners, cells, centre, finder_columns)
-    return Mesh(shape, z_nodes, r_nodes, finder_columns, cells, centre, volume, faces, boundary)
+    return Mesh(
+        shape,
+        z_nodes,
+        r_nodes,
+        finder_columns,
+        cells.shape[1],
+        cells,
+        centre,
+        volume,
+        faces,
+        boundary,
+    )
 
 
 def _between(values: Array, axis: int) -> Array:

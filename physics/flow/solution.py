@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.arrays import Array
+from physics.cyclone.proportions import RADIUS
 from physics.flow.inlet import Ports
-from physics.flow.mesh import PIPE_LENGTH, RADIUS, Mesh
+from physics.flow.mesh import PIPE_LENGTH, Mesh
 from physics.flow.state import State
 
 OUTLET_DEPTH = -PIPE_LENGTH / 2  # where the outlet's pressure is read

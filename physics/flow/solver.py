@@ -6,8 +6,9 @@ from itertools import count
 
 import numpy as np
 
+from physics.cyclone.proportions import Proportions
 from physics.flow.inlet import ports_of
-from physics.flow.mesh import Mesh, Proportions, mesh_of
+from physics.flow.mesh import Mesh, mesh_of
 from physics.flow.momentum import Momentum
 from physics.flow.operators import Operators
 from physics.flow.solution import Solution

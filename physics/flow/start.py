@@ -3,8 +3,9 @@
 import numpy as np
 
 from physics.arrays import Array
+from physics.cyclone.proportions import RADIUS
 from physics.flow.inlet import Ports
-from physics.flow.mesh import PIPE_LENGTH, RADIUS, Mesh
+from physics.flow.mesh import PIPE_LENGTH, Mesh
 from physics.flow.operators import Operators, factored
 from physics.flow.state import IDENTITY, State
 

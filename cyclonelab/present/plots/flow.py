@@ -23,8 +23,9 @@ from cyclonelab.present.plots.canvas import (
 )
 from cyclonelab.present.plots.layout import finished
 from physics.arrays import Array
+from physics.cyclone.proportions import RADIUS
 from physics.fiber.cell import Field
-from physics.flow.mesh import RADIUS, Mesh
+from physics.flow.mesh import Mesh
 from physics.flow.solution import OUTLET_DEPTH
 
 _DUST_LEVELS = 2 ** np.linspace(-3, 3, 25)

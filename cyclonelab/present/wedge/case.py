@@ -7,8 +7,9 @@ import numpy as np
 from cyclonelab.present.drawing.openfoam import isotropic, vector
 from cyclonelab.present.wedge.blocks import Wedge
 from physics.cyclone.dimensions import DIMENSIONS
+from physics.cyclone.proportions import Proportions
 from physics.flow.inlet import ports_of
-from physics.flow.mesh import Mesh, Proportions, mesh_of
+from physics.flow.mesh import Mesh, mesh_of
 from physics.flow.operators import Operators
 from physics.flow.solution import OUTLET_DEPTH, Solution
 from physics.flow.start import DISSIPATION, NORMAL_STRESS, first_guess

@@ -5,8 +5,9 @@ import pytest
 from pytest import approx
 from scipy.special import j0, jn_zeros
 
+from physics.cyclone.proportions import Proportions
 from physics.flow.inlet import ports_of
-from physics.flow.mesh import PIPE_LENGTH, Proportions, mesh_of
+from physics.flow.mesh import PIPE_LENGTH, mesh_of
 from physics.flow.operators import Operators, diagonal, factored
 from physics.flow.state import (
     IDENTITY,

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from physics.cyclone.proportions import Proportions
 from physics.flow import solver
 from physics.flow.dust import DustTransport
-from physics.flow.mesh import Proportions
 from physics.flow.operators import Operators
 from physics.flow.outcome import outcome_of, penetration
 from physics.flow.walls import Walls
