@@ -32,6 +32,23 @@ class Momentum:
 
     def advance(self, state: State, gradient: Array, stepper: Stepper) -> float:
         """Correct the flow once. Return the imbalance of angular momentum, over its inflow."""
+        (u, v, w), ports = state.velocity, self.ports
+        axial, radial, torque = self.residuals(state, gradient)
+        r, centrifugal = self.operators.mesh.r, self._unbalanced_rise(state)
+        w += stepper.swirl.solve(torque / r)
+        # The new swirl acts on the other two components at once, which damps inertial waves.
+        rise = self._unbalanced_rise(state)
+        pushed = [
+            self.operators.mesh.volume * (x @ (rise - centrifugal))
+            for x in self.operators.reconstruct
+        ]
+        u += stepper.axial.solve(axial - pushed[0])
+        v += stepper.radial.solve(radial - pushed[1])
+        self._project(state, rise, stepper)
+        return float(np.abs(torque).sum() / (ports.inflow.sum() * ports.angular_momentum))
+
+    def residuals(self, state: State, gradient: Array) -> tuple[Array, Array, Array]:
+        """Return the net axial force, radial force and torque on each cell."""
         operators, ports, mesh = self.operators, self.ports, self.operators.mesh
         (u, v, w), r, volume = state.velocity, mesh.r, mesh.volume
         stress = state.stress - self.viscosity * plus_transpose(gradient)
@@ -50,11 +67,8 @@ class Momentum:
 
         torque = r * (ports.inflow * ports.swirl - ports.outflow * w) - wall_torque
         torque -= operators.outflow @ (self.arm * flux_of(w, operators.odd_wiggle, ZT, RT))
-        w += stepper.swirl.solve(torque / r)
 
-        # The rise in pressure across each face that the centrifugal force does not balance.
-        rise = operators.difference @ state.pressure
-        rise -= operators.interpolate @ (w**2 / r) * operators.span[1]
+        rise = self._unbalanced_rise(state)
         # At the boundary, the normal stress is that of the cell beside it.
         axial = stress[ZZ] * self.open_area[0] - ports.outflow * u - axial_drag
         axial -= operators.outflow @ flux_of(u, operators.wiggle, ZZ, ZR)
@@ -62,11 +76,13 @@ class Momentum:
         radial = stress[RR] * self.open_area[1] - ports.outflow * v - radial_drag
         radial -= operators.outflow @ flux_of(v, operators.odd_wiggle, ZR, RR)
         radial -= volume * (operators.reconstruct[1] @ rise + (stress[RR] - stress[TT]) / r)
-        u += stepper.axial.solve(axial)
-        v += stepper.radial.solve(radial)
+        return axial, radial, torque
 
-        self._project(state, rise, stepper)
-        return float(np.abs(torque).sum() / (ports.inflow.sum() * ports.angular_momentum))
+    def _unbalanced_rise(self, state: State) -> Array:
+        """Return the rise in pressure across each face, less that of the centrifugal force."""
+        operators = self.operators
+        centrifugal = operators.interpolate @ (state.velocity[2] ** 2 / operators.mesh.r)
+        return np.asarray(operators.difference @ state.pressure - centrifugal * operators.span[1])
 
     def _project(self, state: State, rise: Array, stepper: Stepper) -> None:
         """Correct the pressure, the fluxes and the velocities, so that mass is conserved."""

@@ -33,6 +33,7 @@ def solve(
     resolution: float = 1.0,
     start: Solution | None = None,
     progress: Progress | None = None,
+    tolerance: float = TOLERANCE,
 ) -> Solution:
     """Return the flow at a Reynolds number V D/nu, perhaps from the `start` of a like cyclone.
 
@@ -44,9 +45,16 @@ def solve(
         for courant in (_COURANT, _COURANT / 2):
             if start is None:
                 rough = _iterations(coarse, reynolds, 0.8 * courant, None)
-                start = _until_steady(rough, _COARSE_STEPS * _COURANT / courant, progress)
+                start = _until_steady(
+                    rough, _COARSE_STEPS * _COURANT / courant, TOLERANCE, progress
+                )
             steps = _iterations(mesh, reynolds, courant, start if _is_bounded(start) else None)
-            solution = _until_steady(steps, _MOST_STEPS * max(resolution, 1) ** 0.5, progress)
+            most = (
+                _MOST_STEPS
+                * max(resolution, 1) ** 0.5
+                * max(np.log(tolerance) / np.log(TOLERANCE), 1)
+            )
+            solution = _until_steady(steps, most, tolerance, progress)
             if solution.converged:
                 break
             start = None
@@ -59,7 +67,9 @@ def _is_bounded(solution: Solution) -> bool:
     return bool(np.abs(solution.state.velocity[:2]).max() < 5 + 25 * through_finder)
 
 
-def _until_steady(steps: Iterator[Solution], most: float, progress: Progress | None) -> Solution:
+def _until_steady(
+    steps: Iterator[Solution], most: float, tolerance: float, progress: Progress | None
+) -> Solution:
     """The figures swing as they settle, so their range counts, and not their last change."""
     seen = []
     while True:
@@ -70,8 +80,8 @@ def _until_steady(steps: Iterator[Solution], most: float, progress: Progress | N
             return solution
         seen.append((solution.euler_number, solution.peak_swirl[0]))
         window = np.array(seen[-1 - _WINDOW // _REPORT :])
-        is_level = solution.steps > _WINDOW and all(np.ptp(window, 0) < TOLERANCE * window[-1])
-        if is_level and solution.imbalance < TOLERANCE:
+        is_level = solution.steps > _WINDOW and all(np.ptp(window, 0) < tolerance * window[-1])
+        if is_level and solution.imbalance < tolerance:
             return replace(solution, converged=True)
 
 

@@ -77,8 +77,8 @@ class Turbulence:
         self.operators, self.ports, self.walls, self.viscosity = operators, ports, walls, viscosity
         self.inflow = np.vstack([2 / 3 * ports.energy * IDENTITY, ports.dissipation]) * ports.inflow
 
-    def advance(self, state: State, gradient: Array, stepper: Stepper) -> None:
-        """Correct the stresses and the dissipation once."""
+    def residual(self, state: State, gradient: Array) -> Array:
+        """Return each cell's net gain of the six stresses and of the dissipation."""
         mesh, stress, eps = self.operators.mesh, state.stress, state.dissipation
         k, eddy = state.energy, state.eddy_viscosity
         rotation, diffusion = state.velocity[2] / mesh.r, (eddy + self.viscosity) / mesh.r**2
@@ -88,12 +88,17 @@ class Turbulence:
         of_stress = produced + pressure_strain(stress, eps, gradient, of_energy)
         of_stress += _of_turning_axes(stress, rotation, diffusion) - 2 / 3 * eps * IDENTITY
         of_eps = (C_EPS1 * np.maximum(of_energy, 0) - C_EPS2 * eps) * eps / k
-        old = np.vstack([stress, eps])
-        residual = np.vstack([of_stress, of_eps]) * mesh.volume - self._outflow(
-            old, state.flux, eddy
-        )
+        outflow = self._outflow(np.vstack([stress, eps]), state.flux, eddy)
+        return np.asarray(np.vstack([of_stress, of_eps]) * mesh.volume - outflow)
+
+    def advance(self, state: State, gradient: Array, stepper: Stepper) -> None:
+        """Correct the stresses and the dissipation once."""
+        r, k, eps = self.operators.mesh.r, state.energy, state.dissipation
+        old, residual = np.vstack([state.stress, eps]), self.residual(state, gradient)
         residual[:, self.walls.cells] = 0
 
+        rotation, diffusion = state.velocity[2] / r, (state.eddy_viscosity + self.viscosity) / r**2
+        of_energy = -np.einsum("ijn,ijn->n", full(state.stress), gradient)
         decay = 1 + stepper.step * (3 * eps + 2 * np.abs(of_energy)) / k
         turning = rotation + (1 - C5 / 2) * (gradient[2, 1] + rotation) / 2
         residual = _point_implicit(
