@@ -18,6 +18,7 @@ from physics.stages import Cyclones, Line, Vendor
 ByModel: TypeAlias = EfficiencyModel | None
 ALL = slice(None)
 _ROUNDS = 4  # a fixed number keeps the flow smooth in the design
+FAN_TRIALS = 2 * _ROUNDS + 1  # the most flows at which a design with a fan is rated
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")

@@ -335,6 +335,13 @@ class Contents:
     def gas_cautions(self, gas: Gas) -> list[Caution]:
         return self._tables.gas.cautions(gas)
 
+    @property
+    def resolution(self) -> float:
+        """Return that of [models.constants.cfd]; of the stages' own, the finest."""
+        usual = self._tables.models.resolution or 1.0
+        own = (stage.models and stage.models.resolution for stage in self.stages.cyclones.values())
+        return max((each or usual for each in own), default=usual)
+
     def require_quick_models(self) -> None:
         if self.models.are_slow:
             raise ValueError(

@@ -7,3 +7,7 @@ The symbols of the dimensions are those of `physics.cyclone.dimensions`: D is th
 a and b the inlet's height and width, De and S the vortex finder's diameter and length, h and H the
 heights of the barrel and of the whole, and B the dust outlet's diameter.
 """
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 from loky import ProcessPoolExecutor, cpu_count
 
+from caution.errors import InputError
+from physics.arrays import Array
 from physics.flow import cache
 from physics.flow.cache import Run
 from physics.flow.outcome import Outcome, outcome_of
@@ -19,7 +21,7 @@ LOG = logging.getLogger("physics.flow")
 MOST_RUNS = 10_000  # about half a day of one core
 
 # How much a change in the logarithm of each ratio, and of the Reynolds number, changes the flow.
-_WEIGHTS = np.array([1, 1, 2, 1, 0.5, 1, 0.5, 0.15])
+_WEIGHTS = np.array([1, 1, 2, 1, 0.5, 1, 0.5, 1, 2, 0.5, 0.5, 0.5, 0.15])
 _NEAR = 0.15  # from further away, a coarse mesh gives the quicker start
 _MOST_KEPT = 200  # whole solutions, as starts
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -27,23 +29,33 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _recent: dict[Path, Outcome] = {}  # spares reading the files, and serves if none can be written
 
 
-def outcomes(runs: Sequence[Run]) -> list[Outcome]:
-    """Return the outcome of each run. Progress goes to the logger `physics.flow`, as INFO."""
-    files = {run: cache.file_of(run) for run in set(runs)}
+def unsolved(runs: Sequence[Run]) -> dict[Run, Path]:
+    """Return the runs that have no stored outcome, each with its file."""
+    files = {run: cache.file_of(run) for run in sorted(set(runs))}
     for file in files.values():
         if file not in _recent and (stored := cache.load(file)):
             _recent[file] = stored
-    if unsolved := {run: files[run] for run in sorted(files) if files[run] not in _recent}:
-        if len(unsolved) > MOST_RUNS:
-            raise ValueError(
-                f"cfd would have to solve {len(unsolved):,} flows, and the limit is {MOST_RUNS:,}; "
-                "solve a designed experiment, and use a fit to it"
-            )
-        LOG.info("Solving the flow: %d of %d done", 0, len(unsolved))
-        for done, (run, outcome) in enumerate(_solved(unsolved), start=1):
+    return {run: file for run, file in files.items() if file not in _recent}
+
+
+def outcomes(runs: Sequence[Run], later: int = 0) -> list[Outcome]:
+    """Return the outcome of each run. Progress goes to the logger `physics.flow`, as INFO.
+
+    `later` is the number of flows that the caller may need afterwards, which count to the limit.
+    """
+    files = unsolved(runs)
+    if (count := len(files) + later) > MOST_RUNS:
+        raise InputError(
+            f"cfd would have to solve {'up to ' if later else ''}{count:,} flows, and the limit is "
+            f"{MOST_RUNS:,}; solve a designed experiment, and use a fit to it",
+            "too-large",
+        )
+    if files:
+        LOG.info("Solving the flow: %d of %d done", 0, len(files))
+        for done, (run, outcome) in enumerate(_solved(files), start=1):
             _recent[files[run]] = outcome
-            LOG.info("Solving the flow: %d of %d done", done, len(unsolved))
-    return [_recent[files[run]] for run in runs]
+            LOG.info("Solving the flow: %d of %d done", done, len(files))
+    return [_recent[cache.file_of(run)] for run in runs]
 
 
 def _solve_and_store(run: Run, file: Path, start: Solution | None) -> tuple[Outcome, Solution]:
@@ -52,16 +64,32 @@ def _solve_and_store(run: Run, file: Path, start: Solution | None) -> tuple[Outc
     return outcome, solution
 
 
-def _nearest(run: Run, finished: Sequence[Solution]) -> Solution | None:
-    if not finished:
+def _parts(run: Run) -> tuple[float, bool, bool]:
+    """Return what two runs must share for one to start from the other."""
+    return run.resolution, bool(run.shape.dipleg), run.shape.has_dustbin
+
+
+def _place(run: Run) -> Array:
+    """Return the logarithms of a run's numbers. An absent dimension is that of the plain wall."""
+    shape = run.shape
+    filled = shape._replace(
+        mid_cone_diameter=shape.mid_cone_diameter or (1 + shape.dust_outlet_diameter) / 2,
+        finder_lip_diameter=2 * shape.lip_radius,
+    )
+    return np.log([value or 1.0 for value in (*filled, run.reynolds)])
+
+
+def _nearest(run: Run, finished: Sequence[tuple[Run, Solution]]) -> Solution | None:
+    alike = [(other, solution) for other, solution in finished if _parts(other) == _parts(run)]
+    if not alike:
         return None
-    others = np.array([[*each.mesh.shape[:7], each.reynolds] for each in finished])
-    distances = np.linalg.norm(_WEIGHTS * np.log(others / [*run.shape[:7], run.reynolds]), axis=1)
-    return finished[int(distances.argmin())] if distances.min() < _NEAR else None
+    others = np.array([_place(other) for other, _ in alike])
+    distances = np.linalg.norm(_WEIGHTS * (others - _place(run)), axis=1)
+    return alike[int(distances.argmin())][1] if distances.min() < _NEAR else None
 
 
 def _solved(files: Mapping[Run, Path]) -> Iterator[tuple[Run, Outcome]]:
-    waiting, finished = deque(files), deque[Solution](maxlen=_MOST_KEPT)
+    waiting, finished = deque(files), deque[tuple[Run, Solution]](maxlen=_MOST_KEPT)
     workers = min(cpu_count(), len(files))
     running: dict[Future[tuple[Outcome, Solution]], Run] = {}
     # One worker is a thread, which spares the start of a process.
@@ -77,7 +105,7 @@ def _solved(files: Mapping[Run, Path]) -> Iterator[tuple[Run, Outcome]]:
                 start = _nearest(run, finished)
                 running[pool.submit(_solve_and_store, run, files[run], start)] = run
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                outcome, solution = future.result()
+                run, (outcome, solution) = running.pop(future), future.result()
                 if solution.converged:
-                    finished.append(solution)
-                yield running.pop(future), outcome
+                    finished.append((run, solution))
+                yield run, outcome

@@ -23,12 +23,14 @@ class Run(NamedTuple):
 
     shape: Proportions
     reynolds: float
+    resolution: float = 1.0
 
     @classmethod
-    def near(cls, *values: float) -> "Run":
-        """Return the run of seven ratios and a Reynolds number, without their idle digits."""
+    def near(cls, *values: float, resolution: float = 1.0) -> "Run":
+        """Return the run of a shape's ratios and a Reynolds number, without their idle digits."""
         *ratios, reynolds = values
-        return cls(Proportions(*(float(f"{x:.5g}") for x in ratios)), float(f"{reynolds:.3g}"))
+        shape = Proportions(*(float(f"{x:.5g}") for x in ratios))
+        return cls(shape, float(f"{reynolds:.3g}"), float(resolution))
 
 
 def folder() -> Path:

@@ -8,6 +8,7 @@ from caution.names import choose, loosely, quoted
 from cyclonelab.case import stored_models
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import Fraction, Number, OneOrMore, Reader, Table, key
+from physics import correlations
 from physics.cyclone.geometry import Shape
 from physics.registry import Model, Models, model_of, registered
 
@@ -44,6 +45,17 @@ class ModelsTable(Table):
         "The confidence with which the limits must be met; by default, the best estimate is used.",
         "90 %",
     )
+
+    @property
+    def resolution(self) -> float | None:
+        """Return any resolution of `cfd`, which `flow` and `validate` use whatever the models."""
+        for name, table in self.constants.items():
+            if loosely(name) == "cfd":
+                for constant, value in table.items():
+                    choose("constant of cfd", constant, ["resolution"])
+                    with about("[models.constants.cfd]"):
+                        return correlations.cfd.checked_resolution(value)
+        return None
 
     def headline(self, best: Models, usual: float | None = None) -> Models:
         """Return the best estimates, or with a stated or `usual` confidence their bounds."""
@@ -83,6 +95,8 @@ def best_models(case: ModelsTable, stage: ModelsTable | None, shape: Shape, fold
 
 def _tuned(models: ModelsTable, chosen: Models, others: list[Model[Any]]) -> Models:
     known: dict[str, dict[str, float]] = {}
+    if models.resolution:
+        known["cfd"] = {"resolution": models.resolution}
     for model in (*chosen.every, *others):
         known.setdefault(model.name, {}).update(model.constants)
     given: dict[str, dict[str, float]] = {name: {} for name in known}

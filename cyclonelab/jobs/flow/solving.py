@@ -55,7 +55,7 @@ def solve_line(case: Case, resolution: float, progress: Progress | None) -> Solv
             name = f"stage {index + 1}" if case.line.numbered else "the flow"
             report = partial(_report, progress, name) if progress else None
             run = _run_of(stage.under(duty))
-            solutions[index] = solve(*run, resolution, solutions.get(index), report)
+            solutions[index] = solve(*run[:2], resolution, solutions.get(index), report)
             if not solutions[index].converged:
                 return Solved({index: solutions[index]}, duty, None)
         models, solved_at = _holding(solutions, len(case.line.stages)), duty.flow
@@ -84,7 +84,7 @@ def _holding(solutions: Mapping[int, Solution], stages: int) -> Models:
     def held(model: Model[Any], functions: Mapping[int, Callable[..., Any]]) -> Model[Any]:
         # The loading gets a warning of its own, which says how much it matters.
         ranges = {name: span for name, span in model.ranges.items() if name not in DILUTE}
-        model = replace(model, ranges=ranges, is_slow=False)
+        model = replace(model, ranges=ranges, constants={}, is_slow=False)
         each = {index: replace(model, function=function) for index, function in functions.items()}
         return replace(model, per_stage=tuple(map(each.get, range(stages))))
 

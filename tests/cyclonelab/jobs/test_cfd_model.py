@@ -24,7 +24,7 @@ def solved(monkeypatch, tmp_path):
     """Return the runs that were solved. One with a finder under 0.3 D does not converge."""
     runs = []
 
-    def solve(shape, reynolds, start):
+    def solve(shape, reynolds, resolution, start):
         if shape.total_height == 4.44 and len(runs) < 3:
             runs.append(None)
             raise KeyboardInterrupt
