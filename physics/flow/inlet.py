@@ -52,7 +52,9 @@ def ports_of(mesh: Mesh) -> Ports:
 def _swept_share(mesh: Mesh) -> Array:
     """Return the share of each cell that lies in the inlet's ring, outside the finder."""
     shape, z, r = mesh.shape, mesh.z_nodes, mesh.r_nodes[1:]
-    inner = np.maximum(r[:, -1:] - shape.inlet_width, r[:, mesh.finder_columns, None])
+    inner = np.maximum(
+        r[:, mesh.body_columns, None] - shape.inlet_width, r[:, mesh.finder_columns, None]
+    )
     in_height = np.clip((shape.inlet_height - z[:-1]) / np.diff(z), 0, 1) * (z[1:] > 0)
     in_width = np.clip((r[:, 1:] - inner) / np.diff(r, axis=1), 0, 1)
     return np.asarray((in_height[:, None] * in_width)[mesh.cells >= 0])

@@ -6,22 +6,18 @@ finder has no thickness, and the bottom is flat and closed.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from physics.arrays import Array
-from physics.cyclone.proportions import RADIUS, Proportions
+from physics.cyclone.proportions import Proportions
+from physics.flow.grid import PIPE_LENGTH as PIPE_LENGTH
+from physics.flow.grid import grid_of, lid_depth
 
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
-
-PIPE_LENGTH = 1.0  # from the roof up to the ring
-_CELLS_IN_FINDER = 18
-_CELL_IN_ANNULUS = 0.0135
-_LEAST_GAP = 0.03  # between two depths that each get a line of the mesh
 
 
 @dataclass(frozen=True)
@@ -49,7 +45,7 @@ class Boundary:
 
 @dataclass(frozen=True)
 class Mesh:
-    """`cells` numbers them by row and column, with -1 beside the pipe, where there is no gas."""
+    """`cells` numbers them by row and column, with -1 where there is no gas."""
 
     shape: Proportions
     z_nodes: Array  # by row
@@ -90,65 +86,21 @@ class Mesh:
 
 def mesh_of(shape: Proportions, resolution: float = 1.0) -> Mesh:
     """Return a mesh with about 3000 cells times the `resolution`, for Stairmand's shape."""
-    z_nodes = _depths(shape, resolution**0.5)
-    r_nodes, finder_columns = _radii(shape, z_nodes, resolution**0.5)
+    z_nodes, r_nodes, finder_columns, body_columns = grid = grid_of(shape, resolution)
     corners = np.array(np.broadcast_arrays(z_nodes[:, None], r_nodes))
     centre = _between(_between(corners, 1), 2)
-    has_gas = (centre[0] > 0) | (np.arange(centre.shape[2]) < finder_columns)
+    column, depth = np.arange(centre.shape[2]), centre[0]
+    has_gas = (column < finder_columns) | ((column < body_columns) & (depth > 0))
+    has_gas |= depth > lid_depth(shape)
     cells = np.where(has_gas, has_gas.cumsum().reshape(has_gas.shape) - 1, -1)
     section = _between(np.diff(r_nodes, axis=1), 0) * np.diff(z_nodes)[:, None]
     volume, centre = (section * centre[1])[has_gas], centre[:, has_gas]
     faces, boundary = _faces(shape, corners, cells, centre, finder_columns)
-    return Mesh(
-        shape,
-        z_nodes,
-        r_nodes,
-        finder_columns,
-        cells.shape[1],
-        cells,
-        centre,
-        volume,
-        faces,
-        boundary,
-    )
+    return Mesh(shape, *grid, cells, centre, volume, faces, boundary)
 
 
 def _between(values: Array, axis: int) -> Array:
     return np.asarray((np.delete(values, 0, axis) + np.delete(values, -1, axis)) / 2)
-
-
-def _depths(shape: Proportions, fineness: float) -> Array:
-    """Return rows that are thin at the finder's lip, the roof and the bottom."""
-    stations = [-PIPE_LENGTH - shape.finder_radius, -PIPE_LENGTH, 0.0]
-    stations += [shape.finder_length, shape.total_height]
-    for depth in (shape.barrel_height, shape.inlet_height):
-        if min(abs(depth - other) for other in stations) > _LEAST_GAP:
-            stations.append(depth)
-    nodes = [stations[0]]
-    for top, bottom in pairwise(sorted(stations)):
-        z = np.linspace(top, bottom, 400)
-        at_lip = 0.04 * shape.finder_diameter + 0.12 * abs(z - shape.finder_length)
-        at_ends = np.minimum(0.02 + 0.15 * abs(z), 0.03 + 0.15 * (shape.total_height - z))
-        height = np.minimum(np.minimum(at_lip, at_ends), 0.07)
-        rows = np.append(0, np.cumsum(np.diff(z) / height[1:]))
-        count = max(2, round(fineness * rows[-1]))
-        nodes += list(np.interp(np.linspace(0, rows[-1], count + 1), rows, z)[1:])
-    return np.array(nodes)
-
-
-def _radii(shape: Proportions, z_nodes: Array, fineness: float) -> tuple[Array, int]:
-    """Return the nodes' radii, which shrink with the cone, and the columns inside the finder."""
-    finder, wall = shape.finder_radius, shape.wall_radius(z_nodes)[:, None]
-    at_lip = float(shape.wall_radius(shape.finder_length))
-    inner = max(2, round(fineness * _CELLS_IN_FINDER))
-    outer = max(2, round(fineness * max(8, (RADIUS - finder) / _CELL_IN_ANNULUS)))
-    # The annulus begins with cells about as wide as those inside the finder.
-    squeeze = np.clip(1 - (finder / inner) / ((at_lip - finder) / outer), -0.5, 0.5)
-    even = np.linspace(0, 1, outer + 1)[1:]
-    outwards = even - squeeze * even * (1 - even) ** 2
-    split = finder * np.minimum(wall / at_lip, 1)
-    columns = split * np.linspace(0, 1, inner + 1), split + (wall - split) * outwards
-    return np.hstack(columns), inner
 
 
 def _faces(

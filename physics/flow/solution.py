@@ -60,7 +60,13 @@ class Solution:
         r, swirl = self.mesh.across(
             np.array([self.mesh.r, self.state.velocity[2]]), self.swirl_depth
         )
-        return float(swirl.max()), float(r[swirl.argmax()] / RADIUS)
+        # The peak lies between the cells, so a parabola is laid through the three highest.
+        top = int(swirl.argmax())
+        if not (0 < top < len(r) - 1 and np.isfinite(swirl).all()):
+            return float(swirl[top]), float(r[top] / RADIUS)
+        curve = np.polyfit(r[top - 1 : top + 2], swirl[top - 1 : top + 2], 2)
+        radius = -curve[1] / (2 * curve[0])
+        return float(np.polyval(curve, radius)), float(radius / RADIUS)
 
     @property
     def stream_function(self) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 
 from physics.arrays import Array
 from physics.cyclone.proportions import RADIUS
+from physics.flow.grid import lid_depth
 from physics.flow.inlet import Ports
 from physics.flow.mesh import PIPE_LENGTH, Mesh
 from physics.flow.operators import Operators, factored
@@ -32,8 +33,10 @@ def carried_over(old: Mesh, state: State, operators: Operators, ports: Ports) ->
     """Return the state of another mesh or shape, stretched so that the walls coincide."""
     new, inner = operators.mesh, old.finder_columns
     grid = old.on_grid(np.vstack([state.velocity, state.pressure, state.stress, state.dissipation]))
-    roof = np.argmax(old.cells[:, -1] >= 0)
-    grid[:, :roof, inner:] = grid[:, roof, None, inner:]  # beside the pipe, where there is no gas
+    # Where there is no gas, a cell takes the values of the nearest one in its row or column.
+    roof, wall = np.argmax(old.cells[:, inner] >= 0), old.body_columns - 1
+    grid[:, :roof, inner:] = grid[:, roof, None, inner:]
+    grid = np.where(np.isnan(grid), grid[..., wall, None], grid)
     (old_rows, old_columns), (rows, columns) = _places(old), _places(new)
     grid = _interpolation(old_rows, rows) @ grid
     # Nothing is interpolated through the finder's wall.
@@ -58,9 +61,18 @@ def _potential(operators: Operators, ports: Ports, flux: Array) -> Array:
 def _places(mesh: Mesh) -> tuple[Array, Array]:
     """Return where each row and column lies, on a scale that counts the walls' corners."""
     shape, z, r = mesh.shape, mesh.z_nodes, mesh.r_nodes[0]
-    depths = [z[0], -PIPE_LENGTH, 0, shape.finder_length, shape.total_height]
-    rows = np.interp((z[1:] + z[:-1]) / 2, depths, range(5))
-    return rows, np.interp((r[1:] + r[:-1]) / 2, [0, shape.finder_radius, RADIUS], range(3))
+    depths = [
+        z[0],
+        -PIPE_LENGTH,
+        0,
+        shape.finder_length,
+        shape.total_height,
+        lid_depth(shape),
+        z[-1],
+    ]
+    radii = r[[0, mesh.finder_columns, mesh.body_columns, -1]]
+    rows = np.interp((z[1:] + z[:-1]) / 2, depths, range(len(depths)))
+    return rows, np.interp((r[1:] + r[:-1]) / 2, radii, range(len(radii)))
 
 
 def _interpolation(old: Array, new: Array) -> Array:
