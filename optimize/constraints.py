@@ -94,7 +94,7 @@ class Constraints:
             if kind is Kind.ZHU_LEE and "zhu-lee" not in self.rule_sets:
                 continue
             for number, limit in enumerate(limits):
-                if geometry.inlet in limit.inlets:
+                if limit.holds_for(geometry):
                     clearance = _CLEARANCE if limit.strict else 0.0
                     yield Constraint(kind, number, limit.rule), limit.excess(geometry) + clearance
         if rule := self._rule("natural-vortex", "the vortex ends within the body", geometry):

@@ -9,7 +9,7 @@ import numpy as np
 
 from optimize.problem import TOLERANCE, Constraint, Kind
 from optimize.search import Search
-from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, OPTIONAL_DIMENSIONS
 from physics.passage import settled
 from physics.registry import Models
 from physics.stages import Line
@@ -83,8 +83,8 @@ def yielding_on_saltation(search: Search) -> Search:
         return search
     widest = space.design({variable.name: variable.high for variable in space.variables})
     for index, part in space.cyclones.items():
-        if not set(part.shape.lengths) <= set(part.ranges):  # a fixed inlet narrows as D grows
-            continue
+        if set(part.shape.lengths) - {*part.ranges, *OPTIONAL_DIMENSIONS}:
+            continue  # a fixed inlet narrows as D grows
         stage = widest.cyclone_stages[index]
         slowest = duty.at_flow(part.inlet_velocity[0] * stage.geometry.inlet_area * stage.count)
         rules = limits.on_duty(stage.under(slowest), Models((), ()), part.inlet_velocity)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Array, Values
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
 from physics.cyclone.geometry import Geometry, Shape
 from physics.cyclone.rules import BUILDABLE, SOUND, buildable
 
@@ -55,7 +56,11 @@ def nearest_lengths(
     names = list(dict.fromkeys(["diameter", *shape.dimensions, *shape.ratios, *shape.lengths]))
 
     def options(name: str, length: float) -> list[float]:
-        return [length] if name in built else either_side(length, step, stock.get(name, ()))
+        if name in built or not length:
+            return [length]
+        sizes = either_side(length, step, stock.get(name, ()))
+        is_unseen = name in OPTIONAL_DIMENSIONS  # so no rating could choose between the two
+        return [min(sizes, key=lambda size: abs(size - length))] if is_unseen else sizes
 
     centres = [diameter]
     if "diameter" in stock:
@@ -66,7 +71,8 @@ def nearest_lengths(
     for centre in centres:
         wanted = [float(getattr(shape.at(centre), name)) for name in names]
         rows.append(np.array(list(product(*map(options, names, wanted)))))
-        changes.append(np.abs(np.log(rows[-1] / wanted)).sum(1) + abs(np.log(centre / diameter)))
+        factors = rows[-1].compress(wanted, axis=1) / np.compress(wanted, wanted)  # but for zeros
+        changes.append(np.abs(np.log(factors)).sum(1) + abs(np.log(centre / diameter)))
 
     def geometry(lengths: Array) -> Geometry:
         others = dict(zip(names[1:], lengths.T[1:], strict=True))

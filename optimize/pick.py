@@ -11,6 +11,7 @@ from optimize.local import COST, LOSS, best, solve_all
 from optimize.problem import TOLERANCE, Constraint, Kind
 from optimize.search import Search
 from physics.arrays import Array, Values, as_row, bisect, secant, take
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
 from physics.cyclone.families import FAMILIES
 from physics.cyclone.geometry import Shape
 from physics.passage import settled
@@ -77,8 +78,17 @@ def families_for(search: Search) -> list[str]:
 
 
 def family_shape(search: Search, family: str) -> Shape:
-    shape = search.space.first.shape
-    return replace(shape, family=family, ratios={}, lengths={}, inlet=shape.inlet_type)
+    """Return a family's proportions, with any optional dimensions that the search holds."""
+    part = search.space.first
+    shape = part.shape.changed(
+        {name: sum(span) / 2 for name, span in part.ranges.items() if name in OPTIONAL_DIMENSIONS},
+        {},
+    )
+    ratios, lengths = (
+        {name: value for name, value in given.items() if name in OPTIONAL_DIMENSIONS}
+        for given in (shape.ratios, shape.lengths)
+    )
+    return replace(shape, family=family, ratios=ratios, lengths=lengths, inlet=shape.inlet_type)
 
 
 def family_at(search: Search, family: str, like: Line, pressure_drop: Values) -> Line:

@@ -10,8 +10,10 @@ from optimize.local import COST, LOSS, solve
 from optimize.nearest import either_side
 from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
-from optimize.space import GivenStage, Space
+from optimize.space import CycloneSpace, GivenStage, Space
 from physics.arrays import Array, as_row, log_columns, take
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
+from physics.cyclone.geometry import Geometry, optional_dimensions
 from physics.stages import Line
 
 _NEIGHBOURS = 4  # multiples of the step that are tried for each length
@@ -34,11 +36,8 @@ def round_design(
     budget, given = search.objectives(design)[1].item(), design
     for index, part in search.space.cyclones.items():
         others = Space(tuple(map(GivenStage, design.stages)))
-        own = {
-            name: sizes
-            for name, sizes in stock.items()
-            if name in ("diameter", *part.shape.dimensions)
-        }
+        part = _holding_optional(part, geometry := design.cyclone_stages[index].geometry)
+        own = {name: sizes for name, sizes in stock.items() if name in _lengths(part, geometry)}
         stage = _admitting(replace(search, space=others.with_part(index, part)), index, given)
         found = _round_stage(stage, index, design, step, own, budget)
         if found is None:
@@ -53,6 +52,21 @@ def round_design(
             return None
         design = found
     return design
+
+
+def _holding_optional(part: CycloneSpace, geometry: Geometry) -> CycloneSpace:
+    """Return a space with a design's own optional dimensions, which only move to their nearest."""
+    given, fixed = optional_dimensions(geometry), part.shape.lengths.keys() - part.ranges
+    ratios = {name: as_row(geometry.ratio(name))[0] for name in given if name not in fixed}
+    lengths = {name: as_row(getattr(geometry, name))[0] for name in given if name in fixed}
+    ranges = {name: span for name, span in part.ranges.items() if name not in OPTIONAL_DIMENSIONS}
+    return replace(part, shape=part.shape.changed(ratios, lengths), ranges=ranges)
+
+
+def _lengths(part: CycloneSpace, geometry: Geometry) -> tuple[str, ...]:
+    """Return the lengths to round. A part that is left off stays so."""
+    optional = (name for name in optional_dimensions(geometry) if np.all(getattr(geometry, name)))
+    return ("diameter", *part.shape.dimensions, *optional)
 
 
 def _admitting(search: Search, index: int, design: Line) -> Search:
@@ -85,7 +99,7 @@ def _round_stage(
     stock: Mapping[str, Sequence[float]],
     budget: float,
 ) -> Line | None:
-    names = ("diameter", *search.space.first.shape.dimensions)
+    names = _lengths(search.space.first, design.cyclone_stages[index].geometry)
     own = {name: as_row(getattr(design.cyclone_stages[index].geometry, name))[0] for name in names}
     if not stock:
         nearby = product(*(_multiples(search, name, own[name], step) for name in names))

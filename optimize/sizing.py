@@ -11,7 +11,7 @@ import numpy as np
 
 from optimize.nearest import Misses
 from physics.arrays import Array, Values, as_row, bisect
-from physics.cyclone.geometry import Geometry, Shape
+from physics.cyclone.geometry import Geometry, Shape, optional_dimensions
 from physics.cyclone.rules import buildable
 from physics.operation import Duty
 from physics.rating import rate_designs
@@ -136,7 +136,8 @@ class Sizer:
 
     def misses(self, facts: Mapping[str, float], velocity: float, geometry: Geometry) -> Misses:
         """Return how some rounded cyclones miss the facts: at their flow, or else at a velocity."""
-        lengths = {name: getattr(geometry, name) for name in self.shape.dimensions}
+        names = (*self.shape.dimensions, *optional_dimensions(self.shape))
+        lengths = {name: getattr(geometry, name) for name in names}
         rounded = replace(self, shape=self.shape.changed({}, lengths))
         speed = facts["flow"] / geometry.inlet_area if "flow" in facts else velocity
         shortfall, deviation = np.zeros((2, np.size(geometry.diameter)))

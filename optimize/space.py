@@ -1,17 +1,19 @@
 """What a search may vary, and the design that a choice of values stands for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from caution.errors import InputError
 from optimize.problem import Variable
 from physics.arrays import Values
-from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, OPTIONAL_DIMENSIONS
 from physics.cyclone.geometry import Shape
-from physics.stages import Cyclones, Line, Stage, staged
+from physics.registry import Models
+from physics.stages import Cyclones, Line, Stage, staged, unstaged
 
 Range = tuple[float, float]
 
@@ -32,14 +34,31 @@ def _variables(ranges: Mapping[str, Range], preferred: Mapping[str, float]) -> l
     return [
         Variable(
             name,
-            *span,
+            low or high / 100,  # the solvers work in logarithms, so a dipleg is never quite zero
+            high,
             whole=name == "count",
             preferred=preferred.get(name),
             unit=" D" if name in ANY_DIMENSIONS else _UNITS.get(name, ""),
         )
-        for name, span in ranges.items()
-        if span[0] < span[1]
+        for name, (low, high) in ranges.items()
+        if low < high
     ]
+
+
+def require_seen(variables: Iterable[str], models: Models, first: int) -> None:
+    """Refuse to vary what no model sees. A name without a stage is of the `first` cyclones."""
+    for variable in variables:
+        index, name = unstaged(variable)
+        own = (model.at_stage(first if index is None else index) for model in models.every)
+        if name.removesuffix("_ratio") in OPTIONAL_DIMENSIONS and all(
+            m.is_correlation for m in own
+        ):
+            raise InputError(
+                f"a search cannot vary {variable}, because the correlations cannot see it. Give it "
+                "one value, or vary it under [doe] on the model cfd and search the fits with "
+                "'analyze --front'",
+                "unseen-dimensions",
+            )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.arrays import Values, as_row, take
-from physics.cyclone.dimensions import DIMENSIONS, OPTIONAL_DIMENSIONS
+from physics.cyclone.dimensions import DIMENSIONS, MAY_BE_ZERO
+from physics.cyclone.geometry import Geometry, optional_dimensions
 from physics.cyclone.rules import BUILDABLE
 from physics.dust import LogNormal, RosinRammler
 from physics.operation import Duty
@@ -44,13 +45,27 @@ def _of_stage(stage: Stage) -> Iterator[Fault]:
         ("diameter", "finder_diameter") if geometry.inlet == "axial" else ("diameter", *DIMENSIONS)
     )
     yield from _above(0, count=stage.count, **{name: getattr(geometry, name) for name in first})
+    yield from _of_optional(geometry)
     for limit in BUILDABLE:
-        if geometry.inlet in limit.inlets:
+        if limit.holds_for(geometry):
             lengths = limit.smaller(geometry), limit.larger(geometry)
             yield Fault(limit.rule, limit.broken(geometry), lengths)
-    for name in (*DIMENSIONS, *OPTIONAL_DIMENSIONS):
-        if name not in first and (length := getattr(geometry, name)) is not None:
+    yield from _above(0, **{n: getattr(geometry, n) for n in DIMENSIONS if n not in first})
+
+
+def _of_optional(geometry: Geometry) -> Iterator[Fault]:
+    for name in optional_dimensions(geometry):
+        length = getattr(geometry, name)
+        if name in MAY_BE_ZERO:
+            yield Fault(f"{name} of 0 or more", ~(as_row(length) >= 0))
+        else:
             yield from _above(0, **{name: length})
+    if geometry.dustbin_diameter is None and geometry.dustbin_height is not None:
+        yield Fault(
+            "a dustbin_diameter with its dustbin_height", as_row(geometry.dustbin_height) > 0
+        )
+    if geometry.dustbin_height is None and geometry.dustbin_diameter is not None:
+        yield Fault("a dustbin_height with its dustbin_diameter", np.ones(1, bool))
 
 
 def _of_duty(duty: Duty) -> Iterator[Fault]:

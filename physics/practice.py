@@ -7,7 +7,7 @@ import numpy as np
 
 from caution import Caution
 from physics.arrays import Values
-from physics.cyclone.geometry import Geometry
+from physics.cyclone.geometry import Geometry, length_of
 from physics.dust import Dust
 from physics.passage import Passage
 from physics.plant.ducts import lowest_velocity
@@ -27,9 +27,9 @@ Trouble = tuple[Values, Caution]  # each design's excess, positive where it is a
 
 def passages(geometry: Geometry) -> dict[str, Values]:
     """Return the width of each opening that the dust must pass."""
+    finder = np.maximum(geometry.finder_diameter, length_of(geometry, "finder_lip_diameter"))
     widths = {
-        "gap around the vortex finder": (geometry.diameter - geometry.finder_diameter) / 2
-        - geometry.finder_wall,
+        "gap around the vortex finder": (geometry.diameter - finder) / 2 - geometry.finder_wall,
         "dust outlet": geometry.dust_outlet_diameter,
     }
     if geometry.inlet != "axial":

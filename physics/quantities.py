@@ -10,6 +10,7 @@ import numpy as np
 
 from physics.arrays import Values
 from physics.cyclone.dimensions import DIMENSIONS
+from physics.cyclone.geometry import Geometry, added_walls, optional_dimensions
 from physics.fiber.filter import Filter, Filtration
 from physics.grade import GradeCurve
 from physics.line_quantities import (
@@ -145,12 +146,15 @@ def _ratio(p: Passage, dimension: str) -> Values:
     return p.line.cyclones.geometry.ratio(dimension)
 
 
+def _volume(geometry: Geometry) -> Values:
+    return geometry.volume_to(geometry.total_height) + added_walls(geometry)[1]
+
+
 _OF_SHAPE: Recipes = {
     "euler_number": _euler_number,
     "stokes_number": _stokes_number,
-    "volume": lambda p: of_all_cyclones(p, lambda one: one.volume_to(one.total_height)),
+    "volume": lambda p: of_all_cyclones(p, _volume),
     "plate_area": lambda p: of_all_cyclones(p, plate_area),
-    **{f"{name}_ratio": partial(_ratio, dimension=name) for name in DIMENSIONS},
 }
 _AT_INLET: Recipes = {"inlet_velocity": lambda p: _first(p).inlet_velocity}
 _OF_CYCLONES: Recipes = {
@@ -209,6 +213,7 @@ class Layout(NamedTuple):
     extras: tuple[str, ...]  # which of the plant's parts the duty has
     has_sizes: bool
     is_aerodynamic: bool
+    optional: tuple[str, ...]  # the optional dimensions of the first cyclones
 
     @classmethod
     def of(cls, line: Line, duty: Duty) -> "Layout":
@@ -216,13 +221,14 @@ class Layout(NamedTuple):
         extras = tuple(name for name in parts if getattr(duty, name))
         kinds, dust = tuple(map(type, line.stages)), duty.dust
         loaded = dust.loading is not None and dust.has_sizes
-        return cls(kinds, line.numbered, loaded, extras, dust.has_sizes, dust.aerodynamic)
+        optional = optional_dimensions(line.cyclones.geometry) if line.has_cyclones else ()
+        return cls(kinds, line.numbered, loaded, extras, dust.has_sizes, dust.aerodynamic, optional)
 
 
 @lru_cache(maxsize=32)
 def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Recipes:
     """Return how to get each quantity that applies."""
-    kinds, numbered, loaded, extras, has_sizes, is_aerodynamic = layout
+    kinds, numbered, loaded, extras, has_sizes, is_aerodynamic, optional = layout
     cyclones, filtered = (
         Cyclones in kinds,
         Filter in kinds and kinds.index(Filter) == len(kinds) - 1,
@@ -280,4 +286,5 @@ def recipes_for(layout: Layout, models: Models, compared: Models | None) -> Reci
             if model.has_interval:
                 bound = Quantity(quantity, f"{model.key}_{name}")
                 recipes[bound] = partial(method, model=model, end=end)
-    return recipes | _OF_SHAPE
+    ratios = {f"{name}_ratio": partial(_ratio, dimension=name) for name in (*DIMENSIONS, *optional)}
+    return recipes | _OF_SHAPE | ratios

@@ -113,6 +113,7 @@ class Model(Generic[Prediction]):
     cautions: tuple[Caution, ...] = ()  # about that file
     is_default: bool = False  # `consensus`, or a calibration or cautious bound of it
     is_slow: bool = False  # it solves the flow, so it runs only where the user names it
+    is_correlation: bool = True  # it rates the plain cyclone, whatever the optional dimensions
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -196,7 +197,7 @@ def register(
 
     def enter(function: Function) -> Function:
         record = Model(name, function, source, status, note, ranges, inlets)
-        if str(function.__module__).startswith("physics.correlations."):
+        if is_ours := str(function.__module__).startswith("physics.correlations."):
             function.__doc__ = f"{cleandoc(function.__doc__ or '')}\n\n{_notes_on(record)}"
         else:
             _load_correlations()  # first, so that ours never replaces a user's of the same name
@@ -208,6 +209,7 @@ def register(
             error=error,
             is_default=is_default,
             is_slow=is_slow,
+            is_correlation=is_ours and not is_slow,
         )
         return function
 
@@ -254,6 +256,7 @@ def model_of(kind: str, given: ModelLike, taken: Collection[str] = ()) -> Model[
         INLETS,
         {key: value for key, value in defaults.items() if isinstance(value, int | float)},
         digest=str(id(given)),
+        is_correlation=False,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from caution import Caution, distinct
 from physics.arrays import Array, Values, as_row, batch_size, require_one_length, take
-from physics.cyclone.geometry import Geometry
+from physics.cyclone.geometry import Geometry, optional_dimensions, plain_length
 from physics.cyclone.rules import SALTATION_LIMIT, SOUND
 from physics.dust import Binned, Distribution
 from physics.faults import impossible, problems
@@ -21,9 +21,11 @@ from physics.operation import Duty, Operation
 from physics.passage import Passage, settled
 from physics.practice import troubles_in_service
 from physics.registry import CONDITIONS, Model, Models
-from physics.stages import Cyclones, Design, Line, Vendor, as_line
+from physics.stages import Cyclones, Design, Line, Vendor, as_line, staged
 
 Troubles = Iterator[tuple[Any, Caution]]  # each design's excess, positive where it is affected
+
+_SAME_LENGTH = 1e-3  # of the diameter; leaves room for a length that was typed to three digits
 
 # What a condition below, and above, a model's range means to the user.
 _BEYOND = {
@@ -95,12 +97,46 @@ def _troubles(passage: Passage) -> Troubles:
     if passage.duty.dust.loading is not None and not passage.dust.is_known:
         text = "The dust loading is ignored, because its effect depends on the particle sizes"
         yield True, Caution("loading-left-out", text, "Add a size distribution to [dust].")
+    yield from _unseen_dimensions(passage)
     for index in passage.indices:
         for affected, caution in _stage_troubles(passage, index):
             if passage.line.numbered and len(passage.indices) > 1:
                 caution = replace(caution, subject=f"stage {index + 1} {caution.subject}".strip())
                 caution = caution.at(f"Stage {index + 1}")
             yield affected, caution
+
+
+def _departures(geometry: Geometry) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield each optional dimension, and the designs in which it is not the plain cyclone's."""
+    for name in optional_dimensions(geometry):
+        deciding = "dustbin_height" if name == "dustbin_diameter" else name
+        gap = geometry.ratio(deciding) - plain_length(geometry, deciding) / geometry.diameter
+        if (differs := np.abs(as_row(gap)) > _SAME_LENGTH).any():
+            yield name, differs
+
+
+def _unseen_dimensions(passage: Passage) -> Troubles:
+    """Yield one caution for the whole line, on the dimensions that a correlation passes over."""
+    kinds: dict[str, tuple[Model[Any], ...]] = {
+        "efficiency": passage.models.efficiency,
+        "pressure drop": passage.models.pressure_drop,
+    }
+    unseen, blind = dict[str, np.ndarray](), set[str]()
+    for index, stage in passage.line.cyclone_stages.items():
+        own = {k for k in kinds if any(m.at_stage(index).is_correlation for m in kinds[k])}
+        for name, differs in _departures(stage.geometry) if own else ():
+            unseen[staged(index, name) if passage.line.numbered else name] = differs
+            blind |= own
+    if unseen:
+        figures = " and the ".join(sorted(blind))
+        text = (
+            f"The correlations cannot see {', '.join(unseen)}, so they give the {figures} of the "
+            "plain cyclone"
+        )
+        remedy = f"The model cfd sees {'them' if len(unseen) > 1 else 'it'}: name it under [models]"
+        remedy += ", or run 'cyclonelab flow'."
+        caution = Caution("unseen-dimensions", text, remedy, subject=" and ".join(sorted(blind)))
+        yield sum(unseen.values()), caution
 
 
 def _stage_troubles(passage: Passage, index: int) -> Troubles:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
+from math import isnan
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,7 +22,8 @@ from cyclonelab.io.columns import column, column_scale, of_stage
 from cyclonelab.io.errors import about
 from cyclonelab.io.fields import key, one_of
 from physics.arrays import Values
-from physics.cyclone.geometry import Shape
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
+from physics.cyclone.geometry import Shape, optional_dimensions
 from physics.operation import Duty
 from physics.stages import Line, Stage, no_dimensions, staged, unstaged
 from physics.vendor import Vendor
@@ -157,17 +159,25 @@ class Stages:
 
     @property
     def lengths(self) -> list[str]:
-        each = self.shapes.items()
         return [
-            self.name_of(i, name) for i, shape in each for name in ("diameter", *shape.dimensions)
+            self.name_of(index, name)
+            for index, shape in self.shapes.items()
+            for name in ("diameter", *shape.dimensions, *optional_dimensions(shape))
         ]
+
+    @property
+    def optional_quantities(self) -> list[str]:
+        """Return what a row of results may also hold; without them, the case's own stay."""
+        names = [name + end for name in OPTIONAL_DIMENSIONS for end in ("", "_ratio")]
+        return [self.name_of(index, name) for index in self.cyclones for name in names]
 
     @property
     def built_quantities(self) -> list[str]:
         """Return what a row of results must hold to be built."""
         mat = ("fiber_diameter", "packing", "filter_thickness", "filter_area")
         counts = [self.name_of(index, "count") for index in self.cyclones]
-        return [*self.lengths, *counts, *(self.name_of(i, n) for i in self.filters for n in mat)]
+        lengths = [name for name in self.lengths if name not in self.optional_quantities]
+        return [*lengths, *counts, *(self.name_of(i, n) for i in self.filters for n in mat)]
 
     def built_as(self, row: Mapping[str, Any]) -> dict[int, dict[str, Any]]:
         """Return, for each stage, the keys that state a row's dimensions."""
@@ -228,6 +238,11 @@ def _built_keys(shape: Shape | None, row: Mapping[str, Any]) -> dict[str, Any]:
             "face_velocity": None,
         }
     keys: dict[str, Any] = {name: stated(name) for name in ("diameter", *shape.dimensions)}
+    for name in OPTIONAL_DIMENSIONS:
+        ratio = row.get(f"{name}_ratio", shape.ratios.get(name))
+        length = row.get(column(name), None if ratio is None else ratio * row["diameter_m"])
+        if length is not None:  # an empty cell is of a design that lacks the part
+            keys[name] = None if isnan(length) else f"{length:.12g} m"
     keys |= {"count": int(row["count"]), "family": None, "ratios": None}
     if shape.inlet_type == "axial" and "turns" in row:
         keys["finder_wall"] = stated("finder_wall")

@@ -44,6 +44,7 @@ class Kind:
 
 LENGTH = Kind("a length", "m", (1e-3, 30), ("mm", "m", "in"))
 HEIGHT = replace(LENGTH, plausible=(1e-3, 100))
+HEIGHT_OR_ZERO = replace(LENGTH, plausible=(0, 100), floor=0)
 THICKNESS = replace(LENGTH, plausible=(0, 0.3), floor=0)
 SHEET = replace(THICKNESS, is_sheet=True)
 ALTITUDE = replace(LENGTH, plausible=(-500, 6000), usual_units=("ft", "m"), floor=-1000)
@@ -70,6 +71,7 @@ ANGLE = Kind("an angle", "", (0, 7), ("deg",))
 FRACTION = Kind("a fraction", "", (0, 1), ("%",))
 PART = replace(FRACTION, floor=0)  # the same, but none of it is allowed
 NUMBER_ALONE = Kind("a number", "", (1e-3, 1e6), ())
+NUMBER_OR_ZERO = replace(NUMBER_ALONE, plausible=(0, 1e6), floor=0)
 SHARE = replace(FRACTION)  # the same, but all of it is allowed
 
 
@@ -144,13 +146,16 @@ def parse_amount(value: object, kind: Kind) -> Amount:
 
 def split_quantity(value: object, kind: Kind) -> tuple[float, str]:
     """Return the number and the unit as typed."""
-    if kind is NUMBER_ALONE:
+    if not kind.usual_units:
+        low, high = kind.plausible
         if (
             isinstance(value, bool)
             or not isinstance(value, int | float)
-            or not 1e-3 <= value <= 1e6
+            or not low <= value <= high
         ):
-            raise ValueError("give plain numbers from 0.001 to a million, without quotes or units")
+            raise ValueError(
+                f"give plain numbers from {low:g} to a million, without quotes or units"
+            )
         return float(value), ""
     example = f'write {kind.name} as a number and a unit, such as "2 {kind.usual_units[0]}"'
     if isinstance(value, bool) or not isinstance(value, str | int | float):

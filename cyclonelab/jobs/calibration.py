@@ -36,6 +36,7 @@ from cyclonelab.present.display import figure, noun_of, with_unit
 from cyclonelab.present.section import Section
 from doe.analysis.nonlinear import CurveFit
 from physics.arrays import Array, take
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
 from physics.operation import Operation
 from physics.registry import CONDITIONS, Model, registered, spanned
 
@@ -101,7 +102,11 @@ class Calibration(Result):
         keys = "code", "text", "remedy", "figures"
         doubts = [{key: getattr(each, key) for key in keys} for each in self._doubts]
         # Release 0.3.0 may read any file that it understands whole.
-        is_new = doubts or any(one.bypass is not None for one in self._adjustments.values())
+        is_new = doubts or any(
+            one.bypass is not None
+            or (one.points and one.points.geometry.given(*OPTIONAL_DIMENSIONS))
+            for one in self._adjustments.values()
+        )
         return {
             "format": CALIBRATION_FORMAT,
             "format_version": CALIBRATION_VERSION if is_new else 3,

@@ -1,6 +1,6 @@
 """`evaluate`: many designs from a table or from keywords, rated into a table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, cast
 
@@ -25,13 +25,15 @@ from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.columns import as_arrays, column, column_scale
 from cyclonelab.io.tables import TableLike
 from cyclonelab.jobs.row_cautions import NO_RESULT, rate_with_cautions
-from cyclonelab.jobs.tables import UNSETTLED, without_flow
+from cyclonelab.jobs.tables import flow_problems
+from physics import correlations
 from physics.arrays import Array, Values, take
-from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, OPTIONAL_DIMENSIONS
 from physics.faults import impossible, problems
+from physics.operation import Duty
 from physics.registry import Models
 from physics.row_cautions import RowCautions
-from physics.stages import unstaged
+from physics.stages import Line, unstaged
 
 _ROWS_WITH_A_FAN = 2**13  # its operating point is found for all rows at once
 _MOST_LOOSE_COLUMNS = 70  # pandas warns of a table in over 100 pieces, which a copy joins
@@ -48,6 +50,15 @@ class _Part(NamedTuple):
     columns: dict[str, Array]
     problems: Any
     cautions: RowCautions | None = None
+
+
+class _Batch(NamedTuple):
+    """Some `rows` that share a case, and are still to be rated."""
+
+    rows: slice | np.ndarray
+    case: Case
+    given: list[Column]
+    size: int
 
 
 def evaluate(
@@ -111,7 +122,10 @@ def evaluate(
     stated = {each.name for each in rows.settings if "share" not in each.meaning.traits}
     base = completed(cast(CaseLike | None, case), stated, models)
     with np.errstate(all="ignore"):
-        parts = [part for group in _groups(rows) for part in _parts(base, rows, *group)]
+        pieces = [piece for group in _groups(rows) for piece in _pieces(base, rows, *group)]
+        if slow := [p for p in pieces if isinstance(p, _Batch) and p.case.models.are_slow]:
+            correlations.cfd.solve_ahead(map(_to_solve, slow))
+        parts = [p if isinstance(p, _Part) else _Part(p.rows, *_rated(p)) for p in pieces]
     if not any(part.columns for part in parts):
         raise ValueError(f"no row can be rated: the first {parts[0].problems}")
     cautions = RowCautions(len(rows.table))
@@ -142,7 +156,9 @@ def _groups(rows: Rows) -> Iterator[tuple[slice | np.ndarray, str]]:
         yield members, "" if rows.families is None else rows.families.iloc[members[0]]
 
 
-def _parts(case: Case, rows: Rows, members: slice | np.ndarray, family: str) -> Iterator[_Part]:
+def _pieces(
+    case: Case, rows: Rows, members: slice | np.ndarray, family: str
+) -> Iterator[_Part | _Batch]:
     every = [each._replace(values=each.values[members]) for each in rows.settings]
     given = [each for each in every if not np.isnan(each.values[:1]).any()]
     try:
@@ -153,37 +169,55 @@ def _parts(case: Case, rows: Rows, members: slice | np.ndarray, family: str) -> 
     filled = {topic_of(case, each.name) for each in given}
     for each in every:
         topic = topic_of(case, each.name)
-        has_default = (family and topic[1] in ANY_DIMENSIONS) or topic[1] in (
-            "turns",
-            "finder_wall",
+        # An empty cell leaves off a part that the case lacks too.
+        lacks = (
+            topic[1] in OPTIONAL_DIMENSIONS
+            and case.stages.name_of(topic[0] or 0, topic[1]) not in case.stages.lengths
+        )
+        has_default = (
+            (family and topic[1] in ANY_DIMENSIONS) or topic[1] in ("turns", "finder_wall") or lacks
         )
         if topic not in filled and not has_default:
             yield _Part(members, {}, f"needs a value for {each.title}")
             return
     positions = np.arange(len(rows.table))[members]
     if not case.duties["nominal"].is_driven:
-        yield _Part(members, *_rated(case, given, len(positions)))
+        yield _Batch(members, case, given, len(positions))
         return
     for start in range(0, len(positions), _ROWS_WITH_A_FAN):
         some = slice(start, start + _ROWS_WITH_A_FAN)
         own = [each._replace(values=each.values[some]) for each in given]
-        yield _Part(positions[some], *_rated(case, own, len(positions[some])))
+        yield _Batch(positions[some], case, own, len(positions[some]))
 
 
-def _rated(
-    case: Case, given: list[Column], count: int
-) -> tuple[dict[str, Array], Any, RowCautions]:
-    """Return the columns of some rows that share a case, each row's problem, and the cautions."""
-    given, refused = _screened(given)
-    given = on_actual_basis(given, lambda each: case.vary(values_of(deciding(case, each)))[1])
+def _built(
+    batch: _Batch, vary: Callable[[Mapping[str, Values]], tuple[Line, Duty]]
+) -> tuple[Line, Duty, np.ndarray, list[Column], dict[str, np.ndarray]]:
+    """Return a batch's designs, those that can exist, its settings, and refused rows by reason."""
+    case, (given, refused) = batch.case, _screened(batch.given)
+    given = on_actual_basis(given, lambda each: vary(values_of(deciding(case, each)))[1])
     require_agreement(case, given)
-    line, duty = case.vary(values_of(deciding(case, given)))
-    possible = ~np.any([impossible(line, duty, count), *refused.values()], axis=0)
+    line, duty = vary(values_of(deciding(case, given)))
+    possible = ~np.any([impossible(line, duty, batch.size), *refused.values()], axis=0)
+    return line, duty, possible, given, refused
+
+
+def _to_solve(batch: _Batch) -> tuple[Line, Duty, Models]:
+    line, duty, possible, *_ = _built(batch, batch.case._varied)  # noqa: SLF001
+    models = batch.case.models if possible.any() else Models((), ())
+    return take(line, possible), take(duty, possible), models
+
+
+def _rated(batch: _Batch) -> tuple[dict[str, Array], Any, RowCautions]:
+    """Return the columns of a batch, each row's problem, and the cautions."""
+    case, count = batch.case, batch.size
+    line, duty, possible, given, refused = _built(batch, case.vary)
     reasons: Any = ""
     if case.models.are_slow and possible.any():
-        unsettled = np.zeros(count, bool)
-        unsettled[possible] = without_flow(take(line, possible), take(duty, possible), case.models)
-        refused[UNSETTLED], possible = unsettled, possible & ~unsettled
+        of_flow = np.full(count, "", object)
+        of_flow[possible] = flow_problems(take(line, possible), take(duty, possible), case.models)
+        refused |= {reason: of_flow == reason for reason in set(of_flow) - {""}}
+        possible &= of_flow == ""
     if not possible.all():
         reasons = problems(line, duty, count)
         for reason, wrong in refused.items():

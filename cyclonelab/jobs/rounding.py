@@ -50,7 +50,7 @@ def on_steps(
                 "sizes in [rounding]."
             )
         own = shape.at(diameter)
-        if any(abs(size / getattr(own, name) - 1) > _UNCHANGED for name, size in lengths.items()):
+        if any(abs(size - getattr(own, n)) > _UNCHANGED * size for n, size in lengths.items()):
             stated = {name: f"{size:.12g} m" for name, size in lengths.items()}
             changes[index] = stated | {"ratios": None}
     return case.with_stages(changes) if changes else case
@@ -62,7 +62,7 @@ def rounding_notes(
     """Return a note of what rounding changed between two ratings' values, if anything."""
 
     def change(name: str) -> float:
-        return float(after[column(name)] / before[column(name)] - 1)
+        return float(after[column(name)] / before[column(name)] - 1) if before[column(name)] else 0
 
     def in_words(name: str) -> str:
         stage, plain = unstaged(name)

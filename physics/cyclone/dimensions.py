@@ -25,6 +25,7 @@ class Dimension:
     other_names: tuple[str, ...] = ()  # for keys, columns and keywords; each can mean nothing else
     inlets: tuple[Inlet, ...] = INLETS  # the cyclones for which it may be given
     optional: bool = False  # a cyclone may lack it; the attribute is then None
+    may_be_zero: bool = False  # which means that the part is left off
 
     @property
     def description(self) -> str:
@@ -134,6 +135,7 @@ _RECORDS = (
         meaning="The diameter at the lower end of a tapered vortex finder",
         example="400 mm",
         usual_ratios=(0.3, 0.6),
+        other_names=("vortex_finder_lip_diameter",),
         optional=True,
     ),
     Dimension(
@@ -143,7 +145,9 @@ _RECORDS = (
         meaning="The length of a pipe below the cone, as wide as the dust outlet",
         example="1 m",
         usual_ratios=(0.25, 2.0),
+        other_names=("dip_leg_length",),
         optional=True,
+        may_be_zero=True,
     ),
     Dimension(
         "dustbin_diameter",
@@ -152,6 +156,7 @@ _RECORDS = (
         meaning="The diameter of a dustbin below the cone and any dipleg",
         example="1 m",
         usual_ratios=(0.6, 1.5),
+        other_names=("dust_bin_diameter",),
         optional=True,
     ),
     Dimension(
@@ -161,11 +166,14 @@ _RECORDS = (
         meaning="The height of that dustbin",
         example="1 m",
         usual_ratios=(0.5, 2.0),
+        other_names=("dust_bin_height",),
         optional=True,
+        may_be_zero=True,
     ),
 )
 ANY_DIMENSIONS = {record.name: record for record in _RECORDS}
 OPTIONAL_DIMENSIONS = tuple(record.name for record in _RECORDS if record.optional)
+MAY_BE_ZERO = tuple(record.name for record in _RECORDS if record.may_be_zero)
 
 
 def required_dimensions(inlet: Inlet) -> tuple[str, ...]:

@@ -224,13 +224,13 @@ class Geometry(Batch):
         return 2.3 * self.finder_diameter * (self.diameter**2 / self.inlet_area) ** (1 / 3)
 
     def diameter_at(self, depth: Values) -> Values:
-        """Return the body's diameter at a depth below the roof."""
+        """Return the body's diameter at a depth below the roof, with a straight cone."""
         down_cone = (as_values(depth) - self.barrel_height) / np.maximum(self.cone_height, 1e-12)
         taper = self.diameter - self.dust_outlet_diameter
         return self.diameter - taper * np.asarray(np.clip(down_cone, 0, 1))
 
     def volume_to(self, depth: Values) -> Values:
-        """Return the body's volume from the roof down to a depth, vortex finder included."""
+        """Return the volume down to a depth, with a straight cone and the vortex finder."""
         barrel, top, bottom = (
             np.minimum(depth, self.barrel_height),
             self.diameter,
@@ -252,15 +252,57 @@ class Geometry(Batch):
         float or ndarray
             The ratio, for each design.
         """
-        length: Values = getattr(self, dimension)
-        return length / self.diameter
+        return length_of(self, dimension) / self.diameter
+
+
+def plain_length(geometry: Geometry, name: str) -> Values:
+    """Return what an optional dimension measures in a cyclone that lacks it."""
+    if name == "mid_cone_diameter":
+        return (geometry.diameter + geometry.dust_outlet_diameter) / 2
+    return geometry.finder_diameter if name == "finder_lip_diameter" else 0.0
+
+
+def length_of(geometry: Geometry, name: str) -> Values:
+    length: Values | None = getattr(geometry, name)
+    return plain_length(geometry, name) if length is None else length
+
+
+def added_walls(geometry: Geometry) -> tuple[Values, Values]:
+    """Return the plate area and the volume that the optional dimensions add to a plain cyclone."""
+    if not optional_dimensions(geometry):
+        return 0.0, 0.0
+    middle, lip, dipleg, dustbin, deep = (length_of(geometry, n) for n in OPTIONAL_DIMENSIONS)
+    outlet, half = geometry.dust_outlet_diameter, geometry.cone_height / 2
+    finder, depth = geometry.finder_diameter, geometry.finder_length
+
+    def side(top: Values, bottom: Values, height: Values) -> Values:
+        return np.asarray(np.pi / 2 * (top + bottom) * np.hypot((top - bottom) / 2, height))
+
+    def inside(top: Values, bottom: Values, height: Values) -> Values:
+        return np.pi / 12 * (top**2 + top * bottom + bottom**2) * height
+
+    area, volume = (
+        of(geometry.diameter, middle, half)
+        + of(middle, outlet, half)
+        - of(geometry.diameter, outlet, 2 * half)
+        + of(outlet, outlet, dipleg)
+        + of(dustbin, dustbin, deep)
+        for of in (side, inside)
+    )
+    lid_and_floor = np.where(deep > 0, np.pi / 4 * (2 * dustbin**2 - outlet**2), 0)
+    return area + lid_and_floor + side(finder, lip, depth) - side(finder, finder, depth), volume
+
+
+def optional_dimensions(cyclone: "Geometry | Shape") -> tuple[str, ...]:
+    """Return the optional dimensions that a cyclone is given."""
+    given = {**cyclone.ratios, **cyclone.lengths} if isinstance(cyclone, Shape) else vars(cyclone)
+    return tuple(name for name in OPTIONAL_DIMENSIONS if given.get(name) is not None)
 
 
 def dimensions_of(geometry: Geometry) -> tuple[str, ...]:
     """Return the dimensions that a cyclone has: the seven, a round inlet's, and optional ones."""
     of_inlet = ("inlet_diameter",) if geometry.inlet == "round" else ()
-    optional = [name for name in OPTIONAL_DIMENSIONS if getattr(geometry, name) is not None]
-    return (*DIMENSIONS, *of_inlet, *optional)
+    return (*DIMENSIONS, *of_inlet, *optional_dimensions(geometry))
 
 
 @dataclass(frozen=True)
@@ -275,7 +317,8 @@ class Shape(Batch):
         A key of `FAMILIES`. Without one, `ratios` and `lengths` must give every dimension.
     ratios : dict, optional
         Dimensions divided by the barrel diameter, by their names in `DIMENSIONS`. A round inlet has
-        an "inlet_diameter" in place of its height and width, and an axial cell has neither.
+        an "inlet_diameter" in place of its height and width, and an axial cell has neither. The
+        optional dimensions of a `Geometry`, such as "dipleg_length", may be added.
     lengths : dict, optional
         Dimensions in m that do not scale with the diameter, by the same names.
     inlet : {"slot", "round", "scroll", "half-scroll", "axial"}, optional

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.arrays import Values
-from physics.cyclone.geometry import DUCT_LENGTH, FINDER_STUB, WRAP_ANGLES, Geometry
+from physics.cyclone.geometry import DUCT_LENGTH, FINDER_STUB, WRAP_ANGLES, Geometry, added_walls
 
 STEEL_DENSITY = 7850.0  # kg/m³
 
@@ -55,12 +55,13 @@ class Prices:
 
 
 def plate_area(geometry: Geometry) -> Values:
-    """Return the area of one cyclone's barrel, cone, vortex finder, roof, inlet and any scroll."""
+    """Return the area of all of one cyclone's walls, with any scroll, dipleg and dustbin."""
     radius, finder = geometry.radius, geometry.finder_radius
     outlet, (height, width) = geometry.dust_outlet_diameter / 2, geometry.mouth
     cone = (radius + outlet) * np.hypot(radius - outlet, geometry.cone_height)
     tube = 2 * finder * (geometry.finder_length + FINDER_STUB * geometry.finder_diameter)
     body = np.pi * (2 * radius * geometry.barrel_height + cone + tube + radius**2 - finder**2)
+    body = body + added_walls(geometry)[0]
     if geometry.inlet in WRAP_ANGLES:
         return np.asarray(body + _scroll_area(geometry))
     girth = {"axial": 0.0, "round": np.pi * width}.get(geometry.inlet, 2 * (height + width))

@@ -80,7 +80,7 @@ def check(column: Column, value: Any) -> None:
     kind, value = column.meaning.kind, float(value)
     if column.meaning.unit and kind.si_unit:
         units.parse_amount(f"{value!r} {kind.si_unit}", kind)
-    elif column.meaning.unit and kind is not units.NUMBER_ALONE:
+    elif column.meaning.unit and kind.usual_units:
         units.parse_amount(f"{100 * value!r} %", kind)
     else:
         units.parse_amount(value, kind)

@@ -218,7 +218,8 @@ class _Rows:
 def _contradiction(column: Column, used: Values | None, lines: pd.Index) -> Iterator[Caution]:
     if used is None:
         raise ValueError(f"the case's inlet has no {column.name}; remove {quoted(column.title)}")
-    ratios = column.values / used
+    with np.errstate(all="ignore"):  # a dipleg may be zero
+        ratios = column.values / used
     is_normal_density = column.name == "gas_density" and column.basis.reference
     if not is_normal_density and (apart := np.abs(ratios - 1) > _AGREEMENT).any():
         remedy = _FOLLOWING.get(column.name, "It follows from the other columns; check these.")

@@ -117,7 +117,8 @@ def require_agreement(case: Case, given: Sequence[Column]) -> None:
         return
     actual = settings_of(*case.vary(values_of(deciding(case, given) | used)))
     for each in spare:
-        if np.any(np.abs(each.values / actual.get(each.name, np.nan) - 1) > _AGREEMENT):
+        value = actual.get(each.name, np.nan)
+        if np.any(np.abs(each.values - value) > _AGREEMENT * np.abs(value)):
             other = used.get(topic_of(case, each.name))
             raise InputError(
                 f"the column {each.title} disagrees with {other.title if other else 'the inlet'} "

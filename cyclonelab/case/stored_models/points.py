@@ -81,6 +81,11 @@ class _Geometry(_Part):
     stated_turns: Column | None = None
     scroll_angle: Column | None = None
     vanes: _Vanes | None = None
+    mid_cone_diameter: Column | None = None  # these five since format 4
+    finder_lip_diameter: Column | None = None
+    dipleg_length: Column | None = None
+    dustbin_diameter: Column | None = None
+    dustbin_height: Column | None = None
 
 
 class _Gas(_Part):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import Field, create_model
+from pydantic import AfterValidator, Field, create_model
 
 from caution import Caution, assumption
 from caution.errors import Fault, InputError, refusal
@@ -16,6 +16,7 @@ from cyclonelab.io import units
 from cyclonelab.io.fields import (
     Count,
     Height,
+    HeightOrZero,
     Length,
     Positive,
     Ratio,
@@ -31,7 +32,7 @@ from cyclonelab.io.fields import (
 )
 from cyclonelab.io.gauges import gauge_notes
 from physics.arrays import Values
-from physics.cyclone.dimensions import ANY_DIMENSIONS, INLETS, Inlet
+from physics.cyclone.dimensions import ANY_DIMENSIONS, INLETS, MAY_BE_ZERO, Inlet
 from physics.cyclone.families import FAMILIES, TEXTBOOK_NAMES, family_named
 from physics.cyclone.geometry import (
     STEEL_ROUGHNESS,
@@ -97,12 +98,23 @@ def _fault(name: str, code: str, reason: str) -> InputError:
     return refusal(Fault(code, reason, ("cyclone", name), heading="[cyclone]"))
 
 
+def _not_zero(ratios: dict[str, Any]) -> dict[str, Any]:
+    for name, values in ratios.items():
+        if name not in MAY_BE_ZERO and np.min(values, initial=1) < 1e-3:
+            raise InputError(f"{name} must be at least 0.001", "out-of-range")
+    return ratios
+
+
+NOT_ZERO = AfterValidator(_not_zero)  # for a table of ratios, by their dimensions
+
 if TYPE_CHECKING:
     _Dimensions = Table
 else:
     # A bare number may be larger for a dimension that usually exceeds the diameter.
+    _TALL = {name: Height for name, d in ANY_DIMENSIONS.items() if d.usual_ratios[0] >= 1}
+    _TALL |= dict.fromkeys(MAY_BE_ZERO, HeightOrZero)
     _KEYS = {
-        name: ((Height if d.usual_ratios[0] >= 1 else Length) | None, key(d.description, d.example))
+        name: (_TALL.get(name, Length) | None, key(d.description, d.example))
         for name, d in ANY_DIMENSIONS.items()
     }
     _Dimensions = create_model("_Dimensions", __base__=Table, **_KEYS)
@@ -138,9 +150,9 @@ class CycloneTable(_Dimensions):
     wall_roughness: Thickness = key(
         "The wall roughness, which the muschelknautz model uses.", "0.046 mm", STEEL_ROUGHNESS
     )
-    ratios: Annotated[dict[str, Ratio], keyed_by("dimension", WITH_RATIOS, unknown_setting)] = key(
-        "Dimensions as ratios to the diameter.", {"finder_diameter": 0.5}, {}
-    )
+    ratios: Annotated[
+        dict[str, Ratio], keyed_by("dimension", WITH_RATIOS, unknown_setting), NOT_ZERO
+    ] = key("Dimensions as ratios to the diameter.", {"finder_diameter": 0.5}, {})
 
     def require_no_loose_cone(self) -> None:
         if self.cone_height or "cone_height" in self.ratios:

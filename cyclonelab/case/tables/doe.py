@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 import doe
 from caution.names import quoted
+from cyclonelab.case.tables.cyclone import NOT_ZERO
 from cyclonelab.case.tables.settings import (
     OF_CYCLONES,
     SETTINGS,
@@ -30,7 +31,7 @@ from cyclonelab.io.fields import (
     one_of,
 )
 from physics.arrays import Values
-from physics.cyclone.dimensions import ANY_DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, MAY_BE_ZERO
 from physics.quantities import Quantity
 from physics.stages import Line, no_dimensions, separators
 
@@ -73,7 +74,7 @@ class DoeTable(Table):
         {},
     )
     ratios: Annotated[
-        dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)
+        dict[str, list[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting), NOT_ZERO
     ] = key(
         "Dimensions to vary as ratios to the diameter, each with its range or levels.",
         {"finder_diameter": [0.4, 0.6]},
@@ -174,7 +175,7 @@ class DoeTable(Table):
             values = [units.parse_quantity(item, SETTINGS[base]) for item in value]
         elif value is not None and not str(value).strip().endswith("%"):
             raise ValueError('give [low, high], a list of levels, or a spread such as "10 %"')
-        elif name not in own:
+        elif name not in own or (base.removesuffix("_ratio") in MAY_BE_ZERO and not own[name]):
             raise ValueError("the case gives it no value to vary around; give [low, high]")
         else:
             spread = self.spread if value is None else units.parse_quantity(value, units.FRACTION)

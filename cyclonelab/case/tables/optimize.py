@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, model_validator
 
-from cyclonelab.case.tables.cyclone import require_dimensions, usual_family
+from caution.errors import InputError
+from cyclonelab.case.tables.cyclone import NOT_ZERO, require_dimensions, usual_family
 from cyclonelab.case.tables.emission import Permit
 from cyclonelab.case.tables.filter import FilterRanges
 from cyclonelab.case.tables.gas import volume_flow
@@ -37,7 +38,7 @@ from optimize.constraints import KEPT_FLOW, RULE_SETS, Constraints
 from optimize.space import DEFAULT_VELOCITY, CycloneSpace, Range, default_diameters
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS
-from physics.cyclone.geometry import Shape
+from physics.cyclone.geometry import Shape, optional_dimensions
 from physics.operation import Duty
 from physics.practice import SAMPLING_FLOW
 from physics.registry import Models
@@ -71,7 +72,9 @@ class StageRanges(Table):
         "The limit on the collected dust per area of the dust outlet.", "150 kg/m2/s"
     )
     ratios: (
-        Annotated[dict[str, Span[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting)]
+        Annotated[
+            dict[str, Span[Ratio]], keyed_by("dimension", ANY_DIMENSIONS, unknown_setting), NOT_ZERO
+        ]
         | None
     ) = key(
         "Ranges of ratios to the diameter; only those listed are free.",
@@ -89,6 +92,14 @@ class StageRanges(Table):
         ratios = {name: ANY_DIMENSIONS[name].usual_ratios for name in shape.dimensions}
         ratios = ratios if self.ratios is None else self.ratios
         require_dimensions(shape, ratios, "[optimize.ratios]")
+        if (
+            len(
+                {"dustbin_diameter", "dustbin_height"}
+                & {*ratios, *(self.change or ()), *optional_dimensions(shape)}
+            )
+            == 1
+        ):
+            raise InputError("a dustbin needs both dustbin_diameter and dustbin_height", "missing")
         ranges = {"diameter": self.diameter or (low[0], high[1]), "count": counts, **ratios}
         # Left to itself, a search takes ever more and smaller tubes, which would plug.
         tubes = (
@@ -103,17 +114,17 @@ class StageRanges(Table):
         """Return a space in which all but the `change` list stays as built."""
         change, geometry = self.change or [], built.geometry
         require_dimensions(space.shape, change, "[optimize] change =")
-        lengths = {name: getattr(geometry, name) for name in space.shape.dimensions}
-        ranges = {name: span for name, span in space.ranges.items() if name not in lengths}
+        names = (*space.shape.dimensions, *optional_dimensions(geometry))
+        lengths = {name: getattr(geometry, name) for name in names}
+        ranges = {name: span for name, span in space.ranges.items() if name not in ANY_DIMENSIONS}
         if "diameter" not in change:
             ranges["diameter"] = (float(geometry.diameter),) * 2
         counts = self.count or (1, max(MOST_UNASKED, float(built.count)))
         ranges["count"] = counts if "count" in change else (float(built.count),) * 2
-        for name in (name for name in lengths if name in change):
+        for name in (name for name in dict.fromkeys([*names, *ANY_DIMENSIONS]) if name in change):
             stated = (self.ratios or {}).get(name)
-            ranges[name] = stated or including(
-                ANY_DIMENSIONS[name].usual_ratios, [geometry.ratio(name)]
-            )
+            own = [geometry.ratio(name)] if name in lengths else []
+            ranges[name] = stated or including(ANY_DIMENSIONS[name].usual_ratios, own)
         velocities = [built.under(duty).inlet_velocity for duty in duties]
         return replace(
             space,

@@ -107,7 +107,7 @@ def half_widths(
 ) -> dict[str, float]:
     given = dict(tolerances)
     if every := given.pop("dimensions", None):
-        given = dict.fromkeys(lengths, every) | given
+        given = {name: every for name in lengths if own[name]} | given
     if missing := [name for name in given if name not in own]:
         raise ValueError(f"[tolerances] {missing[0]}: the case has no such value to vary around")
     return {name: _half_width(name, given[name], float(own[name]), duty) for name in given}

@@ -78,13 +78,20 @@ TABLE: dict[str, Setting] = {
     ),
     **{
         name: Setting(
-            units.HEIGHT, "cyclones", " ".join(each.other_names), _USUAL_DIMENSIONS.get(name, "")
+            units.HEIGHT_OR_ZERO if each.may_be_zero else units.HEIGHT,
+            "cyclones",
+            " ".join(each.other_names),
+            _USUAL_DIMENSIONS.get(name, ""),
         )
         for name, each in ANY_DIMENSIONS.items()
     },
     **{
-        f"{name}_ratio": Setting(units.NUMBER_ALONE, "cyclones", follows=name)
-        for name in ANY_DIMENSIONS
+        f"{name}_ratio": Setting(
+            units.NUMBER_OR_ZERO if each.may_be_zero else units.NUMBER_ALONE,
+            "cyclones",
+            follows=name,
+        )
+        for name, each in ANY_DIMENSIONS.items()
     },
     "finder_wall": Setting(units.SHEET, "cyclones"),
     "turns": Setting(units.NUMBER_ALONE, "cyclones"),

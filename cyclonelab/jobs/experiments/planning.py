@@ -9,7 +9,7 @@ import pandas as pd
 
 from cyclonelab.case.case import Case
 from cyclonelab.case.tables.filter import MAX_PACKING
-from cyclonelab.case.tables.settings import settings_of, with_stages
+from cyclonelab.case.tables.settings import SETTINGS, settings_of, with_stages
 from cyclonelab.io.columns import as_columns, column, column_scale, from_columns, public_name
 from cyclonelab.io.errors import about
 from doe.design.making import make_design
@@ -18,10 +18,11 @@ from physics.arrays import Values
 from physics.cyclone.rules import BUILDABLE, SOUND, buildable
 from physics.faults import problems
 from physics.operation import Duty
-from physics.stages import Line
+from physics.stages import Line, unstaged
 
 Maker = Callable[[Sequence[Factor], Plan, Feasible], pd.DataFrame]
 _COUNTS = with_stages(["count"])
+_LEAST = {"gsd": 1} | {column(name): 0 for name, kind in SETTINGS.items() if kind.floor == 0}
 
 
 def planned_runs(
@@ -79,7 +80,7 @@ def run_geometries(case: Case, runs: pd.DataFrame, factors: list[str]) -> pd.Dat
         reasons = problems(design, duty, len(runs))
         table = as_columns(design.described(duty.flow), len(runs)).set_axis(runs.index)
     for name in factors:  # a circumscribed star can reach beyond the stated ranges
-        if (least := {"gsd": 1, column("loading"): 0}.get(name)) is None:
+        if (least := _LEAST.get(unstaged(name)[1])) is None:
             reasons[runs[name] <= 0] = f"needs {name} above 0"
         else:
             reasons[runs[name] < least] = f"needs {name} of at least {least}"

@@ -100,7 +100,13 @@ def pick(
     case = with_step(load_case(case).with_cyclones().with_input(front), step)
     needed = [column(name) for name in (*case.stages.built_quantities, "flow")]
     foreign = _marks_of_other_lines(case)
-    table, _ = read_table(front, needed, ["row", "recommended", "keep_existing", *foreign])
+    optional = [
+        "row",
+        "recommended",
+        "keep_existing",
+        *map(column, case.stages.optional_quantities),
+    ]
+    table, _ = read_table(front, needed, [*optional, *foreign])
     with about("the front"):
         if marks := [name for name in foreign if name in table and table[name].notna().any()]:
             raise InputError(

@@ -26,6 +26,7 @@ from optimize.prices import prices
 from optimize.problem import TOLERANCE
 from optimize.search import Search
 from optimize.simplest import with_ceiling
+from optimize.space import require_seen
 from physics.arrays import Array
 from physics.practice import LEAST_PENETRATION
 
@@ -126,6 +127,9 @@ def _on_models(case: Case, seed: int) -> Front:
 
 def _run(case: Case, search: Search, seed: int, runs: OwnRuns | None = None) -> Front:
     """Solve, recommend a design, compare it with the alternatives, and collect the warnings."""
+    require_seen(
+        (each.name for each in search.space.variables), search.models, min(search.space.cyclones)
+    )
     compared = case.shown_models
     own = cross_check.searched_table(search, case.line, compared).iloc[0] if case.is_sized else None
     search, points, generations = _solve(case, search, seed, own, on_runs=bool(runs))

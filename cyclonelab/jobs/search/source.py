@@ -29,7 +29,7 @@ from cyclonelab.jobs.search.lifting import within_reach
 from doe.arguments import listed
 from optimize.problem import TOLERANCE, Kind
 from optimize.search import Search
-from optimize.space import CycloneSpace, GivenStage, Space
+from optimize.space import CycloneSpace, GivenStage, Space, require_seen
 from optimize.tabular.domain import Domain
 from optimize.tabular.sources import Limits, Settings, Source, require_mapping
 from physics.arrays import Values, take
@@ -65,6 +65,8 @@ class CaseSource(Source):
         if self.is_own:
             self._check(bases)
             self.search = _as_stated(case)
+        free = (self.settings[name] for name, each in self.domains.items() if each.low < each.high)
+        require_seen(free, case.models, min(case.stages.cyclones))
         if rule_sets is not None:
             self.search = self.search.limited(
                 lambda each: replace(each, rule_sets=(*rule_sets,), preferred=())
@@ -92,7 +94,7 @@ class CaseSource(Source):
             typed = listed(given)
             values = [scale * parse_quantity(x, kind) if isinstance(x, str) else x for x in typed]
         domain = Domain.of(name, given if isinstance(given, range) else values)
-        if domain.low < 0 or (domain.low == 0 and setting.base not in ("loading", "finder_wall")):
+        if domain.low < 0 or (domain.low == 0 and kind.floor != 0):
             raise ValueError(f"the bounds of {name} must be above zero")
         if self.is_own and is_si and kind.si_unit:
             with about(name):  # 20 is refused as a temperature, as it is in a case
