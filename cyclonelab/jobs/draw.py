@@ -236,7 +236,8 @@ def draw(
     seam : str or float, default 0
         The seam allowance (lap) of each rolled plate, with its unit, as in "15 mm".
     hopper : str or float, optional
-        Add a hopper that is emptied at this interval, as in "8 h". A number is in hours.
+        Add a hopper that is emptied at this interval, as in "8 h". A number is in hours. It
+        hangs below any dipleg. A cyclone with a dustbin gets none.
     openfoam : bool, default False
         Add a three-dimensional OpenFOAM case.
     cells : int, optional
@@ -332,7 +333,7 @@ def _built(case: Case, index: int) -> set[str]:
 
 
 def _require_room(outline: Outline, lap: float, thickness: object, seam: object) -> None:
-    if outline.finder_sheet >= outline.finder_room * (1 - 1e-4):
+    if outline.finder_sheet and outline.finder_width >= outline.finder_room * (1 - 1e-4):
         cause = f"thickness = {quoted(thickness)}"
         cause = cause if outline.thickness == outline.finder_sheet else "finder_wall"
         raise ValueError(f"{cause}: the vortex finder's wall would fill the barrel")

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from caution import Caution
+from caution.errors import InputError
 from cyclonelab.case.case import Case
 from physics.cyclone.hopper import Hopper
+from physics.cyclone.proportions import Proportions
 from physics.dust import bulk_density_of
 from physics.line_quantities import caught_by
 from physics.operation import Duty, in_service
@@ -45,6 +47,16 @@ def _catch(case: Case, duty: Duty, index: int) -> float:
 def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caution]]:
     """Return each stage's hopper, for the operating point at which it collects most."""
     dust, hoppers, cautions = case.duty.dust, {}, []
+    stages = case.line.cyclone_stages
+    closed = [i for i, stage in stages.items() if Proportions.of(stage.geometry).has_dustbin]
+    remedy = "Remove dustbin_diameter and dustbin_height to get a hopper in its place."
+    if len(closed) == len(stages):
+        raise InputError(
+            f"a hopper cannot hang below a closed dustbin. {remedy}", "hopper-below-dustbin"
+        )
+    for index in closed:
+        text = f"Stage {index + 1} gets no hopper, since it has a dustbin."
+        cautions.append(Caution("hopper-below-dustbin", text, remedy, "note"))
     if dust.loading is None:
         raise ValueError(
             'sizing a hopper needs the dust loading; add it to [dust], as in loading = "5 g/m3"'
@@ -57,7 +69,9 @@ def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caut
             f"density. Fine or fibrous dust has a much lower bulk density. {remedy}"
         )
         cautions.append(Caution("no-bulk-density", text, remedy))
-    for index, stage in case.line.cyclone_stages.items():
+    for index, stage in stages.items():
+        if index in closed:
+            continue
         catch = max(
             _catch(case, duty, index) / float(in_service(stage.count, duty))
             for duty in case.duties.values()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cyclonelab.present.drawing.outline import Outline
+from physics import flow
 from physics.operation import Operation
 
 SURFACE = "constant/triSurface/fluid.stl"
@@ -60,9 +61,9 @@ def _block(outline: Outline, cell: float) -> dict[str, Any]:
 
 def _narrows(outline: Outline, cell: float) -> list[dict[str, Any]]:
     """Return a box around each passage that needs finer cells, and how often they are halved."""
-    o, (duct, top), geometry = outline, outline.gas_ends, outline.geometry
-    finder, depth = o.finder_radius, float(geometry.finder_length)
-    outlet, bottom = o.profile[2]
+    o, (duct, top), (lip, lip_z) = outline, outline.gas_ends, outline.lip
+    narrow, wide = sorted((o.finder_radius, lip))
+    (outlet, bottom), leg_end = o.dust_outlet, o.leg_end[1]
 
     def column(radius: float, low: float, high: float) -> tuple[tuple[float, ...], ...]:
         return (-radius, -radius, low), (radius, radius, high)
@@ -71,10 +72,14 @@ def _narrows(outline: Outline, cell: float) -> list[dict[str, Any]]:
     around_duct = (left, -duct, -o.inlet_height), (right, 0, 0)
     passages = {
         "duct": (min(o.inlet_width, o.inlet_height), around_duct),
-        "finder": (finder, column(finder, -depth, top)),
-        "annulus": (o.finder_room - o.finder_wall, column(o.radius, -depth, 0)),
-        "dustOutlet": (2 * outlet, column(2 * outlet, bottom - 2 * outlet, bottom + 4 * outlet)),
+        "finder": (narrow, column(wide, lip_z, top)),
+        "annulus": (o.finder_room - o.finder_width, column(o.radius, lip_z, 0)),
+        "dustOutlet": (2 * outlet, column(2 * outlet, leg_end - 2 * outlet, bottom + 4 * outlet)),
     }
+    for radius, z in o.in_metres(o.shape.body)[2:-1]:
+        passages["lowerCone"] = 2 * radius, column(2 * radius, bottom, z + 4 * radius)
+    for radius, floor in o.in_metres(o.shape.dustbin)[1:]:
+        passages["dustbin"] = min(2 * radius, leg_end - floor), column(radius, floor, leg_end)
     boxes, wanted = [], max(_WIDE_PASSAGE * 2 * o.radius, _LEAST_ACROSS * cell)
     for name, (width, (low, high)) in passages.items():
         if (level := math.ceil(math.log2(wanted / width) - 1e-6)) > 0:
@@ -111,6 +116,7 @@ def case_files(
     numbers = {"flow": operation.flow, "density": gas.density, "nu": gas.viscosity / gas.density}
     values = {key: f"{float(value):.8g}" for key, value in numbers.items()} | {
         "shape_file": "system/blockMeshDict" if is_wedge else SURFACE,
+        "c_eps2": flow.C_EPS2,
         "name": name,
         "case_file": shlex.quote(case_file),
         "options": shlex.join(options),

@@ -13,6 +13,7 @@ import numpy as np
 
 from physics.cyclone.geometry import DUCT_LENGTH, FINDER_STUB, WRAP_ANGLES, Geometry
 from physics.cyclone.hopper import Hopper
+from physics.cyclone.proportions import Proportions
 
 Point = tuple[float, float]
 HANDS = {"clockwise": 1, "counterclockwise": -1}
@@ -36,6 +37,31 @@ class Outline:
     def radius(self) -> float:
         return float(self.geometry.radius)
 
+    @cached_property
+    def shape(self) -> Proportions:
+        return Proportions.of(self.geometry)
+
+    def in_metres(self, corners: list[Point]) -> list[Point]:
+        """Return the radius and z of some corners of `shape`."""
+        return [(2 * self.radius * r, 0 - 2 * self.radius * depth) for r, depth in corners]
+
+    @property
+    def lip(self) -> Point:
+        return self.in_metres(self.shape.finder)[-1]
+
+    @property
+    def is_tapered(self) -> bool:
+        return abs(self.shape.lip_radius - self.shape.finder_radius) > _SAME
+
+    @property
+    def dust_outlet(self) -> Point:
+        return self.in_metres(self.shape.body)[-1]
+
+    @property
+    def leg_end(self) -> Point:
+        """Return where the dust leaves any dipleg, or else the cone."""
+        return self.in_metres(self.shape.body + self.shape.dipleg)[-1]
+
     @property
     def finder_radius(self) -> float:
         return float(self.geometry.finder_radius)
@@ -51,8 +77,10 @@ class Outline:
     @property
     def finder_room(self) -> float:
         """Return the gap between the vortex finder's bore and the body, where it is least."""
-        body = float(self.geometry.diameter_at(self.geometry.finder_length))
-        return body / 2 - self.finder_radius
+        shape = self.shape
+        depths = np.minimum([depth for _, depth in shape.body], shape.finder_length)
+        gaps = shape.wall_radius(depths) - shape.finder_radius_at(depths)
+        return 2 * self.radius * float(gaps.min())
 
     @property
     def finder_wall(self) -> float:
@@ -60,11 +88,15 @@ class Outline:
         return self.finder_sheet or min(_THIN_WALL * 2 * self.radius, self.finder_room / 2)
 
     @property
+    def finder_width(self) -> float:
+        """Return that thickness as measured along a radius, which a taper makes greater."""
+        radius, z = self.lip
+        return self.finder_wall * math.hypot(1, (radius - self.finder_radius) / z)
+
+    @property
     def profile(self) -> list[Point]:
         """Return the wall's radius and z at each corner, from the roof down through any hopper."""
-        barrel, bottom = -float(self.geometry.barrel_height), -float(self.geometry.total_height)
-        outlet = float(self.geometry.dust_outlet_diameter) / 2
-        corners = [(self.radius, 0.0), (self.radius, barrel), (outlet, bottom)]
+        corners, (outlet, bottom) = self.in_metres(self.shape.wall), self.leg_end
         if hopper := self.hopper:
             lid, wide = bottom - hopper.neck_height, hopper.diameter / 2
             corners += [(outlet, lid), (wide, lid), (wide, lid - hopper.drum_height)]

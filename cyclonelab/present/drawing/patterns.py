@@ -5,7 +5,9 @@ inside dimensions, for welding corner to corner.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -51,16 +53,18 @@ class _Cutter:
         lap = ((girth, 0.0), (girth, height)) if self.seam else None
         return Plate(name, [_rectangle(girth + self.seam, height)], sheet, lap=lap)
 
-    def cone(self, name: str, top: float, bottom: float, height: float) -> list[Plate]:
-        """Return a frustum between two radii; it may also be a tube, a flat ring, or nothing."""
-        taper, sheet, seam = top - bottom, self.outline.thickness, self.seam
-        if taper < 2e-6 * top:
-            return [self.tube(name, top, height)] if height > 2e-6 * top else []
-        if height < 2e-6 * top:
-            return [self.flat(name, _circle(top), _circle(bottom))]
+    def cone(self, name: str, ends: Sequence[Point], sheet: float | None = None) -> list[Plate]:
+        """Return a frustum between two corners; it may also be a tube, a flat ring, or nothing."""
+        (narrow, one), (wide, other) = sorted(ends)
+        taper, height, seam = wide - narrow, abs(one - other), self.seam
+        sheet = self.outline.thickness if sheet is None else sheet
+        if taper < 2e-6 * wide:
+            return [self.tube(name, wide, height, sheet)] if height > 2e-6 * wide else []
+        if height < 2e-6 * wide:
+            return [self.flat(name, _circle(wide), _circle(narrow))]
         slant = math.hypot(taper, height)
         # The middle of the sheet lies half a thickness off along the normal.
-        outer = (top + sheet / 2 * height / slant) * slant / taper
+        outer = (wide + sheet / 2 * height / slant) * slant / taper
         inner, half_angle = outer - slant, math.pi * taper / slant
         # A nearly flat cone leaves no room for a lap between its two ends, so it is cut in halves.
         pieces = 1 if math.atan2(seam, inner) < 2 * (math.pi - half_angle) else 2
@@ -145,16 +149,29 @@ class _Cutter:
             self.flat("scroll floor", *floor),
         ]
 
-    def hopper(self) -> list[Plate]:
-        if not (hopper := self.outline.hopper):
-            return []
-        wide, narrow = hopper.diameter / 2, hopper.outlet / 2
-        return [
-            self.tube("hopper neck", narrow, hopper.neck_height),
-            self.flat("hopper lid", _circle(wide), _circle(narrow)),
-            self.tube("hopper drum", wide, hopper.drum_height),
-            *self.cone("hopper cone", wide, narrow, hopper.cone_height),
-        ]
+    def between(self, names: Sequence[str], corners: list[Point]) -> list[Plate]:
+        """Return a plate from each corner of the wall to the next."""
+        parts = zip(names, pairwise(corners), strict=True)
+        return [plate for name, ends in parts for plate in self.cone(name, ends)]
+
+    def cones(self) -> list[Plate]:
+        corners = self.outline.in_metres(self.outline.shape.body)[1:]
+        return self.between(["upper cone", "lower cone"] if corners[2:] else ["cone"], corners)
+
+    def finder(self) -> list[Plate]:
+        o, sheet = self.outline, self.outline.finder_sheet
+        if not o.is_tapered:
+            return [self.tube("vortex finder", o.finder_radius, o.finder_top - o.lip[1], sheet)]
+        stub = self.tube("vortex finder stub", o.finder_radius, o.finder_top, sheet)
+        return [*self.cone("vortex finder", o.in_metres(o.shape.finder), sheet), stub]
+
+    def below_cone(self) -> list[Plate]:
+        o, shape = self.outline, self.outline.shape
+        names = ["dipleg"] * len(shape.dipleg)
+        names += ["dustbin lid", "dustbin shell"] * shape.has_dustbin
+        names += ["hopper neck", "hopper lid", "hopper drum", "hopper cone"] * bool(o.hopper)
+        floor = [self.flat("dustbin floor", _circle(o.profile[-1][0]))] * shape.has_dustbin
+        return self.between(names, o.profile[len(shape.body) - 1 :]) + floor
 
 
 def plates(outline: Outline, seam: float = 0.0) -> list[Plate]:
@@ -162,14 +179,12 @@ def plates(outline: Outline, seam: float = 0.0) -> list[Plate]:
     cutter, geometry = _Cutter(outline, seam), outline.geometry
     if geometry.inlet != "axial" and outline.below_inlet < 0:
         raise ValueError("the inlet reaches into the cone")
-    outlet, cone = float(geometry.dust_outlet_diameter) / 2, float(geometry.cone_height)
-    finder = float(geometry.finder_length) + outline.finder_top
     clockwise = [
         *cutter.barrel(),
-        *cutter.cone("cone", outline.radius, outlet, cone),
-        cutter.tube("vortex finder", outline.finder_radius, finder, outline.finder_sheet),
+        *cutter.cones(),
+        *cutter.finder(),
         *([] if geometry.inlet == "axial" else cutter.duct()),
-        *cutter.hopper(),
+        *cutter.below_cone(),
     ]
     return clockwise if outline.mirror > 0 else [_mirrored(plate) for plate in clockwise]
 

@@ -12,6 +12,7 @@ from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.stages import Cyclones
 
 _NAMES = {"D": "diameter"} | {record.symbol: name for name, record in ANY_DIMENSIONS.items()}
+_HANGING = ("B", "b", "Di", "Dh", "Dl", "Db")  # labels clear of their own extension lines
 _SEGMENTS = 72  # of a scroll, to a turn
 
 
@@ -87,42 +88,68 @@ class _Pen:
         self.line(*ends, style="arrow")
         (x0, y0), (x1, y1) = map(self._placed, ends)
         middle_x, middle_y = (x0 + x1) / 2, (y0 + y1) / 2
-        sign = "Ø" if symbol in ("D", "De", "B", "Di", "Dh") else ""
+        sign = "Ø" if symbol.startswith(("D", "B")) else ""
         label = f"{symbol} {sign}{number('diameter_m', math.dist(*ends), self.units)}".strip()
         lift = self.gap / 8
         at = (middle_x, middle_y + lift) if x is None else (middle_x - lift, middle_y)
-        if hangs := symbol in ("B", "b", "Di", "Dh"):  # clear of their own extension lines
+        if hangs := symbol in _HANGING:
             at = middle_x, middle_y - 1.5 * lift
+        elif symbol == "Dm":  # beside the cone, which may be too narrow for it
+            self.line(ends[0], (ends[0][0] - 3.4 * self.gap, y0), style="thin")
+            at = x0 - self.outline.mirror * 1.9 * self.gap, y0 + lift
         self.marks.append(Words(at, label, "dimension", x is not None, hangs))
+
+    def diameter(self, symbol: str, corner: Point, y: float) -> None:
+        self.dimension(symbol, (-corner[0], corner[1]), corner, y=y)
 
 
 def _elevation(pen: _Pen) -> None:
     o, gap = pen.outline, pen.gap
-    radius, finder, top, depth = o.radius, o.finder_radius, o.finder_top, -pen["S"]
-    outlet, bottom = o.profile[-1]
+    radius, finder, top, (lip, depth) = o.radius, o.finder_radius, o.finder_top, o.lip
+    outlet, bottom = o.dust_outlet[0], o.profile[-1][1]
     for side in (-1, 1):
         pen.line(*((side * r, z) for r, z in o.profile), (0, bottom))
         pen.line((0, top), (side * finder, top), (side * finder, 0))
-        pen.line((side * finder, 0), (side * finder, depth), (0, depth), style="hidden")
+        pen.line((side * finder, 0), (side * lip, depth), (0, depth), style="hidden")
     pen.line((-radius, 0), (radius, 0))
     for r, z in o.profile[1:-1]:
         pen.line((-r, z), (r, z), style="edge")
     pen.line((0, top + gap / 3), (0, bottom - gap / 3), style="axis")
     _mouth(pen)
-    pen.dimension("De", (-finder, top), (finder, top), y=top + gap / 2)
-    pen.dimension("D", (-radius, 0), (radius, 0), y=top + 1.5 * gap)
-    pen.dimension("B", (-outlet, bottom), (outlet, bottom), y=bottom - gap)
+    pen.diameter("De", (finder, top), top + gap / 2)
+    pen.diameter("D", (radius, 0), top + 1.5 * gap)
+    pen.diameter("B", o.leg_end if o.shape.has_dustbin else o.profile[-1], bottom - gap)
+    if o.is_tapered:
+        pen.diameter("Dl", o.lip, depth - gap / 2)
+    for bend in o.in_metres(o.shape.body)[2:-1]:
+        pen.diameter("Dm", bend, bend[1])
     right = _reach(o)
-    for place, (symbol, edge) in enumerate({"S": finder, "h": radius, "H": outlet}.items(), 1):
+    for place, (symbol, edge) in enumerate({"S": lip, "h": radius, "H": outlet}.items(), 1):
         pen.dimension(symbol, (radius, 0), (edge, -pen[symbol]), x=right + place * gap)
+    if o.shape.dipleg:
+        pen.dimension("Ld", o.dust_outlet, o.leg_end, x=right + gap)
+    if _has_vessel(o):
+        _vessel(pen)
+    pen.words((0, bottom - (3.8 if _has_vessel(o) else 2.8) * gap), "Elevation", style="title")
+
+
+def _has_vessel(o: Outline) -> bool:
+    return bool(o.hopper) or o.shape.has_dustbin
+
+
+def _vessel(pen: _Pen) -> None:
+    """Dimension a hopper or a dustbin."""
+    o, gap = pen.outline, pen.gap
+    corners, widest = [(-r, z) for r, z in o.profile], o.profile[-2 if o.hopper else -1]
+    left = -widest[0] - gap
+    pen.diameter("Dh" if o.hopper else "Db", widest, corners[-1][1] - 2 * gap)
     if o.hopper:
-        dust_outlet, _, lid, shoulder, discharge = ((-r, z) for r, z in o.profile[2:])
-        left = lid[0] - gap
-        pen.dimension("Dh", shoulder, (-lid[0], shoulder[1]), y=bottom - 2 * gap)
+        neck, _, lid, shoulder, discharge = corners[-5:]
         pen.dimension("", lid, shoulder, x=left)
         pen.dimension("", shoulder, discharge, x=left)
-        pen.dimension("Hopper", dust_outlet, discharge, x=left - gap)
-    pen.words((0, bottom - (3.8 if o.hopper else 2.8) * gap), "Elevation", style="title")
+        pen.dimension("Hopper", neck, discharge, x=left - gap)
+    else:
+        pen.dimension("Hb", corners[-2], corners[-1], x=left)
 
 
 def _reach(o: Outline) -> float:
@@ -153,6 +180,8 @@ def _plan(pen: _Pen, notes: list[str]) -> None:
     y = -max(radius, *(up for _, up in wall))
     pen.circle((x, y), pen["D"], style="hidden" if o.is_scroll else "outline")
     pen.circle((x, y), pen["De"])
+    if o.is_tapered:
+        pen.circle((x, y), pen["Dl"], style="edge" if pen["Dl"] < pen["De"] else "hidden")
     pen.circle((x, y), pen["B"], style="hidden")
     pen.line((x + o.outer_x - gap / 3, y), (x + _reach(o) + gap / 3, y), style="axis")
     pen.line((x, y - radius - gap / 3), (x, gap / 3), style="axis")
@@ -172,7 +201,7 @@ def _plan(pen: _Pen, notes: list[str]) -> None:
         pen.words((x, mouth - 5.5 * gap), note)
     if lines := notes + ["The vanes are not drawn."] * (inlet == "axial"):
         level = -max(pen["H"], 3 * pen["D"]) - 2 * gap
-        pen.words((max(x, widest + 5.5 * gap) if o.hopper else x, level), "\n".join(lines))
+        pen.words((max(x, widest + 5.5 * gap) if _has_vessel(o) else x, level), "\n".join(lines))
 
 
 def _barrel_beside_scroll(o: Outline) -> list[Point]:

@@ -21,7 +21,7 @@ class Shapes:
         return self._handed(self._hollow(*self.outline.gas_ends, drain=0))
 
     def steel(self) -> Manifold:
-        """Return walls that lie outside the gas, open at the inlet and both outlets."""
+        """Return walls that lie outside the gas, open at the inlet and at any outlet."""
         o, sheet = self.outline, self.outline.thickness
         wall = self._section([(0, 0), *o.profile, (0, o.profile[-1][1])])
         grown = wall.offset(sheet / self.unit, JoinType.Miter, 2.0)
@@ -31,7 +31,8 @@ class Shapes:
             + self._tube(0, o.finder_radius + o.finder_wall, 0, max(o.finder_top, 2 * sheet))
         )
         beyond = self.unit + 2 * sheet
-        inside = self._hollow(o.duct_length + beyond, o.finder_top + beyond, beyond)
+        drain = 0 if o.shape.has_dustbin else beyond
+        inside = self._hollow(o.duct_length + beyond, o.finder_top + beyond, drain)
         return self._handed(outside - inside)
 
     def _handed(self, clockwise: Manifold) -> Manifold:
@@ -42,8 +43,10 @@ class Shapes:
         # The pipe is made too wide and then cut by the finder, so that no two faces coincide.
         pipe, bottom = o.finder_radius + o.finder_wall / 2, bottom - drain
         wall = [(0, top), (pipe, top), (pipe, 0), *o.profile, (outlet, bottom), (0, bottom)]
-        depth = float(o.geometry.finder_length)
-        finder = self._tube(o.finder_radius, o.finder_radius + o.finder_wall, -depth, 2 * top)
+        bore = [(o.finder_radius, 2 * top), *[(o.finder_radius, 0)] * o.is_tapered, o.lip]
+        outside = [(r + o.finder_width, z) for r, z in bore]
+        sheet = self._section([bore[0], *outside, *bore[:0:-1]])
+        finder = Manifold.revolve(sheet, self.segments)
         return Manifold.revolve(self._section(wall), self.segments) + self._inlet(duct, 0) - finder
 
     def _section(self, clockwise: Sequence[Point]) -> CrossSection:

@@ -31,11 +31,13 @@ def page():
 )
 def test_the_sheet_of_a_whole_line_fits_one_page(page, units, points, stages):
     cyclone = {"family": "stairmand-he", "diameter": "0.6 m", "count": 8}
+    odd = {"mid_cone_diameter": 0.5, "finder_lip_diameter": 0.25, "dipleg_length": 1}
+    odd |= {"dustbin_diameter": 0.6, "dustbin_height": 1}
     mat = {"fiber_diameter": "12 um", "packing": 0.08, "thickness": "2 mm", "area": "100 m2"}
     case = {
         "gas": {"name": "air", "temperature": "90 C"},
         "dust": {"density": "2000 kg/m3", "loading": "30 g/Nm3", "median": "15 um", "gsd": 3},
-        "stages": [cyclone, cyclone, {"kind": "filter", **mat}][:stages],
+        "stages": [cyclone, cyclone | odd, {"kind": "filter", **mat}][:stages],
         "fan": {"curve": [["0 m3/h", "6500 Pa"], ["30000 m3/h", "1000 Pa"]]},
         "emission": {"limit": "0.05 gr/dscf"},
         "operating_points": {f"part load {n}": {"fan_speed": 0.9 - n / 20} for n in range(points)},

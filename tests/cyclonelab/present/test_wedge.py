@@ -16,6 +16,22 @@ import cyclonelab
 CASE = Path("cfd/openfoam")
 GAS = {"flow": "2 m3/s", "density": "1.2 kg/m3", "viscosity": "1.8e-5 Pa s"}
 needs_openfoam = pytest.mark.skipif(not shutil.which("simpleFoam"), reason="needs OpenFOAM on PATH")
+ODD_SHAPES = {
+    "all": {"mid_cone_diameter": 0.9, "finder_lip_diameter": 0.35, "dipleg_length": 0.8}
+    | {"dustbin_diameter": 1.5, "dustbin_height": 1},
+    "concave and flared": {"mid_cone_diameter": 0.3, "finder_lip_diameter": 0.6},
+    "dipleg": {"dipleg_length": 1.5},
+    "dustbin": {"dustbin_diameter": 1, "dustbin_height": 0.5},
+    "narrow dustbin": {"dipleg_length": 0.3, "dustbin_diameter": 0.25, "dustbin_height": 1},
+}
+
+
+def added_volume(changes):
+    """Return what they add to Lapple's cyclone of 1 m, whose cone narrows to 0.25 m in 2 m."""
+    middle = changes.get("mid_cone_diameter", 0.625)
+    cone = (2 * middle**2 + 1.25 * middle + 1.0625) / 3 - 0.875
+    dustbin = changes.get("dustbin_diameter", 0) ** 2 * changes.get("dustbin_height", 0)
+    return math.pi / 4 * (cone + 0.25**2 * changes.get("dipleg_length", 0) + dustbin)
 
 
 def lapple(**changes):
