@@ -2,11 +2,16 @@
 
 import json
 import sys
+from multiprocessing import current_process
 from pathlib import Path
 from types import ModuleType
 
+from caution.workers import end_with_parent
+
 
 def main(file: str, function: str) -> None:
+    end_with_parent()
+    current_process().name = "Simulator"  # so that a library can tell that it is in a worker
     folder = Path.cwd()  # the function may leave it
     names = vars(_load(Path(file)))
     if function not in names:

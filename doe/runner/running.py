@@ -22,6 +22,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 from loky import ProcessPoolExecutor, cpu_count
 
+from caution.workers import IDLE, end_with_parent
 from doe.arguments import as_table
 from doe.runner.command import Command
 from doe.runner.first_release import as_recorded
@@ -33,7 +34,6 @@ _Job: TypeAlias = Callable[[], Entry]
 _Outcomes: TypeAlias = Generator[tuple[int, Entry], None, None]
 _WAITING = 2000  # runs handed to someone else's executor at one time
 _GLANCE = 0.2  # s between looks at whether to stop
-_IDLE = 10  # s; a worker whose parent was killed leaves after this
 
 
 def run_design(
@@ -238,7 +238,7 @@ def _on_processes(jobs: dict[int, _Job], workers: int, stop: Stop) -> _Outcomes:
     """A crash takes the whole pool with it, so the runs that were under way are tried singly."""
     waiting, left = iter(jobs.items()), len(jobs)
     while left and not stop.requested:
-        suspects, pool = [], ProcessPoolExecutor(workers, timeout=_IDLE)
+        suspects, pool = [], ProcessPoolExecutor(workers, timeout=IDLE, initializer=end_with_parent)
         try:
             with closing(_finished(pool, waiting, workers, stop, patient=False)) as ended:
                 for run, future in ended:

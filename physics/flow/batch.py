@@ -4,12 +4,14 @@ import logging
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from multiprocessing import current_process
 from pathlib import Path
 
 import numpy as np
 from loky import ProcessPoolExecutor, cpu_count
 
 from caution.errors import InputError
+from caution.workers import IDLE, end_with_parent
 from physics.arrays import Array
 from physics.flow import cache
 from physics.flow.cache import Run
@@ -90,11 +92,12 @@ def _nearest(run: Run, finished: Sequence[tuple[Run, Solution]]) -> Solution | N
 
 def _solved(files: Mapping[Run, Path]) -> Iterator[tuple[Run, Outcome]]:
     waiting, finished = deque(files), deque[tuple[Run, Solution]](maxlen=_MOST_KEPT)
-    workers = min(cpu_count(), len(files))
+    # Another's worker has one core's share, and may not be allowed to start processes.
+    workers = min(cpu_count(), len(files)) if current_process().name == "MainProcess" else 1
     running: dict[Future[tuple[Outcome, Solution]], Run] = {}
     # One worker is a thread, which spares the start of a process.
     with (
-        ProcessPoolExecutor(workers, env=_ONE_THREAD)
+        ProcessPoolExecutor(workers, timeout=IDLE, initializer=end_with_parent, env=_ONE_THREAD)
         if workers > 1
         else ThreadPoolExecutor(1) as pool
     ):
