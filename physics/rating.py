@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from caution.names import unknown
+from physics import correlations
 from physics.arrays import Array, batch_size, require_one_length, take
 from physics.faults import impossible
 from physics.operation import Duty
@@ -78,6 +79,9 @@ def rate_line(
     cautions: RowCautions | None = None,
 ) -> dict[str, Array]:
     """Do the work of `rate_designs`, and add each design's doubts to any `cautions`."""
+    if models.are_slow or (compared and compared.are_slow):
+        eager = correlations.cfd.solving_ahead(line, duty, models, compared or models)
+        models, compared = eager[0], compared and eager[1]
     recipes = recipes_for(Layout.of(line, duty), models, compared)
     if quantities is None or not len(quantities):
         quantities = list(recipes)

@@ -27,6 +27,7 @@ from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.dusts.options import Reading
 from cyclonelab.io.errors import about
 from cyclonelab.io.units import Amount
+from physics import correlations
 from physics.arrays import Values
 from physics.cyclone.dimensions import Inlet
 from physics.cyclone.geometry import Shape
@@ -197,8 +198,14 @@ class Contents:
 
     def vary(self, settings: Mapping[str, Values]) -> tuple[Line, Duty]:
         """Return a batch of lines and duties around the case's."""
-        line, duty = self.stages.vary(settings, self._sheet.duty(settings))
+        line, duty = self._varied(settings)
+        if duty.is_driven and self.models.are_slow:
+            correlations.cfd.solve_ahead([(line, duty, self.models)])
         return line, settled(line, duty, self.models)
+
+    def _varied(self, settings: Mapping[str, Values]) -> tuple[Line, Duty]:
+        """Return that batch before any fan's flow is found, which with `cfd` takes long."""
+        return self.stages.vary(settings, self._sheet.duty(settings))
 
     @cached_property
     def models(self) -> Models:
@@ -336,7 +343,7 @@ class Contents:
         return self._tables.gas.cautions(gas)
 
     @property
-    def resolution(self) -> float:
+    def _resolution(self) -> float:
         """Return that of [models.constants.cfd]; of the stages' own, the finest."""
         usual = self._tables.models.resolution or 1.0
         own = (stage.models and stage.models.resolution for stage in self.stages.cyclones.values())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from caution.names import unknown
 from cyclonelab import jobs, present
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.io.columns import Units
+from cyclonelab.io.errors import about
 from cyclonelab.io.frames import pd
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.limits import (
@@ -38,6 +40,7 @@ from cyclonelab.present import trust
 from cyclonelab.present.performance import NOMINAL, Claim, Performance, RuleCheck, in_stage
 from cyclonelab.present.rating_summary import RatingSummary
 from cyclonelab.present.section import Section
+from physics import correlations
 from physics.arrays import Array
 from physics.operation import Duty
 from physics.registry import Models
@@ -351,6 +354,8 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
     """
     case = load_for("rate", case)
     compared = case.shown_models | case.beside(Models.fitting) if all_models else case.shown_models
+    if case.models.are_slow:
+        _solve_flows(case)
     of_plant = check_fan(case) + check_counts(case)
     columns = rating_columns(case.line, case.duty, case.models, compared)
     at_each_point = cautions_at_each_point(case.line, case.duties, case.models)
@@ -365,6 +370,15 @@ def rate(case: CaseLike, sizes_um: Sequence[float] = (), *, all_models: bool = F
         _claims=claims,
         _sizes_um=particle_sizes(sizes_um).tolist(),
     )
+
+
+def _solve_flows(case: Case) -> None:
+    """Solve the flows of all stages and operating points together, unless one is refused."""
+    for name, duty in case.duties.items():
+        with about(f"[operating_points.{name}]") if name != NOMINAL else nullcontext():
+            for operation, _ in correlations.cfd.operations(case.line, duty, case.models):
+                correlations.cfd.require_turbulent(operation)
+    correlations.cfd.solve_ahead((case.line, duty, case.models) for duty in case.duties.values())
 
 
 def particle_sizes(sizes_um: ArrayLike) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from cyclonelab.io.columns import as_arrays
 from cyclonelab.io.errors import InputError
 from cyclonelab.io.frames import pd
+from physics import correlations
 from physics.arrays import Array, batch_size
 from physics.line_quantities import caught_by
 from physics.operation import Duty, in_service
@@ -17,16 +18,14 @@ from physics.rating import rate_designs
 from physics.registry import Models
 from physics.stages import Line, separators, staged, unstaged
 
-UNSETTLED = "has a flow that did not converge"
 
-
-def without_flow(design: Line, duty: Duty, models: Models) -> np.ndarray:
-    """Return whether `cfd` is among the models and has no solution, for each design."""
-    if not models.are_slow:
-        return np.zeros(1, bool)
+def flow_problems(design: Line, duty: Duty, models: Models) -> np.ndarray:
+    """Return why a model `cfd` has no solution for each design, or an empty text."""
+    reasons = correlations.cfd.refusals(design, duty, models)
     with np.errstate(all="ignore"):
         rated = rate_designs(design, duty, models, ["cut_size", "pressure_drop"], check=False)
-    return np.asarray(np.isnan(rated["cut_size"] + rated["pressure_drop"]))
+    failed = np.isnan(rated["cut_size"] + rated["pressure_drop"])
+    return np.where(failed & (reasons == ""), "has a flow that did not converge", reasons)
 
 
 def _is_sound(values: Array) -> bool:
@@ -46,9 +45,9 @@ def rating_columns(
     with np.errstate(all="ignore"):
         duty = settled(design, duty, models)
         rated = rate_designs(design, duty, models, compared=compared, check=False)
-    if (without_flow(design, duty, models)).any():
+    if models.are_slow and (reason := max(flow_problems(design, duty, models))):
         raise InputError(
-            f"cfd gives no result: the design {UNSETTLED}; rate it with consensus", "not-converged"
+            f"cfd gives no result: the design {reason}; rate it with consensus", "not-converged"
         )
     if broken := [name for name, values in rated.items() if not _is_sound(values)]:
         raise ValueError(

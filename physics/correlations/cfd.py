@@ -1,7 +1,9 @@
 """The flow model of `physics.flow`, as a model of efficiency and of pressure drop."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from physics.cyclone.rules import buildable
 from physics.grade import GradeCurve
 from physics.operation import Duty, Operation
 from physics.passage import FAN_TRIALS
-from physics.registry import DILUTE, Models, register
+from physics.registry import DILUTE, Model, Models, register
 from physics.stages import Line
 
 LEAST_REYNOLDS = 1e4  # below it the wall functions do not hold
@@ -82,7 +84,7 @@ def _solved(operation: Operation, resolution: float) -> tuple[Array, Array]:
     return np.array(euler)[which], np.array(log_odds)[which]
 
 
-def _operations(line: Line, duty: Duty, models: Models) -> Iterator[tuple[Operation, float]]:
+def operations(line: Line, duty: Duty, models: Models) -> Iterator[tuple[Operation, float]]:
     """Yield each stage that `cfd` rates, with its resolution. The dust does not change a flow."""
     for index, stage in line.cyclone_stages.items():
         own = (model.at_stage(index) for model in models.every)
@@ -93,7 +95,7 @@ def _operations(line: Line, duty: Duty, models: Models) -> Iterator[tuple[Operat
 def refusals(line: Line, duty: Duty, models: Models) -> np.ndarray:
     """Return why `cfd` would not even try each design, or an empty text."""
     reasons = np.full(batch_size(line, duty), "", object)
-    for operation, _ in _operations(line, duty, models):
+    for operation, _ in operations(line, duty, models):
         reynolds = np.broadcast_to(operation.reynolds, len(reasons))
         refused = _is_refused(reynolds)
         reasons[refused] = [_refusal(each) for each in reynolds[refused]]
@@ -107,10 +109,26 @@ def solve_ahead(batches: Iterable[tuple[Line, Duty, Models]]) -> None:
     """
     fixed, driven = list[flow.Run](), list[flow.Run]()
     for line, duty, models in batches:
-        for operation, resolution in _operations(line, duty, models):
+        for operation, resolution in operations(line, duty, models):
             with np.errstate(all="ignore"):  # some designs may be impossible
                 (driven if duty.is_driven else fixed).extend(_runs(operation, resolution)[0])
     flow.outcomes(fixed, later=FAN_TRIALS * len(flow.unsolved(driven)))
+
+
+def solving_ahead(line: Line, duty: Duty, *groups: Models) -> list[Models]:
+    """Return models that solve a whole batch's flows when the first of them is asked for."""
+    solve = cache(partial(solve_ahead, [(line, duty, models) for models in groups]))
+
+    def eager(model: Model[Any]) -> Model[Any]:
+        def function(operation: Operation, **constants: float) -> Any:
+            solve()
+            return model.function(operation, **constants)
+
+        if model.per_stage:
+            return replace(model, per_stage=tuple(own and eager(own) for own in model.per_stage))
+        return replace(model, function=function) if model.is_slow else model
+
+    return [models.each(eager) for models in groups]
 
 
 def curve_of(operation: Operation, log_odds: Array) -> GradeCurve:
@@ -144,8 +162,9 @@ def efficiency(operation: Operation, *, resolution: float = 1.0) -> GradeCurve:
 
     References
     ----------
-    Our own solver in `physics.flow`, with the stresses of Speziale, Sarkar and Gatski (1991), which
-    are recalled and unchecked. docs/theory.md gives its equations in full.
+    Our own solver in `physics.flow`, with the stresses of Speziale, Sarkar and Gatski (1991) and
+    the wall law of Reichardt (1951). Their constants are checked second-hand, in other solvers'
+    source code. docs/theory.md names those, and gives the equations in full.
     """
     return curve_of(operation, _solved(operation, resolution)[1])
 
@@ -175,7 +194,8 @@ def pressure_drop(operation: Operation, *, resolution: float = 1.0) -> Array:
 
     References
     ----------
-    Our own solver in `physics.flow`, with the stresses of Speziale, Sarkar and Gatski (1991), which
-    are recalled and unchecked. docs/theory.md gives its equations in full.
+    Our own solver in `physics.flow`, with the stresses of Speziale, Sarkar and Gatski (1991) and
+    the wall law of Reichardt (1951). Their constants are checked second-hand, in other solvers'
+    source code. docs/theory.md names those, and gives the equations in full.
     """
     return _solved(operation, resolution)[0]

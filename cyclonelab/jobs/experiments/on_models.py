@@ -28,7 +28,7 @@ from cyclonelab.jobs.experiments.planning import (
 )
 from cyclonelab.jobs.pictures import solid_views
 from cyclonelab.jobs.result import provenance
-from cyclonelab.jobs.tables import UNSETTLED, rating_table, without_flow
+from cyclonelab.jobs.tables import flow_problems, rating_table
 from cyclonelab.present import plots
 from cyclonelab.present.design import basis, dimensions_section, models_section
 from cyclonelab.present.display import with_unit
@@ -168,8 +168,8 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
     runs = run_geometries(case, planned.set_index("run"), factors)
     problems = runs.pop("problem")
     if case.models.are_slow and len(built := runs.index[problems == ""]):
-        unsettled = without_flow(*batch_for(case, runs.loc[built, factors]), case.models)
-        problems[built[np.broadcast_to(unsettled, len(built))]] = UNSETTLED
+        reasons = flow_problems(*batch_for(case, runs.loc[built, factors]), case.models)
+        problems[built] = np.broadcast_to(reasons, len(built))
     possible = (problems == "").to_numpy()
     if possible.sum() < 2:
         raise InfeasibleError(f"Too few runs can be built: run {_first(problems)}.")

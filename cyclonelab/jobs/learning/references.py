@@ -1,6 +1,7 @@
 """Scores on the reference cyclones. `consensus` is corrected on them, so each is left out."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from physics.correlations.consensus_drop import euler_ratios
 from physics.correlations.references import DUST_TESTS, REFERENCES
 from physics.operation import Duty
 from physics.rating import rate_designs
-from physics.registry import Models, model_of, registered
+from physics.registry import Model, Models, registered
 from physics.stages import Design
 
 _CUT_SIZE_MODELS = (
@@ -35,28 +36,26 @@ def _scored(ratios: dict[str, dict[str, float]]) -> pd.DataFrame:
     return table.sort_values("geometric_mean_error")
 
 
-def pressure_drop_scores(slow: Sequence[str] = ()) -> pd.DataFrame:
+def pressure_drop_scores(slow: Sequence[Model[Any]] = ()) -> pd.DataFrame:
     """Return each model's pressure drop over each reference's. A slow model has to be named."""
     ratios = {
-        name: {
-            item.name: np.ravel(model_of("pressure_drop", name)(item.operation))[0] / item.euler
-            for item in REFERENCES
+        model.name: {
+            item.name: np.ravel(model(item.operation))[0] / item.euler for item in REFERENCES
         }
-        for name in (*registered("pressure_drop"), *slow)
+        for model in (*registered("pressure_drop").values(), *slow)
     }
     return _scored(ratios | {"consensus": _left_out(euler_ratios())})
 
 
-def cut_size_scores(slow: Sequence[str] = ()) -> pd.DataFrame:
+def cut_size_scores(slow: Sequence[Model[Any]] = ()) -> pd.DataFrame:
     """Return some models' cut size over that of each reference that states one."""
     ratios = {
-        name: {
-            item.name: np.ravel(model_of("efficiency", name)(item.operation).cut_size)[0]
-            / item.cut_size
+        model.name: {
+            item.name: np.ravel(model(item.operation).cut_size)[0] / item.cut_size
             for item in REFERENCES
             if item.cut_size
         }
-        for name in (*_CUT_SIZE_MODELS, *slow)
+        for model in (*Models.named(_CUT_SIZE_MODELS, []).efficiency, *slow)
     }
     return _scored(ratios | {"consensus": _left_out(cut_size_ratios())})
 

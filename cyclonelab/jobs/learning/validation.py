@@ -1,6 +1,7 @@
 """`validate`: every efficiency model scored on measurements that it has not seen."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from joblib import Parallel, delayed
 
 from caution import Caution
 from caution.names import choose
-from cyclonelab.case.case import CaseLike
+from cyclonelab.case.case import CaseLike, load_case
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.learning.hybrid import LEAST_RIGS
 from cyclonelab.jobs.learning.points import GROUPS, Points, generated_points, shipped_curves
@@ -23,7 +24,7 @@ from cyclonelab.jobs.learning.training import random_split, train_model
 from cyclonelab.present.terminal import track
 from physics.calibrated import LEARNED, consensus_on, with_weights
 from physics.grade import grade_interval
-from physics.registry import EfficiencyModel, registered
+from physics.registry import EfficiencyModel, Models, registered
 
 
 def validate(
@@ -77,6 +78,11 @@ def validate(
     wanted = models or registered("efficiency")
     names = dict.fromkeys(choose("model", name, registry) for name in wanted)
     slow = [name for name in names if registry[name].is_slow]
+    solvers = Models.named(slow, slow)
+    if slow and case:
+        constants = {"resolution": load_case(case)._resolution}  # noqa: SLF001
+        solvers = solvers.each(lambda model: replace(model, constants=constants))
+        registry |= zip(slow, solvers.efficiency, strict=True)
     for name in slow:
         if not registry[name].computes(points.inlet):
             raise ValueError(f"{name} cannot model a {points.inlet} inlet; score other models")
@@ -124,8 +130,8 @@ def validate(
         random_split=split,
         source=points.source,
         notes=[method, *points.notes, *(_limits(registry[name], points) for name in slow)],
-        pressure_drops=pressure_drop_scores(slow),
-        cut_sizes=cut_size_scores(slow),
+        pressure_drops=pressure_drop_scores(solvers.pressure_drop),
+        cut_sizes=cut_size_scores(solvers.efficiency),
         cautions=warnings,
         _inputs=points.inputs,
     )
