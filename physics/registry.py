@@ -16,7 +16,13 @@ import numpy as np
 from caution import Caution, distinct
 from caution.names import choose, name_of
 from physics.arrays import Values
-from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS, INLETS, Inlet
+from physics.cyclone.dimensions import (
+    ANY_DIMENSIONS,
+    DIMENSIONS,
+    INLETS,
+    OPTIONAL_DIMENSIONS,
+    Inlet,
+)
 from physics.functions import as_efficiency, as_pressure_drop
 from physics.grade import GradeCurve
 from physics.operation import Operation
@@ -57,7 +63,7 @@ def _median_um(operation: Operation) -> Values:
 CONDITIONS = {
     condition.name: condition
     for condition in (
-        *map(_ratio_of, DIMENSIONS),
+        *map(_ratio_of, (*DIMENSIONS, *OPTIONAL_DIMENSIONS)),
         Condition("diameter", lambda op: op.geometry.diameter, "m"),
         Condition("inlet velocity", lambda op: op.inlet_velocity, "m/s"),
         Condition("flow per cyclone", lambda op: op.flow, "m³/s"),

@@ -94,6 +94,7 @@ QUANTITIES: dict[str, Entry] = {
     "diameter": Entry("Diameter D", METRES),
     **{name: Entry(f"{d.label} {d.symbol}", METRES) for name, d in ANY_DIMENSIONS.items()},
     "total_height": Entry("Total height H", METRES, error="none"),
+    "mid_cone_diameter": Entry("Mid-cone diameter Dm", METRES, noun="mid-cone diameter"),
     "finder_wall": Entry("Vortex finder wall t", METRES),
     "turns": Entry("Turns Ne", PLAIN),
     "count": Entry("Cyclones", PLAIN, noun="number of cyclones"),

@@ -259,6 +259,8 @@ def plain_length(geometry: Geometry, name: str) -> Values:
     """Return what an optional dimension measures in a cyclone that lacks it."""
     if name == "mid_cone_diameter":
         return (geometry.diameter + geometry.dust_outlet_diameter) / 2
+    if name == "dustbin_diameter":  # of a dustbin that has no height
+        return geometry.dust_outlet_diameter
     return geometry.finder_diameter if name == "finder_lip_diameter" else 0.0
 
 

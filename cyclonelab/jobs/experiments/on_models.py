@@ -11,7 +11,7 @@ from caution import Caution, distinct
 from caution.names import choose
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.io.columns import Units, column, public_name, usual_goals
-from cyclonelab.io.errors import InfeasibleError, about
+from cyclonelab.io.errors import InfeasibleError, InputError, about
 from cyclonelab.io.write import csv_bytes, json_text
 from cyclonelab.jobs.experiments.analysis import (
     Analysis,
@@ -188,6 +188,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
     with about("[doe]"):
         asked = table.responses_of(case.line, duty.dust.has_sizes)
         responses = [_response(name, runs, factors) for name in asked]
+        _level_constants(runs, responses, warnings)
         model = table.model or (
             "linear" if table.design in _SCREENING and not table.terms else None
         )
@@ -219,6 +220,16 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         cautions=warnings + fit_warnings,
         _inputs=case.inputs,
     )
+
+
+def _level_constants(runs: pd.DataFrame, responses: list[str], warnings: list[Caution]) -> None:
+    """Make constant the responses that differ only by round-off, in which a fit finds effects."""
+    least, most = runs[responses].min(), runs[responses].max()
+    flat = least.index[most - least <= 1e-12 * most]
+    runs[flat] = runs[flat].clip(upper=least[flat], axis=1)
+    unseen = [caution for caution in warnings if caution.code == "unseen-dimensions"]
+    if unseen and len(flat) == len(responses):
+        raise InputError(f"every run has the same result. {unseen[0].text}", unseen[0].code)
 
 
 def _response(name: str, runs: pd.DataFrame, factors: list[str]) -> str:

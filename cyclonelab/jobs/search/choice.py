@@ -14,6 +14,7 @@ from optimize.problem import Bound, Constraint
 from optimize.search import Search
 from optimize.simplest import SAME_COST, SAME_DUST, broken_by_existing, simplest, total_count
 from physics.arrays import Array, as_row, batch_size, stack, take
+from physics.cyclone.geometry import length_of, optional_dimensions
 from physics.practice import LEAST_PENETRATION
 from physics.registry import Models
 from physics.stages import Line
@@ -114,7 +115,7 @@ def or_simpler(case: Case, search: Search, best: Choice, point: Array) -> Choice
     The existing design comes first, then fewer cyclones, and then a standard family.
     """
     most_dust, most_cost = _as_good(search, best)
-    built = case.line if case.is_sized else None
+    built = _in_columns_of(case.line, search.space.sample) if case.is_sized else None
     found: tuple[Line, str | None] | None = None
     ruled_out: tuple[Constraint | Bound, ...] = ()
     if built:
@@ -144,6 +145,15 @@ def or_simpler(case: Case, search: Search, best: Choice, point: Array) -> Choice
         return choice
     place = best.index - twin[: best.index].sum() + dearer[best.index]
     return replace(choice, given_up=_given_up(search, replace(choice, index=place), choice))
+
+
+def _in_columns_of(built: Line, searched: Line) -> Line:
+    """Return a line that states its plain value of each optional dimension that another has."""
+    for index, stage in built.cyclone_stages.items():
+        names = optional_dimensions(searched.cyclone_stages[index].geometry)
+        lengths: dict[str, Any] = {name: length_of(stage.geometry, name) for name in names}
+        built = built.with_stage(index, geometry=replace(stage.geometry, **lengths))
+    return built
 
 
 def _as_good(search: Search, best: Choice) -> tuple[float, float]:

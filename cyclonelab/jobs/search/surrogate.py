@@ -18,14 +18,15 @@ from cyclonelab.present.display import figures, label_of
 from cyclonelab.present.section import Section
 from optimize.search import Search
 from physics.arrays import Array, as_row, batch_size, bisect, log_columns
-from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS
+from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS, MAY_BE_ZERO, OPTIONAL_DIMENSIONS
+from physics.cyclone.geometry import optional_dimensions
 from physics.grade import logistic_curve
 from physics.operation import Operation
 from physics.passage import settled
 from physics.registry import CONDITIONS, Model, Models, spanned
 from physics.stages import Line
 
-_RATIOS = [f"{ANY_DIMENSIONS[name].symbol}/D" for name in DIMENSIONS]
+_RATIOS = {name: f"{record.symbol}/D" for name, record in ANY_DIMENSIONS.items()}
 _DUTY = (
     "flow per cyclone (m³/s)",
     "temperature (K)",
@@ -37,6 +38,7 @@ _DUTY = (
 _VARIES = 1e-5  # relative; less is the rounding of a constant
 _NEXT_RUNS = 5
 _TRACE = 1e-9  # keeps the logarithm of a loading of zero finite
+_OFFSETS = {_RATIOS[name]: 1.0 for name in MAY_BE_ZERO}  # a short dipleg is nearly none
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,10 @@ class OwnRuns:
         """Return the search within the sampled region. Ratios that were `stated` narrow it."""
         space, geometry = search.space.first, self._sampled.geometry
         ranges, lengths = dict(space.ranges), dict[str, Any]()
-        for name in ("diameter", *space.shape.dimensions):
+        optional = optional_dimensions(geometry)
+        if lacking := set(ranges) & set(OPTIONAL_DIMENSIONS) - set(optional):
+            raise ValueError(f"[optimize] has a range for {min(lacking)}, which the runs lack")
+        for name in ("diameter", *space.shape.dimensions, *optional):
             values = as_row(geometry.diameter if name == "diameter" else geometry.ratio(name))
             low, high = values.min(), values.max()
             if not _varies(values):
@@ -130,7 +135,8 @@ def _varies(values: Any) -> bool:
 
 
 def _logs(operation: Operation, inputs: list[str]) -> Array:
-    return np.atleast_2d(log_columns(CONDITIONS[name](operation) + _TRACE for name in inputs))
+    values = (CONDITIONS[name](operation) + _OFFSETS.get(name, _TRACE) for name in inputs)
+    return np.atleast_2d(log_columns(values))
 
 
 def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
@@ -154,7 +160,8 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
         raise ValueError(f"no run has every setting and {' and '.join(results)}")
     design, duty = rows.plant(case)
     sampled, sizes = design.cyclones.under(duty), duty.dust.distribution
-    conditions = ["diameter (m)", *_RATIOS, *_DUTY]
+    dimensions = (*DIMENSIONS, *optional_dimensions(sampled.geometry))
+    conditions = ["diameter (m)", *(_RATIOS[name] for name in dimensions), *_DUTY]
     if design.cyclones.geometry.inlet == "axial":
         conditions.append("turns")
     inputs = [name for name in conditions if _varies(CONDITIONS[name](sampled))]
@@ -194,6 +201,7 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
             "",
             ranges,
             (design.cyclones.geometry.inlet,),
+            is_correlation=False,
         )
         models = replace(
             models, **{"pressure_drop" if result == "pressure_drop" else "efficiency": (model,)}

@@ -143,6 +143,13 @@ def test_each_is_a_factor_of_a_cyclone_that_lacks_it(name, end):
     assert codes(experiment).count(UNSEEN) == 1
 
 
+def test_an_experiment_finds_no_effects_in_round_off():
+    table = {"ratios": {"dipleg_length": [0, 2], "mid_cone_diameter": [0.6, 0.9]}}
+    with pytest.raises(InputError) as refused:
+        cyclonelab.doe(PLAIN.replace(models=None, doe=table))
+    assert refused.value.code == UNSEEN
+
+
 def test_a_run_of_a_simulator_builds_them(tmp_path):
     inputs = {"dipleg_length_m": 0, "dipleg_length_ratio": 0, "mid_cone_diameter_ratio": 0.8}
     (path := tmp_path / "inputs.json").write_text(json.dumps(inputs))
@@ -181,6 +188,16 @@ def test_a_search_varies_them_on_a_model_that_sees_them():
     assert front.recommended["dipleg_length_ratio"] == pytest.approx(1, abs=0.02)
 
 
+def test_a_search_on_runs_varies_those_that_the_runs_vary():
+    grid = {"dipleg_length_ratio": [0, 0.5, 1, 2], "diameter": [0.9, 1.0, 1.1]}
+    runs = cyclonelab.evaluate(PLAIN, grid=True, **grid)
+    runs = runs[["dipleg_length_ratio", "diameter_m", *FIGURES[1:]]].copy()
+    runs["cut_size_um"] /= (1 + runs["dipleg_length_ratio"]) ** 0.2  # made up: longer is better
+    front = cyclonelab.optimize(PLAIN.replace(optimize={"constraints": []}), runs=runs)
+    assert front.recommended["dipleg_length_ratio"] == pytest.approx(2, rel=0.01)
+    assert UNSEEN not in codes(front)
+
+
 @pytest.mark.parametrize("case", [PLAIN, FULL], ids=["lacking", "given"])
 def test_a_front_is_picked_and_rounded_whole(front, case, tmp_path):
     exact = cyclonelab.pick(case, front.table)
@@ -208,7 +225,7 @@ def test_sizing_scales_and_rounds_them_and_a_zero_stays():
 
 
 def test_they_have_tolerances_unless_they_are_zero():
-    case = FULL.replace(cyclone={"dipleg_length": 0}, tolerances={"dimensions": "1 %"})
+    case = PLAIN.replace(cyclone=RATIOS | {"dipleg_length": 0}, tolerances={"dimensions": "1 %"})
     varied = set(cyclonelab.rate(case).scatter.indices.index)
     assert varied & set(RATIOS) == set(RATIOS) - {"dipleg_length"}
 
