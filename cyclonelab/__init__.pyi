@@ -15,7 +15,8 @@ from .jobs.experiments.sheets import RunSheet, sheet
 from .jobs.experiments.simulation import Simulation, simulate
 from .jobs.fibers.network import FiberNetwork, fiber_network
 from .jobs.fibers.solve import Fiber, fiber, plot_field
-from .jobs.flow.result import Flow, plot_flow
+from .jobs.flow.plotting import plot_flow
+from .jobs.flow.result import Flow
 from .jobs.flow.run import flow
 from .jobs.learning.scores import Validation, plot_league, plot_measured_curve
 from .jobs.learning.training import Training, train

@@ -37,8 +37,21 @@ def flow(
     front: Annotated[Path | None, option("Solve a row of this pareto.csv.")] = None,
     row: Row = None,
     resolution: Annotated[
-        float, typer.Option(help="Multiplies the number of cells (about 3000); 0.1 to 10.")
-    ] = 1.0,
+        float | None,
+        option(
+            "Multiplies the number of cells (about 3000); 0.1 to 10. Default: the case's, or 1."
+        ),
+    ] = None,
+    mesh_study: Annotated[
+        bool,
+        typer.Option("--mesh-study", help="Solve three meshes, for the grid convergence index."),
+    ] = False,
+    tracks: Annotated[
+        bool, typer.Option("--tracks", help="Follow particles through the field, and draw them.")
+    ] = False,
+    measured: Annotated[
+        Path | None, option("Compare with this table of measured velocities.")
+    ] = None,
     out: OptionalFolder = None,
     units: Shown = UnitSystem.si,
     as_json: AsJson = False,
@@ -47,7 +60,15 @@ def flow(
     sizes_um = numbers("--sizes", sizes)
     with _status() as progress:
         solved = cyclonelab.flow(
-            case, sizes_um, front=front, row=row, resolution=resolution, progress=progress
+            case,
+            sizes_um,
+            front=front,
+            row=row,
+            resolution=resolution,
+            mesh_study=mesh_study,
+            tracks=tracks,
+            measured=measured,
+            progress=progress,
         )
     deliver(solved, as_json, out, units)
 

@@ -1,17 +1,50 @@
 """The summary of a computed flow, beside the default model's figures."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cyclonelab.io.columns import Units
-from cyclonelab.present.display import heading, number, shown_unit, with_unit
+from cyclonelab.io.columns import Units, of_stage
+from cyclonelab.present.display import dust_sentences, heading, number, shown_unit, with_unit
 from cyclonelab.present.section import Cells, Section
 from physics.correlations.cfd import LEAST_REYNOLDS
+from physics.cyclone.dimensions import DIMENSIONS
+from physics.cyclone.proportions import Proportions
+from physics.stages import Line
 
 WALL_DROP = "wall_pressure_drop_pa"
 
 
-def comparison(values: Mapping[str, Any], default: Mapping[str, Any], units: Units) -> Cells:
+def flow_sections(
+    line: Line, values: Mapping[str, Any], default: Mapping[str, Any], units: Units
+) -> list[Section]:
+    """Return the figures of the whole line, and then of each stage if there are several."""
+    labels = {"efficiency": "efficiency", "cut_size_um": "cut size"}
+    figures = [
+        f"{label} {with_unit(name, values[name], units)}"
+        for name, label in (labels | {"pressure_drop_pa": "pressure drop"}).items()
+        if name in values
+    ]
+    by_stage = len(line.stages) > 1 and line.numbered
+    sentences = [f"The flow model (cfd) predicts: {', '.join(figures)}."]
+    sentences += dust_sentences(values, units)
+    sentences += [] if by_stage else _swirl_sentences(values, units)
+    shapes = [Proportions.of(stage.geometry) for stage in line.cyclone_stages.values()]
+    if any(any(shape[len(DIMENSIONS) :]) for shape in shapes):
+        sentences.append(
+            "The consensus column is for the plain cyclone: one with a straight cone and vortex "
+            "finder, and no dipleg or dustbin."
+        )
+    sections = [Section("Flow", sentences, _comparison(values, default, units))]
+    for index in range(len(line.stages)) if by_stage else ():
+        own = of_stage(values, index)
+        table = _comparison(own, of_stage(default, index), units)
+        title = f"Stage {index + 1}" + (", on the dust that reaches it" if index else "")
+        sections.append(Section(title, _swirl_sentences(own, units), table))
+    return sections
+
+
+def _comparison(values: Mapping[str, Any], default: Mapping[str, Any], units: Units) -> Cells:
     """Return the figures that a line or one stage has, by both models."""
     rows = []
 
@@ -36,7 +69,7 @@ def comparison(values: Mapping[str, Any], default: Mapping[str, Any], units: Uni
     return Cells(["", "cfd", "consensus"], rows)
 
 
-def swirl_sentences(values: Mapping[str, Any], units: Units) -> list[str]:
+def _swirl_sentences(values: Mapping[str, Any], units: Units) -> list[str]:
     if (ratio := values.get("peak_swirl_ratio")) is None:
         return []
     speed = "inlet_velocity_m_s"
@@ -48,7 +81,19 @@ def swirl_sentences(values: Mapping[str, Any], units: Units) -> list[str]:
     ]
 
 
-def limits_section(resolution: float, has_points: bool) -> Section:
+def tracks_sentence(tracked: float, computed: float) -> str:
+    own = f"the {with_unit('cut_size_um', computed)} that the dust's concentration gives"
+    if math.isnan(tracked):
+        return f"The tracked particles give no cut size to compare with {own}."
+    change = 100 * (tracked / computed - 1)
+    return (
+        f"The tracked particles give a cut size of {with_unit('cut_size_um', tracked)}, which is "
+        f"{abs(change):.0f} % {'above' if change > 0 else 'below'} {own}. All other figures come "
+        "from the concentration."
+    )
+
+
+def limits_section(resolution: float, has_points: bool, shapes: Sequence[Proportions]) -> Section:
     sentences = [
         "The model assumes axisymmetric flow, clean gas and smooth walls. Dust that reaches the "
         "wall stays there, so the efficiency on coarse dust is probably too high.",
@@ -57,11 +102,13 @@ def limits_section(resolution: float, has_points: bool) -> Section:
         "a small inlet.",
         f"It is not valid below a Reynolds number of {LEAST_REYNOLDS:,.0f}.",
     ]
-    if resolution != 1:
+    if any(shape.bottom > shape.total_height for shape in shapes):
         sentences.append(
-            f"It was validated at resolution 1, and this is {resolution:g}. Each doubling of the "
-            "cells lowers the pressure drop and raises the cut size by a few per cent."
+            "The walls of a dipleg or a dustbin also catch dust, so a longer one improves the "
+            "computed cut size, whether or not it would in a real cyclone."
         )
+    if resolution != 1:
+        sentences.append(f"It was validated at resolution 1, and this is {resolution:g}.")
     if has_points:
         sentences.append("Only the nominal operating point is solved.")
     return Section("Limits of the model", sentences)

@@ -16,7 +16,8 @@ from physics.flow.solution import Solution
 from physics.flow.state import RR, RT, TT, ZR, ZT, ZZ
 from physics.operation import Operation
 
-_VELOCITY = ["radial_velocity_m_s", "tangential_velocity_m_s", "axial_velocity_m_s"]
+TANGENTIAL, AXIAL = "tangential_velocity_m_s", "axial_velocity_m_s"
+_VELOCITY = ["radial_velocity_m_s", TANGENTIAL, AXIAL]
 # Each Reynolds stress, and its sign once z is turned over.
 _STRESSES = {"rr": (RR, 1), "tt": (TT, 1), "zz": (ZZ, 1), "rt": (RT, 1)}
 _STRESSES |= {"tz": (ZT, -1), "rz": (ZR, -1)}
@@ -64,6 +65,38 @@ class FlowField:
 
     def __getitem__(self, column: str) -> Array:
         return np.asarray(self.table[column], float)
+
+    def across(self, depth: float) -> list[pd.DataFrame]:
+        """Return the table at a depth in m, from the axis outwards.
+
+        The finder's wall divides it into two parts. Nothing is interpolated through a wall.
+        """
+        mesh, z = self.solution.mesh, depth / self.diameter
+        nodes, rows = mesh.z_nodes, len(mesh.cells)
+        row = min(int(np.searchsorted(nodes, z + 1e-9)) - 1, rows - 1)
+        centres = (nodes[1:] + nodes[:-1]) / 2
+        other = min(row + 1, rows - 1) if z > centres[row] else row - 1
+        share = (z - centres[row]) / (centres[other] - centres[row]) if other != row else 0
+        own, beside = mesh.cells[[row, other]][:, mesh.cells[row] >= 0]
+        cells = self.table.to_numpy()
+        values = (1 - share) * cells[own] + share * cells[np.where(beside >= 0, beside, own)]
+        down = (z - nodes[row]) / (nodes[row + 1] - nodes[row])
+        edges = self.diameter * ((1 - down) * mesh.r_nodes[row] + down * mesh.r_nodes[row + 1])
+        table = pd.DataFrame(values, columns=self.table.columns).drop(columns="volume_m3")
+        table["r_m"], table["z_m"] = ((edges[1:] + edges[:-1]) / 2)[: len(own)], -depth
+        wall = mesh.finder_columns
+        return [table[:wall], table[wall:]] if z < mesh.shape.finder_length - 1e-9 else [table]
+
+    def at(self, column: str, depth: float, radii: Array) -> Array:
+        """Return a velocity at some radii in m. A cell on a wall keeps its value up to the wall."""
+        parts = self.across(depth)
+        inner, outer = (
+            np.interp(radii, part["r_m"], part[column]) for part in (parts[0], parts[-1])
+        )
+        if column == TANGENTIAL:  # it falls to zero on the axis
+            inner *= np.minimum(radii / parts[0]["r_m"].iloc[0], 1)
+        finder = self.solution.mesh.shape.finder_radius_at(depth / self.diameter)
+        return np.where(radii < self.diameter * finder, inner, outer)
 
     def vtk(self) -> bytes:
         """Return the half section in the plane y = 0, where x is radial and y tangential."""

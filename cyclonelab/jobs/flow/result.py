@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import dataclasses
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,23 +11,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from caution.names import choose, unknown
-from cyclonelab.io.columns import Units, of_stage
-from cyclonelab.io.errors import InputError
+from caution.names import choose, quoted, unknown
+from cyclonelab.io.columns import Units
+from cyclonelab.io.errors import InputError, about
+from cyclonelab.io.units import LENGTH, convert, split_quantity
 from cyclonelab.io.write import csv_bytes, json_text
-from cyclonelab.jobs.flow.solving import Solved
+from cyclonelab.jobs.flow.pictures import CAPTION, IN_REPORT, ON_SECTION, PROFILES, stage_pictures
+from cyclonelab.jobs.flow.solving import Solved, fields_of, values_of
 from cyclonelab.jobs.rating import Rating, particle_sizes
 from cyclonelab.jobs.result import Result, provenance
-from cyclonelab.jobs.tables import grade_table, rating_columns
+from cyclonelab.jobs.tables import grade_table
 from cyclonelab.present import plots
 from cyclonelab.present.design import file_of
-from cyclonelab.present.display import dust_sentences, readable, signature, with_unit
-from cyclonelab.present.flow import WALL_DROP, comparison, limits_section, swirl_sentences
+from cyclonelab.present.display import readable, signature, with_unit
+from cyclonelab.present.flow import WALL_DROP, flow_sections, limits_section, tracks_sentence
 from cyclonelab.present.flow_field import FlowField
+from cyclonelab.present.flow_measured import MeasuredFlow
+from cyclonelab.present.flow_study import Record, study_section
 from cyclonelab.present.page import report
-from cyclonelab.present.plots.arguments import takes
 from cyclonelab.present.section import Section
-from physics.stages import staged
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,11 +42,10 @@ _FIGURES = (
     "efficiency",
     "peak_swirl_ratio",
 )
-_ON_SECTION = ("swirl", "axial", "pressure", "streamlines", "dust")
-_PROFILES = {f"{show}-profiles": show for show in _ON_SECTION[:3]}
+_TRACKED = "tracked_cut_size_um"
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Flow(Result):
     """The result of `flow`: a case rated by the flow model, with its velocity and dust fields.
 
@@ -54,6 +55,12 @@ class Flow(Result):
     ----------
     converged : bool
         Whether the solver converged. If not, there are no figures or fields.
+    efficiency : float
+        The overall collection efficiency, as a fraction. It needs a size distribution.
+    cut_size_um : float
+        The particle size that is collected with 50 % efficiency, in µm.
+    pressure_drop_pa : float
+        The pressure drop of all stages, to the outlet's average pressure, in Pa.
     values : dict
         The columns of a rating, and the flow's own figures, such as `wall_pressure_drop_pa` and
         `peak_swirl_ratio` (the peak swirl velocity over the inlet velocity).
@@ -67,7 +74,10 @@ class Flow(Result):
     resolution: float
     _solved: Solved
     _sizes_um: Sequence[float] = ()
-    _occasional = ("stage_*_field.*", "stage_*.png")
+    _study: Sequence[Record] = ()
+    _measured: MeasuredFlow | None = None
+    _tracks: Mapping[int, FlowTracks] = dataclasses.field(default_factory=dict)
+    _occasional = ("stage_*_field.*", "stage_*.png", "*tracks.vtk", "tracks.png", "mesh_study.csv")
 
     @property
     def converged(self) -> bool:
@@ -87,48 +97,33 @@ class Flow(Result):
 
     @cached_property
     def values(self) -> dict[str, Any]:
-        solutions, duty, models = self._solved
-        if models is None:
-            return {}
-        line = self.default.case.line
-        values = {n: x.item() for n, x in rating_columns(line, duty, models, None).items()}
-        each, recovered = dict[int, dict[str, float]](), 0.0
-        for index, solution in solutions.items():
-            stage = line.cyclone_stages[index]
-            head = np.ravel(stage.under(duty).velocity_head)[0].item()
-            recovered += head * (solution.euler_number - solution.wall_euler_number)
-            each[index] = {
-                WALL_DROP: head * solution.wall_euler_number,
-                "peak_swirl_ratio": solution.peak_swirl[0],
-                "peak_swirl_radius_ratio": solution.peak_swirl[1],
-                "peak_swirl_depth_m": solution.swirl_depth * float(stage.geometry.diameter),
-                "reynolds_number": solution.reynolds,
-                "cells": solution.mesh.size,
-            }
-            if line.numbered:
-                values |= {staged(index, name): value for name, value in each[index].items()}
-        return values | each[min(each)] | {WALL_DROP: values["pressure_drop_pa"] - recovered}
+        return values_of(self.default.case.line, self._solved)
+
+    @property
+    def efficiency(self) -> float:
+        self.default.duty.dust.require_sizes("an efficiency")
+        return float(self["efficiency"])
+
+    @property
+    def cut_size_um(self) -> float:
+        return float(self["cut_size_um"])
+
+    @property
+    def pressure_drop_pa(self) -> float:
+        return float(self["pressure_drop_pa"])
 
     @cached_property
     def _fields(self) -> dict[int, FlowField]:
         self._require_converged()
-        line, (solutions, duty, _) = self.default.case.line, self._solved
-        return {
-            index: FlowField(
-                solution,
-                line.cyclone_stages[index].under(duty),
-                self.values[self.default.case.stages.name_of(index, "cut_size_um")],
-            )
-            for index, solution in solutions.items()
-        }
+        return fields_of(self.default.case, self._solved, self.values)
 
-    def _field_of(self, stage: int | None) -> FlowField:
+    def _index_of(self, stage: int | None) -> int:
         if stage is not None and stage - 1 not in self._fields:
             known = ", ".join(str(index + 1) for index in self._fields)
             raise InputError(
                 f"stage = {stage}: choose a stage of cyclones: {known}", "unknown-stage"
             )
-        return self._fields[min(self._fields) if stage is None else stage - 1]
+        return min(self._fields) if stage is None else stage - 1
 
     def field(self, stage: int | None = None) -> pd.DataFrame:
         """Return the computed fields as a table, as in `field.csv`.
@@ -144,7 +139,33 @@ class Flow(Result):
             A row for each cell: its position, velocity, pressure, dust concentration and Reynolds
             stresses, in SI units.
         """
-        return self._field_of(stage).table.copy()
+        return self._fields[self._index_of(stage)].table.copy()
+
+    def profile(self, depth: float | str, stage: int | None = None) -> pd.DataFrame:
+        """Return the computed fields across the radius, at one depth.
+
+        Parameters
+        ----------
+        depth : float or str
+            The depth below the roof: in m, or as text with a unit, such as "300 mm".
+        stage : int, optional
+            The stage, counted from 1; by default the first stage of cyclones.
+
+        Returns
+        -------
+        DataFrame
+            A row for each cell from the axis to the wall, interpolated to that depth. The columns
+            are those of `field`, without the volume; the axial velocity is positive upwards.
+        """
+        field = self._fields[self._index_of(stage)]
+        with about(f"depth = {quoted(depth)}"):
+            value, unit = split_quantity(depth.item() if hasattr(depth, "item") else depth, LENGTH)
+            metres = convert(value, unit or "m", LENGTH).value
+            bottom = field.diameter * field.solution.mesh.shape.bottom
+            if not 0 <= metres <= bottom * (1 + 1e-9):
+                span = f"from 0 at the roof down to {bottom:.4g} m"
+                raise InputError(f"is outside the cyclone; give a depth {span}", "outside-cyclone")
+        return pd.concat(field.across(metres), ignore_index=True)
 
     def grade(self, sizes_um: ArrayLike) -> pd.DataFrame:
         """Return the grade efficiency of the whole line.
@@ -168,12 +189,16 @@ class Flow(Result):
 
     def draw(self, show: str, stage: int | None, units: Units, ax: Axes | None) -> Axes:
         """Draw one picture; see `plot_flow`."""
-        show = choose("picture", show, [*_ON_SECTION, *_PROFILES, "grade"])
-        field = self._field_of(stage)
-        if show in _ON_SECTION:
-            return plots.draw_section(field, show, ax, units)
-        if show in _PROFILES:
-            return plots.draw_profiles(field, _PROFILES[show], ax, units)
+        show = choose("picture", show, [*ON_SECTION, *PROFILES, "tracks", "grade"])
+        index = self._index_of(stage)
+        if show in ON_SECTION:
+            return plots.draw_section(self._fields[index], show, ax, units)
+        if show in PROFILES:
+            points = self._measured.of_stage(index) if self._measured else None
+            return plots.draw_profiles(self._fields[index], PROFILES[show], ax, units, points)
+        if show == "tracks":
+            tracks = self._tracks.get(index) or FlowTracks.of(self._fields[index])
+            return plots.draw_tracks(tracks, ax, units)
         case, cut = self.default.case, self["cut_size_um"]
         grade = self.grade(np.geomspace(0.02 if case.has_filter else cut / 10, 15 * cut, 160))
         assert self._solved.models
@@ -191,36 +216,34 @@ class Flow(Result):
             if self.converged:
                 data["grade_efficiency"] = self.grade(sizes)["efficiency"].tolist()
             data["grade_efficiency_consensus"] = self.default.grade(sizes)["efficiency"].tolist()
+        for index, tracks in self._tracks.items():
+            data[self.default.case.stages.name_of(index, _TRACKED)] = tracks.cut_size_um
+        if self._tracks:
+            data[_TRACKED] = self._tracks[min(self._tracks)].cut_size_um
+        data |= {"mesh_study": list(self._study)} if self._study else {}
+        data |= {"measured": self._measured.to_dict()} if self._measured else {}
         return data | self._warned | {"notes": self.default.case.notes}
 
     def sections(self, units: Units) -> list[Section]:
         if not self.converged:
             return [Section("Flow", ["The flow did not converge, so there are no figures."])]
         case, values, default = self.default.case, self.values, self.default.values
-        by_stage = len(case.line.stages) > 1 and case.line.numbered
-        sentences = [self._headline(units), *dust_sentences(values, units)]
-        sentences += [] if by_stage else swirl_sentences(values, units)
-        sections = [Section("Flow", sentences, comparison(values, default, units))]
-        for index in range(len(case.line.stages)) if by_stage else ():
-            own = of_stage(values, index)
-            table = comparison(own, of_stage(default, index), units)
-            title = f"Stage {index + 1}" + (", on the dust that reaches it" if index else "")
-            sections.append(Section(title, swirl_sentences(own, units), table))
+        sections = flow_sections(case.line, values, default, units)
+        for index in self._fields:
+            of = f" of stage {index + 1}" if len(self._fields) > 1 else ""
+            if records := [row for row in self._study if row["stage"] == index + 1]:
+                sections.append(study_section(records, self.resolution, f"Mesh study{of}", units))
+            if tracks := self._tracks.get(index):
+                cuts = tracks.cut_size_um, self._fields[index].cut_size_um
+                sections.append(Section(f"Particle tracks{of}", [tracks_sentence(*cuts)]))
+        sections += [self._measured.section(units)] if self._measured else []
         if len(self._sizes_um):
             table = self.grade(self._sizes_um)[
                 ["size_um", "efficiency_cfd", "efficiency_consensus"]
             ]
             sections.append(Section("Grade efficiency", table=readable(table, units)))
-        return [*sections, limits_section(self.resolution, len(case.duties) > 1)]
-
-    def _headline(self, units: Units) -> str:
-        names = {"efficiency": "efficiency", "cut_size_um": "cut size"}
-        figures = [
-            f"{label} {with_unit(name, self.values[name], units)}"
-            for name, label in (names | {"pressure_drop_pa": "pressure drop"}).items()
-            if name in self.values
-        ]
-        return f"The flow model (cfd) predicts: {', '.join(figures)}."
+        shapes = [field.solution.mesh.shape for field in self._fields.values()]
+        return [*sections, limits_section(self.resolution, len(case.duties) > 1, shapes)]
 
     def _files(self, units: Units) -> dict[str, bytes]:
         record = provenance("flow", self.default.case, resolution=self.resolution)
@@ -228,12 +251,18 @@ class Flow(Result):
         pictures, fields = dict[str, bytes](), dict[str, bytes]()
         for index, field in self._fields.items() if self.converged else ():
             named = partial(file_of, index=index, indices=self._fields)
-            own = self._pictures_of(index, units, signed)
-            pictures |= {named(name): content for name, content in own.items()}
+            draw = partial(self.draw, stage=index + 1, units=units)
+            own = stage_pictures(field, draw, units, signed)
             fields |= {named("field.csv"): csv_bytes(field.table), named("field.vtk"): field.vtk()}
+            if tracks := self._tracks.get(index):
+                own["tracks.png"] = plots.tracks_picture(tracks, units, signed)
+                fields[named("tracks.vtk")] = tracks.vtk()
+            pictures |= {named(name): content for name, content in own.items()}
             title = f"Inside stage {index + 1}" if len(self._fields) > 1 else "Inside the cyclone"
-            shown = [named("flow.png"), named("profiles.png")]
-            sections.append(Section(title, [_CAPTION], pictures=shown, closing=True))
+            shown = [named(name) for name in IN_REPORT if name in own]
+            sections.append(Section(title, [CAPTION], pictures=shown, closing=True))
+        if self._study:
+            fields["mesh_study.csv"] = csv_bytes(pd.DataFrame(self._study))
         if self.converged:
             draw = partial(self.draw, "grade", None, units)
             pictures["grade.png"] = plots.picture(draw, size=(8, 4.4), signed=signed)
@@ -245,58 +274,3 @@ class Flow(Result):
             **fields,
             "run.json": json_text(record | ending).encode(),
         }
-
-    def _pictures_of(self, index: int, units: Units, signed: str) -> dict[str, bytes]:
-        def profiles(axes: Sequence[Axes]) -> None:
-            for show, ax in zip(_PROFILES, axes, strict=True):
-                self.draw(show, index + 1, units, ax)
-
-        pictures = {"flow.png": plots.overview_picture(self._fields[index], units, signed)}
-        for show in _ON_SECTION:
-            draw = partial(self.draw, show, index + 1, units)
-            pictures[f"{show}.png"] = plots.picture(draw, size=(4.2, 7), signed=signed)
-        pictures["profiles.png"] = plots.picture(
-            profiles, size=(11, 3.8), grid=(1, 3), signed=signed
-        )
-        return pictures
-
-
-_CAPTION = (
-    "The dashed line marks the inlet. Pressures are relative to the mean pressure in the outlet "
-    "pipe. A tenth of the gas flows between two neighbouring streamlines. The dust concentration "
-    "is that of particles of the cut size."
-)
-
-
-@takes("a Flow, which flow returns", "draw", "converged")
-def plot_flow(
-    flow: Flow,
-    ax: Axes | None = None,
-    *,
-    show: str = "swirl",
-    stage: int | None = None,
-    units: Units = "si",
-) -> Axes:
-    """Draw a computed flow on the cyclone's section, its radial profiles or its grade curve.
-
-    Parameters
-    ----------
-    flow : Flow
-        A converged result of `flow`.
-    ax : matplotlib.axes.Axes, optional
-        The axes to draw on. By default, a new figure is made.
-    show : str, default "swirl"
-        On the section: "swirl", "axial", "pressure", "streamlines" or "dust", which is the
-        concentration of the cut size. Against the radius: "swirl-profiles", "axial-profiles" or
-        "pressure-profiles". "grade" is the whole line's curve beside the default model's.
-    stage : int, optional
-        The stage, counted from 1; by default the first stage of cyclones.
-    units : {"si", "us"}, default "si"
-        The units of the axes.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes that were drawn on.
-    """
-    return flow.draw(show, stage, units, ax)

@@ -8,16 +8,27 @@ import numpy as np
 from caution import Caution
 from cyclonelab.case.case import CaseLike, load_for
 from cyclonelab.io.tables import TableLike
+from cyclonelab.io.text import files_of
+from cyclonelab.jobs.flow.measurements import read_measurements
+from cyclonelab.jobs.flow.mesh_study import study
 from cyclonelab.jobs.flow.result import Flow
-from cyclonelab.jobs.flow.solving import Progress, Solved, require_solvable, solve_line
+from cyclonelab.jobs.flow.solving import (
+    Progress,
+    Solved,
+    fields_of,
+    require_solvable,
+    solve_line,
+    values_of,
+)
 from cyclonelab.jobs.rating import Rating, particle_sizes, rate
 from cyclonelab.jobs.search.picking import pick
 from cyclonelab.present.display import percent
+from cyclonelab.present.flow_study import study_cautions
+from physics.correlations.cfd import checked_resolution
 from physics.rating import rate_designs
 from physics.registry import DILUTE, Models
 from physics.validity import doubts
 
-RESOLUTIONS = 0.1, 10.0
 # The changes by which a loading matters, in the dust that escapes and in the pressure drop.
 _MORE_DUST, _MORE_DROP = 0.1, 0.05
 
@@ -28,7 +39,10 @@ def flow(
     *,
     front: TableLike | None = None,
     row: int | None = None,
-    resolution: float = 1.0,
+    resolution: float | None = None,
+    mesh_study: bool = False,
+    tracks: bool = False,
+    measured: TableLike | None = None,
     progress: Progress | None = None,
 ) -> Flow:
     """Solve the flow in a case's cyclones, and compare the result with the default model.
@@ -38,16 +52,24 @@ def flow(
     Parameters
     ----------
     case : path, dict, Case or Rating
-        A design with slot or round inlets. Its [models] are not used.
+        A design with slot or round inlets. Of its [models], only the resolution is used.
     sizes_um : list of float, optional
         Particle sizes in µm at which to give the grade efficiency.
     front : path or DataFrame, optional
         The case's `pareto.csv`, to solve one of its rows in place of the case's own design.
     row : int, optional
         That row; by default the recommended one.
-    resolution : float, default 1
-        A factor on the number of cells, from 0.1 to 10. The model was validated at 1, which is
-        about 3000 cells.
+    resolution : float, optional
+        A factor on the number of cells, from 0.1 to 10; by default that of the case's
+        [models.constants.cfd], or else 1. The model was validated at 1, which is about 3000 cells.
+    mesh_study : bool, default False
+        Whether to solve also at half and twice the resolution, and give the observed order and the
+        grid convergence index. They are in `to_dict()["mesh_study"]`.
+    tracks : bool, default False
+        Whether to follow particles through the field, for their paths and a second cut size.
+    measured : path or DataFrame, optional
+        Measured velocities to compare with: a column of the depth below the roof, one of the
+        radius, and the tangential or axial velocity (positive upwards), each with its unit.
     progress : callable, optional
         Receives a line of text every few steps.
 
@@ -56,28 +78,44 @@ def flow(
     Flow
         If it has not `converged`, it has a warning and no figures.
     """
-    low, high = RESOLUTIONS
-    if not low <= resolution <= high:
-        raise ValueError(f"resolution = {resolution:g}: give a factor from {low:g} to {high:g}")
     if front is None and row is not None:
         raise ValueError("a row needs a front, the pareto.csv to pick it from")
     sizes, of_front = particle_sizes(sizes_um).tolist(), []
     case = case.case if isinstance(case, Rating) else case
     case = load_for("rate" if front is None else None, case)
+    resolution = checked_resolution(case._resolution if resolution is None else resolution)  # noqa: SLF001
     if front is not None:
         quick = case.with_models(Models.default()) if case.models.are_slow else case
         picked = pick(quick, front, row)
         case, of_front = picked.case, [c for c in picked.cautions if c.code == "other-flow"]
     require_solvable(case)
+    inputs = case.inputs | files_of(front, measured)
     default = rate(case.with_models(Models.default()))
-    solved = solve_line(default.case, resolution, progress)
+    case, geometries = default.case, {i: s.geometry for i, s in case.line.cyclone_stages.items()}
+    points = None if measured is None else read_measurements(measured, geometries)
+    solved, records, of_extras = solve_line(case, resolution, progress), [], []
+    if mesh_study and solved.models:
+        solved, records = study(case, solved, resolution, progress)
+        for index in solved.solutions:
+            own = study_cautions([row for row in records if row["stage"] == index + 1])
+            of_extras += [
+                each.at(f"Stage {index + 1}") if case.line.numbered else each for each in own
+            ]
+    fields = fields_of(case, solved, values_of(case.line, solved)) if solved.models else {}
+    compared = points.beside(fields) if points and fields else None
+    of_extras += points.cautions + compared.cautions if points and compared else []
+    if tracks and progress:
+        progress("Following the particles")
     return Flow(
         default=default,
         resolution=resolution,
-        cautions=_cautions(default, solved) + of_front + default.case.cautions,
+        cautions=_cautions(default, solved) + of_extras + of_front + case.cautions,
         _solved=solved,
         _sizes_um=sizes,
-        _inputs=case.inputs,
+        _study=records,
+        _measured=compared,
+        _tracks={index: FlowTracks.of(field) for index, field in fields.items() if tracks},
+        _inputs=inputs,
     )
 
 

@@ -1,9 +1,11 @@
 """Computed fields: the flow in a cyclone's section and across it, and the dust around a fiber."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, LogNorm
 from matplotlib.patches import Circle
@@ -13,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import figure, shown_unit, with_unit
 from cyclonelab.present.flow_field import FlowField
+from cyclonelab.present.flow_measured import shown_depths
 from cyclonelab.present.plots.canvas import (
     axes_or_new,
     ink,
@@ -29,6 +32,7 @@ from physics.flow.mesh import Mesh
 from physics.flow.solution import OUTLET_DEPTH
 
 _DUST_LEVELS = 2 ** np.linspace(-3, 3, 25)
+_POINTS: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 4, "fillstyle": "none"}
 
 
 class _View(NamedTuple):
@@ -66,7 +70,7 @@ def overview_picture(field: FlowField, units: Units, signed: str = "") -> bytes:
             ax.set_axis_off()
             finished(ax)
 
-    tall = field.solution.mesh.shape.total_height - OUTLET_DEPTH
+    tall = field.solution.mesh.shape.bottom - OUTLET_DEPTH
     return picture(draw, size=(11, min(1.5 + 1.5 * tall, 8)), grid=(1, len(_VIEWS)), signed=signed)
 
 
@@ -81,7 +85,7 @@ def _fill(ax: Axes, field: FlowField, show: str, units: Units, **bar: Any) -> No
     if show == "swirl":
         nodes[:, 0] = 0  # on the axis
     r, z = np.broadcast_arrays(_split(mesh, mesh.r_nodes), mesh.z_nodes[:, None])
-    nodes[:, mesh.finder_columns + 1 :][mesh.z_nodes < 0] = np.nan  # beside the pipe
+    nodes[np.isnan(_at_nodes(mesh, mesh.r))] = np.nan  # where there is no gas
     rows = slice(int(np.searchsorted(mesh.z_nodes, OUTLET_DEPTH)) - 1, None)
     r, z = (length * np.hstack([side * x[rows, :0:-1], x[rows]]) for x, side in ((r, -1), (z, 1)))
     values = np.ma.masked_invalid(scale * np.hstack([nodes[rows, :0:-1], nodes[rows]]))
@@ -105,10 +109,7 @@ def _fill(ax: Axes, field: FlowField, show: str, units: Units, **bar: Any) -> No
     colour_bar = ax.figure.colorbar(filled, ax=ax, label=literal(label), format="{x:g}", **bar)
     colour_bar.set_ticks([0.25, 1, 4] if show == "dust" else ticks)
     colour_bar.minorlocator = NullLocator()
-    _draw_walls(ax, mesh, length)
-    ax.set(aspect="equal", xlim=length * np.array([-0.56, 0.56]))
-    ax.set_ylim(length * (mesh.shape.total_height + 0.06), length * OUTLET_DEPTH)
-    ax.grid(False)
+    draw_walls(ax, mesh, length)
 
 
 def _split(mesh: Mesh, nodes: Array) -> Array:
@@ -130,32 +131,50 @@ def _at_nodes(mesh: Mesh, values: Array) -> Array:
     return nodes
 
 
-def _draw_walls(ax: Axes, mesh: Mesh, length: float) -> None:
-    shape, in_body = mesh.shape, mesh.z_nodes >= 0
-    finder, inner = shape.finder_radius, RADIUS - shape.inlet_width
-    body = (
-        [finder, *mesh.r_nodes[in_body, -1], 0],
-        [0, *mesh.z_nodes[in_body], shape.total_height],
-    )
-    pipe = [finder, finder], [OUTLET_DEPTH, shape.finder_length]
+def draw_walls(ax: Axes, mesh: Mesh, length: float) -> None:
+    """Draw the walls and the inlet's ring, and fit the axes to them. `length` is the diameter."""
+    shape = mesh.shape
+    body = [shape.finder[0], *shape.wall, (0, shape.bottom)]
+    pipe = [(shape.finder_radius, OUTLET_DEPTH), *shape.finder]
     for side in (-length, length):
-        for r, z in (body, pipe):
-            ax.plot(side * np.array(r), length * np.array(z), "-", color=ink(ax), lw=1.6)
-    inlet = [[inner, inner, RADIUS], [0, shape.inlet_height, shape.inlet_height]]
+        for r, z in (np.transpose(body), np.transpose(pipe)):
+            ax.plot(side * r, length * z, "-", color=ink(ax), lw=1.6)
+    inner, edge = RADIUS - shape.inlet_width, float(shape.wall_radius(shape.inlet_height))
+    inlet = [[inner, inner, edge], [0, shape.inlet_height, shape.inlet_height]]
     ax.plot(*length * np.array(inlet), "--", color=ink(ax), lw=0.8)
+    widest = length * (max(radius for radius, _ in shape.wall) + 0.06)
+    ax.set(aspect="equal", xlim=(-widest, widest))
+    ax.set_ylim(length * (shape.bottom + 0.06), length * OUTLET_DEPTH)
+    ax.grid(False)
 
 
-def draw_profiles(field: FlowField, show: str, ax: Axes | None, units: Units) -> Axes:
-    """Draw a quantity against the radius, at the peak swirl's depth and at two below it."""
-    ax, view, mesh = axes_or_new(ax), _VIEWS[show], field.solution.mesh
+def draw_profiles(
+    field: FlowField, show: str, ax: Axes | None, units: Units, measured: pd.DataFrame | None = None
+) -> Axes:
+    """Draw a quantity against the radius, with any measured points, and then at their depths."""
+    ax, view, shape = axes_or_new(ax), _VIEWS[show], field.solution.mesh.shape
     length_unit, length = shown_unit("diameter_m", units)
     unit, scale = shown_unit(view.measured_as, units)
-    cells = np.array([length * field["r_m"], scale * field[view.column]])
-    depths = np.linspace(field.solution.swirl_depth, mesh.shape.total_height, 4)[:-1]
+    if measured is None or measured.empty:
+        body = np.linspace(field.solution.swirl_depth, shape.total_height, 4)[:-1]
+        dustbin = [shape.bottom - shape.dustbin_height / 2] if shape.has_dustbin else []
+        depths, measured = field.diameter * np.append(body, dustbin), None
+    else:
+        depths = shown_depths(measured["depth_m"])
+    sides = [1, -1] if measured is not None and measured["r_m"].min() < 0 else [1]
+    has_points = measured is not None and view.column in measured
     for depth, look in zip(depths, line_styles(palette(ax)), strict=False):
-        label = figure(float(length * field.diameter * depth), 3)
-        ax.plot(*mesh.across(cells, depth), label=f"{label} {length_unit}", **look)
-    ax.set(xlabel=f"Radius ({length_unit})", ylabel=f"{view.title} ({unit})", xlim=(0, None))
+        label = f"{figure(float(length * depth), 3)} {length_unit}"
+        for side, part in product(sides, field.across(depth)):
+            ax.plot(side * length * part["r_m"], scale * part[view.column], label=label, **look)
+            label = ""
+        if measured is not None and has_points:
+            own = measured[measured["depth_m"] == depth]
+            ax.plot(length * own["r_m"], scale * own[view.column], color=look["color"], **_POINTS)
+    if has_points:
+        ax.plot([], [], color=ink(ax), label="Measured", **_POINTS)
+    ax.set(xlabel=f"Radius ({length_unit})", ylabel=f"{view.title} ({unit})")
+    ax.set_xlim(None if -1 in sides else 0, None)
     return finished(ax, {"title": "Depth", "frameon": False})
 
 

@@ -25,7 +25,7 @@ def asked(monkeypatch, solution):
     """Return the Reynolds numbers that the solver is asked for."""
     numbers = []
 
-    def solve(shape, reynolds, resolution, start, progress):
+    def solve(shape, reynolds, resolution, start, progress, tolerance):
         assert shape == approx(solution.mesh.shape)
         numbers.append(reynolds)
         if progress:
@@ -113,6 +113,25 @@ def test_a_loading_that_matters_is_warned_of(case, loading, warned):
 
 def test_a_slow_flow_is_warned_of(case):
     assert "Reynolds" in " ".join(cyclonelab.flow(case.replace(gas={"flow": "5 m3/h"})).warnings)
+
+
+def test_far_below_the_reynolds_range_nothing_is_solved(case, asked):
+    with pytest.raises(ValueError) as error:
+        cyclonelab.flow(case.replace(gas={"flow": "0.1 m3/h"}))
+    assert (error.value.code, asked) == ("low-reynolds", [])
+
+
+def test_the_resolution_is_the_cases_unless_one_is_given(cli, case):
+    data = case.data | {"models": {"constants": {"cfd": {"resolution": 2}}}}
+    assert cli("flow", data, "--json").json["resolution"] == 2
+    assert cli("flow", data, "--json", "--resolution", 0.5).json["resolution"] == 0.5
+
+
+def test_the_main_figures_are_attributes_as_on_a_rating(case, coarse_flow):
+    for name in ("efficiency", "cut_size_um", "pressure_drop_pa"):
+        assert getattr(coarse_flow, name) == coarse_flow[name]
+    with pytest.raises(ValueError, match="size"):
+        _ = cyclonelab.flow(case.replace(dust={"median": None, "gsd": None})).efficiency
 
 
 def test_a_flow_that_does_not_converge_gives_no_figure(cli, case, solution, monkeypatch):
