@@ -202,7 +202,8 @@ class Drawings(Result):
             options += ["--hopper", f"{stage.filled.hours:.9g} h"]
         source = self.rating.case.file_from(folder / name)
         if self._axisymmetric:
-            figures, files = wedge.figures(operation, self._cells), {}
+            resolution = self.rating.case._resolution  # noqa: SLF001
+            figures, files = wedge.figures(operation, self._cells, resolution), {}
         else:
             figures = figures_3d(stage.outline, operation, self._cells or _DEFAULT_CELLS)
             files = {SURFACE: surface}
@@ -241,8 +242,8 @@ def draw(
     openfoam : bool, default False
         Add a three-dimensional OpenFOAM case.
     cells : int, optional
-        The number of cells across the barrel in that case, from 8 to 400. The default is 30, or
-        about 70 in an axisymmetric case.
+        The number of cells across the barrel in that case, from 8 to 400. The default is 30. An
+        axisymmetric case has about 70, or the mesh of the case's `resolution` for `cfd`.
     inputs : path, optional
         The `inputs.json` of one run of `simulate`, whose values replace those of the case.
     axisymmetric : bool, default False

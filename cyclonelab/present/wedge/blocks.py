@@ -11,7 +11,8 @@ import numpy as np
 
 from cyclonelab.present.drawing.openfoam import vector
 from physics.arrays import Array
-from physics.flow.mesh import PIPE_LENGTH, Indices, Mesh
+from physics.flow.grid import PIPE_LENGTH, lid_depth
+from physics.flow.mesh import Indices, Mesh
 
 _HALF_ANGLE = np.radians(2.5)
 # By the corners of a hexahedron, in blockMesh's order.
@@ -28,9 +29,17 @@ _FACES = {
 @dataclass(frozen=True)
 class Block:
     corners: str
-    widths: Array
-    heights: Array
+    widths: Indices
+    heights: Indices
     cells: Indices  # the solver's numbers for them, in OpenFOAM's order
+
+
+def _grading(nodes: Array) -> Indices:
+    """Return the cells' sizes as whole numbers whose sum is a power of two.
+
+    Their shares then add up to exactly 1. blockMesh aborts if rounding makes the sum greater.
+    """
+    return np.diff(np.rint(2**24 * (nodes - nodes[0]) / np.ptp(nodes)).astype(np.intp))
 
 
 class Wedge:
@@ -38,18 +47,18 @@ class Wedge:
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh, self._finder = mesh, mesh.finder_columns
-        self._pipe_end, self._roof, self._lip, self._bottom = (
+        self._pipe_end, self._roof, self._lip, bin_lid = (
             int(np.abs(mesh.z_nodes - depth).argmin())
-            for depth in (-PIPE_LENGTH, 0, mesh.shape.finder_length, mesh.shape.total_height)
+            for depth in (-PIPE_LENGTH, 0, mesh.shape.finder_length, lid_depth(mesh.shape))
         )
-        self._wall = mesh.cells.shape[1]
+        self._wall, (self._bottom, widest) = mesh.body_columns, mesh.cells.shape
         self._ring, self._radii = self._fitted_to_inlet()
         self._numbers: dict[tuple[str, bool], int] = {}
         self.blocks: list[Block] = []
         self.patches: dict[str, list[str]] = defaultdict(list)
 
-        rows = {0, self._pipe_end, self._roof, self._lip, self._bottom, *self._bends()}
-        columns = {0, self._finder, self._ring, self._wall}
+        rows = {0, self._pipe_end, self._roof, self._lip, bin_lid, self._bottom, *self._bends()}
+        columns = {0, self._finder, self._ring, self._wall, widest}
         for band, ring in product(pairwise(sorted(rows)), pairwise(sorted(columns))):
             if mesh.cells[band[0], ring[0]] >= 0:
                 self._add_block(*band, *ring)
@@ -64,19 +73,19 @@ class Wedge:
 
     def _fitted_to_inlet(self) -> tuple[int, Array]:
         """Return the column at which the inlet begins, and the radii with it moved just there."""
-        radii, finder = self._mesh.r_nodes.copy(), self._finder
-        roof = radii[self._roof]
+        radii, finder, wall = self._mesh.r_nodes.copy(), self._finder, self._wall
+        roof = radii[self._roof, : wall + 1]
         begins = roof[-1] - self._mesh.shape.inlet_width
         column = finder + int(np.abs(roof[finder:-1] - begins).argmin())
         if column > finder:  # otherwise it takes the whole roof
             share = (begins - roof[finder]) / (roof[-1] - roof[finder])
-            radii[:, column] = (1 - share) * radii[:, finder] + share * radii[:, -1]
+            radii[:, column] = (1 - share) * radii[:, finder] + share * radii[:, wall]
         return column, radii
 
     def _bends(self) -> list[int]:
-        """Return the rows at which the wall changes its slope, since a block's edge is straight."""
-        slope = np.diff(self._radii[:, -1]) / np.diff(self._mesh.z_nodes)
-        return [int(row) + 1 for row in np.flatnonzero(np.abs(np.diff(slope)) > 1e-6)]
+        """Return the rows at which a column changes its slope, since a block's edge is straight."""
+        slopes = np.diff(self._radii.T) / np.diff(self._mesh.z_nodes)
+        return [int(row) + 1 for row in np.flatnonzero(np.abs(np.diff(slopes)).max(axis=0) > 1e-6)]
 
     def _vertex(self, row: int, column: int, side: int, in_annulus: bool) -> int:
         r, depth = self._radii[row, column], self._mesh.z_nodes[row]
@@ -94,8 +103,8 @@ class Wedge:
         self.blocks.append(
             Block(
                 corners=vector(*corners),
-                widths=np.diff(self._mesh.r_nodes[top, inner : outer + 1]),
-                heights=np.diff(self._mesh.z_nodes[top : bottom + 1])[::-1],
+                widths=_grading(self._mesh.r_nodes[top, inner : outer + 1]),
+                heights=_grading(self._mesh.z_nodes[top : bottom + 1])[::-1],
                 cells=self._mesh.cells[top:bottom, inner:outer][::-1].ravel(),
             )
         )
@@ -105,14 +114,15 @@ class Wedge:
     def _outer_faces(self, top: int, bottom: int, inner: int, outer: int) -> dict[str, str]:
         """Return the patch of each face of a block that has no block behind it."""
         faces, beside_finder = {"front": "front", "back": "back"}, bottom <= self._lip
+        cells = self._mesh.cells
         if top == 0:
             faces["top"] = "lid"
-        elif top == self._roof and inner >= self._finder:
+        elif cells[top - 1, inner] < 0:
             faces["top"] = "inlet" if inner == self._ring else "walls"
         if bottom == self._bottom:
             faces["bottom"] = "walls"
         if inner == self._finder and beside_finder:
             faces["inner"] = "walls"
-        if outer == self._wall or (outer == self._finder and beside_finder):
+        if (cells[top, outer:] < 0).all() or (outer == self._finder and beside_finder):
             faces["outer"] = "outlet" if top == 0 else "walls"
         return faces

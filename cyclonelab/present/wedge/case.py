@@ -6,7 +6,6 @@ import numpy as np
 
 from cyclonelab.present.drawing.openfoam import isotropic, vector
 from cyclonelab.present.wedge.blocks import Wedge
-from physics.cyclone.dimensions import DIMENSIONS
 from physics.cyclone.proportions import Proportions
 from physics.flow.inlet import ports_of
 from physics.flow.mesh import Mesh, mesh_of
@@ -16,13 +15,14 @@ from physics.flow.start import DISSIPATION, NORMAL_STRESS, first_guess
 from physics.operation import Operation
 
 
-def figures(operation: Operation, cells: int | None) -> dict[str, Any]:
-    """Return them for about `cells` across the barrel, or else for the solver's own mesh."""
+def figures(operation: Operation, cells: int | None, resolution: float) -> dict[str, Any]:
+    """Return them for about `cells` across the barrel, or else for the solver's `resolution`."""
     geometry, speed = operation.geometry, float(operation.inlet_velocity)
     diameter = float(geometry.diameter)
-    mesh = mesh_of(shape := Proportions(*(float(geometry.ratio(name)) for name in DIMENSIONS)))
+    shape = Proportions.of(geometry)
     if cells:
-        mesh = mesh_of(shape, (cells / (2 * mesh.cells.shape[1])) ** 2)
+        resolution = (cells / (2 * mesh_of(shape).body_columns)) ** 2
+    mesh = mesh_of(shape, resolution)
     wedge, ports = Wedge(mesh), ports_of(mesh)
     state = first_guess(Operators(mesh), ports)
     start = Solution(mesh, ports, float(operation.reynolds), state, False, 0, np.inf)
@@ -33,6 +33,8 @@ def figures(operation: Operation, cells: int | None) -> dict[str, Any]:
     area = (outer**2 - inner**2) / 2
     down = ports.inflow.sum() / area
     swirl = ports.angular_momentum * area / ((outer**3 - inner**3) / 3)
+
+    rings = np.diff(mesh.r_nodes[0, : mesh.finder_columns + 1] ** 2)  # of the outlet pipe
 
     def turbulence(stress: float, dissipation: float) -> dict[str, str]:
         return isotropic(stress * speed**2, dissipation * speed**3 / diameter)
@@ -48,6 +50,7 @@ def figures(operation: Operation, cells: int | None) -> dict[str, Any]:
         "duct_pressure": f"{(swirl**2 + down**2 - 1) * speed**2 / 2:.8g}",
         "inflow": turbulence(ports.energy / 1.5, ports.dissipation),
         "start": turbulence(NORMAL_STRESS, DISSIPATION),
+        "outlet_shares": " ".join(f"{ring:.8g}" for ring in rings / rings.sum()),
         "probes": {
             "outletPressure": ("p", _row_at(mesh, OUTLET_DEPTH, diameter)),
             "swirl": ("U", _row_at(mesh, start.swirl_depth, diameter)),

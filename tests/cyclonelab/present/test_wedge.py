@@ -12,6 +12,8 @@ import pytest
 from pytest import approx
 
 import cyclonelab
+from physics.cyclone.proportions import Proportions
+from physics.flow.mesh import mesh_of
 
 CASE = Path("cfd/openfoam")
 GAS = {"flow": "2 m3/s", "density": "1.2 kg/m3", "viscosity": "1.8e-5 Pa s"}
@@ -60,8 +62,11 @@ def test_simulate_solves_each_runs_own_wedge(cli, shipped, monkeypatch):
     # The same figures from OpenFOAM's own histories, by NumPy.
     inlet = np.loadtxt(next(run.glob("postProcessing/inletPressure/0/*.dat")))[-1, 1]
     inlet += float(re.search(r"ductPressure (\S+);", (run / "system/probes").read_text())[1])
-    outlet = np.loadtxt(run / "postProcessing/outletPressure/0/p")[-1, 1:]
-    mean = np.average(outlet, weights=np.arange(len(outlet)) + 0.5)
+    outlet = np.loadtxt(probed := run / "postProcessing/outletPressure/0/p")[-1, 1:]
+    edges = [0]
+    for middle in re.findall(r"# Probe \d+ \((\S+)", probed.read_text()):
+        edges.append(2 * float(middle) - edges[-1])
+    mean = np.average(outlet, weights=np.diff(np.square(edges)))
     last = (run / "postProcessing/swirl/0/U").read_text().splitlines()[-1]
     swirl = np.array([each.split() for each in re.findall(r"\((.*?)\)", last)], float)[:, 1]
     assert row["pressure_drop_pa"] == approx(1.2 * (inlet - mean), rel=1e-4)
@@ -75,6 +80,10 @@ def test_simulate_solves_each_runs_own_wedge(cli, shipped, monkeypatch):
     [
         ({"finder_length": 2.5, "inlet_width": 0.1}, 2.875),
         ({"barrel_height": 4, "dust_outlet_diameter": 1, "inlet": "round"}, 4),
+        *(
+            (changes, 2.875 + added_volume(changes) * 4 / math.pi)
+            for changes in ODD_SHAPES.values()
+        ),
     ],
 )
 def test_odd_shapes_are_meshed_and_solved(tmp_path, changes, body):
@@ -86,6 +95,37 @@ def test_odd_shapes_are_meshed_and_solved(tmp_path, changes, body):
     assert "Mesh OK" in mesh
     volume = float(re.search(r"Total volume = ([\d.]+\d)", mesh)[1])
     assert volume == approx(math.pi / 4 * (body + 0.5**2 * 1.25) * 5 / 360, rel=0.002)
+
+
+@needs_openfoam
+def test_the_cells_are_those_of_our_solver_at_the_cases_resolution(tmp_path):
+    case = lapple(**ODD_SHAPES["all"]) | {"models": {"constants": {"cfd": {"resolution": 0.3}}}}
+    (drawings := cyclonelab.draw(case, axisymmetric=True)).save(tmp_path)
+    stop_after(1, folder := tmp_path / "openfoam")
+    control = folder / "system/controlDict"
+    control.write_text(control.read_text().replace("binary", "ascii"))
+    subprocess.run([folder / "Allrun"], capture_output=True, check=False)
+    assert re.search(r"Ceps2 +1.83;", (folder / "log.simpleFoam").read_text())
+    points = re.findall(r"\((\S+) \S+ (\S+)\)", (folder / "constant/polyMesh/points").read_text())
+    r, z = np.array(points, float).T
+
+    mesh = mesh_of(Proportions.of(drawings.rating.case.line.cyclones.geometry), 0.3)
+    assert int(re.search(r"cells: +(\d+)", (folder / "log.checkMesh").read_text())[1]) == mesh.size
+    rows = np.abs(z[:, None] + mesh.z_nodes).argmin(axis=1)
+    assert -z == approx(mesh.z_nodes[rows], abs=1e-5)
+    off = np.abs(r[:, None] - mesh.r_nodes[rows]).min(axis=1)
+    finder, wall = mesh.r_nodes[rows][:, [mesh.finder_columns, mesh.body_columns]].T
+    # Between the two, the columns shift by up to half a cell, so that one bounds the inlet's ring.
+    assert off[(r < finder + 1e-5) | (r > wall - 1e-5)].max() < 1e-5
+    assert off.max() < 0.015
+
+
+def test_the_shares_of_a_blocks_cells_add_up_exactly(tmp_path):
+    cyclonelab.draw(lapple(dipleg_length=3), axisymmetric=True).save(tmp_path)
+    text = (tmp_path / "openfoam/system/blockMeshDict").read_text()
+    gradings = [re.findall(r"\((\S+) 1 1\)", line) for line in re.findall(r"\( \(.*", text)]
+    sizes = [np.array(grading, float) for grading in gradings]
+    assert {np.cumsum(each / each.sum())[-1] for each in sizes} == {1}
 
 
 def test_the_ring_brings_the_inlets_flow_and_angular_momentum(tmp_path):
