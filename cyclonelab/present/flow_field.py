@@ -96,7 +96,7 @@ class FlowField:
         if column == TANGENTIAL:  # it falls to zero on the axis
             inner *= np.minimum(radii / parts[0]["r_m"].iloc[0], 1)
         finder = self.solution.mesh.shape.finder_radius_at(depth / self.diameter)
-        return np.where(radii < self.diameter * finder, inner, outer)
+        return np.asarray(np.where(radii < self.diameter * finder, inner, outer))
 
     def vtk(self) -> bytes:
         """Return the half section in the plane y = 0, where x is radial and y tangential."""

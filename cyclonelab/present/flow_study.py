@@ -1,6 +1,7 @@
 """A mesh study as a table for a paper, and what it shows in words."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from caution import Caution
@@ -35,14 +36,16 @@ _METHOD = (
 )
 
 
-def study_cautions(records: Sequence[Record]) -> list[Caution]:
-    """Warn of one stage's figures that have no index, unless they have stopped changing."""
-    remedy = "Repeat the study at another resolution, or report the three values themselves."
-    return [
-        Caution("mesh-not-converged", f"{text} {remedy}", remedy, subject=verdict)
-        for verdict, text in _without_index(records).items()
-        if verdict != "unresolved"
-    ]
+def study_cautions(records: Sequence[Record], is_numbered: bool) -> list[Caution]:
+    """Warn of figures that have no index, unless they have stopped changing."""
+    remedy = "Repeat the study at another resolution, or report the values themselves."
+    cautions = []
+    for stage, own in groupby(records, lambda record: record["stage"]):
+        for verdict, text in _without_index(list(own)).items():
+            caution = Caution("mesh-not-converged", f"{text} {remedy}", remedy, subject=verdict)
+            if verdict != "unresolved":
+                cautions.append(caution.at(f"Stage {stage}") if is_numbered else caution)
+    return cautions
 
 
 def _without_index(records: Sequence[Record]) -> dict[str, str]:

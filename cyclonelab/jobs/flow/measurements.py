@@ -21,13 +21,17 @@ from cyclonelab.present.flow_measured import MeasuredFlow
 from physics.cyclone.geometry import Geometry
 from physics.cyclone.proportions import RADIUS, Proportions
 
-# What each column holds in words, and its names without spaces or signs.
+# What each column holds in words, and its name, its symbol or both, without spaces or signs.
 _HOLDS = {
-    "depth_m": ("the depth below the roof", r"depth(belowt?h?e?roof)?|z"),
-    "r_m": ("the radius", r"r|radius|radialposition"),
-    TANGENTIAL: ("the tangential velocity", r"(tangential|swirl)(velocity)?|w|[uv](t|tan|theta|θ)"),
-    AXIAL: ("the axial velocity", r"axial(velocity)?|u|[uv](z|a|ax)"),
-    "stage": ("the stage", r"stage"),
+    "depth_m": ("the depth below the roof", "depth(below(the)?roof)?|axialposition", "z"),
+    "r_m": ("the radius", "radius|radialposition", "r"),
+    TANGENTIAL: (
+        "the tangential velocity",
+        "(tangential|swirl)(vel|velocity)?",
+        "w|[uv](t|tan|tangential|theta|θ)",
+    ),
+    AXIAL: ("the axial velocity", "axial(vel|velocity)?", "u|[uv](z|a|ax|axial)"),
+    "stage": ("the stage", "stage", "stage"),
 }
 _INLET = re.compile(r"[uv](i|in|inlet|0)?|inletvelocity")
 _MOST_DEPTHS = 1000
@@ -93,6 +97,8 @@ def read_measurements(source: TableLike, cyclones: Mapping[int, Geometry]) -> Me
         if own.holds != "stage"
     ]
     reading = [f"The table was read with {joined(read_as)}.", _SIGNS]
+    if unused := [quoted(title) for name, title in titles.items() if name not in columns]:
+        reading.insert(1, f"These columns were not used: {', '.join(unused[:12])}.")
     points = points.reset_index(drop=True)
     if TANGENTIAL in points:
         sums = points.groupby([points["stage"], points["r_m"] < 0])[TANGENTIAL].transform("sum")
@@ -113,20 +119,23 @@ def _is_known(title: str) -> bool:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]|^(mean|measured)", "", name.lower())
+    return re.sub(r"[\W_]|mean|measured", "", name.lower())
 
 
 def _holds(name: str) -> str | None:
-    return next((key for key, own in _HOLDS.items() if re.fullmatch(own[1], _plain(name))), None)
+    for holds, (_, word, symbol) in _HOLDS.items():
+        if re.fullmatch(rf"({word})({symbol})?|{symbol}", _plain(name)):
+            return holds
+    return None
 
 
 def _column_of(title: str) -> _Column | None:
     """Return what a column holds, by the first reading of its heading that makes sense."""
-    for heading in readings(title):
+    for heading in readings(title.replace(" / ", "/")):
         name, _, over = heading.name.partition("/")
         if not (holds := _holds(name)):
             continue
-        is_velocity, is_z = holds in (TANGENTIAL, AXIAL), _plain(name) == "z"
+        is_velocity, is_z = holds in (TANGENTIAL, AXIAL), _plain(name).endswith("z")
         if over and heading.unit:
             continue
         if is_velocity and _INLET.fullmatch(_plain(over)):
@@ -152,7 +161,7 @@ def _columns(titles: Mapping[str, str]) -> dict[str, _Column]:
             raise InputError(
                 f"the unit of {quoted(title)} is not understood; {remedy}", "wrong-unit"
             )
-    for holds, (noun, _) in _HOLDS.items():
+    for holds, (noun, *_) in _HOLDS.items():
         if len(same := [quoted(titles[n]) for n in columns if columns[n].holds == holds]) > 1:
             raise InputError(f"{joined(same)} each give {noun}; keep one", "repeated-column")
     held = {own.holds for own in columns.values()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -93,14 +94,10 @@ def flow(
     default = rate(case.with_models(Models.default()))
     case, geometries = default.case, {i: s.geometry for i, s in case.line.cyclone_stages.items()}
     points = None if measured is None else read_measurements(measured, geometries)
-    solved, records, of_extras = solve_line(case, resolution, progress), [], []
+    solved, records = solve_line(case, resolution, progress), list[dict[str, Any]]()
     if mesh_study and solved.models:
         solved, records = study(case, solved, resolution, progress)
-        for index in solved.solutions:
-            own = study_cautions([row for row in records if row["stage"] == index + 1])
-            of_extras += [
-                each.at(f"Stage {index + 1}") if case.line.numbered else each for each in own
-            ]
+    of_extras = study_cautions(records, case.line.numbered)
     fields = fields_of(case, solved, values_of(case.line, solved)) if solved.models else {}
     compared = points.beside(fields) if points and fields else None
     of_extras += points.cautions + compared.cautions if points and compared else []

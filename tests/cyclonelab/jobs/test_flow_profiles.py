@@ -108,7 +108,7 @@ def test_measurements_give_their_deviation_and_are_never_overwritten(cli, case, 
     "headings",
     [
         {"Depth (mm)": -1e3, "Radius [in]": 1 / 0.0254, "Swirl velocity, ft/s": 1 / 0.3048},
-        {"z/D": -1 / 0.29, "r/R (-)": 1 / 0.145, "w/Vin": 0.1 * 0.29**2 / 0.1354},
+        {"z/D": -1 / 0.29, "r / R (-)": 1 / 0.145, "w/Vin": 0.1 * 0.29**2 / 0.1354},
         {"depth_m": -1, "r_m": -1, "Vθ (m/s)": -1},  # the far side of a traverse
     ],
 )
