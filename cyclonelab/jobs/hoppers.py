@@ -49,7 +49,7 @@ def size_hoppers(case: Case, hours: float) -> tuple[dict[int, Filled], list[Caut
     dust, hoppers, cautions = case.duty.dust, {}, []
     stages = case.line.cyclone_stages
     closed = [i for i, stage in stages.items() if Proportions.of(stage.geometry).has_dustbin]
-    remedy = "Remove dustbin_diameter and dustbin_height to get a hopper in its place."
+    remedy = "To get a hopper in its place, remove the dustbin's diameter and height."
     if len(closed) == len(stages):
         raise InputError(
             f"a hopper cannot hang below a closed dustbin. {remedy}", "hopper-below-dustbin"

@@ -39,7 +39,7 @@ def _grading(nodes: Array) -> Indices:
 
     Their shares then add up to exactly 1. blockMesh aborts if rounding makes the sum greater.
     """
-    return np.diff(np.rint(2**24 * (nodes - nodes[0]) / np.ptp(nodes)).astype(np.intp))
+    return np.asarray(np.diff(np.rint(2**24 * (nodes - nodes[0]) / np.ptp(nodes))), np.intp)
 
 
 class Wedge:
