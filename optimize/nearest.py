@@ -68,10 +68,11 @@ def nearest_lengths(
     elif misses and "diameter" not in built and stock.keys() & names:
         centres = sorted({options("diameter", float(size))[0] for size in diameter * _SCALES})
     rows, changes = [], []
+    present = [bool(getattr(own, name)) for name in names]  # a dipleg may be zero
     for centre in centres:
         wanted = [float(getattr(shape.at(centre), name)) for name in names]
         rows.append(np.array(list(product(*map(options, names, wanted)))))
-        factors = rows[-1].compress(wanted, axis=1) / np.compress(wanted, wanted)  # but for zeros
+        factors = rows[-1][:, present] / np.array(wanted)[present]
         changes.append(np.abs(np.log(factors)).sum(1) + abs(np.log(centre / diameter)))
 
     def geometry(lengths: Array) -> Geometry:

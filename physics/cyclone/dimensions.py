@@ -156,7 +156,6 @@ _RECORDS = (
         meaning="The diameter of a dustbin below the cone and any dipleg",
         example="1 m",
         usual_ratios=(0.6, 1.5),
-        other_names=("dust_bin_diameter",),
         optional=True,
     ),
     Dimension(
@@ -166,7 +165,6 @@ _RECORDS = (
         meaning="The height of that dustbin",
         example="1 m",
         usual_ratios=(0.5, 2.0),
-        other_names=("dust_bin_height",),
         optional=True,
         may_be_zero=True,
     ),

@@ -165,7 +165,7 @@ BUILDABLE = (
     Limit(
         "dust_outlet_diameter <= dustbin_diameter",
         "the dustbin must not be narrower than the dust outlet",
-        lambda g: g.dust_outlet_diameter * (length_of(g, "dustbin_height") > 0),
+        lambda g: np.where(length_of(g, "dustbin_height") > 0, g.dust_outlet_diameter, 0.0),
         lambda g: length_of(g, "dustbin_diameter"),
         given="dustbin_diameter",
     ),
