@@ -20,6 +20,8 @@ from .front import draw_front as draw_front
 from .parity import draw_fit as draw_fit
 from .parity import draw_grade_fit as draw_grade_fit
 from .parity import parity_picture as parity_picture
+from .tracks import draw_tracks as draw_tracks
+from .tracks import tracks_picture as tracks_picture
 from .validation import draw_league as draw_league
 from .validation import draw_measured_curve as draw_measured_curve
 from .validation import validation_pictures as validation_pictures
