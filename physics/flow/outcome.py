@@ -28,11 +28,13 @@ class Outcome(NamedTuple):
 FAILED = Outcome(np.nan, np.nan, np.nan, (np.nan,) * len(STOKES))
 
 
-def outcome_of(solution: Solution) -> Outcome:
+def outcome_of(solution: Solution, walls_catch: bool = False) -> Outcome:
     if not solution.converged:
         return FAILED
-    transport = DustTransport(solution)
-    caught, lost = np.maximum([transport.fate(stokes)[:2] for stokes in STOKES], 1e-15).T
+    transport = DustTransport(solution, walls_catch)
+    escaping = np.array([transport.fate(stokes).lost for stokes in (0, *STOKES)])
+    # The reduced efficiency, which is 0 for a tracer.
+    caught, lost = np.maximum([escaping[0] - escaping[1:], escaping[1:]], 1e-15)
     log_odds = np.maximum.accumulate(np.log(caught / lost))
     figures = solution.euler_number, solution.wall_euler_number, solution.peak_swirl[0]
     return Outcome(*figures, tuple(log_odds.tolist()))
