@@ -69,7 +69,7 @@ def is_slip(typed: str, name: str) -> bool:
 
 def _is_like(typed: str, word: str) -> bool:
     is_close = typed[0] == word[0] and SequenceMatcher(None, typed, word).ratio() >= 0.75
-    return is_close or word.startswith(typed)
+    return is_close or (word.startswith(typed) and typed != "dust")  # which is no dustbin
 
 
 def _may_mean(typed: object, name: str) -> bool:

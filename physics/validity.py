@@ -10,6 +10,7 @@ import numpy as np
 
 from caution import Caution, distinct
 from physics.arrays import Array, Values, as_row, batch_size, require_one_length, take
+from physics.cyclone.dimensions import MAY_BE_ZERO
 from physics.cyclone.geometry import Geometry, optional_dimensions, plain_length
 from physics.cyclone.rules import SALTATION_LIMIT, SOUND
 from physics.dust import Binned, Distribution
@@ -281,6 +282,11 @@ def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
             "correlation. It underestimates the benefit of a small vortex finder, and "
             "overestimates that of a small inlet and the efficiency on coarse dust"
         )
+        if any(part in MAY_BE_ZERO for part, _ in _departures(operation.geometry)):
+            text += (
+                ". Its vortex always reaches the bottom and picks no dust up again, so a dipleg or "
+                "a dustbin improves its cut size. No measurement has checked that gain"
+            )
         compare = "Compare it with the default model (consensus)."
         yield True, Caution("cfd-limits", text, compare, "note", subject=name)
     beyond, how = _breaches(model, operation)

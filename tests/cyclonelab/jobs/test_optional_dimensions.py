@@ -10,6 +10,8 @@ import cyclonelab
 from caution.errors import InputError
 from cyclonelab.case.runs import with_run
 from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
+from physics.registry import Models
+from physics.validity import doubts
 
 pytestmark = pytest.mark.filterwarnings("ignore::caution.CautionWarning")
 
@@ -67,6 +69,18 @@ def test_the_warning_is_only_of_the_figure_that_a_correlation_gives():
 
     mixed = cyclonelab.rate(FULL.replace(models={"pressure_drop": drop}))
     assert [c.subject for c in mixed.cautions if c.code == UNSEEN] == ["efficiency"]
+
+
+def test_cfd_sees_them_and_says_that_a_diplegs_gain_is_unchecked():
+    def found(case):
+        at = case.line, case.duty, Models.named("cfd", "cfd")
+        return {caution.code: caution.text for caution in doubts(*at)}
+
+    case = PLAIN.replace(dust={"median": None, "gsd": None})  # so that no flow is solved
+    plain, full = found(case), found(case.replace(cyclone={"ratios": RATIOS}))
+    assert list(full) == list(plain)
+    assert "dipleg" in full["cfd-limits"]
+    assert "dipleg" not in plain["cfd-limits"]
 
 
 def test_a_line_has_one_warning_and_each_stage_its_own_columns():
