@@ -77,9 +77,10 @@ def study_section(
     ratios = first["refinement_ratio_coarse"], first["refinement_ratio_fine"]
     own = next(mesh for mesh in MESHES if first[f"resolution_{mesh}"] == resolution)
     too_low = f"; the method asks for {_LEAST_RATIO} or more" if min(ratios) < _LEAST_RATIO else ""
+    resolutions = joined(f"{first[f'resolution_{mesh}']:g}" for mesh in MESHES)
     sentences.append(
-        f"The refinement ratios are {ratios[0]:.3f} (coarse to medium) and {ratios[1]:.3f} (medium "
-        f"to fine){too_low}. All other results are those of the {own} mesh."
+        f"The resolutions are {resolutions}, and the refinement ratios {ratios[0]:.3f} and "
+        f"{ratios[1]:.3f}{too_low}. All other results are those of the {own} mesh."
     )
 
     def row(label: str, key: str) -> list[str]:
@@ -100,8 +101,8 @@ def study_section(
 
 
 def _digits(value: float) -> str:
-    """Return four significant digits, with any zeros at the end."""
-    return f"{value:#.4g}" if value < 999.5 else figure(value)
+    """Return five significant digits, with any zeros at the end, since the steps are small."""
+    return f"{value:#.5g}" if value < 9999.95 else figure(value)
 
 
 def _percent(share: float | None) -> str:

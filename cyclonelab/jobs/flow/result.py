@@ -28,6 +28,7 @@ from cyclonelab.present.flow import WALL_DROP, flow_sections, limits_section, tr
 from cyclonelab.present.flow_field import FlowField
 from cyclonelab.present.flow_measured import MeasuredFlow
 from cyclonelab.present.flow_study import Record, study_section
+from cyclonelab.present.flow_tracks import FlowTracks
 from cyclonelab.present.page import report
 from cyclonelab.present.section import Section
 
@@ -74,7 +75,7 @@ class Flow(Result):
     resolution: float
     _solved: Solved
     _sizes_um: Sequence[float] = ()
-    _study: Sequence[Record] = ()
+    _study: Sequence[Record] | None = None  # empty if it was asked for, but there is no flow
     _measured: MeasuredFlow | None = None
     _tracks: Mapping[int, FlowTracks] = dataclasses.field(default_factory=dict)
     _occasional = ("stage_*_field.*", "stage_*.png", "*tracks.vtk", "tracks.png", "mesh_study.csv")
@@ -220,7 +221,7 @@ class Flow(Result):
             data[self.default.case.stages.name_of(index, _TRACKED)] = tracks.cut_size_um
         if self._tracks:
             data[_TRACKED] = self._tracks[min(self._tracks)].cut_size_um
-        data |= {"mesh_study": list(self._study)} if self._study else {}
+        data |= {} if self._study is None else {"mesh_study": list(self._study) or None}
         data |= {"measured": self._measured.to_dict()} if self._measured else {}
         return data | self._warned | {"notes": self.default.case.notes}
 
@@ -231,7 +232,7 @@ class Flow(Result):
         sections = flow_sections(case.line, values, default, units)
         for index in self._fields:
             of = f" of stage {index + 1}" if len(self._fields) > 1 else ""
-            if records := [row for row in self._study if row["stage"] == index + 1]:
+            if records := [row for row in self._study or () if row["stage"] == index + 1]:
                 sections.append(study_section(records, self.resolution, f"Mesh study{of}", units))
             if tracks := self._tracks.get(index):
                 cuts = tracks.cut_size_um, self._fields[index].cut_size_um

@@ -25,6 +25,7 @@ from cyclonelab.jobs.rating import Rating, particle_sizes, rate
 from cyclonelab.jobs.search.picking import pick
 from cyclonelab.present.display import percent
 from cyclonelab.present.flow_study import study_cautions
+from cyclonelab.present.flow_tracks import FlowTracks
 from physics.correlations.cfd import checked_resolution
 from physics.rating import rate_designs
 from physics.registry import DILUTE, Models
@@ -109,7 +110,7 @@ def flow(
         cautions=_cautions(default, solved) + of_extras + of_front + case.cautions,
         _solved=solved,
         _sizes_um=sizes,
-        _study=records,
+        _study=records if mesh_study else None,
         _measured=compared,
         _tracks={index: FlowTracks.of(field) for index, field in fields.items() if tracks},
         _inputs=inputs,

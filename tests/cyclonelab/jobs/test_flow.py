@@ -136,10 +136,12 @@ def test_the_main_figures_are_attributes_as_on_a_rating(case, coarse_flow):
 
 def test_a_flow_that_does_not_converge_gives_no_figure(cli, case, solution, monkeypatch):
     monkeypatch.setattr(solving, "solve", lambda *_: replace(solution, converged=False))
-    data = cli("flow", case.data, "--json", "--sizes", "2", "--out", "o").json
+    data = cli(
+        "flow", case.data, "--json", "--sizes", "2", "--mesh-study", "--tracks", "--out", "o"
+    ).json
     assert data["converged"] is False and data["grade_efficiency"] == [None]
     names = ("pressure_drop_pa", "euler_number", "cut_size_um", "efficiency", "peak_swirl_ratio")
-    assert {data[name] for name in names} == {None}
+    assert {data[name] for name in (*names, "mesh_study")} == {None}
     assert data["cautions"][0]["code"] == "not-converged"
     assert {path.name for path in Path("o").glob("[!.]*")} == {"report.html", "run.json"}
     with pytest.raises(ValueError) as error:

@@ -93,6 +93,13 @@ def test_only_the_consensus_is_said_to_be_of_the_plain_cyclone(shaped, coarse_fl
     assert "plain" not in " ".join(shaped.warnings)
 
 
+def test_tracks_give_a_second_cut_size_and_their_files(cli, case):
+    data = cli("flow", case.data, "--tracks", "--json", "--out", "o").json
+    assert data["tracked_cut_size_um"] == approx(data["cut_size_um"], rel=0.2)
+    assert {path.name for path in Path("o").glob("tracks.*")} == {"tracks.png", "tracks.vtk"}
+    assert Path("o/report.html").read_text("utf-8").count("<img") == 2  # with the grade curve
+
+
 def test_measurements_give_their_deviation_and_are_never_overwritten(cli, case, points):
     Path("o").mkdir()
     points.to_csv("o/field.csv", index=False)
