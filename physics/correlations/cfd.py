@@ -20,7 +20,7 @@ from physics.registry import DILUTE, Model, Models, register
 from physics.stages import Line
 
 LEAST_REYNOLDS = 1e4  # below it the wall functions do not hold
-_LEAST_SOLVED = 500  # below it the iteration seldom converges
+_LEAST_SOLVED = 2000  # by trial: the iteration converges at 2400, and stalls at 1500 and below
 RESOLUTIONS = 0.1, 10.0
 
 _register = partial(
@@ -49,8 +49,9 @@ def _is_refused(reynolds: Values) -> np.ndarray:
 
 
 def _refusal(reynolds: float) -> str:
+    shown = float(f"{reynolds:.3g}")
     return (
-        f"has a Reynolds number of {reynolds:.3g}, far below the flow model's range of "
+        f"has a Reynolds number of {shown:,g}, far below the flow model's range of "
         f"{LEAST_REYNOLDS:,.0f} and above"
     )
 
@@ -138,7 +139,7 @@ def curve_of(operation: Operation, log_odds: Array) -> GradeCurve:
 
 @_register("efficiency")
 def efficiency(operation: Operation, *, resolution: float = 1.0) -> GradeCurve:
-    """Return the share of each size that drifts onto the wall in the computed flow.
+    """Return the share of each size that the computed flow carries below the dust outlet.
 
     ::
 
