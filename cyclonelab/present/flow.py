@@ -96,7 +96,8 @@ def tracks_sentence(tracked: float, computed: float) -> str:
 def limits_section(resolution: float, has_points: bool, shapes: Sequence[Proportions]) -> Section:
     sentences = [
         "The model assumes axisymmetric flow, clean gas and smooth walls. Dust that reaches the "
-        "wall stays there, so the efficiency on coarse dust is probably too high.",
+        "dust outlet is never picked up again, so the efficiency on coarse dust is probably too "
+        "high.",
         "The contraction of the inlet jet is not computed; it comes from Barth's correlation.",
         "The model underestimates the benefit of a small vortex finder, and overestimates that of "
         "a small inlet.",
@@ -104,8 +105,8 @@ def limits_section(resolution: float, has_points: bool, shapes: Sequence[Proport
     ]
     if any(shape.bottom > shape.total_height for shape in shapes):
         sentences.append(
-            "The walls of a dipleg or a dustbin also catch dust, so a longer one improves the "
-            "computed cut size, whether or not it would in a real cyclone."
+            "The model's vortex always reaches the bottom, so a dipleg or a dustbin improves its "
+            "cut size. No measurement has checked that gain."
         )
     if resolution != 1:
         sentences.append(f"It was validated at resolution 1, and this is {resolution:g}.")
