@@ -171,7 +171,7 @@ def test_far_below_its_reynolds_range_nothing_is_solved(solved):
     rated = cl.evaluate(CASE, flow=flows)
     assert list(rated.efficiency.isna()) == [True, False, False] and len(solved) == 2
     assert "Reynolds number of 13" in rated.problem[0]
-    factors = {"flow": flows, "inlet_width_ratio": [0.2, 0.22, 0.24]}
+    factors = {"flow": flows, "inlet_width_ratio": [0.16, 0.18, 0.2]}
     runs = cl.doe(CASE | {"doe": {"factors": factors}}).runs
     assert runs.problem.str.contains("Reynolds").sum() == 3
 
