@@ -7,7 +7,7 @@ A particle at x with velocity v feels Stokes drag towards the velocity u of the 
 Stk includes the slip correction. With u and w²/r held over a step these are integrated exactly, so
 a step may be any number of relaxation times. Gravity is left out: it is about a hundredth of w²/r.
 
-A particle rebounds from the walls without loss, by the rule in `dust`, of which this is an
+A particle rebounds from the walls and is caught by the rule in `dust`, of which this is an
 independent check. One that is still inside after `_PATIENCE` times the gas's mean residence time,
 or is among the last `_STRAGGLERS`, has not escaped, and counts as caught.
 """
@@ -24,6 +24,7 @@ from physics.flow.solution import OUTLET_DEPTH, Solution
 
 LOST, CAUGHT, UNFINISHED = range(3)
 _PATIENCE, _STRAGGLERS = 6, 0.005
+_RESTITUTION = 0.8  # assumed; near the cut size, drag undoes a rebound within one step
 _CORE = 0.005  # particles are mirrored this far from the axis, where the equations are singular
 
 
@@ -121,7 +122,7 @@ def track(
 
         normal = outline.normal[piece].T
         new[:, hit] -= 2 * normal * ((normal * new[:, hit]).sum(axis=0) - outline.offset[piece, 0])
-        velocity[:2, hit] -= 2 * normal * (normal * velocity[:2, hit]).sum(axis=0)
+        velocity[:2, hit] -= (1 + _RESTITUTION) * normal * (normal * velocity[:2, hit]).sum(axis=0)
         xi[:, hit] = eddies.mirrored(xi[:, hit], cell[hit], normal)
         cornered = hit[outline.crossed(place[:, hit], new[:, hit])[0]]
         new[:, cornered] = place[:, cornered]
@@ -140,7 +141,10 @@ def track(
             break
 
     points = np.hstack(history)
-    paths = {divmod(int(n), count): points[1:, points[0] == n] for n in np.unique(points[0])}
+    points = points[:, np.argsort(points[0], kind="stable")]
+    numbers, starts = np.unique(points[0], return_index=True)
+    each = zip(numbers, np.split(points[1:], starts, axis=1)[1:], strict=True)
+    paths = {divmod(int(n), count): path for n, path in each}
     return Tracks(stokes, fates.reshape(-1, count), paths)
 
 

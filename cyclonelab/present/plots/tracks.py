@@ -45,7 +45,7 @@ def tracks_picture(tracks: FlowTracks, units: Units, signed: str = "") -> bytes:
                 ax.plot((-1) ** number * r[-1], depth[-1], "o", color=colour, ms=4, clip_on=False)
             draw_walls(ax, mesh, 1)
             title = f"{with_unit('size_um', size)}\n{100 * efficiency[size]:.0f} % efficiency"
-            ax.set_title(literal(title), color=ink(ax))
+            ax.set_title(literal(title), color=ink(ax), pad=14)
             ax.set_axis_off()
         ax.figure.legend(lines.values(), lines, loc="outside upper center", ncols=3, frameon=False)
 
