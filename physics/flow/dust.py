@@ -59,7 +59,8 @@ class DustTransport:
         off_wall = np.einsum("ijn,in,jn->n", stress, wall.normal, wall.normal)
         collects = (depth > shape.total_height - 1e-9) & (not walls_catch)
         touching = np.sqrt(2 / np.pi * off_wall.clip(0)) * area * collects
-        self.collecting = operators.at_boundary(touching) + _HELD * mesh.volume
+        held = _HELD * mesh.volume * (not walls_catch)
+        self.collecting = operators.at_boundary(touching) + held
 
         outwards = (state.velocity[2] ** 2 / mesh.r)[wall.cell] * np.maximum(wall.normal[1], 0)
         settling = outwards * area * walls_catch
