@@ -109,7 +109,7 @@ def _annulus(finder: float, wall: float, fineness: float) -> Array:
 def _dustbin(
     shape: Proportions, step: float, outer: Array, at_lip: float, fineness: float
 ) -> Array:
-    """Return distances from the dust outlet's edge, whose thin cells widen towards the bin's wall."""
+    """Return distances from the dust outlet's edge, where the cells are thin, to the wall."""
     beside = (1 - outer[-2]) * shape.dust_outlet_diameter / 2 * (1 - shape.lip_radius / at_lip)
     return _spaced(
         0, step, lambda x: np.minimum(beside + 0.2 * x, _CELL_IN_DUSTBIN), fineness, (False, True)

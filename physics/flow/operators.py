@@ -65,6 +65,12 @@ class Operators:
         self.force_wiggle = _compact(
             sparse.eye_array(len(ones)) - self._along(self.interpolate, self.reconstruct)
         )
+        # The gradient times a face's area. In the cone, the line between two cells crosses it askew.
+        askew = faces.area - self.conductance * self.span
+        self.slope = _compact(
+            diagonal(self.conductance) @ self.difference
+            + sum(diagonal(askew[i]) @ self.interpolate @ self.gradient[i] for i in (0, 1))
+        )
 
         # QUICK is the mean of linear interpolation and of extrapolation from the upwind cell.
         sides = (self.weighted(ones, 0 * ones), share), (self.weighted(0 * ones, ones), share - 1)
@@ -74,6 +80,13 @@ class Operators:
             )
             for cell, way in sides
         )
+
+        self._from_either = sparse.vstack([self.from_neighbour, self.from_owner], format="csr")
+
+    def carried(self, flux: Array, fields: Array) -> Array:
+        """Return the values that the gas carries through each face. A field is a column."""
+        from_upwind = np.arange(len(flux)) + len(flux) * (flux > 0)
+        return np.asarray((self._from_either @ fields).take(from_upwind, axis=0))
 
     def weighted(self, of_owner: Array, of_neighbour: Array) -> Matrix:
         """Return the matrix that gives each face a weighted sum of its two cells."""

@@ -45,9 +45,8 @@ def solve(
         for courant in (_COURANT, _COURANT / 2):
             if start is None:
                 rough = _iterations(coarse, reynolds, 0.8 * courant, None)
-                start = _until_steady(
-                    rough, _COARSE_STEPS * _COURANT / courant, TOLERANCE, progress
-                )
+                spin_up = _COARSE_STEPS * (2 if shape.has_dustbin else 1) * _COURANT / courant
+                start = _until_steady(rough, spin_up, TOLERANCE, progress)
             steps = _iterations(mesh, reynolds, courant, start if _is_bounded(start) else None)
             most = (
                 _MOST_STEPS

@@ -16,9 +16,16 @@ NORMAL_STRESS, DISSIPATION = 0.007, 0.005
 
 def first_guess(operators: Operators, ports: Ports) -> State:
     """Return a potential flow from the inlet to the outlet, with a Burgers vortex on it."""
-    r, core = operators.mesh.r, CORE_RADIUS * operators.mesh.shape.finder_diameter
+    r, shape = operators.mesh.r, operators.mesh.shape
+    core = CORE_RADIUS * 2 * shape.lip_radius
     potential = _potential(operators, ports, np.zeros_like(operators.conductance))
     swirl = np.minimum(1 / r, 1 / np.sqrt(RADIUS * r)) * -np.expm1(-((r / core) ** 2))
+    # A dustbin gets no more angular momentum than enters it; a surplus would be slow to decay.
+    swirl *= np.where(
+        operators.mesh.z > shape.total_height,
+        np.minimum(shape.dust_outlet_diameter / 2 / r, 1) / 2,
+        1,
+    )
     axial, radial = (-gradient @ potential for gradient in operators.gradient)
     return State(
         velocity=np.array([axial, radial, ports.angular_momentum * swirl]),

@@ -36,6 +36,7 @@ from physics.flow.walls import Walls
 C1, C1_STAR, C2, C3, C3_STAR, C4, C5 = 3.4, 1.8, 4.2, 0.8, 1.3, 1.25, 0.4
 C_EPS1, C_EPS2, SIGMA_EPS = 1.44, 1.83, 1.3
 _EPS = 6  # its row, below the stresses
+_DIFFUSION = np.array([1.0] * 6 + [1 / SIGMA_EPS])  # over the eddy viscosity, by row
 _WALL_RELAXATION = 0.3
 
 
@@ -108,15 +109,25 @@ class Turbulence:
         state.stress, state.dissipation = new[:_EPS], new[_EPS]
 
     def _outflow(self, fields: Array, flux: Array, eddy: Array) -> Array:
-        """Return each field's net outflow from each cell, by upwind convection and diffusion."""
-        operators = self.operators
-        leaving, entering = np.maximum(flux, 0), np.minimum(flux, 0)
-        eddy_at_faces, net = operators.interpolate @ eddy, self.ports.outflow * fields - self.inflow
-        for rows, sigma in ((slice(_EPS), 1.0), (_EPS, SIGMA_EPS)):
-            diffusion = (eddy_at_faces / sigma + self.viscosity) * operators.conductance
-            to_fluxes = operators.weighted(leaving + diffusion, entering - diffusion)
-            net[rows] += (operators.outflow @ (to_fluxes @ fields[rows].T)).T
-        return np.asarray(net)
+        """Return each field's net outflow from each cell, by convection and diffusion."""
+        operators, by_cell = self.operators, np.ascontiguousarray(fields.T)
+        diffusivity = np.multiply.outer(operators.interpolate @ eddy, _DIFFUSION) + self.viscosity
+        through = flux[:, None] * self._at_faces(by_cell, flux)
+        through -= diffusivity * (operators.slope @ by_cell)
+        net = (operators.outflow @ through).T
+        return np.asarray(net + self.ports.outflow * fields - self.inflow)
+
+    def _at_faces(self, fields: Array, flux: Array) -> Array:
+        """Return the values that the gas carries through the faces, by QUICK with a limiter.
+
+        Where a field changes abruptly, as at the finder's lip, a face's value stays within a half
+        of the upwind cell's, or for a shear stress within a quarter of k.
+        """
+        faces = self.operators.mesh.faces
+        upwind = fields.take(np.where(flux > 0, faces.owner, faces.neighbour), axis=0)
+        excess, most = self.operators.carried(flux, fields) - upwind, upwind / 2
+        most[:, [ZR, ZT, RT]] = trace(upwind.T)[:, None] / 8
+        return np.asarray(upwind + excess * most / np.sqrt(most**2 + excess**2))
 
     def _bounded(self, new: Array, old: Array, energy: Array) -> Array:
         """Return the fields with the walls' values, and as a real turbulence could have them."""
