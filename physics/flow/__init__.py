@@ -4,8 +4,8 @@ Lengths are in body diameters D, velocities in the inlet velocity V, and pressur
 depth z runs down from the roof. A vector's components are axial, radial and tangential (u, v, w),
 and the last axis of every field runs over the cells. Areas and volumes are per radian.
 
-Read `mesh`, `operators` and `inlet` first; then `momentum`, `walls` and `turbulence`, which
-`solver` advances in turn; then `solution` and `dust`, which give the results.
+Read `grid`, `mesh`, `operators` and `inlet` first; then `momentum`, `walls` and `turbulence`, which
+`solver` advances in turn; then `solution`, `dust` and `tracks`, which give the results.
 The names in `__init__.pyi` load SciPy only when they are first used.
 """
 

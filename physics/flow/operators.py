@@ -65,7 +65,7 @@ class Operators:
         self.force_wiggle = _compact(
             sparse.eye_array(len(ones)) - self._along(self.interpolate, self.reconstruct)
         )
-        # The gradient times a face's area. In the cone, the line between two cells crosses it askew.
+        # The gradient times a face's area. In the cone, the span crosses a face askew.
         askew = faces.area - self.conductance * self.span
         self.slope = _compact(
             diagonal(self.conductance) @ self.difference

@@ -1,11 +1,12 @@
 """The iteration to a steady flow: first on a coarse mesh, which spins the vortex up cheaply."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import count
 
 import numpy as np
 
+from physics.arrays import Array
 from physics.cyclone.proportions import Proportions
 from physics.flow.inlet import ports_of
 from physics.flow.mesh import Mesh, mesh_of
@@ -13,7 +14,7 @@ from physics.flow.momentum import Momentum
 from physics.flow.operators import Operators
 from physics.flow.solution import Solution
 from physics.flow.start import carried_over, first_guess
-from physics.flow.state import velocity_gradient
+from physics.flow.state import State, velocity_gradient
 from physics.flow.stepping import Stepper, time_step
 from physics.flow.turbulence import Turbulence
 from physics.flow.walls import Walls
@@ -25,6 +26,7 @@ _WINDOW, _REPORT = 100, 20  # steps over which that range is taken, and between 
 _COURANT = 0.9
 _COARSE, _COARSE_STEPS = 0.2, 400  # that mesh's share of the cells
 _MOST_STEPS = 2500
+_SETTLING, _SWING, _SAMPLE = 200, 320, 40  # steps before the first mean, in it, and apart
 
 
 def solve(
@@ -37,10 +39,11 @@ def solve(
 ) -> Solution:
     """Return the flow at a Reynolds number V D/nu, perhaps from the `start` of a like cyclone.
 
-    `resolution` scales the number of cells. An iteration that fails is tried once more, from the
-    beginning and with half the time step.
+    `resolution` scales the number of cells, and `tolerance` says when the flow is steady. An
+    iteration that fails is tried once more, from the beginning and with half the time step.
     """
     mesh, coarse = mesh_of(shape, resolution), mesh_of(shape, _COARSE * max(resolution, 1))
+    patience = max(resolution, 1) ** 0.5 * max(np.log(tolerance) / np.log(TOLERANCE), 1)
     with np.errstate(all="ignore"):  # a divergence is reported, not raised
         for courant in (_COURANT, _COURANT / 2):
             if start is None:
@@ -48,12 +51,7 @@ def solve(
                 spin_up = _COARSE_STEPS * (2 if shape.has_dustbin else 1) * _COURANT / courant
                 start = _until_steady(rough, spin_up, TOLERANCE, progress)
             steps = _iterations(mesh, reynolds, courant, start if _is_bounded(start) else None)
-            most = (
-                _MOST_STEPS
-                * max(resolution, 1) ** 0.5
-                * max(np.log(tolerance) / np.log(TOLERANCE), 1)
-            )
-            solution = _until_steady(steps, most, tolerance, progress)
+            solution = _until_steady(steps, _MOST_STEPS * patience, tolerance, progress)
             if solution.converged:
                 break
             start = None
@@ -98,7 +96,14 @@ def _iterations(
     for _ in range(8):
         walls.update(state.velocity)
     gradient, stepper = velocity_gradient(operators, state.velocity), None
+    recent: list[tuple[Array, ...]] = []
     for step in count():
+        # A long core swings slowly about its steady state, and the mean of a swing lies near it.
+        if step > _SETTLING and step % _SAMPLE == 0:
+            recent.append(astuple(state))
+        if len(recent) == _SWING // _SAMPLE:
+            state, recent = State(*(np.mean(x, axis=0) for x in zip(*recent, strict=True))), []
+            gradient = velocity_gradient(operators, state.velocity)
         is_due = step % (10 if step <= ramp else 50) == 0
         if stepper is None or is_due or stepper.is_stale(state):
             dt = courant * min(0.1 + step / ramp, 1) * time_step(operators, state, gradient)
