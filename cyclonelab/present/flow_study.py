@@ -27,7 +27,7 @@ _REASONS = {
     "{error:g} %. No order can be observed in such a small step",
     "unsolved": "The solver did not converge on the {failed} mesh",
 }
-_USUAL_ORDERS = 0.5, 2.5
+_USUAL_ORDERS = 1, 3
 _LEAST_RATIO = 1.3
 _METHOD = (
     "The grid convergence index (GCI) follows Celik et al. (2008), with a safety factor of 1.25. "
@@ -71,7 +71,7 @@ def study_section(
     low, high = _USUAL_ORDERS
     if odd := [NOUNS[r["quantity"]] for r in good if not low <= r["observed_order"] <= high]:
         sentences.append(
-            f"The observed order for {joined(odd)} is far from the scheme's order of 1 to 2, so "
+            f"The observed order for {joined(odd)} is far from the scheme's order of 2, so "
             "the extrapolated value and the index are doubtful."
         )
     ratios = first["refinement_ratio_coarse"], first["refinement_ratio_fine"]
