@@ -35,7 +35,7 @@ def random_shape(random):
 
 resolution = float(sys.argv[1]) if len(sys.argv) > 1 else 1.0
 random, converged, seconds = np.random.default_rng(SEED), 0, []
-for n in range(SHAPES):
+for _ in range(SHAPES):
     shape, reynolds = random_shape(random), np.exp(random.uniform(*np.log([5e4, 2e6])))
     began = time.process_time()
     solution = solve(shape, reynolds, resolution)

@@ -1,11 +1,14 @@
 """The mesh, the operators and the closures, against exact solutions."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.special import j0, jn_zeros
 
 from physics.cyclone.proportions import Proportions
+from physics.flow import grid
 from physics.flow.inlet import ports_of
 from physics.flow.mesh import PIPE_LENGTH, mesh_of
 from physics.flow.operators import Operators, diagonal, factored
@@ -27,6 +30,8 @@ SHAPES = {
     "Stairmand": Proportions(0.5, 0.2, 0.5, 0.5, 1.5, 4, 0.375),
     "finder in the cone": Proportions(0.8, 0.35, 0.6, 1.5, 1.0, 3, 0.2),
     "no cone": Proportions(0.3, 0.12, 0.3, 0.31, 3, 3, 1),
+    "every part": Proportions(0.5, 0.2, 0.5, 0.5, 1.5, 4, 0.375, 0.85, 0.4, 0.7, 1.2, 0.9),
+    "flared, over a bin": Proportions(0.5, 0.2, 0.4, 0.9, 1.5, 4, 0.3, 0.5, 0.55, 0, 0.8, 0.5),
 }
 
 
@@ -38,16 +43,31 @@ def operators(request):
 def test_the_cells_fill_the_cyclone_and_each_is_closed(operators):
     mesh = operators.mesh
     shape, wall = mesh.shape, mesh.boundary
-    bottom = shape.dust_outlet_diameter
-    cone = (shape.total_height - shape.barrel_height) * (1 + bottom + bottom**2) / 3
-    pipe = shape.finder_diameter**2 * (PIPE_LENGTH + shape.finder_radius)
-    assert 2 * np.pi * mesh.volume.sum() == approx(
-        np.pi / 4 * (shape.barrel_height + cone + pipe), 1e-4
-    )
+    frusta = [
+        (low - top) * (upper**2 + upper * lower + lower**2) / 3
+        for (upper, top), (lower, low) in pairwise(shape.wall)
+    ]
+    pipe = shape.finder_radius**2 * (PIPE_LENGTH + shape.finder_radius)
+    assert 2 * mesh.volume.sum() == approx(sum(frusta) + pipe, 1e-4)
     axial = operators.outflow @ mesh.faces.area[0] + operators.at_boundary(
         wall.area * wall.normal[0]
     )
     assert axial == approx(0, abs=1e-14) and wall.distance.min() > 0
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_the_walls_are_the_outlines_and_their_cells_keep_their_thickness(name):
+    shape, thickness = SHAPES[name], []
+    corners = np.array([*shape.wall, (0, shape.bottom)])
+    edges = [*pairwise(corners), *pairwise(np.array([shape.finder[0], corners[0]]))]
+    edges += 2 * [*pairwise(np.array(shape.finder))]  # it has two sides
+    area = sum(np.hypot(*(b - a)) * (a[0] + b[0]) / 2 for a, b in edges)
+    for resolution in (0.5, 4):
+        wall = mesh_of(shape, resolution).boundary
+        on = wall.is_wall & (wall.centre[0] >= 0)
+        assert wall.area[on].sum() == approx(area)
+        thickness.append(np.average(wall.distance[on], weights=wall.area[on]))
+    assert thickness[1] == approx(thickness[0], rel=0.02)
 
 
 def test_a_linear_field_has_its_exact_gradient_and_no_wiggles(operators):
@@ -75,11 +95,13 @@ def test_quick_is_exact_for_a_parabola_on_even_cells():
         assert (upwind @ mesh.r**2)[even] == approx(faces.centre[1, even] ** 2, rel=1e-9)
 
 
-def test_diffusion_converges_at_second_order_to_a_bessel_function():
+def test_diffusion_converges_at_second_order_to_a_bessel_function(monkeypatch):
     # c = J0(k r) solves c - div grad c = (1 + k²) c, and is level at the wall if J1(k R) = 0.
     wave, errors = jn_zeros(1, 1)[0] / 0.5, []
-    for resolution in (0.5, 2):
-        operators = Operators(mesh_of(SHAPES["no cone"], resolution))
+    for inside, width in ((13, 0.019), (26, 0.0095)):  # these refine the cells on the walls too
+        monkeypatch.setattr(grid, "_CELLS_IN_FINDER", inside)
+        monkeypatch.setattr(grid, "_CELL_IN_ANNULUS", width)
+        operators = Operators(mesh_of(SHAPES["no cone"]))
         mesh, conductance = operators.mesh, operators.conductance
         exact, deep = j0(wave * mesh.r), mesh.z > 2
         decay = 400 * mesh.volume  # so quick that the finder, far above, is not felt
