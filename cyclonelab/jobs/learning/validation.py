@@ -152,7 +152,8 @@ def _limits(model: EfficiencyModel, points: Points) -> str:
     below = len(set(points["curve"][points["reynolds"] < least]))
     return (
         f"{model.name}: {model.note} Its turbulence model was chosen after comparison with the "
-        "Stairmand cyclone and the 290 mm rig, so those are not an independent test. It is not "
+        "Stairmand cyclone and the 290 mm rig, and its rule for the walls on the rigs of "
+        "0.15 m or more, so those are not an independent test. It is not "
         f"valid below a Reynolds number of {least:,.0f}. Curves below that, which are still "
         f"scored: {below}."
     )
