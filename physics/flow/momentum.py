@@ -96,7 +96,7 @@ class Momentum:
         flux = operators.through_faces(u, v) - stepper.mobility * (operators.force_wiggle @ rise)
         correction = stepper.pressure.solve(ports.inflow - ports.outflow - operators.outflow @ flux)
         further = operators.difference @ correction
-        state.flux = flux - stepper.mobility * further
+        state.flux = flux - stepper.correcting * further
         state.pressure += correction
         u -= stepper.step * (operators.reconstruct[0] @ further)
         v -= stepper.step * (operators.reconstruct[1] @ further)

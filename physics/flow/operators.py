@@ -67,6 +67,7 @@ class Operators:
         )
         # The gradient times a face's area. In the cone, the span crosses a face askew.
         askew = faces.area - self.conductance * self.span
+        self.skew = np.hypot(*askew) / (self.conductance * np.hypot(*self.span))  # the angle's sine
         self.slope = _compact(
             diagonal(self.conductance) @ self.difference
             + sum(diagonal(askew[i]) @ self.interpolate @ self.gradient[i] for i in (0, 1))

@@ -26,6 +26,7 @@ _WINDOW, _REPORT = 100, 20  # steps over which that range is taken, and between 
 _COURANT = 0.9
 _COARSE, _COARSE_STEPS = 0.2, 400  # that mesh's share of the cells
 _MOST_STEPS = 2500
+_GROWTH = 10  # of the imbalance over its least, when the time step is too long for a fine mesh
 _SETTLING, _SWING, _SAMPLE = 200, 320, 40  # steps before the first mean, in it, and apart
 
 
@@ -40,7 +41,7 @@ def solve(
     """Return the flow at a Reynolds number V D/nu, perhaps from the `start` of a like cyclone.
 
     `resolution` scales the number of cells, and `tolerance` says when the flow is steady. An
-    iteration that fails is tried once more, from the beginning and with half the time step.
+    iteration that fails goes on with half the time step, or begins again if it diverged.
     """
     mesh, coarse = mesh_of(shape, resolution), mesh_of(shape, _COARSE * max(resolution, 1))
     patience = max(resolution, 1) ** 0.5 * max(np.log(tolerance) / np.log(TOLERANCE), 1)
@@ -54,7 +55,7 @@ def solve(
             solution = _until_steady(steps, _MOST_STEPS * patience, tolerance, progress)
             if solution.converged:
                 break
-            start = None
+            start = solution if _is_bounded(solution) else None
     return solution
 
 
@@ -68,12 +69,14 @@ def _until_steady(
     steps: Iterator[Solution], most: float, tolerance: float, progress: Progress | None
 ) -> Solution:
     """The figures swing as they settle, so their range counts, and not their last change."""
-    seen = []
+    seen, least = [], np.inf
     while True:
         solution = next(steps)
         if progress:
             progress(solution)
-        if solution.steps >= most or not _is_bounded(solution):
+        least = min(least, solution.imbalance)
+        is_growing = solution.imbalance > _GROWTH * max(least, TOLERANCE)
+        if solution.steps >= most or is_growing or not _is_bounded(solution):
             return solution
         seen.append((solution.euler_number, solution.peak_swirl[0]))
         window = np.array(seen[-1 - _WINDOW // _REPORT :])

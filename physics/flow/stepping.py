@@ -59,7 +59,9 @@ class Stepper:
         self.radial = self.swirl = factored(transport + diagonal(hoop))
         self.turbulence = factored(diagonal(is_free) @ transport + diagonal(1 - is_free))
         self.mobility = to_faces @ step * operators.conductance  # flux per difference of pressure
-        self.pressure = factored(operators.laplacian(self.mobility))
+        # A correction that ignored a steep cone's skew would overshoot, and grow from step to step.
+        self.correcting = self.mobility * (1 + operators.skew)
+        self.pressure = factored(operators.laplacian(self.correcting))
 
     def is_stale(self, state: State) -> bool:
         turning = np.abs(state.velocity[2] - self._swirl) / self._operators.mesh.r
