@@ -1,21 +1,25 @@
-"""The flow solver beside its OpenFOAM wedge, from a neighbour's start, and on finer meshes.
+"""The flow solver beside 0.3.0 and its OpenFOAM wedge, from a neighbour, and on finer meshes.
 
-The cyclone is Stairmand's, of 0.29 m at 16.1 m/s. Times are CPU times, each of one run.
+The cyclone is Stairmand's, of 0.29 m at 16.1 m/s. Times are CPU times. The comparison with 0.3.0
+needs the git history, and takes the best of three; every other time is of one run.
 """
 
 import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from timing import peak_megabytes
 
 import cyclonelab
 from physics.cyclone.proportions import Proportions
+from physics.flow.outcome import STOKES, outcome_of
 from physics.flow.solver import solve
 
 DIAMETER, SPEED, DENSITY, VISCOSITY = 0.29, 16.1, 1.2, 1.8e-5
@@ -27,6 +31,30 @@ CASE = {
     "dust": {"density": 2700, "median": "10 um", "gsd": 2.5},
     "cyclone": {"family": "stairmand-he", "diameter": DIAMETER},
 }
+RELEASE = "7ebc18d"  # 0.3.0
+PLAIN_SOLVE = f"""
+import time
+from physics.flow.outcome import outcome_of
+from physics.flow.solver import Proportions, solve
+began = time.process_time()
+assert outcome_of(solve(Proportions(*{SHAPE[:7]}), {REYNOLDS})).converged
+print(time.process_time() - began)
+"""
+
+
+def beside_release():
+    """Return the time of a solve and its grade curve, over that in the release."""
+    root = Path(__file__).parent.parent
+    with tempfile.TemporaryDirectory() as old:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=root)
+        subprocess.run(["tar", "-x"], input=archive, cwd=old, check=True)
+        command = [sys.executable, "-c", PLAIN_SOLVE]
+        times = [
+            [float(subprocess.check_output(command, cwd=at)) for at in (root, old)]
+            for _ in range(3)
+        ]
+    now, before = map(min, zip(*times, strict=True))
+    return now / before
 
 
 def timed(shape, **options):
@@ -62,6 +90,7 @@ def wedge():
 
 ours, seconds = timed(SHAPE)
 print(f"flow: {ours.mesh.size} cells in {seconds:.1f} s;", *(f"{x:.3f}" for x in figures(ours)))
+print(f"{beside_release():.2f} times as long as in 0.3.0")
 if shutil.which("simpleFoam"):
     theirs, peer = wedge()
     print(f"wedge: {peer:.0f} s, {peer / seconds:.0f} times ours;", compared(theirs, figures(ours)))
@@ -72,9 +101,13 @@ neighbour = SHAPE._replace(finder_diameter=0.48, inlet_width=0.21)
 (cold, alone), (warm, helped) = timed(neighbour), timed(neighbour, start=ours)
 print(f"from a neighbour: {helped / alone:.2f} of the time;", compared(*map(figures, (warm, cold))))
 
-fine, longer = timed(SHAPE, resolution=2)
-print(f"{fine.mesh.size} cells: {longer / seconds:.1f} times as long;", end=" ")
-print(compared(figures(fine), figures(ours)))
+last = None
+for resolution in (0.5, 1, 2, 4):
+    last, _ = timed(SHAPE, resolution=resolution, start=last, tolerance=1e-4)
+    log_odds = outcome_of(last).log_odds
+    stokes = np.exp(np.interp(0, log_odds, np.log(STOKES)))
+    print(f"resolution {resolution}, {last.mesh.size} cells: Eu {last.euler_number:.3f},", end=" ")
+    print(f"Stk50 {stokes:.4g}, peak swirl {last.peak_swirl[0]:.3f}")
 
 # tracemalloc sees NumPy's arrays, but not the factors that SuperLU holds.
 for resolution in (0.5, 1, 2):
