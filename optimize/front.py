@@ -8,7 +8,7 @@ from scipy.interpolate import PchipInterpolator
 
 from optimize.feasibility import feasible_point
 from optimize.local import COST, LOSS, Solution, best, settle_ignored, solutions, solve_all
-from optimize.nsga2 import Watch, evolve
+from optimize.nsga2 import ForPymoo, Watch, evolve
 from optimize.problem import LogProblem
 from physics.arrays import Array
 
@@ -32,15 +32,34 @@ def find_front(
 
     The front holds a design at round pressure drops and at each of `pressure_drops` in its span.
     """
-    points = evolve(problem, population, generations, seed, watch)
-    pool = solutions(problem, points) or solutions(
+    points = problem.rounded(evolve(ForPymoo(problem), population, generations, seed, watch))
+    return front_from(problem, points, designs, pressure_drops)
+
+
+def feasible_among(problem: LogProblem, points: Array) -> list[Solution]:
+    """Return the feasible ones among NSGA-II's points, or else one found from the first few."""
+    return solutions(problem, points) or solutions(
         problem, feasible_point(problem, points[:4])[None]
     )
+
+
+def front_from(
+    problem: LogProblem,
+    points: Array,
+    designs: int,
+    pressure_drops: Sequence[float] = (),
+    cliff: float = _CLIFF,
+) -> Array:
+    """Return the exact front that NSGA-II's points lead to, with its designs evenly spread.
+
+    The cheapest design is left out if one of nearly the same cost loses less by over `cliff`.
+    """
+    pool = feasible_among(problem, points)
     first, last = _end(problem, pool, COST), _end(problem, pool, LOSS)
     front = [first, last]
     if last.cost - first.cost > 1e-5:
         levels = _anchor_levels(first.cost, last.cost, pressure_drops)
-        front = _fill(problem, _anchors(problem, pool, first, last, levels), designs)
+        front = _fill(problem, _anchors(problem, pool, first, last, levels, cliff), designs)
     return settle_ignored(problem, np.array([item.point for item in _non_dominated(front)]))
 
 
@@ -48,7 +67,7 @@ def evolved_front(
     problem: LogProblem, population: int, generations: int, seed: int, watch: Watch | None = None
 ) -> Array:
     """Return the non-dominated points of NSGA-II's last generation, by rising pressure drop."""
-    points = evolve(problem, population, generations, seed, watch)
+    points = problem.rounded(evolve(ForPymoo(problem), population, generations, seed, watch))
     if not (pool := solutions(problem, points)):
         feasible_point(problem, points[:4])  # names the constraints, if they truly conflict
         raise ValueError(
@@ -96,7 +115,12 @@ def _anchor_levels(low: float, high: float, wanted: Sequence[float]) -> list[flo
 
 
 def _anchors(
-    problem: LogProblem, pool: list[Solution], first: Solution, last: Solution, levels: list[float]
+    problem: LogProblem,
+    pool: list[Solution],
+    first: Solution,
+    last: Solution,
+    levels: list[float],
+    cliff: float,
 ) -> list[Solution]:
     """Solve at each level from NSGA-II's best and from between the ends, then from its neighbours.
 
@@ -123,7 +147,7 @@ def _anchors(
     if chain[-2].loss < last.loss - _SAME_OPTIMUM:  # the end itself was a lesser optimum
         chain.append(_end(problem, [chain[-2]], LOSS))
     at_foot = 1 + levels.index(foot)
-    del chain[0 if chain[at_foot].loss < first.loss - _CLIFF else at_foot]
+    del chain[0 if chain[at_foot].loss < first.loss - cliff else at_foot]
     return _non_dominated(chain)
 
 

@@ -63,9 +63,12 @@ class ForPymoo(PymooProblem):  # type: ignore[misc]
 
 
 def evolve(
-    problem: LogProblem, population: int, generations: int, seed: int, watch: Watch | None = None
+    problem: PymooProblem, population: int, generations: int, seed: int, watch: Watch | None = None
 ) -> Array:
-    """Return the last generation's points, by rising violation of the constraints."""
+    """Return the last generation's points, by rising violation of the constraints.
+
+    Only a `ForPymoo` can be watched.
+    """
     # A short run needs wider steps than pymoo's distribution indices of 15 and 20 give.
     algorithm = NSGA2(
         pop_size=population, crossover=SBX(eta=5), mutation=PM(eta=10), eliminate_duplicates=False
@@ -77,5 +80,4 @@ def evolve(
             watch(Generation(state.evaluator.n_eval, np.exp(objectives[violations[:, 0] <= 0])))
 
     stop = ("n_gen", generations)
-    result = minimize(ForPymoo(problem), algorithm, stop, seed=seed, callback=report)
-    return problem.rounded(result.pop.get("X"))
+    return np.asarray(minimize(problem, algorithm, stop, seed=seed, callback=report).pop.get("X"))

@@ -19,7 +19,7 @@ from physics.arrays import Array
 Objectives = Sequence[str] | Mapping[str, str | float]
 Rule = Callable[[pd.DataFrame], ArrayLike]
 
-_UNUSABLE = 1e30  # stands for a NaN: one that reaches pymoo can collapse its whole front
+UNUSABLE = 1e30  # stands for a NaN: one that reaches pymoo can collapse its whole front
 _SAMPLES = 1000  # designs from which to guess why none was feasible
 
 
@@ -230,7 +230,7 @@ class Problem(PymooProblem):  # type: ignore[misc]
             excesses[:, index] = excess
         unusable = ~(np.isfinite(objectives).all(axis=1) & (excesses < np.inf).all(axis=1))
         if unusable.any():
-            objectives[unusable] = _UNUSABLE
+            objectives[unusable] = UNUSABLE
             known = np.nan_to_num(excesses[unusable], nan=0, posinf=0)
             excesses[unusable] = 1 + np.maximum(known, 0)  # what is broken still shows the way out
         return objectives, excesses
@@ -238,12 +238,18 @@ class Problem(PymooProblem):  # type: ignore[misc]
     def _why_none(self) -> str:
         points = np.random.default_rng(0).uniform(self.xl, self.xu, (_SAMPLES, self.n_var))
         objectives, excesses = self.scores(points)
-        kept = (excesses[objectives[:, 0] < _UNUSABLE] <= 0).sum(axis=0)
+        kept = (excesses[objectives[:, 0] < UNUSABLE] <= 0).sum(axis=0)
         never = dict.fromkeys(text for text, n in zip(self.constraints, kept, strict=True) if not n)
         advice = "Try a larger population, more generations or wider bounds."
         if never and kept.any():
             advice = f"None of {_SAMPLES} random designs meets: {'; '.join(never)}."
         return f"X is None, as when the algorithm finds no feasible design. {advice}"
+
+
+def has_levels(problem: Problem) -> bool:
+    """Return whether some variable takes only certain values."""
+    domains = problem._source.domains  # noqa: SLF001
+    return any(domains[name].levels is not None for name in problem.variables)
 
 
 def _source_of(model: Any, variables: Mapping[str, Any] | None) -> Source:

@@ -145,7 +145,7 @@ def test_a_nan_never_reaches_pymoo_and_never_counts_as_feasible():
     objectives, violation = ForPymoo(problem).evaluate(np.log([[1.5], [3.0]]))
     assert np.isfinite(objectives).all()
     assert (violation.ravel() > 0).tolist() == [True, False]
-    assert np.exp(evolve(problem, 20, 10, seed=1)).min() >= 2
+    assert np.exp(evolve(ForPymoo(problem), 20, 10, seed=1)).min() >= 2
 
 
 def test_a_feasible_sliver_that_nsga2_misses_is_still_found():
