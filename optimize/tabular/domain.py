@@ -47,6 +47,16 @@ class Domain:
     def is_free(self) -> bool:
         return self.low < self.high
 
+    @property
+    def is_text(self) -> bool:
+        return self.levels is not None and self.levels.dtype.kind not in "iuf"
+
+    def places(self, values: np.ndarray) -> Array:
+        """Return the column of X that stands for some settings."""
+        if self.levels is not None and self.is_text:
+            values = np.searchsorted(self.levels, values.astype(self.levels.dtype.type))
+        return values.astype(float)
+
     def values(self, x: Array) -> np.ndarray:
         """Return the settings that a column of X stands for: the nearest level, if it has any."""
         if self.levels is None:
