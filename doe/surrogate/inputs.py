@@ -6,7 +6,8 @@ from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from sklearn.model_selection import KFold
 
 from caution.errors import InputError
 from doe.arguments import as_points, as_table, has_names, numbers, with_columns
@@ -35,6 +36,7 @@ class Trained(ABC):
 
     kind: str
     _inputs: Inputs
+    _runs: tuple[Array, Array]  # the inputs and the outputs
 
     @property
     def factors(self) -> list[str]:
@@ -108,3 +110,13 @@ def training_runs(inputs: Any, outputs: Any) -> tuple[Inputs, Array, Array]:
         )
     ends = zip(x.min(axis=0).tolist(), x.max(axis=0).tolist(), strict=True)
     return Inputs(dict(zip(table, ends, strict=True)), named), x, y.ravel()
+
+
+def held_out_folds(x: Array, seed: int) -> list[NDArray[np.bool_]]:
+    """Return which runs each of five folds holds out. Too few runs give fewer folds, or none."""
+    # Repeats of a run stay in one fold, or each would vouch for the other.
+    distinct, which = np.unique(x.round(9), axis=0, return_inverse=True)
+    if len(distinct) < 2:
+        return []
+    splits = KFold(min(5, len(distinct)), shuffle=True, random_state=seed).split(distinct)
+    return [np.isin(which.ravel(), test) for _, test in splits]

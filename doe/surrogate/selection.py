@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import KFold
 
 from doe.coding import Array
-from doe.surrogate.inputs import Inputs, Trained, training_runs
+from doe.surrogate.inputs import Inputs, Trained, held_out_folds, training_runs
 from doe.surrogate.training import Settings, Surrogate, train_surrogate
 
 _CANDIDATES: dict[str, Settings] = {
@@ -36,14 +35,16 @@ class _Detrended:
     high: Array
     rest: Surrogate
 
-    @classmethod
-    def fit(cls, kind: str, x: Array, y: Array, seed: int) -> "_Detrended":
-        slopes, margin = LinearRegression().fit(x, y).coef_, _OVERHANG * np.ptp(x, axis=0)
-        rest = train_surrogate(kind, x, y - x @ slopes, _CANDIDATES[kind], seed=seed)
-        return cls(slopes, x.min(axis=0) - margin, x.max(axis=0) + margin, rest)
-
     def predict(self, x: Array) -> Array:
         return x @ self.slopes + self.rest.predict(np.clip(np.nan_to_num(x), self.low, self.high))
+
+
+def _candidate(kind: str, x: Array, y: Array, seed: int) -> Surrogate | _Detrended:
+    if kind == "gaussian-process":  # it has a plane of its own
+        return train_surrogate(kind, x, y, seed=seed)
+    slopes, margin = LinearRegression().fit(x, y).coef_, _OVERHANG * np.ptp(x, axis=0)
+    rest = train_surrogate(kind, x, y - x @ slopes, _CANDIDATES[kind], seed=seed)
+    return _Detrended(slopes, x.min(axis=0) - margin, x.max(axis=0) + margin, rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +68,14 @@ class SurrogateChoice(Trained):
     kind: str
     errors: dict[str, float]
     held_out: Array
-    _model: _Detrended
+    _model: Surrogate | _Detrended
     _inputs: Inputs
+    _runs: tuple[Array, Array]
 
     def _estimates(self, x: Array, return_std: bool) -> list[Array]:
-        deviations = self._model.rest.predict(x, return_std=True)[1:] if return_std else ()
-        return [self._model.predict(x), *deviations]
+        if return_std and isinstance(self._model, Surrogate):
+            return list(self._model.predict(x, return_std=True))
+        return [self._model.predict(x)]
 
 
 def choose_surrogate(inputs: ArrayLike, outputs: ArrayLike, *, seed: int = 1) -> SurrogateChoice:
@@ -93,20 +96,18 @@ def choose_surrogate(inputs: ArrayLike, outputs: ArrayLike, *, seed: int = 1) ->
         The best kind, trained on all the runs, and the error of each kind.
     """
     columns, x, y = training_runs(inputs, outputs)
-    # Repeats of a run stay in one fold, or each would vouch for the other.
-    distinct, which = np.unique(x.round(9), axis=0, return_inverse=True)
+    distinct = np.unique(x.round(9), axis=0)
     if len(distinct) < (least := max(2 * x.shape[1] + 2, 8)):
         raise ValueError(
             f"{len(distinct)} different runs are too few for {x.shape[1]} inputs; give "
             f"at least {least}"
         )
-    splits = KFold(5, shuffle=True, random_state=seed).split(distinct)
-    folds = [np.isin(which.ravel(), test) for _, test in splits]
-    held_out = {}
+    held_out, folds = {}, held_out_folds(x, seed)
     for kind in _CANDIDATES if len(x) <= _MOST_FOR_KERNELS else ("response-surface", "network"):
         held_out[kind] = np.empty(len(y))
         for test in folds:
-            held_out[kind][test] = _Detrended.fit(kind, x[~test], y[~test], seed).predict(x[test])
+            held_out[kind][test] = _candidate(kind, x[~test], y[~test], seed).predict(x[test])
     errors = {kind: float(np.sqrt(np.mean((values - y) ** 2))) for kind, values in held_out.items()}
     best = min(errors, key=lambda kind: errors[kind])
-    return SurrogateChoice(best, errors, held_out[best], _Detrended.fit(best, x, y, seed), columns)
+    model = _candidate(best, x, y, seed)
+    return SurrogateChoice(best, errors, held_out[best], model, columns, (x, y))

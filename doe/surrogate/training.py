@@ -3,14 +3,14 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 from sklearn.linear_model import RidgeCV
 from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import Pipeline
@@ -21,7 +21,8 @@ from threadpoolctl import threadpool_limits
 from caution.names import choose, unknown
 from doe.arguments import listed
 from doe.coding import Array
-from doe.surrogate.inputs import Inputs, Trained, training_runs
+from doe.surrogate.inputs import Inputs, Trained, held_out_folds, training_runs
+from doe.surrogate.kriging import gaussian_process
 from doe.surrogate.marquardt import polish
 
 Settings = Mapping[str, Any]
@@ -48,16 +49,11 @@ def _response_surface(inputs: int, seed: int) -> Any:
     return Pipeline([("polynomialfeatures", terms), ("ridgecv", ridge)])
 
 
-def _gaussian_process(inputs: int, seed: int) -> Any:
-    signal = ConstantKernel(10, (1e-2, 1e4)) * RBF(np.full(inputs, 5.0), (0.3, 1e4))
-    return GaussianProcessRegressor(signal + WhiteKernel(1e-3, (1e-7, 1)), random_state=seed)
-
-
 _ESTIMATORS: dict[str, Callable[[int, int], Any]] = {
     "response-surface": _response_surface,
     "svr": lambda inputs, seed: SVR(gamma=1 / inputs),
     "network": lambda inputs, seed: MLPRegressor(random_state=seed),
-    "gaussian-process": _gaussian_process,
+    "gaussian-process": gaussian_process,
 }
 
 
@@ -80,8 +76,39 @@ class Surrogate(Trained):
     _scaler: Any
     _output: tuple[float, float]  # mean and scale
     _inputs: Inputs
+    _runs: tuple[Array, Array]
+    _retrain: Callable[[Array, Array], "Surrogate"]
+    _seed: int
 
     def _estimates(self, x: Array, return_std: bool) -> list[Array]:
+        found = self._uncalibrated(x, return_std)
+        return [found[0], found[1] * self._widening] if return_std else found
+
+    @cached_property
+    def _validation(self) -> Array:
+        """Return the estimates at each run, by a model trained from the start without that run."""
+        (x, y), return_std = self._runs, self.kind == "gaussian-process"
+        found = np.full((1 + return_std, len(y)), np.nan)
+        for test in held_out_folds(x, self._seed):
+            model = self._retrain(x[~test], y[~test])
+            found[:, test] = model._uncalibrated(x[test], return_std)  # noqa: SLF001
+        return found
+
+    @property
+    def held_out(self) -> Array:
+        """Return the prediction of each run, when that run was held out in cross-validation."""
+        return np.array(self._validation[0])
+
+    @cached_property
+    def _widening(self) -> float:
+        """Return the factor on the deviations with which 90 % intervals hold 90 % of new runs."""
+        predicted, deviation = self._validation
+        misses = np.abs(predicted - self._runs[1]) / deviation
+        if not np.isfinite(misses).all():
+            return 1.0
+        return float(np.quantile(misses, 0.9, method="weibull") / NormalDist().inv_cdf(0.95))
+
+    def _uncalibrated(self, x: Array, return_std: bool) -> list[Array]:
         scaled, (mean, scale) = (x - self._scaler.mean_) / self._scaler.scale_, self._output
         if not return_std:
             return [self._estimator.predict(scaled) * scale + mean]
@@ -156,7 +183,7 @@ def train_surrogate(
     settings = dict(settings or {})
     scaler = StandardScaler().fit(x)
     mean, scale = (y.mean(), y.std() or 1.0) if scale_outputs else (0.0, 1.0)
-    x, y = scaler.transform(x), (y - mean) / scale
+    runs, x, y = (x, y), scaler.transform(x), (y - mean) / scale
     polished = settings.get("solver") == "levenberg-marquardt"
     estimator = _ESTIMATORS[kind](x.shape[1], seed)
     for name in settings:
@@ -169,7 +196,10 @@ def train_surrogate(
         estimator.fit(x, y)
         if polished:
             polish(estimator, x, y, settings.get("max_iter", 200))
-    return Surrogate(kind, estimator, scaler, (mean, scale), columns)
+    again = partial(
+        train_surrogate, kind, settings=settings, scale_outputs=scale_outputs, seed=seed
+    )
+    return Surrogate(kind, estimator, scaler, (mean, scale), columns, runs, again, seed)
 
 
 def grid_search(

@@ -165,7 +165,9 @@ class _Rows:
         """An Euler number is the pressure drop in velocity heads of the inlet, as in a rating."""
         line, duty = self._plant()
         numbers = self.values.pop("euler_number")
-        self.values["pressure_drop"] = numbers * line.cyclones.under(duty).velocity_head
+        drops = numbers * line.cyclones.under(duty).velocity_head
+        stated = self.values.get("pressure_drop", np.nan)
+        self.values["pressure_drop"] = np.where(drops.isna(), stated, drops)
         if numbers.median() > _MOST_HEADS:
             title = self._table.holding("euler_number")[0].title
             remedy = "If it refers to the velocity in the barrel, give the pressure drop instead."

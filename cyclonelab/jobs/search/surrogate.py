@@ -1,58 +1,175 @@
 """Models fitted to a table of the user's own runs, to search on in place of a correlation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import doe
 from caution import Caution
-from caution.errors import about
+from caution.errors import InputError
 from cyclonelab.case.case import Case
 from cyclonelab.case.measured.table import Measurements
 from cyclonelab.case.tables.settings import settings_of
 from cyclonelab.io.columns import as_columns, column, column_scale
-from cyclonelab.present.display import figures, label_of
+from cyclonelab.present.display import label_of
 from cyclonelab.present.section import Section
 from optimize.search import Search
-from physics.arrays import Array, as_row, batch_size, bisect, log_columns
+from physics.arrays import Array, Values, as_row, batch_size, bisect, log_columns
 from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS, MAY_BE_ZERO, OPTIONAL_DIMENSIONS
 from physics.cyclone.geometry import optional_dimensions
-from physics.grade import logistic_curve
+from physics.dust import Distribution
+from physics.grade import GradeCurve, logistic_curve
 from physics.operation import Operation
 from physics.passage import settled
 from physics.registry import CONDITIONS, Model, Models, spanned
 from physics.stages import Line
 
 _RATIOS = {name: f"{record.symbol}/D" for name, record in ANY_DIMENSIONS.items()}
+_MEDIAN = "median size (µm)"
 _DUTY = (
     "flow per cyclone (m³/s)",
     "temperature (K)",
     "pressure (Pa)",
     "dust density (kg/m³)",
     "loading (kg/kg)",
-    "median size (µm)",
+    _MEDIAN,
 )
+_SEPARATION = ("cut_size", "efficiency")
 _VARIES = 1e-5  # relative; less is the rounding of a constant
+_FOLLOWS = 1e-3  # in the logarithms; a condition that others give so closely is no input
+_SAME_RUN = 1e-6  # in the logarithms
+_OVERHANG = 0.25  # of a duty's range; farther out, the Stokes and Euler numbers stay constant
+_MOST_FOR_KRIGING = 600  # runs
+_SLOPES = np.geomspace(1, 8, 25)  # of a grade curve
+_LAPPLE = 2.0  # the slope of his curve
 _NEXT_RUNS = 5
 _TRACE = 1e-9  # keeps the logarithm of a loading of zero finite
 _OFFSETS = {_RATIOS[name]: 1.0 for name in MAY_BE_ZERO}  # a short dipleg is nearly none
 
 
+class _Runs(NamedTuple):
+    """The runs that have one result, and that result in SI units."""
+
+    operation: Operation
+    seen: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    """A cut size or an Euler number, as its logarithm in the logarithms of the conditions."""
+
+    surrogate: "doe.Surrogate | doe.SurrogateChoice"
+    inputs: list[str]
+    logs: Array
+    targets: Array
+    is_size: bool
+
+    @classmethod
+    def of(
+        cls, runs: Operation, values: Array, inputs: list[str], seed: int, *, is_size: bool
+    ) -> "_Fitted":
+        logs, targets = _logs(runs, inputs), np.log(values / (_stokes_size(runs) if is_size else 1))
+        if len(logs) > _MOST_FOR_KRIGING:
+            return cls(
+                doe.choose_surrogate(logs, targets, seed=seed), inputs, logs, targets, is_size
+            )
+        surrogate = doe.train_surrogate("gaussian-process", logs, targets, seed=seed)
+        return cls(surrogate, inputs, logs, targets, is_size)
+
+    def __call__(self, operation: Operation, as_run: bool = False) -> Array:
+        logs = _logs(operation, self.inputs)
+        reach = np.where(np.isin(self.inputs, _DUTY), _OVERHANG * np.ptp(self.logs, axis=0), np.inf)
+        found = self.surrogate.predict(
+            logs.clip(self.logs.min(0) - reach, self.logs.max(0) + reach)
+        )
+        if as_run:
+            gaps = np.abs(logs[:, None] - self.logs).max(axis=2)
+            found = np.where(gaps.min(axis=1) < _SAME_RUN, self.targets[gaps.argmin(axis=1)], found)
+        return np.asarray(np.exp(found) * (_stokes_size(operation) if self.is_size else 1))
+
+    @property
+    def misses(self) -> Array:
+        """Return each run's prediction when it was held out, divided by its own value."""
+        return np.asarray(np.exp(self.surrogate.held_out - self.targets))
+
+
 @dataclass(frozen=True, eq=False)
 class OwnRuns:
-    """`checks` holds each response as observed and as predicted with that run held out."""
+    """The fits to a table of runs, by their result.
 
-    models: Models
-    choices: dict[str, "doe.SurrogateChoice"]
-    checks: dict[str, tuple[Array, Array]]
+    That of the efficiency is of the cut size with which a curve of `_slope` gives it.
+    """
+
     notes: list[str]
     cautions: list[Caution]
+    _case: Case
+    _runs: dict[str, _Runs]
+    _fits: dict[str, _Fitted]
+    _slope: float
     _sampled: Operation
     _inputs: list[str]
     _settings: list[str]  # the table's own columns
+
+    @cached_property
+    def models(self) -> Models:
+        """Return the case's models, with the fits in place of those that the runs give."""
+        return self._models(as_run=False)
+
+    @cached_property
+    def as_run(self) -> Models:
+        """Return the same models, but a design that was run has exactly its run's results."""
+        return self._models(as_run=True)
+
+    def _models(self, as_run: bool) -> Models:
+        fits, models = self._fits, self._case.models
+        # A cut size does not depend on the dust's sizes, but one inferred from an efficiency does.
+        names = [n for n in _conditions(self._sampled) if "efficiency" in fits or n != _MEDIAN]
+        ranges = spanned(self._sampled, [*names, "inlet velocity (m/s)"], 1.001)
+
+        def curve(operation: Operation) -> GradeCurve:
+            sizes = [fits[name](operation, as_run) for name in _SEPARATION if name in fits]
+            return replace(logistic_curve(sizes[-1], self._slope), known_cut_size=sizes[0])
+
+        def euler_number(operation: Operation) -> Values:
+            return fits["pressure_drop"](operation, as_run)
+
+        inlets = (self._sampled.geometry.inlet,)
+        own: Model[Any] = Model(
+            "own-runs",
+            curve,
+            "The user's runs",
+            "learned",
+            "",
+            ranges,
+            inlets,
+            is_correlation=False,
+        )
+        return Models(
+            (own,) if fits.keys() & _SEPARATION else models.efficiency,
+            (replace(own, function=euler_number),)
+            if "pressure_drop" in fits
+            else models.pressure_drop,
+        )
+
+    @property
+    def choices(self) -> "dict[str, doe.Surrogate | doe.SurrogateChoice]":
+        return {column(name): fit.surrogate for name, fit in self._fits.items()}
+
+    @cached_property
+    def checks(self) -> dict[str, tuple[Array, Array]]:
+        """Return each response as observed, and as predicted with that run held out."""
+        checks = {}
+        for name, fit in self._fits.items():
+            operation, seen = self._runs[name]
+            held_out = seen * fit.misses
+            if name == "efficiency":
+                sizes = np.exp(fit.surrogate.held_out) * _stokes_size(operation)
+                held_out = 1 - _penetration(sizes, self._slope, operation.dust.distribution)
+            checks[column(name)] = column_scale(name) * seen, column_scale(name) * held_out
+        return checks
 
     def confine(self, search: Search, stated: bool) -> Search:
         """Return the search within the sampled region. Ratios that were `stated` narrow it."""
@@ -123,11 +240,7 @@ class OwnRuns:
             "The front lies at the edge of the tested region, where the error is larger. To "
             "confirm it, carry out the runs in next_runs.csv."
         )
-        table = pd.DataFrame({name: choice.errors for name, choice in self.choices.items()})
-        table = table.rename_axis("Cross-validation error of the logarithm").reset_index()
-        return Section(
-            "Surrogate models", [*sentences, *self.notes], figures(table, 2), ["surrogates.png"]
-        )
+        return Section("Surrogate models", [*sentences, *self.notes], pictures=["surrogates.png"])
 
 
 def _varies(values: Any) -> bool:
@@ -139,10 +252,81 @@ def _logs(operation: Operation, inputs: list[str]) -> Array:
     return np.atleast_2d(log_columns(values))
 
 
-def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
-    """Fit the Euler number, and the cut size with which Lapple's curve gives each efficiency.
+def _stokes_size(operation: Operation) -> Values:
+    """Return the particle size whose Stokes number is one, without slip."""
+    inertia = operation.dust.density * operation.inlet_velocity
+    return np.sqrt(18 * operation.gas.viscosity * operation.geometry.diameter / inertia)
 
-    Both are nearly power laws, so in logarithms few runs go a long way.
+
+def _penetration(cut_size: Array, slope: float, sizes: Distribution) -> Array:
+    return logistic_curve(cut_size, slope).overall_penetration(sizes)
+
+
+def _conditions(runs: Operation) -> list[str]:
+    dimensions = (*DIMENSIONS, *optional_dimensions(runs.geometry))
+    turns = ["turns"] if runs.geometry.inlet == "axial" else []
+    return [*(_RATIOS[name] for name in dimensions), *turns, "diameter (m)", *_DUTY]
+
+
+def _independent(runs: Operation, conditions: list[str]) -> list[str]:
+    """Return the conditions that vary, but for those that follow from the ones before.
+
+    At one inlet velocity the flow follows from the inlet, and must not get a share of its effect.
+    """
+    kept: list[str] = []
+    for name in (name for name in conditions if _varies(CONDITIONS[name](runs))):
+        logs = _logs(runs, [*kept, name])
+        logs = logs - logs.mean(axis=0)
+        rest = logs[:, -1] - logs[:, :-1] @ np.linalg.lstsq(logs[:, :-1], logs[:, -1])[0]
+        if rest.std() > min(_FOLLOWS, logs[:, -1].std() / 10):
+            kept.append(name)
+    return kept
+
+
+def _are_enough(runs: Operation, inputs: list[str]) -> bool:
+    if _independent(runs, inputs) != inputs:
+        return False
+    return len(np.unique(_logs(runs, inputs).round(9), axis=0)) >= len(inputs) + 2
+
+
+def _slope_between(cut_size: _Fitted, efficiency: _Runs) -> float:
+    """Return the slope of the grade curve that best turns the cut sizes into the efficiencies."""
+    sizes, dust = cut_size(efficiency.operation), efficiency.operation.dust.distribution
+    misses = [1 - _penetration(sizes, slope, dust) - efficiency.seen for slope in _SLOPES]
+    return float(_SLOPES[np.abs(misses).mean(axis=1).argmin()])
+
+
+def _fit_each(
+    runs: dict[str, _Runs], inputs: list[str], seed: int
+) -> tuple[dict[str, _Fitted], float]:
+    """Return the fit of each result, and the slope of the grade curve."""
+    fits, slope = {}, _LAPPLE
+    if "cut_size" in runs:
+        fits["cut_size"] = _Fitted.of(*runs["cut_size"], inputs, seed, is_size=True)
+    if "efficiency" in runs:
+        if fits:
+            slope = _slope_between(fits["cut_size"], runs["efficiency"])
+        operation, seen = runs["efficiency"]
+        passing, dust = 1 - seen.clip(1e-4, 1 - 1e-7), operation.dust.distribution
+        sizes = bisect(lambda size: _penetration(size, slope, dust) - passing, 1e-10, 1.0)
+        fits["efficiency"] = _Fitted.of(operation, sizes, inputs, seed, is_size=True)
+    if "pressure_drop" in runs:
+        operation, seen = runs["pressure_drop"]
+        numbers = seen / operation.velocity_head
+        fits["pressure_drop"] = _Fitted.of(operation, numbers, inputs, seed, is_size=False)
+    return fits, slope
+
+
+def _operation(rows: Measurements, case: Case) -> Operation:
+    design, duty = rows.plant(case)
+    return design.cyclones.under(duty)
+
+
+def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
+    """Fit the cut size, the efficiency and the pressure drop, each to the runs that have it.
+
+    They are fitted as Stokes and Euler numbers. Those are nearly power laws, so in logarithms few
+    runs go a long way, and they carry over to another flow, size or gas.
     """
     if list(case.stages.cyclones) != [0]:
         raise ValueError("--runs needs a case whose first stage is its only stage of cyclones")
@@ -151,88 +335,50 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
             "--runs takes overall efficiencies or cut sizes, and this table holds grade curves; "
             "fit them with 'cyclonelab calibrate', and name its file under [models]"
         )
-    separation = next(
-        (name for name in ("efficiency", "cut_size") if name in measured.values), None
-    )
-    results = [name for name in (separation, "pressure_drop") if name in measured.values and name]
-    rows = measured.having(*results)
-    if rows.values.empty:
-        raise ValueError(f"no run has every setting and {' and '.join(results)}")
-    design, duty = rows.plant(case)
-    sampled, sizes = design.cyclones.under(duty), duty.dust.distribution
-    dimensions = (*DIMENSIONS, *optional_dimensions(sampled.geometry))
-    conditions = ["diameter (m)", *(_RATIOS[name] for name in dimensions), *_DUTY]
-    if design.cyclones.geometry.inlet == "axial":
-        conditions.append("turns")
-    inputs = [name for name in conditions if _varies(CONDITIONS[name](sampled))]
-    if not inputs:
+    given = [name for name in (*_SEPARATION, "pressure_drop") if name in measured.values]
+    tables = {n: rows for n in given if not (rows := measured.having(n)).values.empty}
+    if not tables:
+        raise ValueError(f"no run has every setting and {' or '.join(given)}")
+    every = pd.concat(rows.values[measured.settings] for rows in tables.values())
+    sampled = _operation(Measurements(every.drop_duplicates(), []), case)
+    if not (inputs := _independent(sampled, _conditions(sampled))):
         raise ValueError("the runs all have the same settings")
-    # A cut size does not depend on the dust's sizes, but one inferred from an efficiency does.
-    bounded = [
-        name
-        for name in (*conditions, "inlet velocity (m/s)")
-        if separation == "efficiency" or "median" not in name
-    ]
-    ranges = spanned(sampled, bounded, 1.001)
+    runs = {n: _Runs(_operation(r, case), r.values[n].to_numpy()) for n, r in tables.items()}
+    runs = {name: each for name, each in runs.items() if _are_enough(each.operation, inputs)}
+    needed = f"at least {len(inputs) + 2} different runs, which vary {', '.join(inputs)}"
+    if not runs:
+        raise InputError(f"the runs are too few; give {needed}", "too-few-runs")
+    warnings = [*measured.cautions, *(each for rows in tables.values() for each in rows.cautions)]
+    for name in (name for name in given if name not in runs):
+        remedy = f"Give it for {needed}."
+        text = f"Too few runs have the {name.replace('_', ' ')}, so it is not fitted. {remedy}"
+        warnings.append(Caution("too-few-runs", text, remedy, subject=name))
+    fits, slope = _fit_each(runs, inputs, seed)
+    notes = [f"Inputs: {', '.join(inputs)}.", *_what_is_assumed(fits)]
+    warnings += _collinear(sampled)
+    return OwnRuns(notes, warnings, case, runs, fits, slope, sampled, inputs, measured.settings)
 
-    def efficiency_at(cut_size: Array) -> Array:
-        return 1 - logistic_curve(cut_size).overall_penetration(sizes)
 
-    def cut_size_for(efficiency: Array) -> Array:
-        return bisect(lambda cut_size: efficiency - efficiency_at(cut_size), 1e-10, 1.0)
-
-    choices, checks, models, logs = {}, {}, case.models, _logs(sampled, inputs)
-    for result in results:
-        seen = rows.values[result].to_numpy()
-        target = seen / sampled.velocity_head if result == "pressure_drop" else seen
-        if result == "efficiency":
-            target = cut_size_for(seen.clip(1e-4, 1 - 1e-7))
-        with about(result):
-            choice = choices[column(result)] = doe.choose_surrogate(logs, np.log(target), seed=seed)
-        held_out = np.exp(choice.held_out)
-        held_out = efficiency_at(held_out) if result == "efficiency" else held_out * seen / target
-        scale = column_scale(result)
-        checks[column(result)] = scale * seen, scale * held_out
-        model = Model(
-            "own-runs",
-            _function(choice, inputs, result),
-            "The user's runs",
-            "learned",
-            "",
-            ranges,
-            (design.cyclones.geometry.inlet,),
-            is_correlation=False,
-        )
-        models = replace(
-            models, **{"pressure_drop" if result == "pressure_drop" else "efficiency": (model,)}
-        )
-    notes = [f"Inputs: {', '.join(inputs)}."]
-    warnings = measured.cautions + rows.cautions
-    weakest = np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min()
-    if weakest < 0.1 * len(logs) ** 0.5 and _varies(sampled.inlet_velocity):
-        warnings.append(
-            Caution(
-                "collinear-runs",
-                "Some settings are correlated in the runs, so the search may recommend a design "
-                "that is far from any run.",
-                "Add runs that vary those settings independently.",
-            )
-        )
-    if separation:
+def _what_is_assumed(fits: dict[str, _Fitted]) -> list[str]:
+    separations, notes = len(fits.keys() & _SEPARATION), []
+    if separations == 1:
         notes.append("Cut size and efficiency are related by Lapple's grade efficiency curve.")
-    if len(results) < 2:
+    if not separations or "pressure_drop" not in fits:
         notes.append(
             "The table has either the separation or the pressure drop. The case's models give the "
             "other."
         )
-    return OwnRuns(models, choices, checks, notes, warnings, sampled, inputs, rows.settings)
+    return notes
 
 
-def _function(
-    choice: "doe.SurrogateChoice", inputs: list[str], result: str
-) -> Callable[[Operation], Any]:
-    def predict(operation: Operation) -> Any:
-        value = np.exp(choice.predict(_logs(operation, inputs)))
-        return value if result == "pressure_drop" else logistic_curve(value)
-
-    return predict
+def _collinear(runs: Operation) -> list[Caution]:
+    varied = [name for name in _conditions(runs) if _varies(CONDITIONS[name](runs))]
+    logs = _logs(runs, varied)
+    weakest = np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min()
+    if weakest >= 0.1 * len(logs) ** 0.5 or not _varies(runs.inlet_velocity):
+        return []
+    text = (
+        "Some settings are correlated in the runs, so the search may recommend a design that is "
+        "far from any run."
+    )
+    return [Caution("collinear-runs", text, "Add runs that vary those settings independently.")]
