@@ -12,7 +12,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 from numbers import Integral, Real
@@ -28,8 +28,16 @@ from doe.runner.command import Command
 from doe.runner.first_release import as_recorded
 from doe.runner.identity import Simulator, digests, is_named, name_of
 from doe.runner.interruption import Stop, deferred_signals
-from doe.runner.record import Entry, fingerprint_of, inputs_by_run, open_record, recorded_design
+from doe.runner.record import (
+    Entry,
+    Record,
+    fingerprint_of,
+    inputs_by_run,
+    open_record,
+    recorded_design,
+)
 
+Progress: TypeAlias = Callable[..., Iterable[Any]]
 _Job: TypeAlias = Callable[[], Entry]
 _Outcomes: TypeAlias = Generator[tuple[int, Entry], None, None]
 _WAITING = 2000  # runs handed to someone else's executor at one time
@@ -44,7 +52,7 @@ def run_design(
     executor: Executor | None = None,
     workers: int | None = None,
     retry_failed: bool = False,
-    progress: Callable[..., Iterable[Any]] | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Run a simulator on each row of a design. Calling again does only the runs that are missing.
 
@@ -73,36 +81,105 @@ def run_design(
     """
     runs = as_table(runs)
     _check_runs(runs)
-    _check_workers(executor, workers)
     runs = as_recorded(runs, recorded_design(folder))
     inputs = inputs_by_run(runs)
-    folder, name, sources = Path(folder).absolute(), name_of(simulator), digests(simulator)
-    with open_record(folder, fingerprint_of(runs)) as record, deferred_signals(folder) as stop:
-        recorded = record.entries.items()
-        done = {run for run, entry in recorded if not (retry_failed and entry["error"])}
-        jobs: dict[int, _Job] = {
-            run: partial(_attempt, simulator, row, folder / f"run-{run:04d}", stop)
-            for run, row in inputs.items()
-            if run not in done
-        }
-        names = {entry["simulator"] for entry in record.entries.values()}
-        others = sorted(other for other in names if not is_named(simulator, other))
-        if others and len(others) == len(names) and not jobs:
+    with open_runner(simulator, folder, fingerprint_of(runs), executor, workers) as runner:
+        done = runner.done(retry_failed)
+        missing = {run: {"inputs": row} for run, row in inputs.items() if run not in done}
+        entries = runner.record.entries.values()
+        if entries and not missing and not any(map(runner.is_own, entries)):
             raise ValueError(
-                f"{folder} was finished by another simulator ({others[0]}), and was left as it "
-                "is; choose another folder, or retry the runs that failed"
+                f"{runner.folder} was finished by another simulator "
+                f"({min(entry['simulator'] for entry in entries)}), and was left as it is; choose "
+                "another folder, or retry the runs that failed"
             )
-        with closing(_outcomes(simulator, jobs, executor, workers, stop)) as outcomes:
-            for run, outcome in progress(outcomes, total=len(jobs)) if progress else outcomes:
+        exhaust(runner.run(missing), progress, len(missing))
+    return runner.with_results(runs, inputs, len(done))
+
+
+class Runner:
+    """A simulator with its record and its workers, which serve one batch of runs after another."""
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        record: Record,
+        stop: Stop,
+        executor: Executor | None,
+        workers: int | None,
+    ) -> None:
+        self.simulator, self.record, self.stop, self.executor = simulator, record, stop, executor
+        self.folder, self.sources = record.path.parent, digests(simulator)
+        # The standard library's executors have no public name for their size.
+        self.workers: int = workers or getattr(executor, "_max_workers", None) or cpu_count()
+        self.processes = _Processes(self.workers, stop)
+
+    def done(self, retry_failed: bool) -> set[int]:
+        recorded = self.record.entries.items()
+        return {run for run, entry in recorded if not (retry_failed and entry["error"])}
+
+    def is_own(self, entry: Entry) -> bool:
+        return is_named(self.simulator, entry["simulator"])
+
+    def run(self, batch: Mapping[int, Entry]) -> Generator[int, None, None]:
+        """Make and record some runs, each given by its `inputs` and whatever else to record."""
+        stop, name = self.stop, name_of(self.simulator)
+        jobs: dict[int, _Job] = {
+            run: partial(
+                _attempt, self.simulator, entry["inputs"], self.folder / f"run-{run:04d}", stop
+            )
+            for run, entry in batch.items()
+        }
+        with closing(self._outcomes(jobs)) as outcomes:
+            for run, outcome in outcomes:
                 if not (stop.requested and outcome["error"]):  # or the stop may be its cause
-                    entry = {"run": run, "simulator": name, "inputs": inputs[run], **outcome}
-                    record.add(entry | {"digests": sources})
-    entries = [record.entries[run] for run in inputs]
-    table = _with_results(runs, entries)
-    used = {entry["simulator"] if entry["simulator"] in others else name for entry in entries}
-    changed = _changed(entries, digests(simulator))
-    table.attrs = {"resumed": len(done), "simulators": sorted(used), "changed": changed}
-    return table
+                    about = {"run": run, "simulator": name, "digests": self.sources}
+                    self.record.add(batch[run] | about | outcome)
+                yield run
+
+    def _outcomes(self, jobs: dict[int, _Job]) -> _Outcomes:
+        if self.executor:
+            return _on_executor(self.executor, jobs, self.stop, _WAITING)
+        if isinstance(self.simulator, Command):
+            return _on_threads(jobs, self.workers, self.stop)
+        return self.processes.outcomes(jobs)
+
+    def with_results(
+        self, runs: pd.DataFrame, numbers: Iterable[int], resumed: int
+    ) -> pd.DataFrame:
+        """Return a table of recorded runs with their outputs and errors, as `run_design` does."""
+        entries, name = [self.record.entries[run] for run in numbers], name_of(self.simulator)
+        outputs = pd.DataFrame([entry["outputs"] for entry in entries], index=runs.index)
+        outputs = outputs.rename(columns={column: f"{column}_output" for column in runs})
+        table = runs.join(outputs).assign(error=[entry["error"] for entry in entries])
+        used = {name if self.is_own(entry) else entry["simulator"] for entry in entries}
+        changed = _changed(entries, digests(self.simulator))
+        table.attrs = {"resumed": resumed, "simulators": sorted(used), "changed": changed}
+        return table
+
+
+@contextmanager
+def open_runner(
+    simulator: Simulator,
+    folder: str | os.PathLike[str],
+    design: str,
+    executor: Executor | None,
+    workers: int | None,
+) -> Iterator[Runner]:
+    """Lock a folder whose record is new or has the digest `design`, and put off any Ctrl-C."""
+    _check_workers(executor, workers)
+    folder = Path(folder).absolute()
+    with open_record(folder, design) as record, deferred_signals(folder) as stop:
+        runner = Runner(simulator, record, stop, executor, workers)
+        with closing(runner.processes):
+            yield runner
+
+
+def exhaust(runs: Generator[int, None, None], progress: Progress | None, total: int) -> None:
+    """Make all the runs of a generator, and show their progress."""
+    with closing(runs):
+        for _ in progress(runs, total=total) if progress else runs:
+            pass
 
 
 def _check_runs(runs: pd.DataFrame) -> None:
@@ -119,25 +196,6 @@ def _check_workers(executor: Executor | None, workers: int | None) -> None:
         raise ValueError(f"workers = {workers!r}: give a whole number of parallel runs")
     if executor is not None and not hasattr(executor, "submit"):
         raise ValueError("give an executor such as ThreadPoolExecutor(4), or else workers")
-
-
-def _outcomes(
-    simulator: Simulator,
-    jobs: dict[int, _Job],
-    executor: Executor | None,
-    workers: int | None,
-    stop: Stop,
-) -> _Outcomes:
-    if executor:
-        return _on_executor(executor, jobs, stop, _WAITING)
-    local = _on_threads if isinstance(simulator, Command) else _on_processes
-    return local(jobs, workers or cpu_count(), stop)
-
-
-def _with_results(runs: pd.DataFrame, entries: list[Entry]) -> pd.DataFrame:
-    outputs = pd.DataFrame([entry["outputs"] for entry in entries], index=runs.index)
-    outputs = outputs.rename(columns={name: f"{name}_output" for name in runs})
-    return runs.join(outputs).assign(error=[entry["error"] for entry in entries])
 
 
 def _changed(entries: list[Entry], sources: dict[str, str]) -> list[str]:
@@ -234,19 +292,35 @@ def _on_threads(jobs: dict[int, _Job], workers: int, stop: Stop) -> _Outcomes:
         yield from _on_executor(pool, jobs, stop, workers)
 
 
-def _on_processes(jobs: dict[int, _Job], workers: int, stop: Stop) -> _Outcomes:
-    """A crash takes the whole pool with it, so the runs that were under way are tried singly."""
-    waiting, left = iter(jobs.items()), len(jobs)
-    while left and not stop.requested:
-        suspects, pool = [], ProcessPoolExecutor(workers, timeout=IDLE, initializer=end_with_parent)
-        try:
-            with closing(_finished(pool, waiting, workers, stop, patient=False)) as ended:
+class _Processes:
+    """Local processes, which start with the first run and stay for the next batch."""
+
+    def __init__(self, workers: int, stop: Stop) -> None:
+        self.workers, self.stop = workers, stop
+        self.pool: ProcessPoolExecutor | None = None
+
+    def outcomes(self, jobs: dict[int, _Job]) -> _Outcomes:
+        """A crash takes the whole pool with it, so the runs under way are then tried singly."""
+        waiting, left, workers, stop = iter(jobs.items()), len(jobs), self.workers, self.stop
+        while left and not stop.requested:
+            self.pool = self.pool or ProcessPoolExecutor(
+                workers, timeout=IDLE, initializer=end_with_parent
+            )
+            crashed = []
+            with closing(_finished(self.pool, waiting, workers, stop, patient=False)) as ended:
                 for run, future in ended:
                     left -= 1
-                    if workers > 1 and isinstance(future.exception(), BrokenExecutor):
-                        suspects.append(run)
-                    else:
+                    if is_crash := isinstance(future.exception(), BrokenExecutor):
+                        crashed.append(run)
+                    if workers == 1 or not is_crash:
                         yield run, _outcome(future)
-        finally:
-            pool.shutdown(kill_workers=stop.requested)
-        yield from _on_processes({run: jobs[run] for run in suspects}, 1, stop)
+            if crashed:
+                self.close()
+            if crashed and workers > 1:
+                with closing(_Processes(1, stop)) as single:
+                    yield from single.outcomes({run: jobs[run] for run in crashed})
+
+    def close(self) -> None:
+        if self.pool:
+            self.pool.shutdown(kill_workers=self.stop.requested)
+        self.pool = None
