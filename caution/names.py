@@ -1,7 +1,7 @@
 """Finding the name that a user means, and saying so when there is none."""
 
 import re
-from collections.abc import Callable, Collection, Container, Mapping
+from collections.abc import Callable, Collection, Container, Iterable, Mapping
 from difflib import SequenceMatcher, get_close_matches
 from itertools import chain, count
 from typing import Any
@@ -26,6 +26,16 @@ def quoted(value: object) -> str:
     """Return a user's value for a message, cut short if it is long."""
     text = f'"{value}"' if isinstance(value, str) else str(value)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def joined(words: Iterable[str], by: str = "and") -> str:
+    """Return some words as a sentence lists them.
+
+    >>> joined(["gas"]), joined(["gas", "flow", "dust"])
+    ('gas', 'gas, flow and dust')
+    """
+    each = list(words)
+    return f" {by} ".join(filter(None, [", ".join(each[:-1]), *each[-1:]]))
 
 
 def nearest(name: object, known: Collection[str]) -> list[str]:

@@ -294,12 +294,6 @@ def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
     yield beyond, Caution("model-range", text, remedy, subject=name)
 
 
-def beyond_range(model: Model[Any], operation: Operation) -> tuple[np.ndarray, str]:
-    """Return which designs lie outside a model's range, and a text that says how."""
-    beyond, how = _breaches(model, operation)
-    return beyond > 0, how
-
-
 def _breaches(model: Model[Any], operation: Operation) -> tuple[Array, str]:
     ranges = model.ranges_for(operation.geometry.inlet).items()
     each = (operation.shared(_RangeCheck(condition, *span)) for condition, span in ranges)

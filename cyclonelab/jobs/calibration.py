@@ -13,7 +13,7 @@ import pandas as pd
 
 from caution import Caution, distinct
 from caution.errors import about
-from caution.names import choose
+from caution.names import choose, joined
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.case.measured.table import Measurements, read_measurements
 from cyclonelab.case.stored_models.adjustment import Adjustment, Near
@@ -138,8 +138,7 @@ class Calibration(Result):
                 statistics.append(goodness_of_fit(name, fit, units))
         conditions = "The test conditions are taken from the case file."
         if self._settings:
-            *others, last = map(noun_of, self._settings)
-            given = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+            given = joined(map(noun_of, self._settings)) + (" are" if self._settings[1:] else " is")
             conditions = (
                 f"The {given} taken from the measurements, and the other test conditions from "
                 "the case file."

@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from caution import Caution
+from caution.names import joined
 from cyclonelab import present
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.io.columns import Units
@@ -24,7 +25,7 @@ from cyclonelab.jobs.rating import Rating, rate, summary_of
 from cyclonelab.jobs.result import Result, provenance
 from cyclonelab.jobs.tables import grade_table
 from cyclonelab.present import plots
-from cyclonelab.present.comparison import Candidate, comparison_sections, joined
+from cyclonelab.present.comparison import Candidate, comparison_sections
 from cyclonelab.present.duties import Difference, conditions_of, differences, differences_section
 from cyclonelab.present.section import Section
 from cyclonelab.present.terminal import printable

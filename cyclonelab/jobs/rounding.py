@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from caution import Caution
+from caution.names import joined
 from cyclonelab.case.case import Case
 from cyclonelab.io.columns import column
 from cyclonelab.io.errors import InfeasibleError
@@ -78,13 +79,9 @@ def rounding_notes(
     sizes += [f"steps of {step}{'' if isinstance(step, str) else ' m'}"] if step else []
     text = (
         f"Rounding to {' and '.join(sizes)} changed {len(moved)} of the dimensions, most of all "
-        f"{_listed([*map(in_words, largest)])}."
+        f"{joined(map(in_words, largest))}."
     )
-    text += f" That changed {_listed([*map(in_words, effects)])}." if effects else ""
+    text += f" That changed {joined(map(in_words, effects))}." if effects else ""
     columns = [column(name) for name in (*moved, *effects, "efficiency") if column(name) in after]
     figures = {name: {"before": before[name], "after": after[name]} for name in columns}
     return [Caution("rounded", text, "Use a smaller step to change less.", "note", figures)]
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isclose
 
+from caution.names import joined
 from cyclonelab.io.columns import column, entry
 from cyclonelab.present import design as parts
 from cyclonelab.present import trust
@@ -91,16 +92,6 @@ class Candidate:
 
 
 Candidates = Mapping[str, Candidate]
-
-
-def joined(words: Iterable[str]) -> str:
-    """Return some words as a sentence lists them.
-
-    >>> joined(["gas"]), joined(["gas", "flow", "dust"])
-    ('gas', 'gas, flow and dust')
-    """
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _quoted(names: Iterable[str]) -> str:

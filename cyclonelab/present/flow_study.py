@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import Any
 
 from caution import Caution
+from caution.names import joined
 from cyclonelab.io.columns import Units
-from cyclonelab.present.comparison import joined
 from cyclonelab.present.display import figure, heading, shown_unit
 from cyclonelab.present.section import Cells, Section
 

@@ -17,7 +17,7 @@ Key = tuple[str, str]  # a column and an operating point
 NOMINAL = "nominal"
 OF_SERVICE = ("inlet_velocity", "outlet_velocity", "solids_flux")  # what a service limits
 _SHARES = [column(name) for name, own in QUANTITIES.items() if own.measure is PERCENT]
-_ESCAPING = _OUTLET, _EMISSION, _RATE = [
+_ESCAPING = _OUTLET, _EMISSION, _ = [
     column(name) for name in ("outlet_concentration", "emission", "emission_rate")
 ]
 _CUTS = column("aerodynamic_cut_size"), column("cut_size")

@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from caution import Caution
-from caution.names import quoted
+from caution.names import joined, quoted
 from cyclonelab.io.errors import InputError, about
 from cyclonelab.io.headings import read_heading, readings
 from cyclonelab.io.tables import TableLike, read_table
 from cyclonelab.io.units import LENGTH, VELOCITY, convert
-from cyclonelab.present.comparison import joined
 from cyclonelab.present.flow_field import AXIAL, TANGENTIAL, FlowField
 from cyclonelab.present.flow_measured import MeasuredFlow
 from physics.cyclone.geometry import Geometry

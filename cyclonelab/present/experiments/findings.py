@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from caution import Caution
+from caution.names import joined
 from cyclonelab.present.display import figure
 from doe.analysis.linear.transform import Transform
 from doe.analysis.model.regression import Fit
@@ -34,7 +35,7 @@ def in_words(items: Sequence[str], last: str = "and") -> str:
     """
     if len(items) > _MOST_NAMED + 1:
         items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} more"]
-    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return joined(items, last)
 
 
 def settings_text(values: Mapping[Any, Any], digits: int = 6) -> str:

@@ -28,7 +28,7 @@ class Shapes:
         outside = (
             Manifold.revolve(grown, self.segments)
             + self._inlet(o.duct_length, sheet)
-            + self._tube(0, o.finder_radius + o.finder_wall, 0, max(o.finder_top, 2 * sheet))
+            + self._cylinder(o.finder_radius + o.finder_wall, 0, max(o.finder_top, 2 * sheet))
         )
         beyond = self.unit + 2 * sheet
         drain = 0 if o.shape.has_dustbin else beyond
@@ -52,8 +52,8 @@ class Shapes:
     def _section(self, clockwise: Sequence[Point]) -> CrossSection:
         return CrossSection([np.array(clockwise[::-1], dtype=float) / self.unit])
 
-    def _tube(self, inner: float, outer: float, bottom: float, top: float) -> Manifold:
-        wall = [(inner, top), (outer, top), (outer, bottom), (inner, bottom)]
+    def _cylinder(self, radius: float, bottom: float, top: float) -> Manifold:
+        wall = [(0, top), (radius, top), (radius, bottom), (0, bottom)]
         return Manifold.revolve(self._section(wall), self.segments)
 
     def _inlet(self, length: float, sheet: float) -> Manifold:
@@ -74,7 +74,7 @@ class Shapes:
 
     def _pipe(self, length: float, sheet: float) -> Manifold:
         o, bore = self.outline, self.outline.inlet_width / 2
-        pipe = self._tube(0, bore + sheet, -sheet if o.below_inlet < 0 else 0, length)
+        pipe = self._cylinder(bore + sheet, -sheet if o.below_inlet < 0 else 0, length)
         # With a flat towards the roof and the barrel, it just misses being tangent to them.
         pipe = pipe.rotate((0, 0, 180 / self.segments)).rotate((90, 0, 0))
         return pipe.translate(((o.outer_x + bore) / self.unit, 0, -bore / self.unit))
