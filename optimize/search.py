@@ -61,6 +61,7 @@ class Search:
     allowed: Mapping[Constraint, float] = field(default_factory=dict)
     yielding: Mapping[Constraint, float] = field(default_factory=dict)
     service: str | None = None  # what the cyclones are for, if the case says so
+    unchosen: frozenset[Constraint] = frozenset()  # defaults that yield as preferred rules do
 
     @property
     def duties(self) -> tuple[Duty, ...]:
@@ -160,9 +161,9 @@ class Search:
         each = [self._at(point, design, wanted, compared) for point in self.points]
         excesses = chain(self.on_shapes(design), *(excesses for _, excesses in each))
         return [rated for rated, _ in each], [
-            (constraint, excess - allowance)
-            for constraint, excess in excesses
-            if (allowance := self.allowed.get(constraint, 0.0)) < np.inf
+            (replace(rule, yields=True) if rule in self.unchosen else rule, excess - allowance)
+            for rule, excess in excesses
+            if (allowance := self.allowed.get(rule, 0.0)) < np.inf
         ]
 
     def _at(

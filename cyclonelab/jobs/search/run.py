@@ -14,6 +14,7 @@ from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions, cross_check
 from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family, or_simpler
+from cyclonelab.jobs.search.confining import searches_within
 from cyclonelab.jobs.search.conflict import explain, given_up
 from cyclonelab.jobs.search.front import Front
 from cyclonelab.jobs.search.gains import doubtful_gains, gain_over_family, gain_over_own
@@ -88,8 +89,7 @@ def optimize(
         _require_believable(case.search)
         return _on_models(case, seed)
     fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal), case), seed)
-    case = case.with_models(fitted.models).with_input(runs)
-    return _run(case, fitted.confine(case.search, stated=case.states_ratios), seed, fitted)
+    return _on_runs(case.with_models(fitted.models).with_input(runs), fitted, seed)
 
 
 def _require_believable(search: Search) -> None:
@@ -104,6 +104,16 @@ def _require_believable(search: Search) -> None:
                     "more than 99.99 % of the dust. Attrition and leaks, which no model includes, "
                     "let more escape than that. Relax the limit, or add a filter."
                 )
+
+
+def _on_runs(case: Case, fitted: OwnRuns, seed: int) -> Front:
+    failures = []
+    for search, notes in searches_within(case, fitted.sampled):
+        try:
+            return _run(case, search, seed, replace(fitted, cautions=[*fitted.cautions, *notes]))
+        except InfeasibleError as failure:
+            failures.append(failure)
+    raise failures[0]
 
 
 def _on_models(case: Case, seed: int) -> Front:

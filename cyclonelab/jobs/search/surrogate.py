@@ -17,8 +17,8 @@ from cyclonelab.io.columns import as_columns, column, column_scale
 from cyclonelab.present.display import label_of
 from cyclonelab.present.section import Section
 from optimize.search import Search
-from physics.arrays import Array, Values, as_row, batch_size, bisect, log_columns
-from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS, MAY_BE_ZERO, OPTIONAL_DIMENSIONS
+from physics.arrays import Array, Values, batch_size, bisect, log_columns
+from physics.cyclone.dimensions import ANY_DIMENSIONS, DIMENSIONS, MAY_BE_ZERO
 from physics.cyclone.geometry import optional_dimensions
 from physics.dust import Distribution
 from physics.grade import GradeCurve, logistic_curve
@@ -27,10 +27,12 @@ from physics.passage import settled
 from physics.registry import CONDITIONS, Model, Models, spanned
 from physics.stages import Line
 
+OWN_RUNS = "own-runs"  # the name of the fitted models
 _RATIOS = {name: f"{record.symbol}/D" for name, record in ANY_DIMENSIONS.items()}
+FLOW = "flow per cyclone (m³/s)"
 _MEDIAN = "median size (µm)"
-_DUTY = (
-    "flow per cyclone (m³/s)",
+DUTY = (
+    FLOW,
     "temperature (K)",
     "pressure (Pa)",
     "dust density (kg/m³)",
@@ -81,7 +83,7 @@ class _Fitted:
 
     def __call__(self, operation: Operation, as_run: bool = False) -> Array:
         logs = _logs(operation, self.inputs)
-        reach = np.where(np.isin(self.inputs, _DUTY), _OVERHANG * np.ptp(self.logs, axis=0), np.inf)
+        reach = np.where(np.isin(self.inputs, DUTY), _OVERHANG * np.ptp(self.logs, axis=0), np.inf)
         found = self.surrogate.predict(
             logs.clip(self.logs.min(0) - reach, self.logs.max(0) + reach)
         )
@@ -109,7 +111,7 @@ class OwnRuns:
     _runs: dict[str, _Runs]
     _fits: dict[str, _Fitted]
     _slope: float
-    _sampled: Operation
+    sampled: Operation
     _inputs: list[str]
     _settings: list[str]  # the table's own columns
 
@@ -126,8 +128,8 @@ class OwnRuns:
     def _models(self, as_run: bool) -> Models:
         fits, models = self._fits, self._case.models
         # A cut size does not depend on the dust's sizes, but one inferred from an efficiency does.
-        names = [n for n in _conditions(self._sampled) if "efficiency" in fits or n != _MEDIAN]
-        ranges = spanned(self._sampled, [*names, "inlet velocity (m/s)"], 1.001)
+        names = [n for n in _conditions(self.sampled) if "efficiency" in fits or n != _MEDIAN]
+        ranges = spanned(self.sampled, [*names, "inlet velocity (m/s)"], 1.001)
 
         def curve(operation: Operation) -> GradeCurve:
             sizes = [fits[name](operation, as_run) for name in _SEPARATION if name in fits]
@@ -136,9 +138,9 @@ class OwnRuns:
         def euler_number(operation: Operation) -> Values:
             return fits["pressure_drop"](operation, as_run)
 
-        inlets = (self._sampled.geometry.inlet,)
+        inlets = (self.sampled.geometry.inlet,)
         own: Model[Any] = Model(
-            "own-runs",
+            OWN_RUNS,
             curve,
             "The user's runs",
             "learned",
@@ -171,40 +173,10 @@ class OwnRuns:
             checks[column(name)] = column_scale(name) * seen, column_scale(name) * held_out
         return checks
 
-    def confine(self, search: Search, stated: bool) -> Search:
-        """Return the search within the sampled region. Ratios that were `stated` narrow it."""
-        space, geometry = search.space.first, self._sampled.geometry
-        ranges, lengths = dict(space.ranges), dict[str, Any]()
-        optional = optional_dimensions(geometry)
-        if lacking := set(ranges) & set(OPTIONAL_DIMENSIONS) - set(optional):
-            raise ValueError(f"[optimize] has a range for {min(lacking)}, which the runs lack")
-        for name in ("diameter", *space.shape.dimensions, *optional):
-            values = as_row(geometry.diameter if name == "diameter" else geometry.ratio(name))
-            low, high = values.min(), values.max()
-            if not _varies(values):
-                ranges[name] = (low, low)
-            elif name != "diameter" and not _varies(getattr(geometry, name)):
-                lengths[name] = as_row(getattr(geometry, name))[0]
-                ranges.pop(name, None)
-            elif name != "diameter" and not stated:
-                ranges[name] = (low, high)
-            elif name in ranges:
-                ranges[name] = (max(low, ranges[name][0]), min(high, ranges[name][1]))
-                if ranges[name][0] > ranges[name][1]:
-                    raise ValueError(
-                        f"[optimize] {name} lies outside the runs' {low:.4g} to {high:.4g}"
-                    )
-        space = replace(space, ranges=ranges, shape=space.shape.changed({}, lengths), tubes=False)
-        if not space.variables:
-            raise ValueError("the runs vary no dimension, so there is no geometry to search")
-        return replace(search, space=search.space.with_part(0, space)).limited(
-            lambda limits: replace(limits, rule_sets=(*limits.rule_sets, "model-range"))
-        )
-
     def next_runs(self, designs: Line, search: Search, first: int) -> pd.DataFrame:
         """Return the recommended design, then those of the front farthest from any run."""
         duty = settled(designs, search.duties[0], search.models)
-        known = _logs(self._sampled, self._inputs)
+        known = _logs(self.sampled, self._inputs)
         front = np.broadcast_to(
             _logs(designs.cyclones.under(duty), self._inputs), (batch_size(designs), known.shape[1])
         )
@@ -243,7 +215,7 @@ class OwnRuns:
         return Section("Surrogate models", [*sentences, *self.notes], pictures=["surrogates.png"])
 
 
-def _varies(values: Any) -> bool:
+def varies(values: Any) -> bool:
     return bool(np.ptp(values) > _VARIES * np.max(values))
 
 
@@ -265,7 +237,7 @@ def _penetration(cut_size: Array, slope: float, sizes: Distribution) -> Array:
 def _conditions(runs: Operation) -> list[str]:
     dimensions = (*DIMENSIONS, *optional_dimensions(runs.geometry))
     turns = ["turns"] if runs.geometry.inlet == "axial" else []
-    return [*(_RATIOS[name] for name in dimensions), *turns, "diameter (m)", *_DUTY]
+    return [*(_RATIOS[name] for name in dimensions), *turns, "diameter (m)", *DUTY]
 
 
 def _independent(runs: Operation, conditions: list[str]) -> list[str]:
@@ -274,7 +246,7 @@ def _independent(runs: Operation, conditions: list[str]) -> list[str]:
     At one inlet velocity the flow follows from the inlet, and must not get a share of its effect.
     """
     kept: list[str] = []
-    for name in (name for name in conditions if _varies(CONDITIONS[name](runs))):
+    for name in (name for name in conditions if varies(CONDITIONS[name](runs))):
         logs = _logs(runs, [*kept, name])
         logs = logs - logs.mean(axis=0)
         rest = logs[:, -1] - logs[:, :-1] @ np.linalg.lstsq(logs[:, :-1], logs[:, -1])[0]
@@ -372,10 +344,10 @@ def _what_is_assumed(fits: dict[str, _Fitted]) -> list[str]:
 
 
 def _collinear(runs: Operation) -> list[Caution]:
-    varied = [name for name in _conditions(runs) if _varies(CONDITIONS[name](runs))]
+    varied = [name for name in _conditions(runs) if varies(CONDITIONS[name](runs))]
     logs = _logs(runs, varied)
     weakest = np.linalg.svd((logs - logs.mean(0)) / logs.std(0), compute_uv=False).min()
-    if weakest >= 0.1 * len(logs) ** 0.5 or not _varies(runs.inlet_velocity):
+    if weakest >= 0.1 * len(logs) ** 0.5 or not varies(runs.inlet_velocity):
         return []
     text = (
         "Some settings are correlated in the runs, so the search may recommend a design that is "

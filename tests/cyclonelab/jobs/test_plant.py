@@ -189,6 +189,7 @@ def test_runs_at_one_velocity_confine_the_search_to_it(cli, shipped):
     assert result["surrogates"]["efficiency"]["error"] < 0.01
     assert pd.read_csv("results/next_runs.csv")["efficiency"].isna().all()
     other_flow = case | {"gas": case["gas"] | {"flow": "4 m3/s"}}
+    other_flow["optimize"] = case["optimize"] | {"count": [1, 1]}
     outcome = cli("optimize", other_flow, "--runs", "runs.csv")
     assert (outcome.status, "add runs" in outcome.err) == (3, True)
 
