@@ -24,6 +24,7 @@ from .jobs.learning.validation import validate
 from .jobs.problem import Problem
 from .jobs.rating import Rating, rate
 from .jobs.rating_plots import plot_drawing, plot_fan, plot_grade, plot_solid
+from .jobs.search.budget.on_function import FunctionFront
 from .jobs.search.front import Front, plot_convergence
 from .jobs.search.front_plot import plot_front
 from .jobs.search.picking import pick
@@ -60,6 +61,7 @@ __all__ = [
     "FiberNetwork",
     "Flow",
     "Front",
+    "FunctionFront",
     "InfeasibleError",
     "Problem",
     "Rating",

@@ -55,8 +55,8 @@ def require_seen(variables: Iterable[str], models: Models, first: int) -> None:
         ):
             raise InputError(
                 f"a search cannot vary {variable}, because the correlations cannot see it. Give it "
-                "one value, or vary it under [doe] on the model cfd and give its runs.csv to "
-                "'optimize --runs'",
+                "one value, or search on the model cfd with 'optimize --budget 30', or give your "
+                "own runs to 'optimize --runs'",
                 "unseen-dimensions",
             )
 

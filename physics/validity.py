@@ -267,6 +267,22 @@ def _filter_troubles(filtration: Filtration, dust: Distribution) -> Troubles:
     yield lower >= 3 * size, Caution("no-fines", text, measure)
 
 
+def flow_model_limits(geometry: Geometry) -> Caution:
+    """Return the known biases of `cfd`."""
+    text = (
+        "The model cfd is for clean gas, and takes the contraction of the inlet jet from a "
+        "correlation. It underestimates the benefit of a small vortex finder, and "
+        "overestimates that of a small inlet and the efficiency on coarse dust"
+    )
+    if any(part in MAY_BE_ZERO for part, _ in _departures(geometry)):
+        text += (
+            ". Its vortex always reaches the bottom and picks no dust up again, so a dipleg or "
+            "a dustbin improves its cut size. No measurement has checked that gain"
+        )
+    compare = "Compare it with the default model (consensus)."
+    return Caution("cfd-limits", text, compare, "note", subject="cfd")
+
+
 def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
     inlet, name = operation.geometry.inlet, (model.best or model).name
     remedy = "Use the default model (consensus), or calibrate this one on your own measurements."
@@ -277,18 +293,7 @@ def _model_troubles(model: Model[Any], operation: Operation) -> Troubles:
     text = f"The model {name} is reconstructed. {model.note[:-1]}"
     yield model.status == "reconstructed", Caution("reconstructed", text, remedy, subject=name)
     if model.is_slow:
-        text = (
-            f"The model {name} is for clean gas, and takes the contraction of the inlet jet from a "
-            "correlation. It underestimates the benefit of a small vortex finder, and "
-            "overestimates that of a small inlet and the efficiency on coarse dust"
-        )
-        if any(part in MAY_BE_ZERO for part, _ in _departures(operation.geometry)):
-            text += (
-                ". Its vortex always reaches the bottom and picks no dust up again, so a dipleg or "
-                "a dustbin improves its cut size. No measurement has checked that gain"
-            )
-        compare = "Compare it with the default model (consensus)."
-        yield True, Caution("cfd-limits", text, compare, "note", subject=name)
+        yield True, flow_model_limits(operation.geometry)
     beyond, how = _breaches(model, operation)
     text = f"The model {name} is outside its range: {how}"
     yield beyond, Caution("model-range", text, remedy, subject=name)

@@ -352,10 +352,9 @@ class Contents:
     def require_quick_models(self) -> None:
         if self.models.are_slow:
             raise ValueError(
-                "cfd takes seconds for each design, which is too slow for optimizing, sizing or "
-                "rounding. Give [doe] a design and factors, and run 'cyclonelab doe'. Then "
-                "optimize on models fitted to its runs.csv, with 'optimize --runs' or "
-                "'analyze --front'"
+                "cfd takes seconds for each design, which is too slow for a full search, sizing or "
+                "rounding. To optimize on it in few runs, use 'cyclonelab optimize --budget 30', "
+                "or budget=30 in Python"
             )
 
     @cached_property

@@ -1,6 +1,9 @@
 """What the commands share: options, and how a result is printed."""
 
 import csv
+import os
+import re
+import shlex
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -9,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from caution import as_records, held_back
+from caution.errors import about
 from cyclonelab import jobs
 from cyclonelab.io.write import json_text
 from cyclonelab.present.terminal import print_sections, printable
@@ -58,6 +62,29 @@ def option(text: str) -> Any:
 
 
 Row = Annotated[int | None, option("The row of pareto.csv to use; by default the recommended one.")]
+Program = Annotated[str | None, option('The program to run, as in "python model.py {diameter_m}".')]
+Function = Annotated[str | None, option("A Python function to run instead, as in model.py:run.")]
+Timeout = Annotated[float, typer.Option(help="The time limit of one run, in seconds.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, help="The number of parallel runs; by default, one per core.")
+]
+Scheduler = Annotated[str | None, option("The address of a Dask scheduler, to use a cluster.")]
+RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Repeat the runs that failed.")]
+
+
+def words_of(command: str | None) -> list[str]:
+    """Split a command as a shell would; on Windows a backslash is part of a path."""
+    with about("--command"):
+        return (_windows_words if os.name == "nt" else shlex.split)(command or "")
+
+
+def _windows_words(command: str) -> list[str]:
+    """Double quotes may open anywhere in a word, and within them two stand for one."""
+    if command.count('"') % 2:
+        raise ValueError("a quotation mark is never closed")
+    in_quotes = r'"((?:[^"]|"")*)"'
+    words = [found[0] for found in re.finditer(rf'(?:{in_quotes}|[^\s"])+', command)]
+    return [re.sub(in_quotes, lambda part: part[1].replace('""', '"'), word) for word in words]
 
 
 def split(given: str | list[str] | None) -> list[str]:

@@ -14,17 +14,24 @@ from cyclonelab.cli.common import (
     CaseFile,
     Decimal,
     Folder,
+    Function,
     OptionalFolder,
+    Program,
+    RetryFailed,
     Row,
+    Scheduler,
     Seed,
     Sheet,
     Shown,
+    Timeout,
     UnitSystem,
     Verbose,
+    Workers,
     deliver,
     numbers,
     option,
     print_json,
+    words_of,
 )
 from cyclonelab.present.terminal import command_line, print_sections, printable
 
@@ -93,6 +100,15 @@ def optimize(
     runs: Annotated[
         Path | None, option("Optimize on models fitted to your own test or CFD runs.")
     ] = None,
+    budget: Annotated[
+        int | None, option("Search in this many runs of cfd, or of your own simulator.")
+    ] = None,
+    command: Program = None,
+    function: Function = None,
+    timeout: Timeout = 3600,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry_failed: RetryFailed = False,
     sheet: Sheet = None,
     decimal: Decimal = None,
     units: Shown = UnitSystem.si,
@@ -100,17 +116,30 @@ def optimize(
     verbose: Verbose = False,
 ) -> None:
     """Find the most efficient design at each pressure drop."""
-    front = cyclonelab.optimize(case, runs=runs, seed=seed, sheet=sheet, decimal=decimal)
+    front = cyclonelab.optimize(
+        case,
+        runs=runs,
+        budget=budget,
+        folder=None if budget is None else out,
+        command=words_of(command),
+        function=function,
+        timeout=timeout,
+        workers=workers,
+        scheduler=scheduler,
+        retry_failed=retry_failed,
+        seed=seed,
+        sheet=sheet,
+        decimal=decimal,
+    )
     written = deliver(front, as_json, out, units, verbose)
     if not as_json:
         table = next(path for path in written if path.match("pareto*.csv"))
         page = next(path for path in written if path.match("report*.html"))
         words = ["cyclonelab", "draw", str(case), "--front", str(table)]
-        command = command_line([*words, "--out", "workshop"])
-        then = f"For drawings, run: {command}"
+        then = f"For drawings, run: {command_line([*words, '--out', 'workshop'])}"
         if front.keep_existing:
-            command = command_line(["cyclonelab", "rate", str(case), "--out", "rating"])
-            then = f"There is nothing to build. For the cyclone's own report, run: {command}"
+            rating = command_line(["cyclonelab", "rate", str(case), "--out", "rating"])
+            then = f"There is nothing to build. For the cyclone's own report, run: {rating}"
         print(printable(f"Next, open {page.name}. {then}"))
 
 

@@ -1,8 +1,5 @@
 """Commands for designed experiments."""
 
-import os
-import re
-import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,20 +13,26 @@ from cyclonelab.cli.common import (
     CaseFile,
     Decimal,
     Folder,
+    Function,
     OptionalFolder,
+    Program,
+    RetryFailed,
+    Scheduler,
     Seed,
     Sheet,
     Shown,
     TableFile,
+    Timeout,
     UnitSystem,
     Verbose,
+    Workers,
     assignments,
     deliver,
     numbers,
     option,
     split,
+    words_of,
 )
-from cyclonelab.io.errors import about
 
 app = typer.Typer()
 
@@ -102,6 +105,12 @@ def analyze(
     front: Annotated[
         bool, typer.Option("--front", help="Find the Pareto front of two or more goals.")
     ] = False,
+    constraints: Annotated[
+        list[str] | None, option("The rules of a cyclone that the front keeps, as in zhu-lee.")
+    ] = None,
+    case: Annotated[
+        Path | None, option("The case that gives the front the dimensions that the table lacks.")
+    ] = None,
     predict: Annotated[
         list[str] | None, option("Predict the responses at these settings, as in A=1,B=2.")
     ] = None,
@@ -113,6 +122,8 @@ def analyze(
     """Analyse your own results by ANOVA and regression."""
     if not response and not repeats:
         raise ValueError("name what was measured, with --response Y or --repeats Y=Y1,Y2,Y3")
+    if (constraints or case) and not front:
+        raise ValueError("--constraints and --case apply to the Pareto front; add --front")
     goals = {name: _goal(aim) for name, aim in assignments("--goal", goal).items()}
     analysis = cyclonelab.analyze(
         table,
@@ -132,6 +143,8 @@ def analyze(
         goals=goals,
         weights={name: _weight(x) for name, x in assignments("--weight", weight).items()},
         front=front,
+        constraints=split(constraints),
+        case=case,
         predict=[assignments("--predict", split(text)) for text in predict or ()],
         sheet=sheet,
         decimal=decimal,
@@ -163,23 +176,12 @@ def _weight(text: str) -> float:
 @app.command()
 def simulate(
     design: Annotated[Path, typer.Argument(help="A run sheet, or a case with a [doe] table.")],
-    command: Annotated[
-        str | None, option('The program to run, as in "python model.py {diameter_m}".')
-    ] = None,
-    function: Annotated[
-        str | None, option("A Python function to run instead, as in model.py:run.")
-    ] = None,
-    timeout: Annotated[float, typer.Option(help="The time limit of one run, in seconds.")] = 3600,
-    workers: Annotated[
-        int | None,
-        typer.Option(min=1, help="The number of parallel runs; by default, one per core."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, option("The address of a Dask scheduler, to use a cluster.")
-    ] = None,
-    retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Repeat the runs that failed.")
-    ] = False,
+    command: Program = None,
+    function: Function = None,
+    timeout: Timeout = 3600,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry_failed: RetryFailed = False,
     sheet: Sheet = None,
     decimal: Decimal = None,
     seed: Seed = 1,
@@ -190,7 +192,7 @@ def simulate(
     result = cyclonelab.simulate(
         design,
         out,
-        command=_words(command or ""),
+        command=words_of(command),
         function=function,
         timeout=timeout,
         workers=workers,
@@ -201,18 +203,3 @@ def simulate(
         decimal=decimal,
     )
     deliver(result, as_json, out)
-
-
-def _words(command: str) -> list[str]:
-    """Split a command as a shell would; on Windows a backslash is part of a path."""
-    with about("--command"):
-        return _windows_words(command) if os.name == "nt" else shlex.split(command)
-
-
-def _windows_words(command: str) -> list[str]:
-    """Double quotes may open anywhere in a word, and within them two stand for one."""
-    if command.count('"') % 2:
-        raise ValueError("a quotation mark is never closed")
-    in_quotes = r'"((?:[^"]|"")*)"'
-    words = [found[0] for found in re.finditer(rf'(?:{in_quotes}|[^\s"])+', command)]
-    return [re.sub(in_quotes, lambda part: part[1].replace('""', '"'), word) for word in words]

@@ -55,6 +55,8 @@ def design_card(
         "row": int(row["row"]),
         "title": f"Row {row['row']}"
         + (", recommended" if row["recommended"] else "")
+        + (", predicted and not run" if row.get("was_run") == 0 else "")
+        + (f", run {row['run']}" if row.get("run") else "")
         + (": keep the existing cyclone" if row.get("keep_existing") else ""),
         "built": parts.built(row, units),
         "glance": _glance(row, cost, units) + (_AT_WORST if shown.has_points else ""),
@@ -87,7 +89,7 @@ def front_plot(
         "interval": [
             _rounded(100 * np.interp(table[cost], table[cost][on_front], table[name][on_front]))
             for name in ends
-            if name in table
+            if name in table and "was_run" not in table
         ],
         "xTitle": heading(cost, units),
         "xLog": needs_log_axis(table, own, cost),

@@ -50,6 +50,7 @@ class FrontSummary:
     prices: Sequence[Price]
     words: Wording
     surrogates: Section | None
+    runs: Section | None  # of a search on a budget
     assumptions: list[str]
     record: dict[str, Any]
 
@@ -76,11 +77,20 @@ class FrontSummary:
 
     def _conclusions(self, brief: bool) -> list[Section]:
         limits = None if brief and self.keep_existing else self._limits(brief)
-        return [section for section in (limits, self._rounding(), self.surrogates) if section]
+        return [
+            section for section in (self.runs, limits, self._rounding(), self.surrogates) if section
+        ]
 
     def _details(self) -> list[Section]:
         notes = [*self.assumptions, f"Made from {signature(self.record)}."]
         found = f"The {len(self.table)} designs in pareto.csv were found by {self.method}."
+        if self.runs:
+            found = (
+                "After a first set of runs spread over the ranges, each batch took the designs "
+                "that Gaussian processes, fitted to the runs so far, expected to add most "
+                f"hypervolume. Of the {len(self.table)} designs in pareto.csv, "
+                f"{self.table['was_run'].sum()} were run."
+            )
         return [
             *self.rating.case_sections(),
             *self.rating.design_sections(),
@@ -106,7 +116,7 @@ class FrontSummary:
         answer = self.rating.answer(title, None if existing else self.row, *why, table=False)
         room = _ANSWER_LINES - len(answer.sentences)
         table = comparison(existing, Compared(self.row, shown), room)
-        offer = [] if shown.service or self.surrogates else [advice.SERVICE_OFFER]
+        offer = [] if shown.service or self.surrogates or self.runs else [advice.SERVICE_OFFER]
         return replace(answer, sentences=answer.sentences + offer, table=table)
 
     def _gain_over_existing(self) -> list[str]:
@@ -128,7 +138,11 @@ class FrontSummary:
         reason = advice.REASONS[Rule.of(self.search)]
         if self.at_ceiling:
             reason = advice.AT_CEILING.format("cost" if self.search.by_cost else "pressure drop")
-        return f"It is {reason} (row {self.row['row']} of {len(self.table)})."
+        place = f"row {self.row['row']} of {len(self.table)}"
+        if not self.runs:
+            return f"It is {reason} ({place})."
+        run = f"run {self.row['run']}" if self.row["run"] else "one of your runs"
+        return f"Of the designs that were run, it is {reason} ({place}; {run})."
 
     def _why_not_existing(self) -> list[str]:
         """Say what rules out the existing design, if it looks as good as the recommended one."""
@@ -179,6 +193,8 @@ class FrontSummary:
             return None
         values, shown = self.rounded
         headline = f"{parts.headline(values, self.units, shown)}."
+        if self.runs:
+            headline += " These figures are predicted: the rounded design was not run."
         return Section(
             "Rounded for the workshop", [headline, *parts.dimensions_line(values, self.units)]
         )
@@ -195,6 +211,8 @@ class FrontSummary:
         brief, units = self._brief_columns(), self.units
         rows = np.unique(np.linspace(0, len(self.table) - 1, 6).round()).astype(int)
         sample = readable(self.table.iloc[rows][["row", *brief]], units)
+        if self.runs:
+            sample["Run"] = np.where(self.table["was_run"].iloc[rows], "yes", "no, predicted")
         worst = ["The efficiency and the pressure drop are each at the worst operating point."]
         notes = worst if len(self.search.points) > 1 else []
         sections = [Section(OTHER_DESIGNS, notes, sample.rename(columns={"row": "Row"}))]

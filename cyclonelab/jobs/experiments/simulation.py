@@ -1,35 +1,28 @@
 """`simulate`: a run sheet, or a case's design, through the user's own simulator."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from caution import Caution
-from caution.names import quoted, unknown
 from cyclonelab.case.case import Case, CaseLike, load_case
 from cyclonelab.io.columns import Units
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.io.text import files_of
 from cyclonelab.io.write import csv_bytes
 from cyclonelab.jobs.experiments.grouping import table_or_file
+from cyclonelab.jobs.experiments.running import Running, about_runs
 from cyclonelab.jobs.experiments.sheets import case_runs
 from cyclonelab.jobs.result import Result
 from cyclonelab.present.section import Section
-from cyclonelab.present.terminal import track
-from doe.arguments import require_text
 from doe.design.making import make_design
-from doe.runner.command import PLACEHOLDER, RUN_FILES, Command
 from doe.runner.first_release import first_design
-from doe.runner.identity import Simulator
 from doe.runner.record import fingerprint_of, recorded_design
 from doe.runner.running import run_design
 
@@ -125,7 +118,8 @@ def simulate(
     """
     if not isinstance(folder, str | os.PathLike):
         raise ValueError('give the folder for the record of the runs, as in "simulation"')
-    simulator = _simulator(command, function, timeout)
+    running = Running(command, function, timeout, workers, scheduler, executor, retry_failed)
+    simulator = running.simulator
     design = design if isinstance(design, Case | Mapping) else table_or_file(design)
     if isinstance(design, Case | Mapping) or (
         not isinstance(design, pd.DataFrame) and Path(design).suffix == ".toml"
@@ -139,91 +133,12 @@ def simulate(
         )
         runs, warnings = _inputs(*read)
         runs = _as_begun(runs, recorded_design(folder))
-    words = simulator.arguments if isinstance(simulator, Command) else ()
-    inputs = design.inputs if isinstance(design, Case) else files_of(design)
-    inputs |= files_of(*filter(_is_shared_file, words))
-    _require_inputs(command, list(map(str, runs)))
-    with _executor(scheduler, executor) as chosen:
-        progress = partial(track, label="Running")
-        table = run_design(
-            runs,
-            simulator,
-            folder,
-            executor=chosen,
-            workers=workers,
-            retry_failed=retry_failed,
-            progress=progress,
-        )
-    if len(errors := table["error"][table["error"] != ""]):
-        warnings.append(
-            Caution(
-                "failed-runs",
-                f"{len(errors)} runs failed, the first with {errors.iloc[0]}. Add --retry-failed "
-                "to run them again.",
-                "Correct the cause, then use --retry-failed.",
-                figures={"failed": len(errors)},
-            )
-        )
-    if len(names := table.attrs["simulators"]) > 1:
-        warnings.append(
-            Caution(
-                "mixed-simulators",
-                f"The record mixes results of {len(names)} simulators: {'; '.join(names)}.",
-                "Give each simulator its own folder.",
-            )
-        )
-    if changed := table.attrs["changed"]:
-        warnings.append(
-            Caution(
-                "changed-simulator",
-                f"{', '.join(changed)} changed after runs were started, so the recorded results "
-                "may be out of date. To run everything again, choose another output folder. If "
-                "the simulator itself writes such a file, first remove it from the current "
-                "folder, because all runs share it.",
-                "Choose another folder, if the change affects the results.",
-            )
-        )
+    inputs = (design.inputs if isinstance(design, Case) else files_of(design)) | running.files
+    running.require_inputs(list(map(str, runs)))
+    with running.options() as options:
+        table = run_design(runs, simulator, folder, **options)
+    warnings += about_runs(table)
     return Simulation(runs=table, resumed=table.attrs["resumed"], cautions=warnings, _inputs=inputs)
-
-
-def _simulator(
-    command: Sequence[str], function: str | Callable[..., Any] | None, timeout: float
-) -> Simulator:
-    if bool(command) == bool(function):
-        raise ValueError("give either a command or a function")
-    if callable(function):
-        return function
-    require_text(function=function)
-    if function:
-        file, _, name = function.rpartition(":")
-        if not (Path(file).is_file() and name.isidentifier()):
-            raise ValueError(
-                f"function = {quoted(function)}: name a file that exists and its function, "
-                "as in model.py:run"
-            )
-        command = [sys.executable, "-m", "doe.call", file, name]
-    # Each run starts in its own folder, so files named here must be found from there.
-    words = [
-        str(Path(word).absolute()) if _is_shared_file(word) else word
-        for word in Command(command).arguments
-    ]
-    return Command(words, timeout)
-
-
-def _require_inputs(command: Sequence[str], names: list[str]) -> None:
-    """Catch a misspelt {name} before any run; other braces may be the program's own."""
-    for name in PLACEHOLDER.findall(" ".join(command)):
-        if name not in names and get_close_matches(
-            name.lower(), [n.lower() for n in names], cutoff=0.75
-        ):
-            raise unknown("input in the command", name, names)
-
-
-def _is_shared_file(word: str) -> bool:
-    """Return whether a word names a file here, other than those that each run has of its own."""
-    if os.path.normpath(word).lower() in RUN_FILES:
-        return False
-    return len(word) < 250 and Path(word).is_file()  # a longer word can be an error as a name
 
 
 def _planned(case: Case, seed: int, recorded: str | None) -> tuple[pd.DataFrame, list[Caution]]:
@@ -268,20 +183,3 @@ def _inputs(runs: pd.DataFrame, notes: list[Caution]) -> tuple[pd.DataFrame, lis
         if (runs[name].abs() < 1e15).all() and (runs[name] % 1 == 0).all()
     ]
     return runs.astype(dict.fromkeys(whole, int)), notes
-
-
-@contextmanager
-def _executor(scheduler: str | None, executor: Executor | None) -> Iterator[Executor | None]:
-    if scheduler is None:
-        yield executor
-        return
-    if executor:
-        raise ValueError("give either a scheduler or an executor")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            'a scheduler needs Dask: install cyclonelab with its extra "cluster"'
-        ) from None
-    with Client(scheduler, timeout=10, set_as_default=False) as client:
-        yield client.get_executor(pure=False)

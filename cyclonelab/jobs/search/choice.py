@@ -68,13 +68,17 @@ class Choice:
         return self.table.iloc[self.index]
 
 
+def recommended_row(search: Search, front: pd.DataFrame) -> int:
+    """Return the place of the design that the search's rule takes from a front."""
+    dust, costs = escaping(search, front), front[cost_column(search)].to_numpy()
+    useful = slice(most_efficient(dust) + 1)
+    return Rule.of(search).row(1 - dust[useful], costs[useful])
+
+
 def choose(search: Search, designs: Line, compared: Models, index: int | None = None) -> Choice:
     """Rate a front, and recommend a row: the given one, or that of the search's rule."""
     table = with_spreads(search, designs, searched_table(search, designs, compared))
-    if index is None:
-        dust, costs = escaping(search, table), table[cost_column(search)].to_numpy()
-        useful = slice(most_efficient(dust) + 1)
-        index = Rule.of(search).row(1 - dust[useful], costs[useful])
+    index = recommended_row(search, table) if index is None else index
     table.insert(0, "row", range(1, len(table) + 1))
     table["recommended"] = (table.index == index).astype(int)
     return Choice(designs, table, index)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class Spent(NamedTuple):
+    """What a search on a budget adds to a front."""
+
+    history: pd.DataFrame
+    points: pd.DataFrame  # the number, the efficiency and the cost of each run that succeeded
+    section: Section
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Front(Result):
     """A Pareto front with its recommended design, as returned by `optimize`.
@@ -44,7 +52,8 @@ class Front(Result):
     ----------
     table : DataFrame
         The Pareto-optimal designs, as in `pareto.csv`, in order of rising pressure drop (or cost).
-        `efficiency` and `pressure_drop_pa` are those of the worst operating point.
+        `efficiency` and `pressure_drop_pa` are those of the worst operating point. After a search
+        on a budget, `was_run` is 1 for a design that was run, and 0 for a predicted one.
     recommended : dict
         The recommended row of `table`. With a service, it may be a simpler design that is as good
         as the best; that is added as a row with `pareto_optimal` = 0.
@@ -68,7 +77,10 @@ class Front(Result):
         The efficiency, as a fraction, that relaxing each of those would gain.
     history : DataFrame
         The `generation`, `evaluations` and `hypervolume` of NSGA-II. The objectives are scaled so
-        that `table` runs from 0 to 1, and the reference point is (1.1, 1.1).
+        that `table` runs from 0 to 1, and the reference point is (1.1, 1.1). After a search on a
+        budget, the `hypervolume` of the feasible runs after each `run`, as a share of the last.
+    runs : DataFrame or None
+        After a search on a budget, every run, as in `runs.csv`.
     rounded : Rating or None
         The recommended design after rounding, if the case has a [rounding] table.
     next_runs : DataFrame or None
@@ -85,6 +97,7 @@ class Front(Result):
     gains: list[dict[str, Any]]
     rounded: Rating | None = None
     next_runs: pd.DataFrame | None = None
+    runs: pd.DataFrame | None = None
     record: dict[str, Any]
     own: pd.Series | None
     _choice: Choice
@@ -94,6 +107,7 @@ class Front(Result):
     _generations: list[Generation]
     search: Search
     _runs: OwnRuns | None
+    _spent: Spent | None = None
 
     @property
     def recommended(self) -> dict[str, Any]:
@@ -129,8 +143,8 @@ class Front(Result):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """Return the hypervolume of the feasible designs in each generation of NSGA-II."""
-        return history(self._generations, self.objectives)
+        """Return the hypervolume of the feasible designs after each generation, or each run."""
+        return self._spent.history if self._spent else history(self._generations, self.objectives)
 
     @property
     def objectives(self) -> Array:
@@ -194,6 +208,11 @@ class Front(Result):
         }
         if self.rounded:
             data["rounded"] = self.rounded.to_dict()
+        if self.runs is not None:
+            data |= {
+                "runs": self.runs.to_dict("records"),
+                "history": self.history.to_dict("records"),
+            }
         if self._runs and self.next_runs is not None:
             data["surrogates"] = {
                 name: {"kind": self._runs.choices[name].kind, "error": error}
@@ -235,6 +254,7 @@ class Front(Result):
             prices=self._prices,
             words=wording(self.case, self.search, self._searched, units),
             surrogates=self._runs.section() if self._runs else None,
+            runs=self._spent.section if self._spent else None,
             assumptions=self.case.notes,
             record=self.record,
         )
@@ -266,6 +286,8 @@ class Front(Result):
         if self._runs:
             tables["next_runs.csv"] = self.next_runs
             pictures["surrogates.png"] = plots.parity_picture(self._runs.checks)
+        if self.runs is not None:
+            tables = {"pareto.csv": self.table, "runs.csv": self.runs}
         if not self.search.refine:
             tables["history.csv"] = self.history
             pictures["convergence.png"] = plots.picture(
@@ -288,15 +310,15 @@ class Front(Result):
         }
 
 
-@takes("a Front, which optimize returns", "history", "search")
-def plot_convergence(front: Front, ax: "Axes | None" = None) -> "Axes":
-    """Plot the hypervolume of each generation of NSGA-II, to show whether it has converged.
+@takes("a Front, which optimize returns", "history")
+def plot_convergence(front: Any, ax: "Axes | None" = None) -> "Axes":
+    """Plot the hypervolume against the generations or the runs, to show whether it has converged.
 
     A dashed line marks the hypervolume of the front after any refinement by SQP.
 
     Parameters
     ----------
-    front : Front
+    front : Front or FunctionFront
         The result of `optimize`. Its `history` holds the numbers.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, a new figure is made.
@@ -306,5 +328,6 @@ def plot_convergence(front: Front, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    refined = hypervolume(front.objectives, front.objectives) if front.search.refine else None
+    is_refined = hasattr(front, "search") and front.search.refine
+    refined = hypervolume(front.objectives, front.objectives) if is_refined else None
     return plots.draw_convergence(front.history, refined, ax)

@@ -86,6 +86,7 @@ def plot_front(
                 models=front.search.models,
                 checking=_of_the_line(checking_models(front.search)),
                 cost=cost,
+                runs=spent.points if (spent := getattr(front, "_spent", None)) else None,
                 at_worst_point=len(front.search.duties) > 1,
                 **look,
             )

@@ -1,7 +1,11 @@
 """Running the search for a case."""
 
+import os
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -9,10 +13,13 @@ import pandas as pd
 from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_for
 from cyclonelab.case.measured.table import read_measurements
-from cyclonelab.io.errors import InfeasibleError
-from cyclonelab.io.tables import ReadOptions, TableLike
+from cyclonelab.io.errors import InfeasibleError, InputError
+from cyclonelab.io.tables import ReadOptions, TableLike, read_table
+from cyclonelab.jobs.experiments.running import Running
 from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions, cross_check
+from cyclonelab.jobs.search.budget.on_case import require_runnable, search_case, without_flows
+from cyclonelab.jobs.search.budget.on_function import FunctionFront, search_function
 from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family, or_simpler
 from cyclonelab.jobs.search.confining import searches_within
 from cyclonelab.jobs.search.conflict import explain, given_up
@@ -28,32 +35,67 @@ from optimize.problem import TOLERANCE
 from optimize.search import Search
 from optimize.simplest import with_ceiling
 from optimize.space import require_seen
+from optimize.tabular.problem import Objectives, Rule
 from physics.arrays import Array
 from physics.practice import LEAST_PENETRATION
 
 _NEAR = 0.01  # NSGA-II alone comes near a limit, but seldom onto it
 
 
-def optimize(
-    case: CaseLike,
+@overload
+def optimize(case: CaseLike, **options: Any) -> Front: ...
+@overload
+def optimize(case: None = None, **options: Any) -> FunctionFront: ...
+def optimize(  # type: ignore[misc]
+    case: CaseLike | None = None,
     *,
     runs: TableLike | None = None,
+    budget: int | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    command: Sequence[str] = (),
+    function: str | Callable[[dict[str, Any]], Any] | None = None,
+    timeout: float = 3600.0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    retry_failed: bool = False,
+    variables: Mapping[str, Any] | None = None,
+    objectives: Objectives | None = None,
+    constraints: Sequence[Rule] | None = None,
     seed: int = 1,
     sheet: str | None = None,
     decimal: str | None = None,
-) -> Front:
+) -> Front | FunctionFront:
     """Find the most efficient design at each pressure drop, and recommend one.
 
     The case's [optimize] table gives the limits and the ranges of the dimensions. With
     `objective = "cost"`, the annual cost takes the place of the pressure drop.
 
+    With a `budget`, the search makes that many runs of a slow model, each batch chosen from the
+    runs before, and recommends a design that was run. It then works without a case too.
+
     Parameters
     ----------
-    case : Case, path or dict
-        A loaded case, the path of a case file, or its tables as a dict.
+    case : Case, path or dict, optional
+        A loaded case, the path of a case file, or its tables as a dict. Without one, give a
+        `function`, its `variables` and `objectives`, and a `budget`.
     runs : DataFrame or path, optional
         Your own test or CFD runs. The search then uses surrogate models fitted to them, and stays
-        within their ranges.
+        within their ranges. With a `budget`, it starts from them instead, and they do not count.
+    budget : int, optional
+        The number of runs of `function` or `command`, or else of the case's models, such as `cfd`.
+    folder : path, optional
+        The folder for the record of those runs; by default a temporary one. With the same folder,
+        a second call or a larger budget repeats no run.
+    command, function, timeout, workers, scheduler, executor, retry_failed
+        Your own simulator and how to run it, as for `simulate`. With a case, its outputs are read
+        as the columns of `runs` are. A batch has one run for each worker.
+    variables : mapping, optional
+        Without a case: each of the function's inputs, with its bounds as (low, high) or its levels.
+    objectives : list of str or mapping, optional
+        Without a case: two or three outputs to minimise, or each with "min", "max" or a target.
+    constraints : list of callable, optional
+        Without a case: functions g(table) of the inputs and outputs, which must not exceed zero.
     seed : int, default 1
         The random seed. The same seed gives the same front.
     sheet : str, optional
@@ -63,13 +105,14 @@ def optimize(
 
     Returns
     -------
-    Front
-        The Pareto-optimal designs, and the recommended one.
+    Front or FunctionFront
+        The Pareto-optimal designs, and the recommended one. The latter is for a call with no case.
 
     Raises
     ------
     InfeasibleError
-        If no design meets the limits. The message names the constraints that conflict.
+        If no design meets the limits. The message names the constraints that conflict. With a
+        budget, also if no run meets them; the message then says where the runs are kept.
 
     Examples
     --------
@@ -84,11 +127,46 @@ def optimize(
     """
     if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
         raise ValueError(f"seed = {seed}: give a whole number from 0 to {2**32 - 1}")
+    running = Running(command, function, timeout, workers, scheduler, executor, retry_failed)
+    options = ReadOptions(sheet, decimal)
+    if case is None:
+        if budget is None or variables is None or objectives is None:
+            raise InputError(
+                "give a case, or else a function with its variables, objectives and a budget",
+                "missing",
+            )
+        table = (
+            None
+            if runs is None
+            else read_table(runs, [], [], options=options, everything=True, verbatim=True)[0]
+        )
+        return search_function(
+            variables, objectives, constraints, running, folder, budget, table, seed
+        )
+    if any(given is not None for given in (variables, objectives, constraints)):
+        raise InputError(
+            "variables, objectives and constraints are for a search with no case; a case has "
+            "them under [optimize]",
+            "rivals",
+        )
+    if budget is not None:
+        case = load_for(None, case).with_cyclones()
+        require_runnable(case)
+        _require_believable(without_flows(case).search)
+        earlier = None if runs is None else read_measurements(runs, options, case)
+        front = search_case(case.with_input(runs), running, folder, budget, earlier, seed)
+        return _with_rounding(front) if "rounding" in case.data else front
+    if replace(running, command=tuple(command)) != Running() or folder is not None:
+        raise InputError(
+            "a simulator, its options and a folder need a budget of runs; add --budget 30, or "
+            "budget=30 in Python",
+            "no-budget",
+        )
     case = load_for("optimize" if runs is None else None, case).with_cyclones()
     if runs is None:
         _require_believable(case.search)
         return _on_models(case, seed)
-    fitted = fit_runs(case, read_measurements(runs, ReadOptions(sheet, decimal), case), seed)
+    fitted = fit_runs(case, read_measurements(runs, options, case), seed)
     return _on_runs(case.with_models(fitted.models).with_input(runs), fitted, seed)
 
 

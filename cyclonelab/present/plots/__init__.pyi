@@ -17,6 +17,7 @@ from .front import draw_columns as draw_columns
 from .front import draw_convergence as draw_convergence
 from .front import draw_fitted_front as draw_fitted_front
 from .front import draw_front as draw_front
+from .front import draw_run_front as draw_run_front
 from .parity import draw_fit as draw_fit
 from .parity import draw_grade_fit as draw_grade_fit
 from .parity import parity_picture as parity_picture

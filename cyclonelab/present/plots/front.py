@@ -119,11 +119,15 @@ def draw_front(
     checking: Mapping[str, str],
     at_worst_point: bool,
     cost: str,
+    runs: pd.DataFrame | None,
     legend: bool,
     units: Units,
     style: dict[str, Any],
 ) -> Axes:
-    """Draw efficiency against pressure drop, with the `checking` models' columns and families."""
+    """Draw efficiency against pressure drop, with the `checking` models' columns and families.
+
+    A search on a budget has `runs`, which are drawn in place of the correlations' figures.
+    """
     ax = axes_or_new(ax, (9, 5.6))
     (unit, scale), colours = shown_unit(cost, units), palette(ax)
     is_log = needs_log_axis(table, None, cost)
@@ -132,6 +136,8 @@ def draw_front(
 
     best = table.loc[table["recommended"].idxmax()]
     table = table[table["pareto_optimal"] != 0] if "pareto_optimal" in table else table
+    if runs is not None:
+        table, checking = table.drop(columns=[*_BAND], errors="ignore"), {}
     lines = checking.values() if len(checking) > 1 else ()
     lowest, highest = _efficiency_reach(table.filter(["efficiency", *_BAND, *lines]))
 
@@ -162,6 +168,16 @@ def draw_front(
     others = checking.items() if len(checking) > 1 else ()
     for (model, name), look in zip(others, line_styles(colours), strict=False):
         ax.plot(x, 100 * table[name], label=literal(f"rated by {model}"), **look)
+    if runs is not None:
+        others_x, others_y = place(runs[~runs["run"].isin(table["run"])])
+        near = others_x.between(least, most) & others_y.between(lowest, highest)
+        rest = "other runs" + (f" ({(~near).sum()} off the scale)" if not near.all() else "")
+        ax.plot(others_x[near], others_y[near], "x", color="0.55", ms=size, label=rest)
+        if (predicted := table["was_run"] == 0).any():
+            hollow = {"color": accent(colours, 4), "mfc": "none", "ms": 0.7 * size}
+            ax.plot(x[predicted], y[predicted], "o", label="predicted, not run", **hollow)
+        x, y, optimal = x[~predicted], y[~predicted], "best designs that were run"
+        style = {"marker": "o", "markersize": size} | style
     _draw_points(ax, x, y, ink(ax), {"label": optimal, "zorder": 3} | style)
 
     for (_, family), marker in zip(families.iterrows(), "sD^vPX", strict=False):
@@ -183,23 +199,40 @@ def draw_front(
 
 
 def draw_convergence(history: pd.DataFrame, refined: float | None, ax: Axes | None) -> Axes:
-    """Draw the hypervolume of each generation, and that of the `refined` front."""
-    ax = axes_or_new(ax)
+    """Draw the hypervolume after each generation or run, and that of the `refined` front."""
+    ax, step = axes_or_new(ax), "generation" if "generation" in history else "run"
     marker = "o" if len(history) <= 30 else ""
-    ax.plot(history["generation"], history["hypervolume"], marker=marker, label="NSGA-II")
+    name = "NSGA-II" if step == "generation" else "designs that were run"
+    ax.plot(history[step], history["hypervolume"], marker=marker, label=name)
     if refined is not None:
         ax.axhline(refined, color=ink(ax), ls="--", label="refined by SQP")
-    ax.set(xlabel="Generation", ylabel="Hypervolume")
+    ax.set(xlabel="Generation" if step == "generation" else "Runs", ylabel="Hypervolume")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     return finished(ax, None if refined is None else {"loc": "lower right", "frameon": False})
 
 
-def draw_fitted_front(front: pd.DataFrame, runs: pd.DataFrame, names: list[str], ax: Axes) -> None:
+def draw_run_front(front: pd.DataFrame, runs: pd.DataFrame, names: list[str], ax: Axes) -> None:
+    """Draw the runs that no other beats, with the recommended one."""
+    draw_fitted_front(front, runs[~runs["on_front"]], names, ax, ("Other runs", "Best runs"))
+    best = front[front["recommended"] == 1]
+    star = {"ms": 16, "color": accent(palette(ax)), "mec": ink(ax), "zorder": 4}
+    ax.plot(best[names[0]], best[names[1]], "*", label="Recommended design", **star)
+    ax.set_title("Pareto front of the runs", loc="left")
+    ax.legend()
+
+
+def draw_fitted_front(
+    front: pd.DataFrame,
+    runs: pd.DataFrame,
+    names: list[str],
+    ax: Axes,
+    labels: tuple[str, str] = ("Runs", "Predicted Pareto front"),
+) -> None:
     """Draw the first two responses against each other, coloured by any third."""
     x, y, *more = names
-    ax.plot(runs[x], runs[y], "x", color="0.5", label="Runs")
+    ax.plot(runs[x], runs[y], "x", color="0.5", label=labels[0])
     colours = front[more[0]] if more and len(front) else None
-    dots = ax.scatter(front[x], front[y], c=colours, s=18, label="Predicted Pareto front", zorder=3)
+    dots = ax.scatter(front[x], front[y], c=colours, s=18, label=labels[1], zorder=3)
     if colours is not None:
         ax.figure.colorbar(dots, ax=ax, label=literal(more[0]))
     ax.set(xlabel=literal(x), ylabel=literal(y))

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from cyclonelab.cli.experiments import _windows_words
+from cyclonelab.cli.common import _windows_words
 from doe import Command, run_design
 from doe.runner.identity import is_named
 

@@ -1,0 +1,1 @@
+"""`optimize --budget`: a front from few runs of a slow model."""
