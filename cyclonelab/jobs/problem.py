@@ -7,8 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from caution.names import choose
-from cyclonelab.case.case import Case
+from cyclonelab.case.case import Case, CaseLike
 from cyclonelab.jobs.experiments.analysis import Analysis
+from cyclonelab.jobs.experiments.fitted_cyclones import CycloneFacts, fitted_source
 from cyclonelab.jobs.experiments.front import as_objectives, limits_as_rules
 from cyclonelab.jobs.search.source import CaseSource
 from doe.arguments import listed
@@ -29,6 +30,10 @@ class Problem(tabular.Problem):
     such as `max_pressure_drop`, at each operating point. As in `pareto.csv`, `efficiency` and
     `pressure_drop_pa` are those of the worst operating point, and other columns are nominal.
 
+    With fits whose factors are a cyclone's dimensions, every design can be built, as far as its
+    dimensions are known. The others come from the constant columns of an analysis's runs, or else
+    from the case. A named rule brings those of good practice with it.
+
     Parameters
     ----------
     model : case, Analysis, mapping or callable
@@ -45,10 +50,13 @@ class Problem(tabular.Problem):
         One value fixes a variable, and three or more are its only levels. A count is whole.
     constraints : list of str or callable, optional
         Names such as "zhu-lee", and functions g(table) that must not exceed zero. The list takes
-        the place of the case's `[optimize] constraints`.
+        the place of the case's `[optimize] constraints`, or of the analysis's.
     penalty : float or array_like, optional
         For algorithms that take no constraints, such as MOEA/D. The summed violation is added to
         each objective, times this number or one for each objective.
+    case : Case, path or dict, optional
+        With fits, the case that gives the dimensions that are not factors, and the gas and dust
+        for the rule "saltation". Its limits do not apply. The result of `doe` has its own.
 
     Attributes
     ----------
@@ -80,18 +88,27 @@ class Problem(tabular.Problem):
         *,
         constraints: Sequence[str | tabular.Rule] | None = None,
         penalty: ArrayLike | None = None,
+        case: CaseLike | None = None,
     ) -> None:
-        rules = listed(constraints)
+        rules = [rule for rule in listed(constraints) if callable(rule)]
+        names = [rule for rule in listed(constraints) if not callable(rule)]
+        facts = CycloneFacts()
         if isinstance(model, Analysis):
             if objectives is None:
                 usual = {name: "max" if name == "efficiency" else "min" for name in model.fits}
                 objectives = as_objectives(model.goals) or usual
                 rules = [*limits_as_rules(model.goals), *rules]
-            model = model.fits
+            model, facts = model.fits, model._facts  # noqa: SLF001
+        if isinstance(model, Mapping) and not _is_case(model):
+            facts = facts.given(case, None if constraints is None else names)
+            model = fitted_source(model, variables, facts)
+        elif case is not None:
+            raise ValueError("case goes with fits; to search a case, give it as the model")
         elif _is_case(model):
-            names = [choose("constraint", rule, RULE_SETS) for rule in rules if not callable(rule)]
-            rules = [rule for rule in rules if callable(rule)]
+            names = [choose("constraint", name, RULE_SETS) for name in names]
             model = CaseSource(model, variables, None if constraints is None else names)
+        else:
+            rules += names  # which a function's problem refuses
         super().__init__(model, objectives, variables, constraints=rules, penalty=penalty)
 
 

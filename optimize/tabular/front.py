@@ -103,7 +103,7 @@ def _each_refined(problem: Problem, scaled: Scaled, units: Array) -> Array:
 
 
 def _lowered(problem: Problem, scaled: Scaled, units: Array, goal: int, slack: float) -> Array:
-    """Return each design with one objective at its least, and the others worse by at most `slack`."""
+    """Return each design with one objective at its least, and no other worse by over `slack`."""
     solved = _in_logs(problem, scaled, goal)
     eased = np.zeros((len(units), solved.widths[-1]))
     eased[:, : problem.n_obj - 1] = np.delete(scaled(units)[0], goal, axis=1) + min(slack, 1e3)

@@ -7,13 +7,15 @@ import numpy as np
 
 from caution.errors import InputError
 from cyclonelab.case.case import Case, CaseLike, load_case
-from cyclonelab.case.measured.columns import Column
+from cyclonelab.case.measured.columns import Column, column_of, on_actual_basis
+from cyclonelab.case.measured.headings import STAGED, meaning_of
 from cyclonelab.case.tables.settings import OF_CYCLONES, OF_FILTER, settings_of, topic
 from physics.arrays import Values
 from physics.cyclone.dimensions import ANY_DIMENSIONS
 from physics.cyclone.families import FAMILIES
+from physics.operation import Duty
 from physics.registry import Models
-from physics.stages import unstaged
+from physics.stages import Line, unstaged
 
 _AGREEMENT = 0.01  # leaves room for a table that was rounded to three digits
 _OF_AXIAL = ("turns", "vanes", "vane_angle", "vane_thickness", "vane_shape")
@@ -105,6 +107,28 @@ def deciding(case: Case, given: Sequence[Column], by_ratio: bool = False) -> dic
 
 def values_of(chosen: Mapping[Topic, Column]) -> dict[str, Values]:
     return {each.name: each.values for each in chosen.values()}
+
+
+def is_setting(title: str) -> bool:
+    meaning = meaning_of(title)
+    return bool(meaning and meaning.name in STAGED)
+
+
+def settings_in(columns: Mapping[str, np.ndarray]) -> list[Column]:
+    """Return the columns that name a setting, in SI. One with a unit displaces one without."""
+    meanings = {title: meaning_of(str(title)) for title in columns}
+    found = [column_of(t, m, columns[t]) for t, m in meanings.items() if m and m.name in STAGED]
+    stated = {each.name for each in found if not each.is_bare}
+    return [each for each in found if not (each.is_bare and each.name in stated)]
+
+
+def varied(case: Case, given: list[Column]) -> tuple[Line, Duty]:
+    """Return the designs and duties of some settings; the case gives whatever they do not."""
+
+    def under(some: list[Column]) -> tuple[Line, Duty]:
+        return case.vary(values_of(deciding(case, some)))
+
+    return under(on_actual_basis(given, lambda some: under(some)[1]))
 
 
 def require_agreement(case: Case, given: Sequence[Column]) -> None:

@@ -12,6 +12,7 @@ from caution.names import unknown
 from cyclonelab.io.columns import Units
 from cyclonelab.io.write import csv_bytes, safe_name
 from cyclonelab.jobs.experiments.fit_data import fit_data
+from cyclonelab.jobs.experiments.fitted_cyclones import CycloneFacts
 from cyclonelab.jobs.experiments.front import (
     PICTURE,
     NoFrontError,
@@ -71,7 +72,8 @@ class Analysis(Result):
         settings.
     front : DataFrame
         The Pareto front of the fitted responses, as in `pareto.csv`. It needs two or more goals.
-        If `front=True` found none, it is empty and a warning says why.
+        If `front=True` found none, it is empty and a warning says why. Where the factors are
+        a cyclone's dimensions, it also has the runs' constant ones, and `pick` takes it.
     response_tables : dict
         Taguchi's response table for each signal-to-noise ratio `SN_Y` and for the means of `Y`.
         The columns are `factor`, `level`, `mean`, `delta` and `rank`.
@@ -85,6 +87,7 @@ class Analysis(Result):
     _points: pd.DataFrame | None = None
     _source: Source | None = None
     _shows_front: bool = False
+    _facts: CycloneFacts = field(default_factory=CycloneFacts)
     _layout: Sequence[str] = ()  # sentences on the repeats, blocks and whole plots that were used
     _ratios: Mapping[str, str] = field(default_factory=dict)  # each response's kind of ratio
 
@@ -138,7 +141,7 @@ class Analysis(Result):
     def _front(self) -> tuple[pd.DataFrame, str]:
         """Return the front, or else an empty table and the reason."""
         try:
-            return fitted_front(self.fits, self.goals), ""
+            return fitted_front(self.fits, self.goals, self._facts), ""
         except (NoFrontError, NoOverlapError) as reason:
             return pd.DataFrame(columns=[*self.factors, *self.fits]), str(reason)
 
@@ -207,7 +210,7 @@ class Analysis(Result):
         for name, kind in self._ratios.items():
             sections += ratio_sections(name, ratio_name(name), kind, self.response_tables)
         if self._shows_front:
-            front = front_section(*self._front, self.goals)
+            front = front_section(*self._front, self.fits, self.goals, self._facts)
             sections.insert(0, replace(front, warnings=self._texts("front-below-zero")))
         if self.goals:
             row = self.runs.index.name or "row"

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import optimize
 from caution import Caution
+from cyclonelab.case.measured.variants import is_setting
+from cyclonelab.jobs.experiments.fitted_cyclones import CycloneFacts, FittedCyclones, fitted_source
 from cyclonelab.present.display import figures
 from cyclonelab.present.section import Section
 from doe.analysis.model.fitting import with_remedy
@@ -56,10 +59,13 @@ def _beyond(table: pd.DataFrame, name: str, worst: float, best: float) -> pd.Ser
     return (worst - table[name]) / (best - worst)
 
 
-def fitted_front(fits: Mapping[str, Fit], goals: Mapping[str, Goal]) -> pd.DataFrame:
+def fitted_front(
+    fits: Mapping[str, Fit], goals: Mapping[str, Goal], facts: CycloneFacts
+) -> pd.DataFrame:
     """Return the factors and fitted responses along the front, by the first goal's response.
 
-    A response without a goal does not narrow the search, and is NaN beyond its own runs.
+    A response without a goal does not narrow the search, and is NaN beyond its own runs. A
+    cyclone's constant dimensions follow the responses.
     """
     if len(goals) < 2:
         raise NoFrontError("fewer than two responses with a goal vary in the runs")
@@ -72,14 +78,21 @@ def fitted_front(fits: Mapping[str, Fit], goals: Mapping[str, Goal]) -> pd.DataF
     if all(len(known[name]) == 1 for name in used):
         raise NoFrontError(f"{' and '.join(goals)} were measured at only one common setting")
     idle = {name: idle_setting(known[name]) for name in factors if name not in used}
-    fixed = {name: idle[name] for fit in aimed.values() for name in fit.factors if name in idle}
-    rules = limits_as_rules(goals)
-    problem = optimize.Problem(aimed, as_objectives(goals), fixed, constraints=rules)
+    source = fitted_source(aimed, None, facts)
+    if not (isinstance(source, FittedCyclones) and source.rules):  # else a rule may move them
+        source = fitted_source(aimed, {n: idle[n] for n in source.domains if n in idle}, facts)
+    problem = optimize.Problem(source, as_objectives(goals), constraints=limits_as_rules(goals))
     points = tabular.refined_front(problem)
+    for place, name in enumerate(problem.variables):
+        if name in idle and len(points):
+            usual = points.copy()
+            usual[:, place] = source.domains[name].places(np.array([idle[name]]))
+            points = np.where((problem.scores(usual)[1] <= 0).all(axis=1)[:, None], usual, points)
     # A table of no rows keeps its columns.
-    table = problem.table(points if len(points) else problem.xl).iloc[: len(points)]
-    table = table.assign(**idle)[list(factors)]
+    found = problem.table(points if len(points) else problem.xl).iloc[: len(points)]
+    table = found.assign(**{n: x for n, x in idle.items() if n not in source.domains})[[*factors]]
     table = table.assign(**{name: predicted_within(fit, table) for name, fit in fits.items()})
+    table = table.join(found[[name for name in found if name not in table and is_setting(name)]])
     return table.sort_values(next(iter(goals)), ignore_index=True)
 
 
@@ -105,12 +118,34 @@ def front_cautions(front: pd.DataFrame, reason: str, fits: Mapping[str, Fit]) ->
     ]
 
 
-def front_section(front: pd.DataFrame, reason: str, goals: Mapping[str, Goal]) -> Section:
+def _on_cyclones(fits: Mapping[str, Fit], facts: CycloneFacts) -> list[str]:
+    """Return which rules the designs keep and how to use one, if the factors are a cyclone's."""
+    source = fitted_source(fits, None, facts)
+    if not isinstance(source, FittedCyclones):
+        return []
+    kept = "Each cyclone can be built. To keep the rules of good practice too, add --constraints."
+    if names := ", ".join(facts.rule_sets):
+        kept = f"Each cyclone can be built, and keeps {names} and the rules of good practice."
+    if source.unknown:
+        lacking = ", ".join(source.unknown)
+        kept = f"The rules that need {lacking} were not checked. To check them, add --case."
+    return [kept, "To rate a design, run: cyclonelab pick CASE pareto.csv --row ROW"]
+
+
+def front_section(
+    front: pd.DataFrame,
+    reason: str,
+    fits: Mapping[str, Fit],
+    goals: Mapping[str, Goal],
+    facts: CycloneFacts,
+) -> Section:
     title = "Pareto front"
     if reason:
         return Section(title, [_no_front(reason)])
+    on_cyclones = _on_cyclones({name: fits[name] for name in goals}, facts)
     if front.empty:
-        return Section(title, ["No settings were found that meet every goal's limits."])
+        rules = " and the cyclone's rules" if on_cyclones else ""
+        return Section(title, [f"No settings were found that meet every goal's limits{rules}."])
     if len(front) == 1:
         found = "The goals do not conflict: one setting is best for them all."
     else:
@@ -120,6 +155,10 @@ def front_section(front: pd.DataFrame, reason: str, goals: Mapping[str, Goal]) -
         found,
         "Method: NSGA-II on the fitted models, refined by SQP, within each response's runs.",
         "These are predictions, often at the ends of the ranges. Confirm your choice with a run.",
+        *on_cyclones,
     ]
     rows = sorted({round(step * (len(front) - 1) / (_SHOWN - 1)) for step in range(_SHOWN)})
-    return Section(title, sentences, figures(front.iloc[rows]), [PICTURE])
+    shown = front.iloc[rows, : front.columns.get_loc([*fits][-1]) + 1]  # without the constants
+    if on_cyclones:
+        shown.insert(0, "row", shown.index + 1)
+    return Section(title, sentences, figures(shown), [PICTURE])

@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from cyclonelab.case.case import CaseLike
 from cyclonelab.io.tables import ReadOptions, TableLike
 from cyclonelab.io.text import files_of
 from cyclonelab.jobs.experiments.analysis import Analysis, check_aims, fit_responses, of_fitted
+from cyclonelab.jobs.experiments.fitted_cyclones import facts_in
 from cyclonelab.jobs.experiments.front import require_front_goals
 from cyclonelab.jobs.experiments.grouping import NONE, grouping, read_runs, table_or_file
 from cyclonelab.jobs.experiments.repeats import (
@@ -48,6 +50,8 @@ def analyze(
     goals: Mapping[str, Goal] | None = None,
     weights: Mapping[str, float] | None = None,
     front: bool = False,
+    constraints: str | Sequence[str] = (),
+    case: CaseLike | None = None,
     predict: Sequence[Mapping[str, Any]] = (),
     sheet: str | None = None,
     decimal: str | None = None,
@@ -100,6 +104,12 @@ def analyze(
         The relative importance of each goal. The default is 1.
     front : bool, default False
         Whether the summary and the files include the Pareto front of two or more goals.
+    constraints : list of str, optional
+        The rules that the front keeps, such as "zhu-lee", where the factors are a cyclone's
+        dimensions. They bring the rules of good practice with them, as in `optimize`.
+    case : Case, path or dict, optional
+        The case that gives the front any dimensions that are neither factors nor constant columns
+        of the table, and the gas and dust for the rule "saltation". Its limits do not apply.
     predict : list of dict, optional
         The settings at which to predict the responses, with 95 % intervals.
     sheet : str, optional
@@ -137,11 +147,14 @@ def analyze(
         goals = _ratio_goals(goals, responses)
     weights = weights_by_name(weights, goals)
     check_aims(goals, weights, responses)
+    constraints = texts(constraints, "constraints")
     if front:
         require_front_goals(goals)
 
     measured = [column for each in columns.values() for column in each]
     runs, notes = read_runs(table, factors, blocks, measured, ReadOptions(sheet, decimal))
+    facts = facts_in(table, factors, runs.index, ReadOptions(sheet, decimal))
+    facts = facts.given(case, constraints)
     if kind:
         notes += failure_codes(runs, inputs, measured)  # a ratio would hide them from the fit
         notes += [] if pooled else unrepeated(runs, inputs, list(columns))
@@ -179,7 +192,8 @@ def analyze(
         _shows_front=front,
         _layout=[*_pooling(fits, {} if kind else pooled), *groups.sentences],
         _ratios=dict.fromkeys(columns, kind) if kind else {},
-        _inputs=files_of(table),
+        _facts=facts,
+        _inputs=files_of(table) | (facts.case.inputs if facts.case else set()),
     )
 
 

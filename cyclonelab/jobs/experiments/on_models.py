@@ -20,6 +20,7 @@ from cyclonelab.jobs.experiments.analysis import (
     of_fitted,
     plot_trade_off,
 )
+from cyclonelab.jobs.experiments.fitted_cyclones import CycloneFacts
 from cyclonelab.jobs.experiments.planning import (
     batch_for,
     factor_column,
@@ -218,6 +219,7 @@ def doe(case: CaseLike, *, seed: int = 1) -> Experiment:
         held=_held(case, factors, runs[possible].iloc[0]),
         record=provenance("doe", case, seed=seed),
         cautions=warnings + fit_warnings,
+        _facts=CycloneFacts(runs[possible], case),
         _inputs=case.inputs,
     )
 

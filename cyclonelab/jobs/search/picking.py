@@ -8,6 +8,8 @@ import pandas as pd
 
 from caution import Caution
 from cyclonelab.case.case import Case, CaseLike, load_case
+from cyclonelab.case.measured.variants import is_setting, settings_in, varied
+from cyclonelab.case.tables.settings import TABLE, settings_of, topic
 from cyclonelab.io.columns import as_columns, column
 from cyclonelab.io.errors import InfeasibleError, InputError, about
 from cyclonelab.io.tables import TableLike, read_table
@@ -15,7 +17,12 @@ from cyclonelab.jobs.rating import Rating, rate
 from cyclonelab.jobs.rounding import require_rounding, rounding_notes, with_step
 from optimize.rounding import round_design
 from optimize.search import Search
-from physics.stages import staged
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
+from physics.registry import Models
+from physics.stages import staged, unstaged
+
+_OF_OTHER_INLETS = {"inlet_diameter", "finder_wall"}
+_OTHER_FRONT = "it has {}; give the case that was optimized"
 
 
 def row_of(front: pd.DataFrame, row: int | pd.Series | None) -> dict[str, Any]:
@@ -32,8 +39,16 @@ def row_of(front: pd.DataFrame, row: int | pd.Series | None) -> dict[str, Any]:
         raise InputError(
             "give one row's number, or scores as a Series with the table's index", "bad-scores"
         )
+    if front.empty:
+        raise InputError("it has no designs", "unknown-row")
     if row is None and not front.get("recommended", pd.Series(dtype=int)).eq(1).any():
-        raise InputError("no row is marked as recommended; give a row", "unknown-row")
+        if len(front) > 1:
+            raise InputError(
+                "no row is marked as recommended; choose one from "
+                f"{numbers.min():g} to {numbers.max():g}, with --row or row=",
+                "unknown-row",
+            )
+        row = numbers.iloc[0]
     chosen = front[front["recommended"] == 1] if row is None else front[numbers == row]
     if chosen.empty:
         raise InputError(
@@ -69,6 +84,48 @@ def _marks_of_other_lines(case: Case) -> dict[str, str]:
     return marks
 
 
+def _completed(case: Case, row: dict[str, Any]) -> tuple[dict[str, Any], list[Caution]]:
+    """Return a row that states only some dimensions, under any names, with the case's others."""
+    given = settings_in({title: np.array([value]) for title, value in row.items()})
+    parts = {each.name: TABLE[unstaged(each.name)[1]].part for each in given}
+    of_design = [
+        each for each in given if parts[each.name] != "duty" and topic(each.name) != "flow"
+    ]
+    if not of_design:
+        raise InputError(
+            "it has no column of a cyclone's dimensions, such as diameter_m or "
+            "finder_diameter_ratio",
+            "no-dimensions",
+        )
+    # A dimension that the case's inlet lacks is passed over only beside that inlet's own.
+    names = {topic(unstaged(each.name)[1]) for each in given}
+    is_of_slot = names & {"inlet_height", "inlet_width"} and not names & _OF_OTHER_INLETS
+    is_of_one_stage = all(unstaged(each.name)[0] is None for each in given)
+    if (is_of_slot and case.shape.inlet_type in ("round", "axial")) or (
+        is_of_one_stage and len(case.stages.cyclones) > 1
+    ):
+        raise InputError(
+            _OTHER_FRONT.format("other stages or inlets than this case"), "other-front"
+        )
+    empty = [each for each in given if np.isnan(each.values).any()]
+    if lacking := [c for c in empty if topic(unstaged(c.name)[1]) not in OPTIONAL_DIMENSIONS]:
+        raise ValueError(f"the row has no {lacking[0].title}")
+    line, duty = varied(case, [each for each in given if not np.isnan(each.values).any()])
+    values = row_of(as_columns(line.described(duty.flow), 1), 1)
+    values |= {column(topic(each.name)): np.nan for each in empty}  # the part is left off
+    stated, own = settings_of(line, duty), settings_of(line, case.duties["nominal"])
+    others = [
+        each.title
+        for each in given
+        if parts[each.name] == "duty"
+        and each.name != "flow"
+        and not np.allclose(stated[each.name], own.get(each.name, 0), rtol=1e-3, atol=0)
+    ]
+    remedy = "Give the case the row's values."
+    text = f"The design is rated at the case's duty, not at the row's {', '.join(others)}. {remedy}"
+    return values, [Caution("other-flow", text, remedy)] if others else []
+
+
 def pick(
     case: CaseLike, front: TableLike, row: int | None = None, *, step: str | float | None = None
 ) -> Rating:
@@ -79,13 +136,15 @@ def pick(
     case : Case, path or dict
         The case that was optimized.
     front : DataFrame or path
-        The `pareto.csv` that `optimize` wrote, or a table with the same columns.
+        The `pareto.csv` of `optimize` or `analyze`, or any table of dimensions, as lengths or
+        ratios. The case gives those that it lacks.
     row : int, optional
-        The row's number, counted from 1. By default, the recommended design.
+        The row's number, counted from 1. By default, the one marked as recommended.
     step : str or float, optional
         Round the dimensions to multiples of this length, given as in "10 mm" or in m. With a
         step, or a [rounding] table in the case, the result is the best rounded design nearby that
-        meets the limits. An existing cyclone that the front keeps is not rounded.
+        meets the limits. An existing cyclone that the front keeps is not rounded. With `cfd`,
+        the default correlations compare the rounded designs.
 
     Returns
     -------
@@ -106,15 +165,17 @@ def pick(
         "keep_existing",
         *map(column, case.stages.optional_quantities),
     ]
-    table, _ = read_table(front, needed, [*optional, *foreign])
+    names = [*needed, *optional, *foreign]
+    table, _ = read_table(front, [], names, everything=True, numeric=is_setting)
+    quick = case.with_models(Models.default()) if case.models.are_slow else case
     with about("the front"):
         if marks := [name for name in foreign if name in table and table[name].notna().any()]:
-            raise InputError(
-                f"it has {foreign[marks[0]]}, but this case does not; give the case that was "
-                "optimized",
-                "other-front",
-            )
-        values = row_of(table, row)
+            other = f"{foreign[marks[0]]}, but this case does not"
+            raise InputError(_OTHER_FRONT.format(other), "other-front")
+        values, of_duty = row_of(table, row), list[Caution]()
+        if not values.keys() >= set(needed):
+            titles = table.attrs.get("titles", {})
+            values, of_duty = _completed(quick, {titles.get(n, n): x for n, x in values.items()})
         if empty := [name for name in needed if pd.isna(values[name])]:
             raise ValueError(f"the row has no {empty[0]}")
         built = case.with_design(values)
@@ -124,10 +185,11 @@ def pick(
         built = built.replace(rounding=None)
     rating = rate(built)
     if "rounding" in built.data:
-        search = case.with_stages(counts).replace(optimize={"count": None}).search
-        exact, rating = rating, rate(rounded(built, replace(search, points=case.search.points)))
+        search = quick.with_stages(counts).replace(optimize={"count": None}).search
+        exact, rating = rating, rate(rounded(built, replace(search, points=quick.search.points)))
         rating.cautions.extend(rounding_notes(built, exact.values, rating.values))
     if abs((flow := values["flow_m3_s"]) / built.duty.flow - 1) > 1e-3 and case.states_flow:
         text = f"The front was made for {flow:.4g} m³/s, which is not this case's flow."
         rating.cautions.insert(0, Caution("other-flow", text, "Optimize this case again."))
+    rating.cautions[:0] = of_duty
     return rating

@@ -46,27 +46,40 @@ _OF_GAS = {"temperature", "pressure"}
 
 
 class CaseSource(Source):
-    """Without `variables` it is the search of `optimize`; with them, only stated limits hold."""
+    """Without `variables` it is the search of `optimize`; with them, only stated limits hold.
 
-    def __init__(self, case: CaseLike, variables: Any, rule_sets: Sequence[str] | None) -> None:
+    A `search` takes the place of the case's own, with its space, its models and its limits.
+    """
+
+    def __init__(
+        self,
+        case: CaseLike,
+        variables: Any,
+        rule_sets: Sequence[str] | None,
+        search: Search | None = None,
+    ) -> None:
         self.is_own = variables is not None
         self.settings: dict[str, Quantity] = {}  # what each variable sets
         self.scales: dict[str, float] = {}  # from SI to the unit of its bounds
         self.domains = {}
         for name, given in (
-            require_mapping(variables).items() if self.is_own else _searched(load_case(case))
+            require_mapping(variables).items()
+            if self.is_own
+            else _searched(search or load_case(case).with_cyclones().search)
         ):
             self._add(name, given)
         self.aliases = [name for name in self.domains if proper_setting(name) != name]
         bases = {setting.base for setting in self.settings.values()}
         case = completed(case, bases, None).with_cyclones()
+        case = case.with_models(search.models) if search else case
         self.sets_duty = any(TABLE[topic(name)].part == "duty" for name in bases)
-        self.case, self.search = case, case.search
+        self.case, self.search = case, search or case.search
         if self.is_own:
             self._check(bases)
             self.search = _as_stated(case)
         free = (self.settings[name] for name, each in self.domains.items() if each.low < each.high)
-        require_seen(free, case.models, min(case.stages.cyclones))
+        if search is None:
+            require_seen(free, case.models, min(case.stages.cyclones))
         if rule_sets is not None:
             self.search = self.search.limited(
                 lambda each: replace(each, rule_sets=(*rule_sets,), preferred=())
@@ -204,10 +217,10 @@ def _column_of(quantity: str) -> tuple[str, float, bool]:
     return column(quantity), column_scale(quantity), Quantity.named(quantity).base == "count"
 
 
-def _searched(case: Case) -> list[tuple[str, tuple[float, float]]]:
+def _searched(search: Search) -> list[tuple[str, tuple[float, float]]]:
     """Return the variables of [optimize], under the names and in the units of their columns."""
     found = []
-    for variable in case.with_cyclones().search.space.variables:
+    for variable in search.space.variables:
         stage, name = unstaged(variable.name)
         base = f"{name}_ratio" if name in ANY_DIMENSIONS else _OF_MAT.get(name, name)
         scale = column_scale(base)
