@@ -49,21 +49,24 @@ class CycloneFacts:
         )
 
 
-def is_dimension(title: str) -> bool:
+def _is_dimension(title: str) -> bool:
     meaning = meaning_of(str(title))
     return bool(meaning and topic(unstaged(meaning.name)[1]) in _LENGTHS)
 
 
 def facts_in(
-    table: TableLike, factors: list[str], lines: pd.Index, options: ReadOptions
+    table: TableLike, factors: list[str], runs: pd.DataFrame, options: ReadOptions
 ) -> CycloneFacts:
-    """Read the settings on some lines of a table of runs, beside its factors."""
-    with suppress(ValueError):  # a fault in a column that nobody asked for stops nothing
-        runs, _ = read_table(
-            table, factors, text=factors, options=options, everything=True, numeric=is_setting
-        )
-        return CycloneFacts(runs[runs.index.isin(lines)], titles=runs.attrs.get("titles", {}))
-    return CycloneFacts()
+    """Read a table's other settings too, if the factors of its `runs` are dimensions."""
+    titles = runs.attrs.get("titles", {})
+    if any(_is_dimension(titles.get(name, name)) for name in factors):
+        with suppress(ValueError):  # a fault in a column that nobody asked for stops nothing
+            whole, _ = read_table(
+                table, factors, text=factors, options=options, everything=True, numeric=is_setting
+            )
+            titles = whole.attrs.get("titles", {})
+            return CycloneFacts(whole[whole.index.isin(runs.index)], titles=titles)
+    return CycloneFacts(titles=titles)
 
 
 def fitted_source(fits: Mapping[str, Any], variables: Any, facts: CycloneFacts) -> Fitted:
@@ -85,7 +88,7 @@ class FittedCyclones(Fitted):
     def __init__(self, fits: Mapping[str, Any], variables: Any, facts: CycloneFacts) -> None:
         super().__init__(fits, variables)
         self.titles = {name: facts.titles.get(name, name) for name in self.domains}
-        if not any(map(is_dimension, self.titles.values())):
+        if not any(map(_is_dimension, self.titles.values())):
             raise InputError(
                 f"the rules {', '.join(facts.rule_sets)} need factors that are named as a "
                 "cyclone's dimensions, such as finder_diameter_ratio, De/D or inlet_width_mm",
@@ -108,7 +111,9 @@ class FittedCyclones(Fitted):
         given = {each.name: each.values for each in settings_in(self._stated(sample))}
         _require_lengths(given)
         self.unknown = [] if self.case else _unknown(given)
-        self.rules = [rule for rule, g in self._excesses(sample) if self._holds(rule, g, given)]
+        excesses = self._excesses(sample)
+        self.rules = [rule for rule, g in excesses if self._holds(rule, g, given)]
+        self.given_up = [rule for rule, g in excesses if np.min(g) > TOLERANCE]
 
     def _stated(self, settings: Settings) -> dict[str, np.ndarray]:
         """Return the factors and the runs' constants, under headings that give their units."""

@@ -123,13 +123,16 @@ def _on_cyclones(fits: Mapping[str, Fit], facts: CycloneFacts) -> list[str]:
     source = fitted_source(fits, None, facts)
     if not isinstance(source, FittedCyclones):
         return []
-    kept = "Each cyclone can be built. To keep the rules of good practice too, add --constraints."
+    sentences = ["Each cyclone can be built."]
+    if lacking := ", ".join(source.unknown):
+        sentences = [f"The rules that need {lacking} were not checked. To check them, add --case."]
     if names := ", ".join(facts.rule_sets):
-        kept = f"Each cyclone can be built, and keeps {names} and the rules of good practice."
-    if source.unknown:
-        lacking = ", ".join(source.unknown)
-        kept = f"The rules that need {lacking} were not checked. To check them, add --case."
-    return [kept, "To rate a design, run: cyclonelab pick CASE pareto.csv --row ROW"]
+        broken = "".join(f", except {rule.text}, which no run keeps" for rule in source.given_up)
+        sentences.append(
+            f"The front keeps {names} and the rules of good practice{broken}. The best run and "
+            "the optimum need not."
+        )
+    return [*sentences, "To rate a design, run: cyclonelab pick CASE pareto.csv --row ROW"]
 
 
 def front_section(

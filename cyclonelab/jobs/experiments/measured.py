@@ -153,7 +153,7 @@ def analyze(
 
     measured = [column for each in columns.values() for column in each]
     runs, notes = read_runs(table, factors, blocks, measured, ReadOptions(sheet, decimal))
-    facts = facts_in(table, factors, runs.index, ReadOptions(sheet, decimal))
+    facts = facts_in(table, factors, runs, ReadOptions(sheet, decimal))
     facts = facts.given(case, constraints)
     if kind:
         notes += failure_codes(runs, inputs, measured)  # a ratio would hide them from the fit

@@ -127,7 +127,11 @@ def _completed(case: Case, row: dict[str, Any]) -> tuple[dict[str, Any], list[Ca
 
 
 def pick(
-    case: CaseLike, front: TableLike, row: int | None = None, *, step: str | float | None = None
+    case: CaseLike,
+    front: TableLike,
+    row: int | pd.Series | None = None,
+    *,
+    step: str | float | None = None,
 ) -> Rating:
     """Rate one design from a saved Pareto front, and round its dimensions if asked.
 
@@ -138,8 +142,9 @@ def pick(
     front : DataFrame or path
         The `pareto.csv` of `optimize` or `analyze`, or any table of dimensions, as lengths or
         ratios. The case gives those that it lacks.
-    row : int, optional
-        The row's number, counted from 1. By default, the one marked as recommended.
+    row : int or Series, optional
+        The row's number, counted from 1, or scores such as those of `doe.score`, of which the
+        highest wins. By default, the row that is marked as recommended.
     step : str or float, optional
         Round the dimensions to multiples of this length, given as in "10 mm" or in m. With a
         step, or a [rounding] table in the case, the result is the best rounded design nearby that
