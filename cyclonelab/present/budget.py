@@ -10,16 +10,20 @@ from cyclonelab.present.section import Section
 _WORTH_MORE = 0.02  # of the hypervolume, gained in the last quarter of the runs
 
 
-def would_more_pay(history: pd.DataFrame) -> str:
-    """Say how much the last quarter of the runs added to the hypervolume."""
+def would_more_pay(history: pd.DataFrame, is_early: bool) -> str:
+    """Say how much the last quarter of the runs added to the hypervolume.
+
+    A search `is_early` while most of its runs are those of the start, which no fit has chosen.
+    """
     volumes, last = history["hypervolume"].to_numpy(), max(len(history) // 4, 1)
     added = 1 - (volumes[-last - 1] if len(volumes) > last else 0.0)
-    verdict = "improve the front" if added > _WORTH_MORE else "gain little"
+    verdict = "so a larger budget would probably improve the front"
+    if added <= _WORTH_MORE and is_early:
+        verdict = f"but most runs went on the start, {verdict}"
+    elif added <= _WORTH_MORE:
+        verdict = "so a larger budget would probably gain little"
     runs = f"The last {last} runs" if last > 1 else "The last run"
-    return (
-        f"{runs} added {100 * added:.1f} % of the hypervolume, so a larger budget would probably "
-        f"{verdict}."
-    )
+    return f"{runs} added {100 * added:.1f} % of the hypervolume, {verdict}."
 
 
 def runs_section(runs: pd.DataFrame, history: pd.DataFrame, simulator: str, *more: str) -> Section:
@@ -32,7 +36,8 @@ def runs_section(runs: pd.DataFrame, history: pd.DataFrame, simulator: str, *mor
     )
     if given:
         spent += f" It also used your {given} runs, which do not count against the budget."
-    return Section("Runs", [spent, would_more_pay(history), *more], pictures=["convergence.png"])
+    outlook = would_more_pay(history, is_early=(runs["batch"] <= 1).mean() > 0.5)
+    return Section("Runs", [spent, outlook, *more], pictures=["convergence.png"])
 
 
 def case_notes(errors: Mapping[str, float], has_points: bool, is_unrun: bool) -> list[str]:

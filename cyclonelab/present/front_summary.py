@@ -195,6 +195,8 @@ class FrontSummary:
         headline = f"{parts.headline(values, self.units, shown)}."
         if self.runs:
             headline += " These figures are predicted: the rounded design was not run."
+            if unmet := " or ".join(trust.unmet(shown)):
+                headline += f" By them, it does not meet {unmet}."
         return Section(
             "Rounded for the workshop", [headline, *parts.dimensions_line(values, self.units)]
         )

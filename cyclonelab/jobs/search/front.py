@@ -172,7 +172,8 @@ class Front(Result):
         if values.get("keep_existing"):
             return rate(self._as_built.replace(rounding=None))  # so that `draw` does not round it
         built = self.case.with_design(values)
-        return rate(picking.rounded(built, self.search) if rounded else built)
+        made = picking.nearest_rounded if self._spent else picking.rounded
+        return rate(made(built, self.search) if rounded else built)
 
     @cached_property
     def _pick(self) -> Rating:

@@ -14,14 +14,18 @@ from cyclonelab.io.columns import as_columns, column
 from cyclonelab.io.errors import InfeasibleError, InputError, about
 from cyclonelab.io.tables import TableLike, read_table
 from cyclonelab.jobs.rating import Rating, rate
-from cyclonelab.jobs.rounding import require_rounding, rounding_notes, with_step
+from cyclonelab.jobs.rounding import on_steps, require_rounding, rounding_notes, with_step
+from cyclonelab.present.display import with_unit
+from optimize.nearest import Misses
 from optimize.rounding import round_design
 from optimize.search import Search
 from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
+from physics.cyclone.geometry import Geometry
 from physics.registry import Models
 from physics.stages import staged, unstaged
 
 _OF_OTHER_INLETS = {"inlet_diameter", "finder_wall"}
+_SAME_FIGURE = 0.01  # relative
 _OTHER_FRONT = "it has {}; give the case that was optimized"
 
 
@@ -67,6 +71,39 @@ def rounded(built: Case, search: Search) -> Case:
             "sizes, or pick a row that is farther from the limits."
         )
     return built.with_design(row_of(as_columns(design.described(built.duty.flow), 1), 1))
+
+
+def nearest_rounded(built: Case, search: Search) -> Case:
+    """Return a case with the nearest rounded design that keeps the rules of shape.
+
+    It is for a design of a slow model, by which its neighbours cannot all be rated.
+    """
+
+    def misses(geometry: Geometry) -> Misses:
+        return Misses(sum(np.maximum(g, 0) for _, g in search.constraints.on_shape(geometry)))
+
+    require_rounding(built)
+    for index, part in search.space.cyclones.items():
+        free = {name for name, (low, high) in part.ranges.items() if low < high}
+        kept = {"diameter", *part.shape.lengths} - free if part.retrofit else set()
+        built = on_steps(built, [index], misses, kept)
+    return built
+
+
+def _other_figures(row: dict[str, Any], rating: Rating) -> list[Caution]:
+    """Return a warning if a search on a budget had other figures for a row than the case gives."""
+    names = [
+        name for name in ("efficiency", "pressure_drop_pa") if name in row.keys() & rating.values
+    ]
+    if "was_run" not in row or len(rating.case.duties) > 1:
+        return []
+    if all(np.isclose(row[name], rating[name], rtol=_SAME_FIGURE) for name in names):
+        return []
+    figures = " and ".join(with_unit(name, row[name]) for name in names)
+    remedy = "Rely on the run." if row["was_run"] else "The row was not run."
+    source = "Its run gave" if row["was_run"] else "The search predicted"
+    text = f"The design is rated here by the case's models. {source} {figures}."
+    return [Caution("other-figures", text, remedy)]
 
 
 def _marks_of_other_lines(case: Case) -> dict[str, str]:
@@ -148,8 +185,8 @@ def pick(
     step : str or float, optional
         Round the dimensions to multiples of this length, given as in "10 mm" or in m. With a
         step, or a [rounding] table in the case, the result is the best rounded design nearby that
-        meets the limits. An existing cyclone that the front keeps is not rounded. With `cfd`,
-        the default correlations compare the rounded designs.
+        meets the limits. An existing cyclone that the front keeps is not rounded. With `cfd`, or
+        after a search on a budget, it is the nearest one that keeps the rules of shape.
 
     Returns
     -------
@@ -168,6 +205,9 @@ def pick(
         "row",
         "recommended",
         "keep_existing",
+        "was_run",
+        "efficiency",
+        "pressure_drop_pa",
         *map(column, case.stages.optional_quantities),
     ]
     names = [*needed, *optional, *foreign]
@@ -189,9 +229,11 @@ def pick(
     if values.get("keep_existing") == 1:  # without the table, `draw` leaves it as it is too
         built = built.replace(rounding=None)
     rating = rate(built)
+    of_duty += _other_figures(values, rating)
     if "rounding" in built.data:
         search = quick.with_stages(counts).replace(optimize={"count": None}).search
-        exact, rating = rating, rate(rounded(built, replace(search, points=quick.search.points)))
+        made = nearest_rounded if case.models.are_slow or "was_run" in values else rounded
+        exact, rating = rating, rate(made(built, replace(search, points=quick.search.points)))
         rating.cautions.extend(rounding_notes(built, exact.values, rating.values))
     if abs((flow := values["flow_m3_s"]) / built.duty.flow - 1) > 1e-3 and case.states_flow:
         text = f"The front was made for {flow:.4g} m³/s, which is not this case's flow."

@@ -17,7 +17,7 @@ from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions
 from cyclonelab.jobs.search.budget.simulator import ModelRun, designs_of, variable_columns
 from cyclonelab.jobs.search.budget.spending import spend
-from cyclonelab.jobs.search.budget.task import CaseTask, within_rules
+from cyclonelab.jobs.search.budget.task import CaseTask, stand_ins, within_rules
 from cyclonelab.jobs.search.choice import Choice, cost_column, recommended_row
 from cyclonelab.jobs.search.conflict import given_up
 from cyclonelab.jobs.search.cross_check import searched_table
@@ -29,7 +29,7 @@ from optimize.feasibility import ConflictError, binding
 from optimize.front import find_front
 from optimize.search import Search
 from optimize.space import require_seen
-from physics.registry import Model, Models
+from physics.registry import Models
 from physics.validity import flow_model_limits
 
 _NEAR = 0.01  # a run comes near a limit, but seldom onto it
@@ -37,21 +37,9 @@ _AHEAD = 1e-3  # relative; a predicted design is listed only if it beats the run
 
 
 def without_flows(case: Case) -> Case:
-    """Return the case with a quick correlation in place of `cfd`, under its name and ranges."""
-
-    def quick(models: tuple[Model[Any], ...], other: Model[Any]) -> tuple[Model[Any], ...]:
-        stand_in: dict[str, Any] = {"function": other.function, "constants": {}, "is_slow": False}
-        return tuple(replace(model, **stand_in) if model.is_slow else model for model in models)
-
-    own, others = case.models, Models.named("lapple", "shepherd-lapple")
-    if not own.are_slow:
-        return case
-    return case.with_models(
-        Models(
-            quick(own.efficiency, *others.efficiency),
-            quick(own.pressure_drop, *others.pressure_drop),
-        )
-    )
+    """Return the case with a quick correlation in place of `cfd`."""
+    models = stand_ins(case.models, lambda model: model.is_slow)
+    return case.with_models(models) if case.models.are_slow else case
 
 
 def require_runnable(case: Case) -> None:
@@ -102,7 +90,7 @@ def search_case(
         )
     job = CaseTask(quick, search, rules, earlier, marks, seed)
     task, given = job.task, 0 if job.given is None else len(job.given)
-    if isinstance(budget, Integral) and 0 < budget < (least := task.fewest_to_fit + 1 - given):
+    if isinstance(budget, Integral) and 0 < budget < (least := task.fewest_to_fit - given):
         raise InputError(
             f"budget = {budget}: {len(task.free)} dimensions are free, so the search needs "
             f"{least} runs to start, and does well with {4 * len(task.free)}; raise the budget, or "
@@ -113,8 +101,10 @@ def search_case(
     running.require_inputs(["run", *task.inputs(task.designs(np.zeros((1, len(task.free)))))])
     found = spend(task, running, folder, budget, job.given, seed)
     front = _front(job, found, name, budget)
-    notes = [flow_model_limits(front.pick().case.line.cyclones.geometry)] if is_flow else []
-    return replace(front, cautions=front.cautions + notes, _inputs=case.inputs | running.files)
+    if is_flow:
+        biases = flow_model_limits(designs_of(search.space, found.runs).cyclones.geometry)
+        front.cautions.append(replace(biases, text=f"{biases.text}."))
+    return replace(front, _inputs=case.inputs | running.files)
 
 
 def _predicted(job: CaseTask, search: Search, best: pd.DataFrame) -> pd.DataFrame:

@@ -33,13 +33,14 @@ def spend(
         )
     if not found.runs["feasible"].any():
         [file] = save_result(place, "Runs", {"runs.csv": csv_bytes(found.runs)})
-        made = found.runs[found.runs["run"] > 0]
-        failed = (made["error"] != "").sum()
+        good = found.runs["error"] == ""
+        what = f"None of the {len(good)} runs meets the limits"
+        if good.sum() < min(task.fewest_to_fit, len(good)):
+            first = found.runs["error"][~good].iloc[0]
+            what = f"Only {good.sum()} of {len(good)} runs succeeded (one failed with {first})"
         raise InfeasibleError(
-            f"None of the {len(made)} runs meets the limits"
-            + (f" ({failed} of them failed)" if failed else "")
-            + f". They are kept in {file}. Give a larger budget, or relax a limit; with the same "
-            "folder, no run is repeated."
+            f"{what}, so no design can be recommended. The runs are kept in {file}. Give a larger "
+            "budget, or relax a limit; with the same folder, no run is repeated."
         )
     if folder is None:
         shutil.rmtree(place, ignore_errors=True)

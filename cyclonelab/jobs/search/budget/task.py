@@ -1,6 +1,6 @@
 """A case as the task of a search on a budget: its rules, and models fitted to the runs so far."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -58,6 +58,19 @@ class _OnSearch(Source):
         return columns, list(zip(texts, excesses.T, strict=True))
 
 
+def stand_ins(models: Models, is_replaced: Callable[[Model[Any]], bool]) -> Models:
+    """Return the quickest correlations in place of some models, under their names and ranges."""
+
+    def quick(own: tuple[Model[Any], ...], other: Model[Any]) -> tuple[Model[Any], ...]:
+        return tuple(
+            replace(other, name=m.name, ranges=m.ranges, inlets=m.inlets) if is_replaced(m) else m
+            for m in own
+        )
+
+    caught, drop = Models.named("lapple", "shepherd-lapple").every
+    return Models(quick(models.efficiency, caught), quick(models.pressure_drop, drop))
+
+
 def _is_on_performance(rule: Constraint) -> bool:
     is_of_fan = (rule.kind, rule.key) == (Kind.FAN, "pressure")
     return is_of_fan or rule.kind in (Kind.TARGET, Kind.PRESSURE_DROP)
@@ -80,7 +93,8 @@ def within_rules(case: Case) -> tuple[Search, Search]:
     rules, conflict = within_reach(search.allowing(unknown))
     if conflict:
         raise InfeasibleError(explain(conflict, case, rules, False))
-    return search.allowing({r: by for r, by in rules.allowed.items() if r not in unknown}), rules
+    search = search.allowing({r: by for r, by in rules.allowed.items() if r not in unknown})
+    return search, replace(rules, models=stand_ins(rules.models, lambda _: True))
 
 
 @dataclass(frozen=True, eq=False)
