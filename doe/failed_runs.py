@@ -51,7 +51,7 @@ def marked_as_failed(
             continue
         cells = cells.astype(object).map(str, na_action="ignore")
         words = cells.map({cell: _words(cell) for cell in cells.dropna().unique()})
-    words = words.astype(object).fillna("")
+        words = words.astype(object).fillna("")
         sure, doubtful = _marks(heading, list(words.value_counts().index))
         doubts.append((cells, words.isin(doubtful).to_numpy()))
         if (marked := words.isin(sure).to_numpy() & ~failed).any():
