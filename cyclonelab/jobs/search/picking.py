@@ -210,8 +210,11 @@ def pick(
         "pressure_drop_pa",
         *map(column, case.stages.optional_quantities),
     ]
-    names = [*needed, *optional, *foreign]
-    table, _ = read_table(front, [], names, everything=True, numeric=is_setting)
+    try:
+        table, _ = read_table(front, needed, [*optional, *foreign])
+    except ValueError:  # it lacks some dimensions, so any of its columns may be one
+        names = [*needed, *optional, *foreign]
+        table, _ = read_table(front, [], names, everything=True, numeric=is_setting)
     quick = case.with_models(Models.default()) if case.models.are_slow else case
     with about("the front"):
         if marks := [name for name in foreign if name in table and table[name].notna().any()]:

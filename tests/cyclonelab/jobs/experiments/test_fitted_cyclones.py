@@ -154,3 +154,8 @@ def test_pick_refuses_a_row_that_would_change_nothing(cyclone, row, code):
     with pytest.raises(ValueError, match="the front") as error:
         cyclonelab.pick(CASE | {"cyclone": CASE["cyclone"] | cyclone}, [row])
     assert error.value.code == code
+
+
+def test_a_whole_front_may_have_any_notes_beside_it(tmp_path):
+    pd.DataFrame([cyclonelab.rate(CASE).values | {"Temperature": "hot"}]).to_csv(tmp_path / "f.csv")
+    assert cyclonelab.pick(CASE, tmp_path / "f.csv")["diameter_m"] == 0.3
