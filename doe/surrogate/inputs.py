@@ -16,10 +16,11 @@ from doe.coding import Array
 
 @dataclass(frozen=True)
 class Inputs:
-    """The columns that a surrogate was trained on, and the range of each."""
+    """The columns that a surrogate was trained on, the range of each, and the response's name."""
 
     ranges: dict[str, tuple[float, float]]
     named: bool
+    response: str
 
     def matrix(self, points: Any) -> Array:
         """Return some points with their columns in the order of training."""
@@ -46,6 +47,14 @@ class Trained(ABC):
     def ranges(self) -> dict[str, tuple[float, float]]:
         return dict(self._inputs.ranges)
 
+    @property
+    def response(self) -> str:
+        return self._inputs.response
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        return pd.DataFrame(np.column_stack(self._runs), columns=[*self.factors, self.response])
+
     @overload
     def predict(self, inputs: ArrayLike, return_std: Literal[False] = False) -> Array: ...
     @overload
@@ -61,7 +70,7 @@ class Trained(ABC):
             in the order of `factors`.
         return_std : bool
             Whether to return a Gaussian process's standard deviation too. It is that of a new
-            run, so it includes the fitted noise.
+            run, so it includes the fitted noise, and it is scaled by cross-validation.
 
         Returns
         -------
@@ -109,7 +118,11 @@ def training_runs(inputs: Any, outputs: Any) -> tuple[Inputs, Array, Array]:
             "rows, as with dropna()"
         )
     ends = zip(x.min(axis=0).tolist(), x.max(axis=0).tolist(), strict=True)
-    return Inputs(dict(zip(table, ends, strict=True)), named), x, y.ravel()
+    title = (
+        next(iter(outputs)) if isinstance(outputs, pd.DataFrame) else getattr(outputs, "name", 0)
+    )
+    response = title if isinstance(title, str) and title not in table else "response"
+    return Inputs(dict(zip(table, ends, strict=True)), named, response), x, y.ravel()
 
 
 def held_out_folds(x: Array, seed: int) -> list[NDArray[np.bool_]]:

@@ -63,6 +63,10 @@ class SurrogateChoice(Trained):
         The names of the inputs.
     ranges : dict
         The lowest and highest value of each input in the runs.
+    response : str
+        The name of the outputs, if they were a table's column, or else "response".
+    runs : DataFrame
+        The inputs and the response of each run.
     """
 
     kind: str

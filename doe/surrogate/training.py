@@ -69,6 +69,12 @@ class Surrogate(Trained):
         The names of the inputs. Those of a plain array are x0, x1 and so on.
     ranges : dict
         The lowest and highest value of each input in the runs.
+    held_out : ndarray
+        The prediction of each run, when that run was held out in five-fold cross-validation.
+    response : str
+        The name of the outputs, if they were a table's column, or else "response".
+    runs : DataFrame
+        The inputs and the response of each run.
     """
 
     kind: str
@@ -101,12 +107,15 @@ class Surrogate(Trained):
 
     @cached_property
     def _widening(self) -> float:
-        """Return the factor on the deviations with which 90 % intervals hold 90 % of new runs."""
+        """Return the factor on the deviations with which 90 % of held-out runs are in their band.
+
+        It never narrows them: on a grid, the runs say too little about what lies between them.
+        """
         predicted, deviation = self._validation
         misses = np.abs(predicted - self._runs[1]) / deviation
         if not np.isfinite(misses).all():
             return 1.0
-        return float(np.quantile(misses, 0.9, method="weibull") / NormalDist().inv_cdf(0.95))
+        return max(float(np.quantile(misses, 0.9)) / NormalDist().inv_cdf(0.95), 1.0)
 
     def _uncalibrated(self, x: Array, return_std: bool) -> list[Array]:
         scaled, (mean, scale) = (x - self._scaler.mean_) / self._scaler.scale_, self._output
@@ -153,7 +162,8 @@ def train_surrogate(
     Parameters
     ----------
     kind : {"response-surface", "svr", "network", "gaussian-process"}
-        A quadratic by ridge regression, support vector regression, a neural network, or kriging.
+        A quadratic by ridge regression, support vector regression, a neural network, or kriging:
+        a plane, plus a Matérn 5/2 process, plus a fitted noise.
     inputs : DataFrame or array
         One row for each run, and one column for each factor. A table's names are remembered.
     outputs : array_like
@@ -164,7 +174,7 @@ def train_surrogate(
     scale_outputs : bool, default True
         Whether to standardise the response too.
     seed : int, default 1
-        The random seed of a network's initial weights.
+        The random seed of a network's initial weights, and of the cross-validation's folds.
 
     Returns
     -------

@@ -10,6 +10,7 @@ _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 FIT = 'a Fit, which doe.fit returns and an analysis holds for each response, as in analysis["dp"]'
+MODEL = f"{FIT}, or a surrogate"
 RATING = "a Rating, which rate, size and pick return"
 
 

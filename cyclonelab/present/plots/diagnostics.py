@@ -1,6 +1,6 @@
 """Pictures that check a fitted model."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
-from cyclonelab.present.plots.arguments import FIT, takes
+from cyclonelab.present.plots.arguments import FIT, MODEL, takes
 from cyclonelab.present.plots.canvas import accent, axes_or_new, is_ours, literal, palette, worded
 from cyclonelab.present.plots.layout import finished
 from cyclonelab.present.plots.parity import plot_parity
@@ -19,6 +19,10 @@ from doe.analysis.model.effects import effect_sizes, sample
 from doe.analysis.model.regression import Fit
 from doe.coding import Array
 from doe.terms import label
+
+if TYPE_CHECKING:  # they load scikit-learn
+    from doe.surrogate.selection import SurrogateChoice
+    from doe.surrogate.training import Surrogate
 
 _MOST_LABELS = 8
 
@@ -39,7 +43,7 @@ def _name(ax: Axes, text: str, x: float, y: float) -> None:
 
 
 def _mark_outliers(fit: Fit, ax: Axes, x: Array, y: Array, colour: str) -> None:
-    far = np.flatnonzero(fit.influence["outlier"] & (not fit.noiseless))
+    far = np.flatnonzero(fit.influence["outlier"])
     ax.plot(x[far], y[far], "o", color=colour)
     for at in far[:_MOST_LABELS]:
         _name(ax, f"{fit.runs.index.name or 'row'} {fit.runs.index[at]}", x[at], y[at])
@@ -116,14 +120,16 @@ def plot_run_order(fit: Fit, ax: Axes | None = None) -> Axes:
     return finished(ax)
 
 
-@takes(FIT, "response", "terms")
-def plot_predicted(fit: Fit, ax: Axes | None = None) -> Axes:
+@takes(MODEL, "response", "runs", "ranges")
+def plot_predicted(fit: "Fit | Surrogate | SurrogateChoice", ax: Axes | None = None) -> Axes:
     """Plot each run's predicted response against its observed value.
+
+    A surrogate may pass through all its runs, so it predicts each one with that run held out.
 
     Parameters
     ----------
-    fit : doe.Fit
-        The fitted model of one response, such as `analysis["dp"]`.
+    fit : doe.Fit, doe.Surrogate or doe.SurrogateChoice
+        The model of one response, such as `analysis["dp"]`.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, a new figure is made.
 
@@ -132,11 +138,15 @@ def plot_predicted(fit: Fit, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    points = pd.DataFrame({"x": fit.measured, "y": fit.predicted})
+    predicted = fit.predicted if isinstance(fit, Fit) else fit.held_out
+    points = pd.DataFrame({"x": fit.runs[fit.response].to_numpy(float), "y": predicted})
     points = sample(points[np.isfinite(points["y"])])
     ax = axes_or_new(ax, (5, 5))
     plot_parity(points["x"], points["y"], ax, label=worded(ax, fit.response))
-    _mark_outliers(fit, ax, fit.measured, fit.predicted, accent(palette(ax), 2))
+    if isinstance(fit, Fit):
+        _mark_outliers(fit, ax, fit.measured, fit.predicted, accent(palette(ax), 2))
+    else:
+        ax.set_ylabel(f"{ax.get_ylabel()}, held out")
     ax.locator_params(nbins=6)
     return finished(ax)
 

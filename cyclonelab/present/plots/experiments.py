@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import cycle, islice
-from typing import Any
+from itertools import combinations, cycle, islice
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from matplotlib.ticker import Formatter
 
 from cyclonelab.io.columns import Units
 from cyclonelab.present.display import heading, shown_unit
-from cyclonelab.present.plots.arguments import FIT, takes
+from cyclonelab.present.plots.arguments import FIT, MODEL, takes
 from cyclonelab.present.plots.canvas import (
     accent,
     axes_or_new,
@@ -45,6 +45,10 @@ from doe.analysis.model.effects import (
 )
 from doe.analysis.model.regression import Fit
 from doe.terms import CURVATURE
+
+if TYPE_CHECKING:  # they load scikit-learn
+    from doe.surrogate.selection import SurrogateChoice
+    from doe.surrogate.training import Surrogate
 
 _MOST_LINES = 8  # that a legend can tell apart
 
@@ -189,14 +193,27 @@ def plot_effects(fit: Fit, ax: Axes | None = None, *, noiseless: bool = False) -
     return finished(ax)
 
 
-@takes(FIT, "response", "terms")
-def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | None = None) -> Axes:
+def _by_influence(surrogate: "Surrogate | SurrogateChoice") -> list[str]:
+    """Return the factors that vary, by how far each alone moves the prediction from mid-range."""
+    spans = {name: span for name, span in surrogate.ranges.items() if span[0] < span[1]}
+    middle = {name: np.mean(span) for name, span in surrogate.ranges.items()}
+    lines = {name: pd.DataFrame(middle | {name: np.linspace(*spans[name], 9)}) for name in spans}
+    return sorted(spans, key=lambda name: -np.ptp(surrogate.predict(lines[name])))
+
+
+@takes(MODEL, "response", "runs", "ranges")
+def plot_contour(
+    fit: "Fit | Surrogate | SurrogateChoice",
+    ax: Axes | None = None,
+    *,
+    pair: tuple[str, ...] | None = None,
+) -> Axes:
     """Plot contours of the response over two numeric factors, with the others at mid-range.
 
     Parameters
     ----------
-    fit : doe.Fit
-        The fitted model of one response, such as `analysis["dp"]`.
+    fit : doe.Fit, doe.Surrogate or doe.SurrogateChoice
+        The model of one response, such as `analysis["dp"]`.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, a new figure is made.
     pair : tuple of str, optional
@@ -207,13 +224,19 @@ def plot_contour(fit: Fit, ax: Axes | None = None, *, pair: tuple[str, ...] | No
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
-    if not (pairs := strongest_pairs(fit, numeric=True)):
+    if isinstance(fit, Fit):
+        predict, pairs = fit.mean, strongest_pairs(fit, numeric=True)
+    else:
+        predict, pairs = fit.predict, list(combinations(_by_influence(fit), 2))
+    if not pairs:
         raise ValueError("a contour plot needs two numeric factors")
-    first, second = _checked(pair, fit.numeric_factors) or pairs[0]
+    first, second = (
+        _checked(pair, [n for n in fit.ranges if any(n in p for p in pairs)]) or pairs[0]
+    )
     ax, runs = axes_or_new(ax), fit.runs
     x, y = np.meshgrid(*(np.linspace(runs[n].min(), runs[n].max(), 40) for n in (first, second)))
-    middle = {name: (runs[name].min() + runs[name].max()) / 2 for name in fit.numeric_factors}
-    z = fit.mean(pd.DataFrame(middle | {first: x.ravel(), second: y.ravel()})).reshape(x.shape)
+    middle = {name: (low + high) / 2 for name, (low, high) in fit.ranges.items()}
+    z = predict(pd.DataFrame(middle | {first: x.ravel(), second: y.ravel()})).reshape(x.shape)
     filled = ax.contourf(x, y, z, levels=12, **if_ours(ax, cmap="crest"))
     ax.figure.colorbar(filled, ax=ax, label=literal(worded(ax, fit.response)))
     tried = sample(runs[[first, second]].drop_duplicates(), 300)

@@ -92,6 +92,10 @@ def draw_grade_fit(points: pd.DataFrame, lines: pd.DataFrame, axes: Any) -> None
 def parity_picture(checks: Mapping[str, tuple[ArrayLike, ArrayLike]]) -> bytes:
     def draw(axes: Any) -> None:
         for ax, (name, values) in zip(np.atleast_1d(axes), checks.items(), strict=True):
-            plot_parity(*values, ax, label=name).set_title("Cross-validation")
+            unit, scale = shown_unit(name, "si")
+            label = f"{label_of(name)} ({unit})" if unit else label_of(name)
+            observed, predicted = (scale * np.asarray(each) for each in values)
+            plot_parity(observed, predicted, ax).set_title(literal(label))
+            ax.set_ylabel("Predicted, with the run held out")
 
     return picture(draw, size=(4.5 * len(checks), 4.2), grid=(1, len(checks)))
