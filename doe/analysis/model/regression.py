@@ -27,6 +27,7 @@ from doe.analysis.inference.estimates import (
     power_law,
     prediction_table,
 )
+from doe.analysis.inference.noise import real_outliers
 from doe.analysis.inference.reduction import SIGNIFICANT, chances, lenth_table
 from doe.analysis.linear.least_squares import LeastSquares
 from doe.analysis.linear.transform import BoxCox, Transform, box_cox, log_likelihood
@@ -215,11 +216,14 @@ class Fit:
     def max_relative_deviation(self) -> float:
         return float(self._relative_deviations.max())
 
+    @property
+    def _settings(self) -> pd.DataFrame:
+        return self.runs[[*self.factors, *filter(None, [self.block])]]
+
     @cached_property
     def _residual_parts(self) -> list[dict[str, Any]]:
-        settings = self.runs[[*self.factors, *filter(None, [self.block])]]
-        curvature = unfitted_curvature(self._solved, settings, self.centre_factors)
-        return curvature + lack_of_fit(self._solved, settings)
+        curvature = unfitted_curvature(self._solved, self._settings, self.centre_factors)
+        return curvature + lack_of_fit(self._solved, self._settings)
 
     @cached_property
     def anova(self) -> pd.DataFrame:
@@ -293,7 +297,13 @@ class Fit:
     def influence(self) -> pd.DataFrame:
         """Return each run's `leverage`, `studentized` residual, `cooks_distance` and `outlier`."""
         table = influence_table(self._solved, self.runs.index)
-        return table.assign(outlier=False) if self.misses_curvature else table
+        if self.noiseless or self.misses_curvature or not table["outlier"].any():
+            return table.assign(outlier=False)
+        remaining = np.maximum(1 - table["leverage"].to_numpy(), 1e-9)
+        misses = self.measured - self.untransformed(self.observed - self.residuals / remaining)
+        misses = np.nan_to_num(misses, nan=np.ptp(self.measured))  # beyond a transform's reach
+        suspects = table["outlier"].to_numpy()
+        return table.assign(outlier=real_outliers(suspects, self._settings, self.measured, misses))
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:

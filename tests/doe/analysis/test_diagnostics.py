@@ -183,3 +183,35 @@ def test_the_default_model_of_a_screening_design_finds_its_effects_in_any_order(
     fit, again = doe.fit(runs, names, "y"), doe.fit(runs[::-1], names[::-1], "y")
     assert fit.active_terms[:2] == [(("A", 1),), (("B", 1),)]
     assert sorted(again.p_values.values()) == approx(sorted(fit.p_values.values()))
+
+
+def simulated(design, **options):
+    """Generated runs of Shepherd and Lapple's Euler number, which no quadratic fits exactly."""
+    ranges = {"a": (0.35, 0.6), "b": (0.14, 0.22), "De": (0.25, 0.6)}
+    runs = doe.make_design(ranges, doe.Plan(design, **options))[list(ranges)]
+    return runs.assign(Eu=16 * runs.a * runs.b / runs.De**2)
+
+
+@pytest.mark.parametrize(
+    ("runs", "model"),
+    [
+        (simulated("latin-hypercube", runs=25), "quadratic"),
+        (simulated("latin-hypercube", runs=60), "linear"),
+        (simulated("box-behnken"), "quadratic"),  # its centre points agree exactly
+    ],
+)
+@pytest.mark.parametrize("noiseless", [False, True])
+def test_lack_of_fit_in_runs_without_noise_is_no_outlier(runs, model, noiseless):
+    fit = doe.fit(runs, ["a", "b", "De"], "Eu", model, noiseless=noiseless)
+    assert fit.influence["studentized"].abs().max() > 4
+    assert not fit.influence["outlier"].any()
+    assert "outlier" not in {doubt.code for doubt in doe.model_doubts(fit)}
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+def test_a_slip_is_an_outlier_without_repeats_too(noise):
+    runs = simulated("latin-hypercube", runs=40)
+    runs["Eu"] *= np.random.default_rng(1).normal(1, noise, len(runs))
+    runs.loc[7, "Eu"] += 8
+    fit = doe.fit(runs, ["a", "b", "De"], "Eu")
+    assert fit.influence.query("outlier").index.tolist() == [7]
