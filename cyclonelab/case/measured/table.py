@@ -51,6 +51,7 @@ class Measurements:
 
     values: pd.DataFrame
     cautions: list[Caution]
+    has_euler_number: bool = False  # which `values` holds as a pressure drop
 
     @property
     def settings(self) -> list[str]:
@@ -116,7 +117,8 @@ def read_measurements(
         rows.add_pressure_drop()
     values = _with_curves(rows.values, read)
     values = values if read.rigs is None else values.assign(rig=read.rigs)
-    return Measurements(values, [*read.cautions, *rows.cautions, *rows.unused(diagnosing)])
+    cautions = [*read.cautions, *rows.cautions, *rows.unused(diagnosing)]
+    return Measurements(values, cautions, "euler_number" in names)
 
 
 class _Rows:
@@ -165,9 +167,7 @@ class _Rows:
         """An Euler number is the pressure drop in velocity heads of the inlet, as in a rating."""
         line, duty = self._plant()
         numbers = self.values.pop("euler_number")
-        drops = numbers * line.cyclones.under(duty).velocity_head
-        stated = self.values.get("pressure_drop", np.nan)
-        self.values["pressure_drop"] = np.where(drops.isna(), stated, drops)
+        self.values["pressure_drop"] = numbers * line.cyclones.under(duty).velocity_head
         if numbers.median() > _MOST_HEADS:
             title = self._table.holding("euler_number")[0].title
             remedy = "If it refers to the velocity in the barrel, give the pressure drop instead."

@@ -46,7 +46,11 @@ def given_up(case: Case, search: Search, design: Line) -> list[Caution]:
         return []
     words, strict = wording(case, search, design), replace(search, allowed={})
     broken = [rule for rule in strict.broken(design) if rule in search.allowed]
-    phrases = [words.phrase(rule) for rule in broken if rule.yields or words.service_key(rule)]
+    phrases = [
+        words.phrase(rule) + (" (Zhu and Lee)" if rule.kind is Kind.ZHU_LEE else "")
+        for rule in broken
+        if rule.yields or words.service_key(rule)
+    ]
     if not phrases:
         return []
     remedy = "To keep it, relax your limits or let more dimensions vary."
@@ -54,6 +58,8 @@ def given_up(case: Case, search: Search, design: Line) -> list[Caution]:
         remedy = (
             "To keep it, relax a limit of yours or of the service, or let more dimensions vary."
         )
+    if search.unchosen.intersection(broken):
+        remedy = "To keep it, add runs that do, or relax your limits."
     text = (
         "No design within the other limits keeps this default rule, so the search gave it up: "
         f"{'; '.join(dict.fromkeys(phrases))}. {remedy}"

@@ -44,6 +44,7 @@ _VARIES = 1e-5  # relative; less is the rounding of a constant
 _FOLLOWS = 1e-3  # in the logarithms; a condition that others give so closely is no input
 _SAME_RUN = 1e-6  # in the logarithms
 _OVERHANG = 0.25  # of a duty's range; farther out, the Stokes and Euler numbers stay constant
+_ROUNDED = 0.02  # in the logarithms; the search needs a smooth minimum
 _MOST_FOR_KRIGING = 600  # runs
 _SLOPES = np.geomspace(1, 8, 25)  # of a grade curve
 _LAPPLE = 2.0  # the slope of his curve
@@ -74,19 +75,19 @@ class _Fitted:
         cls, runs: Operation, values: Array, inputs: list[str], seed: int, *, is_size: bool
     ) -> "_Fitted":
         logs, targets = _logs(runs, inputs), np.log(values / (_stokes_size(runs) if is_size else 1))
+        points = _with_throat(logs, runs)
         if len(logs) > _MOST_FOR_KRIGING:
             return cls(
-                doe.choose_surrogate(logs, targets, seed=seed), inputs, logs, targets, is_size
+                doe.choose_surrogate(points, targets, seed=seed), inputs, logs, targets, is_size
             )
-        surrogate = doe.train_surrogate("gaussian-process", logs, targets, seed=seed)
+        surrogate = doe.train_surrogate("gaussian-process", points, targets, seed=seed)
         return cls(surrogate, inputs, logs, targets, is_size)
 
     def __call__(self, operation: Operation, as_run: bool = False) -> Array:
         logs = _logs(operation, self.inputs)
         reach = np.where(np.isin(self.inputs, DUTY), _OVERHANG * np.ptp(self.logs, axis=0), np.inf)
-        found = self.surrogate.predict(
-            logs.clip(self.logs.min(0) - reach, self.logs.max(0) + reach)
-        )
+        within = logs.clip(self.logs.min(axis=0) - reach, self.logs.max(axis=0) + reach)
+        found = self.surrogate.predict(_with_throat(within, operation))
         if as_run:
             gaps = np.abs(logs[:, None] - self.logs).max(axis=2)
             found = np.where(gaps.min(axis=1) < _SAME_RUN, self.targets[gaps.argmin(axis=1)], found)
@@ -113,7 +114,7 @@ class OwnRuns:
     _slope: float
     sampled: Operation
     _inputs: list[str]
-    _settings: list[str]  # the table's own columns
+    _table: Measurements
 
     @cached_property
     def models(self) -> Models:
@@ -158,7 +159,10 @@ class OwnRuns:
 
     @property
     def choices(self) -> "dict[str, doe.Surrogate | doe.SurrogateChoice]":
-        return {column(name): fit.surrogate for name, fit in self._fits.items()}
+        choices = {column(name): fit.surrogate for name, fit in self._fits.items()}
+        if "pressure_drop" in self._fits and self._table.has_euler_number:
+            choices["euler_number"] = self._fits["pressure_drop"].surrogate
+        return choices
 
     @cached_property
     def checks(self) -> dict[str, tuple[Array, Array]]:
@@ -171,6 +175,8 @@ class OwnRuns:
                 sizes = np.exp(fit.surrogate.held_out) * _stokes_size(operation)
                 held_out = 1 - _penetration(sizes, self._slope, operation.dust.distribution)
             checks[column(name)] = column_scale(name) * seen, column_scale(name) * held_out
+            if name == "pressure_drop" and self._table.has_euler_number:
+                checks["euler_number"] = np.exp(fit.targets), np.exp(fit.surrogate.held_out)
         return checks
 
     def next_runs(self, designs: Line, search: Search, first: int) -> pd.DataFrame:
@@ -186,11 +192,17 @@ class OwnRuns:
                 axis=1
             )
             rows.append(int(gaps.argmax()))
-        settings = {n: v for n, v in settings_of(designs, duty).items() if n in self._settings}
+        settings = {
+            n: v for n, v in settings_of(designs, duty).items() if n in self._table.settings
+        }
         values = designs.cyclones.described(duty.flow) | settings
         table = as_columns(values, len(front)).iloc[sorted(set(rows))]
         table.insert(0, "row", table.index + 1)
-        return table.assign(**dict.fromkeys(self.checks, np.nan))
+        # Beside a column of pressure drops, a table's Euler numbers would not be read.
+        results = [
+            n for n in self.checks if n != "pressure_drop_pa" or "euler_number" not in self.checks
+        ]
+        return table.assign(**dict.fromkeys(results, np.nan))
 
     @property
     def errors(self) -> dict[str, float]:
@@ -222,6 +234,16 @@ def varies(values: Any) -> bool:
 def _logs(operation: Operation, inputs: list[str]) -> Array:
     values = (CONDITIONS[name](operation) + _OFFSETS.get(name, _TRACE) for name in inputs)
     return np.atleast_2d(log_columns(values))
+
+
+def _with_throat(logs: Array, operation: Operation) -> Array:
+    """Add the narrower of the vortex finder and any lip; results have a kink where they meet."""
+    geometry = operation.geometry
+    if "finder_lip_diameter" not in optional_dimensions(geometry):
+        return logs
+    pipe, lip = (np.log(geometry.ratio(n)) for n in ("finder_diameter", "finder_lip_diameter"))
+    throat = -_ROUNDED * np.logaddexp(-pipe / _ROUNDED, -lip / _ROUNDED)
+    return np.column_stack(np.broadcast_arrays(*logs.T, np.ravel(throat)))
 
 
 def _stokes_size(operation: Operation) -> Values:
@@ -328,7 +350,7 @@ def fit_runs(case: Case, measured: Measurements, seed: int) -> OwnRuns:
     fits, slope = _fit_each(runs, inputs, seed)
     notes = [f"Inputs: {', '.join(inputs)}.", *_what_is_assumed(fits)]
     warnings += _collinear(sampled)
-    return OwnRuns(notes, warnings, case, runs, fits, slope, sampled, inputs, measured.settings)
+    return OwnRuns(notes, warnings, case, runs, fits, slope, sampled, inputs, measured)
 
 
 def _what_is_assumed(fits: dict[str, _Fitted]) -> list[str]:

@@ -127,3 +127,19 @@ def test_a_default_count_yields_to_the_users_limit():
     runs = runs_of(flow_m3_s=np.linspace(0.06, 0.14, 12))
     front = cyclonelab.optimize(PLAIN.replace(optimize={"max_pressure_drop": 300}), runs=runs)
     assert front.recommended["count"] == 2 and "count-freed" in codes(front)
+
+
+def test_euler_numbers_are_reported_and_asked_for_as_given():
+    runs = runs_of().drop(columns="pressure_drop_pa")
+    runs["euler_number"] = 8 * runs["inlet_width_ratio"] / runs["finder_diameter_ratio"] ** 2
+    front = cyclonelab.optimize(PLAIN.replace(optimize={"constraints": []}), runs=runs)
+    assert_true_to(PLAIN, front.table)
+    assert front.to_dict()["surrogates"]["euler_number"]["error"] < 0.01
+    assert list(front.next_runs)[-3:] == list(runs)[-3:]
+
+
+def test_the_narrower_of_the_finder_and_its_lip_may_set_the_pressure_drop():
+    ranges = dict.fromkeys(["finder_diameter_ratio", "finder_lip_diameter_ratio"], (0.3, 0.6))
+    runs = doe.make_design(ranges, doe.Plan("latin-hypercube", runs=12))[list(ranges)]
+    runs["euler_number"] = 1.6 / runs.min(axis=1) ** 2
+    assert fit_runs(PLAIN, read_measurements(runs, case=PLAIN), 1).errors["euler_number"] < 0.04
