@@ -87,7 +87,7 @@ def fitted_front(
         if name in idle and len(points):
             usual = points.copy()
             usual[:, place] = source.domains[name].places(np.array([idle[name]]))
-            points = np.where((problem.scores(usual)[1] <= 0).all(axis=1)[:, None], usual, points)
+            points = np.where((problem.scores(usual)[1] <= 0).all(1, keepdims=True), usual, points)
     # A table of no rows keeps its columns.
     found = problem.table(points if len(points) else problem.xl).iloc[: len(points)]
     table = found.assign(**{n: x for n, x in idle.items() if n not in source.domains})[[*factors]]

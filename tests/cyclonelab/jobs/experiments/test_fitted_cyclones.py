@@ -159,3 +159,13 @@ def test_pick_refuses_a_row_that_would_change_nothing(cyclone, row, code):
 def test_a_whole_front_may_have_any_notes_beside_it(tmp_path):
     pd.DataFrame([cyclonelab.rate(CASE).values | {"Temperature": "hot"}]).to_csv(tmp_path / "f.csv")
     assert cyclonelab.pick(CASE, tmp_path / "f.csv")["diameter_m"] == 0.3
+
+
+def test_a_factor_without_effect_moves_only_for_a_rule():
+    levels = {"De/D": [0.4, 0.5], "S/D": [0.5, 0.8, 1.1], "B/D": [0.2, 0.4]}
+    table = pd.DataFrame(product(*levels.values()), columns=[*levels])
+    table = table.assign(y=table["De/D"], z=-table["De/D"], barrel_height_ratio=1.8)
+    options = {"terms": ["De/D"], "goals": {"y": "min", "z": "min"}, "constraints": "zhu-lee"}
+    front = cyclonelab.analyze(table, [*levels], ["y", "z"], **options).front
+    assert front["S/D"].between(1 - 1e-6, 1.1).all()
+    assert front["B/D"].to_numpy() == approx(0.3)
