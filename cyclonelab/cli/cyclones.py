@@ -146,7 +146,7 @@ def optimize(
 @app.command()
 def pick(
     case: CaseFile,
-    front: Annotated[Path, typer.Argument(help="The pareto.csv that optimize wrote for it.")],
+    front: Annotated[Path, typer.Argument(help="The pareto.csv of optimize or analyze.")],
     row: Row = None,
     step: Step = None,
     save: Save = None,

@@ -42,13 +42,14 @@ def runs_section(runs: pd.DataFrame, history: pd.DataFrame, simulator: str, *mor
 
 def case_notes(errors: Mapping[str, float], has_points: bool, is_unrun: bool) -> list[str]:
     """`errors` are those of the fits, by column; `is_unrun` is said of the existing design."""
-    misses = ", ".join(
-        f"{label_of(name).lower()} {100 * error:.2g} {'points' if name == 'efficiency' else '%'}"
-        for name, error in errors.items()
-    )
+
+    def miss(name: str) -> str:
+        size = f"{100 * errors[name]:.1f}" if errors[name] >= 0.001 else "under 0.1"
+        return f"{label_of(name).lower()} {size} {'points' if name == 'efficiency' else '%'}"
+
     notes = [
         "In pareto.csv, rows with was_run = 0 are predicted by fits to the runs. Their "
-        f"cross-validation errors are: {misses}."
+        f"cross-validation errors are: {', '.join(map(miss, errors))}."
     ]
     if "pressure_drop_pa" not in errors or len(errors) == 1:
         other = "separation" if "pressure_drop_pa" in errors else "pressure drop"

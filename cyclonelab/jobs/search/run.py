@@ -87,9 +87,22 @@ def optimize(  # type: ignore[misc]
     folder : path, optional
         The folder for the record of those runs; by default a temporary one. With the same folder,
         a second call or a larger budget repeats no run.
-    command, function, timeout, workers, scheduler, executor, retry_failed
-        Your own simulator and how to run it, as for `simulate`. With a case, its outputs are read
-        as the columns of `runs` are. A batch has one run for each worker.
+    command : list of str, optional
+        Your own program and its arguments, as for `simulate`. With a case, its outputs are read as
+        the columns of `runs` are.
+    function : str or callable, optional
+        In its place, a function from a dict of inputs to a dict of numbers, or its name in a file,
+        as in "model.py:run".
+    timeout : float, default 3600
+        The time limit of one run, in s. It does not apply to a callable or to the case's models.
+    workers : int, optional
+        The number of parallel runs, which is the size of a batch. By default, one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on a cluster.
+    executor : concurrent.futures.Executor, optional
+        Your own executor, in place of local workers or a scheduler.
+    retry_failed : bool, default False
+        Whether to repeat the runs that are recorded as failed.
     variables : mapping, optional
         Without a case: each of the function's inputs, with its bounds as (low, high) or its levels.
     objectives : list of str or mapping, optional

@@ -15,6 +15,7 @@ from cyclonelab.case.measured.table import Measurements
 from cyclonelab.jobs.experiments.running import Running, about_runs
 from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions
+from cyclonelab.jobs.search.budget.runs import RunReader, succeeded
 from cyclonelab.jobs.search.budget.simulator import ModelRun, designs_of, variable_columns
 from cyclonelab.jobs.search.budget.spending import spend
 from cyclonelab.jobs.search.budget.task import CaseTask, stand_ins, within_rules
@@ -33,6 +34,7 @@ from physics.registry import Models
 from physics.validity import flow_model_limits
 
 _NEAR = 0.01  # a run comes near a limit, but seldom onto it
+_SAME = 1e-9  # of the efficiency; the existing design is then itself on the front
 _AHEAD = 1e-3  # relative; a predicted design is listed only if it beats the runs by more
 
 
@@ -54,6 +56,12 @@ def require_runnable(case: Case) -> None:
             "a search on a budget runs each design at a known flow, but here the fan sets it; "
             "give [gas] flow",
             "driven-flow",
+        )
+    if case.confidence and not case.assumed_confidence:
+        raise InputError(
+            "a search on a budget judges each design by its run, which has no interval; remove "
+            "[models] confidence",
+            "no-interval",
         )
     case.duties["nominal"].dust.require_sizes("a search for the highest efficiency")
 
@@ -88,8 +96,9 @@ def search_case(
         quick = case.with_models(
             Models(*(other if any(m.is_slow for m in own) else own for own, other in kinds))
         )
-    job = CaseTask(quick, search, rules, earlier, marks, seed)
-    task, given = job.task, 0 if job.given is None else len(job.given)
+    reader = RunReader(quick, search.space, earlier)
+    job = CaseTask(quick, search, rules, reader, marks, seed)
+    task, given = job.task, 0 if reader.given is None else len(reader.given)
     if isinstance(budget, Integral) and 0 < budget < (least := task.fewest_to_fit - given):
         raise InputError(
             f"budget = {budget}: {len(task.free)} dimensions are free, so the search needs "
@@ -99,7 +108,7 @@ def search_case(
         )
     assert task.inputs
     running.require_inputs(["run", *task.inputs(task.designs(np.zeros((1, len(task.free)))))])
-    found = spend(task, running, folder, budget, job.given, seed)
+    found = spend(task, running, folder, budget, reader.given, seed)
     front = _front(job, found, name, budget)
     if is_flow:
         biases = flow_model_limits(designs_of(search.space, found.runs).cyclones.geometry)
@@ -145,14 +154,17 @@ def _choice(
 
 
 def _front(job: CaseTask, found: "budgeted.Found", simulator: str, budget: int) -> Front:
-    good = found.runs[found.runs["error"] == ""]
-    results = good.drop(columns=["run", "batch", "error", "feasible", "on_front"])
+    reader = job.reader
+    runs, of_outputs = reader.with_faults(found.runs)
+    table = reader.table(runs)
+    good, results = runs[runs["error"] == ""], reader.values(succeeded(runs))
     fit = job.fit(results)
+    assert fit  # or no run would be feasible
     search = replace(job.on(fit.as_run), refine=False)
     case = job.case.with_models(search.models)
     choice, values = _choice(job, search, job.on(fit.models), good[good["on_front"]])
     own = None
-    if case.is_sized and job.matching(case.line, results).any():
+    if case.is_sized and reader.matching(case.line, results).any():
         own = searched_table(search, case.line, case.shown_models).iloc[0]
     run = replace(choice, table=choice.table[choice.table["was_run"] == 1])
     efficiency, cost = search.objectives(designs_of(search.space, good))
@@ -168,13 +180,19 @@ def _front(job: CaseTask, found: "budgeted.Found", simulator: str, budget: int) 
         families=pd.DataFrame(columns=["family", "fits_site"]),
         by_count=pd.DataFrame(),
         holding=[limit.text for limit in held],
-        gains=gain_over_own(case, search, run, own, {}),
+        gains=[
+            g
+            for g in gain_over_own(case, search, run, own, {})
+            if abs(g["efficiency_gain"]) > _SAME
+        ],
         own=own,
-        runs=job.table(found.runs),
+        runs=table,
         record=provenance("optimize", case, seed=job.seed, method="budget", budget=budget),
         cautions=[
             *about_runs(found.runs),
-            *(job.earlier.cautions if job.earlier else ()),
+            *of_outputs,
+            *(reader.earlier.cautions if reader.earlier else ()),
+            *(caution for caution in fit.cautions if caution.code == "too-few-runs"),
             *case.cautions,
             *given_up(case, search, choice.design),
             *cautions.about_designs(case, search, choice),
@@ -187,6 +205,6 @@ def _front(job: CaseTask, found: "budgeted.Found", simulator: str, budget: int) 
         _generations=[],
         _runs=None,
         _spent=Spent(
-            found.history, points, words.runs_section(found.runs, found.history, simulator, *notes)
+            found.history, points, words.runs_section(table, found.history, simulator, *notes)
         ),
     )

@@ -111,11 +111,12 @@ def test_the_models_give_what_the_simulator_does_not_and_failures_are_listed():
     def only_drop(run):
         if run["run"] == 2:
             raise RuntimeError("diverged")
-        return {"pressure drop (kPa)": rig(run)["pressure_drop_pa"] / 1000}
+        sign = -1 if run["run"] == 3 else 1
+        return {"pressure drop (kPa)": sign * rig(run)["pressure_drop_pa"] / 1000}
 
-    front, _ = search(function=only_drop, budget=5)
+    front, _ = search(function=only_drop, budget=7)
     best, runs = front.recommended, front.runs.set_index("run")
-    assert "diverged" in runs["error"][2]
+    assert "diverged" in runs["error"][2] and "positive" in runs["error"][3]
     assert best["pressure_drop_pa"] == approx(1000 * runs["pressure drop (kPa)"][best["run"]])
     assert best["efficiency"] == approx(cyclonelab.pick(CASE, front.table).efficiency)
 
@@ -143,6 +144,7 @@ def test_every_run_keeps_zhu_and_lees_ratios():
         ({}, {}, "--budget"),
         ({}, {"budget": 9, "objectives": ["a", "b"]}, "no case"),
         ({"dust": {"median": None, "gsd": None}}, {"budget": 9}, "size"),
+        ({"models": {"confidence": "90 %"}}, {"budget": 9}, "confidence"),
         ({"optimize": {"max_height": "0.5 m"}}, {"budget": 9}, "height"),
         ({"optimize": {"min_efficiency": "99.999 %"}}, {"budget": 9}, "99.99 %"),
     ],
