@@ -33,7 +33,7 @@ from doe.failed_runs import failure_codes, without_failed
 from physics.arrays import Array
 
 _BOOKKEEPING = {"run", "order", "block", "row", "problem", "curve", "error", "rig"}
-_BOOKKEEPING |= {"batch", "feasible", "on_front"}  # of a search with a budget
+_BOOKKEEPING |= {"batch", "feasible", plain_name("on_front")}  # of a search with a budget
 _SIZES = ("size", "lower_size", "upper_size")
 _LARGEST_PARTICLE = 1e-2  # m
 _SCATTER = 0.1  # by which a measured grade efficiency may stray beyond 0 and 1

@@ -75,7 +75,7 @@ class _Fitted:
         cls, runs: Operation, values: Array, inputs: list[str], seed: int, *, is_size: bool
     ) -> "_Fitted":
         logs, targets = _logs(runs, inputs), np.log(values / (_stokes_size(runs) if is_size else 1))
-        points = _with_throat(logs, runs)
+        points = logs if is_size else _with_throat(logs, runs)
         if len(logs) > _MOST_FOR_KRIGING:
             return cls(
                 doe.choose_surrogate(points, targets, seed=seed), inputs, logs, targets, is_size
@@ -87,7 +87,7 @@ class _Fitted:
         logs = _logs(operation, self.inputs)
         reach = np.where(np.isin(self.inputs, DUTY), _OVERHANG * np.ptp(self.logs, axis=0), np.inf)
         within = logs.clip(self.logs.min(axis=0) - reach, self.logs.max(axis=0) + reach)
-        found = self.surrogate.predict(_with_throat(within, operation))
+        found = self.surrogate.predict(within if self.is_size else _with_throat(within, operation))
         if as_run:
             gaps = np.abs(logs[:, None] - self.logs).max(axis=2)
             found = np.where(gaps.min(axis=1) < _SAME_RUN, self.targets[gaps.argmin(axis=1)], found)
@@ -237,7 +237,7 @@ def _logs(operation: Operation, inputs: list[str]) -> Array:
 
 
 def _with_throat(logs: Array, operation: Operation) -> Array:
-    """Add the narrower of the vortex finder and any lip; results have a kink where they meet."""
+    """Add the narrower of the vortex finder and any lip, which sets the pressure drop."""
     geometry = operation.geometry
     if "finder_lip_diameter" not in optional_dimensions(geometry):
         return logs
