@@ -224,6 +224,7 @@ def plot_contour(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
+    predict: Callable[[pd.DataFrame], Any]
     if isinstance(fit, Fit):
         predict, pairs = fit.mean, strongest_pairs(fit, numeric=True)
     else:
