@@ -135,8 +135,8 @@ def simulate(
         runs = _as_begun(runs, recorded_design(folder))
     inputs = (design.inputs if isinstance(design, Case) else files_of(design)) | running.files
     running.require_inputs(list(map(str, runs)))
-    with running.options() as options:
-        table = run_design(runs, simulator, folder, **options)
+    with running.options() as keywords:
+        table = run_design(runs, simulator, folder, **keywords)
     warnings += about_runs(table)
     return Simulation(runs=table, resumed=table.attrs["resumed"], cautions=warnings, _inputs=inputs)
 

@@ -17,9 +17,8 @@ from cyclonelab.io.errors import InfeasibleError, InputError
 from cyclonelab.io.tables import ReadOptions, TableLike, read_table
 from cyclonelab.jobs.experiments.running import Running
 from cyclonelab.jobs.result import provenance
+from cyclonelab.jobs.search import budget as on_budget
 from cyclonelab.jobs.search import cautions, cross_check
-from cyclonelab.jobs.search.budget.on_case import require_runnable, search_case, without_flows
-from cyclonelab.jobs.search.budget.on_function import FunctionFront, search_function
 from cyclonelab.jobs.search.choice import choose, cost_column, or_better_family, or_simpler
 from cyclonelab.jobs.search.confining import searches_within
 from cyclonelab.jobs.search.conflict import explain, given_up
@@ -35,7 +34,6 @@ from optimize.problem import TOLERANCE
 from optimize.search import Search
 from optimize.simplest import with_ceiling
 from optimize.space import require_seen
-from optimize.tabular.problem import Objectives, Rule
 from physics.arrays import Array
 from physics.practice import LEAST_PENETRATION
 
@@ -45,7 +43,7 @@ _NEAR = 0.01  # NSGA-II alone comes near a limit, but seldom onto it
 @overload
 def optimize(case: CaseLike, **options: Any) -> Front: ...
 @overload
-def optimize(case: None = None, **options: Any) -> FunctionFront: ...
+def optimize(case: None = None, **options: Any) -> "on_budget.FunctionFront": ...
 def optimize(  # type: ignore[misc]
     case: CaseLike | None = None,
     *,
@@ -60,12 +58,12 @@ def optimize(  # type: ignore[misc]
     executor: Executor | None = None,
     retry_failed: bool = False,
     variables: Mapping[str, Any] | None = None,
-    objectives: Objectives | None = None,
-    constraints: Sequence[Rule] | None = None,
+    objectives: Sequence[str] | Mapping[str, str | float] | None = None,
+    constraints: Sequence[Callable[[pd.DataFrame], Any]] | None = None,
     seed: int = 1,
     sheet: str | None = None,
     decimal: str | None = None,
-) -> Front | FunctionFront:
+) -> "Front | on_budget.FunctionFront":
     """Find the most efficient design at each pressure drop, and recommend one.
 
     The case's [optimize] table gives the limits and the ranges of the dimensions. With
@@ -153,7 +151,7 @@ def optimize(  # type: ignore[misc]
             if runs is None
             else read_table(runs, [], [], options=options, everything=True, verbatim=True)[0]
         )
-        return search_function(
+        return on_budget.search_function(
             variables, objectives, constraints, running, folder, budget, table, seed
         )
     if any(given is not None for given in (variables, objectives, constraints)):
@@ -164,10 +162,10 @@ def optimize(  # type: ignore[misc]
         )
     if budget is not None:
         case = load_for(None, case).with_cyclones()
-        require_runnable(case)
-        _require_believable(without_flows(case).search)
+        on_budget.require_runnable(case)
+        _require_believable(on_budget.without_flows(case).search)
         earlier = None if runs is None else read_measurements(runs, options, case)
-        front = search_case(case.with_input(runs), running, folder, budget, earlier, seed)
+        front = on_budget.search_case(case.with_input(runs), running, folder, budget, earlier, seed)
         return _with_rounding(front) if "rounding" in case.data else front
     if replace(running, command=tuple(command)) != Running() or folder is not None:
         raise InputError(

@@ -174,7 +174,7 @@ def draw_front(
         rest = "other runs" + (f" ({(~near).sum()} off the scale)" if not near.all() else "")
         ax.plot(others_x[near], others_y[near], "x", color="0.55", ms=size, label=rest)
         if (predicted := table["was_run"] == 0).any():
-            hollow = {"color": accent(colours, 4), "mfc": "none", "ms": 0.7 * size}
+            hollow: dict[str, Any] = {"color": accent(colours, 4), "mfc": "none", "ms": 0.7 * size}
             ax.plot(x[predicted], y[predicted], "o", label="predicted, not run", **hollow)
         x, y, optimal = x[~predicted], y[~predicted], "best designs that were run"
         style = {"marker": "o", "markersize": size} | style
@@ -215,7 +215,7 @@ def draw_run_front(front: pd.DataFrame, runs: pd.DataFrame, names: list[str], ax
     """Draw the runs that no other beats, with the recommended one."""
     draw_fitted_front(front, runs[~runs["on_front"]], names, ax, ("Other runs", "Best runs"))
     best = front[front["recommended"] == 1]
-    star = {"ms": 16, "color": accent(palette(ax)), "mec": ink(ax), "zorder": 4}
+    star: dict[str, Any] = {"ms": 16, "color": accent(palette(ax)), "mec": ink(ax), "zorder": 4}
     ax.plot(best[names[0]], best[names[1]], "*", label="Recommended design", **star)
     ax.set_title("Pareto front of the runs", loc="left")
     ax.legend()

@@ -16,7 +16,7 @@ from cyclonelab.jobs.experiments.running import Running, about_runs
 from cyclonelab.jobs.result import provenance
 from cyclonelab.jobs.search import cautions
 from cyclonelab.jobs.search.budget.runs import RunReader, succeeded
-from cyclonelab.jobs.search.budget.simulator import ModelRun, designs_of, variable_columns
+from cyclonelab.jobs.search.budget.simulator import ModelRun, designs_of, if_slow, variable_columns
 from cyclonelab.jobs.search.budget.spending import spend
 from cyclonelab.jobs.search.budget.task import CaseTask, stand_ins, within_rules
 from cyclonelab.jobs.search.choice import Choice, cost_column, recommended_row
@@ -88,14 +88,7 @@ def search_case(
         slow = [model for model in models.every if model.is_slow]
         marks = {"name": "cfd", "ranges": slow[0].ranges} if slow else marks
     elif models.are_slow:  # what the simulator does not give must not cost a flow for each design
-        default = Models.default()
-        kinds = (
-            (models.efficiency, default.efficiency),
-            (models.pressure_drop, default.pressure_drop),
-        )
-        quick = case.with_models(
-            Models(*(other if any(m.is_slow for m in own) else own for own, other in kinds))
-        )
+        quick = case.with_models(if_slow(models, Models.default(), models))
     reader = RunReader(quick, search.space, earlier)
     job = CaseTask(quick, search, rules, reader, marks, seed)
     task, given = job.task, 0 if reader.given is None else len(reader.given)

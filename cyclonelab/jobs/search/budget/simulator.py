@@ -37,6 +37,14 @@ def inputs_of(space: Space, duty: Duty, designs: pd.DataFrame) -> pd.DataFrame:
     return designs.join(built.set_axis(designs.index).drop(columns=list(designs), errors="ignore"))
 
 
+def if_slow(models: Models, then: Models, otherwise: Models) -> Models:
+    """Choose the efficiency and the pressure drop, each by whether `models` are slow for it."""
+    return Models(
+        (then if Models(models.efficiency, ()).are_slow else otherwise).efficiency,
+        (then if Models((), models.pressure_drop).are_slow else otherwise).pressure_drop,
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class ModelRun:
     """Rates the cyclones of one run. If any model is slow, it gives only the slow results."""
@@ -47,16 +55,16 @@ class ModelRun:
 
     @property
     def _slow(self) -> Models:
-        kinds = self.models.efficiency, self.models.pressure_drop
-        slow = Models(*(kind if any(model.is_slow for model in kind) else () for kind in kinds))
-        return slow if slow.every else self.models
+        return (
+            if_slow(self.models, self.models, Models((), ()))
+            if self.models.are_slow
+            else self.models
+        )
 
     @property
     def name(self) -> str:
-        slow = self._slow
-        return " and ".join(
-            dict.fromkeys(map(named, filter(None, (slow.efficiency, slow.pressure_drop))))
-        )
+        names = named(self._slow.efficiency), named(self._slow.pressure_drop)
+        return " and ".join(dict.fromkeys(filter(None, names)))
 
     def __str__(self) -> str:
         """Return the name in the record, which tells it from the same models set otherwise."""
