@@ -94,7 +94,7 @@ def test_a_flow_that_did_not_converge_gives_no_figure():
 
 def test_a_search_goes_through_an_experiment(solved, tmp_path):
     for search in (cl.optimize, cl.size, cl.Problem):
-        with pytest.raises(ValueError, match="cyclonelab doe"):
+        with pytest.raises(ValueError, match="--budget"):
             search(CASE)
     assert not solved
     cl.doe(CASE).save(tmp_path)
