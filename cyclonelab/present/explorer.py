@@ -86,6 +86,7 @@ def front_plot(
     return {
         "x": _rounded(table[cost] * scale),
         "y": _rounded(100 * table["efficiency"]),
+        "wasRun": table["was_run"].tolist() if "was_run" in table else None,
         "interval": [
             _rounded(100 * np.interp(table[cost], table[cost][on_front], table[name][on_front]))
             for name in ends

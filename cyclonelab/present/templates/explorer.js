@@ -80,15 +80,17 @@ function band(x, [low, high], name) {
 }
 
 function plotFront() {
-  const { x, y, interval, own, families, yTitle } = data.front;
+  const { x, y, wasRun, interval, own, families, yTitle } = data.front;
   const dot = (point, marker) => ({ x: [point.x], y: [point.y], name: point.name, text: [point.text], mode: "markers", hoverinfo: "text", marker });
   const line = { color: INK, width: 1 }, square = { symbol: "square", color: COLOURS[4], size: 8, line };
   const text = data.designs.map((design) => `${design.title}<br>${design.built}<br>${design.glance}`);
+  const name = wasRun ? "predicted designs (hollow) and those that were run (filled)" : "Pareto-optimal designs";
+  const marker = { color: INK, size: 6, ...(wasRun && { size: 7, symbol: wasRun.map((run) => (run ? "circle" : "circle-open")) }) };
   const traces = [
     ...band(x, interval, "90 % interval (consensus)"),
     ...families.map((family, n) => ({ ...dot(family, square), name: "standard families", legendgroup: "families", showlegend: !n })),
     ...(own ? [dot(own, { color: "white", size: 11, line })] : []),
-    { x, y, text, name: "Pareto-optimal designs", meta: "front", mode: "markers", hoverinfo: "text", marker: { color: INK, size: 6 } },
+    { x, y, text, name, meta: "front", mode: "markers", hoverinfo: "text", marker },
     ...onShow().map(([n, color]) => ({ ...dot({ x: x[n], y: y[n], name: data.designs[n].title }, { color, size: 14, line }), hoverinfo: "skip", showlegend: false })),
   ];
   return plot("front", traces, costAxis(), { title: { text: yTitle } });
