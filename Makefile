@@ -44,7 +44,7 @@ notebooks: $(INSTALLED)-notebooks
 	$(BIN)/jupyter lab notebooks
 
 benchmarks: $(INSTALLED)-benchmarks
-	for name in search problem commands consensus line service rating tables factorial designs intervals fiber flow flow_shapes; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in search budget problem commands consensus line service rating tables factorial designs intervals fiber flow flow_shapes; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -3,6 +3,7 @@
 import math
 import os
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -171,7 +172,9 @@ def open_runner(
     folder = Path(folder).absolute()
     with open_record(folder, design) as record, deferred_signals(folder) as stop:
         runner = Runner(simulator, record, stop, executor, workers)
-        with closing(runner.processes):
+        with closing(runner.processes), warnings.catch_warnings():
+            # A worker that idled between batches has ended, and loky starts another.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             yield runner
 
 

@@ -14,6 +14,8 @@ from optimize.tabular.problem import Objectives, Problem, Rule
 from optimize.tabular.sources import require_mapping
 from physics.arrays import Array
 
+_REACH = 10  # spans of the runs; where rules all but fix a variable, its slope is noise
+
 
 def function_task(
     variables: Mapping[str, Any], objectives: Objectives, constraints: Sequence[Rule] | None = None
@@ -49,6 +51,8 @@ def function_task(
     cheap = Problem(lambda table: table.assign(**blank), goals, variables, constraints=rules)
 
     def excesses(designs: pd.DataFrame) -> Array:
+        if not rules:
+            return np.empty((len(designs), 0))
         places = [domains[name].places(designs[name].to_numpy()) for name in cheap.variables]
         return cheap.scores(np.column_stack(places))[1]
 
@@ -100,8 +104,10 @@ def _fits(
         y = runs[name].to_numpy(float)
         fits[name] = doe.train_surrogate("gaussian-process", x, np.log(y) if name in logged else y)
 
+    reach = _REACH * np.ptp(x, axis=0)
+
     def model(table: pd.DataFrame) -> dict[str, Array]:
-        points = inputs(table)
+        points = inputs(table).clip(x.min(axis=0) - reach, x.max(axis=0) + reach)
         found = {name: fit.predict(points) for name, fit in fits.items()}
         return {name: np.exp(y) if name in logged else y for name, y in found.items()}
 

@@ -197,9 +197,9 @@ class _Search:
                 return batch
         first, size = max(recorded, default=0) + 1, self.runner.workers
         usable = _judged(task, self._table(recorded))[0]["usable"].sum()
-        if not recorded and (start := task.fewest_to_fit + 1 - usable) > 0:
+        if not recorded and (start := task.fewest_to_fit - usable) > 0:
             # Idle workers may lengthen the start, but not to more than half of the budget.
-            size = max(start, min(start + -start % size, self.budget // 2))
+            size = max(start, min(size, self.budget // 2))
         return self._planned(first, first + min(size, self.budget - len(recorded)) - 1)
 
     def _planned(self, first: int, last: int) -> dict[int, Entry]:
@@ -215,7 +215,11 @@ class _Search:
         inputs = task.inputs(designs) if task.inputs else designs
         rows = zip(numbers, inputs.to_dict("records"), designs.to_dict("records"), strict=False)
         return {
-            run: {"inputs": row, "variables": design, "batch": [int(first), int(last)]}
+            run: {
+                "inputs": ({"run": run} if task.inputs else {}) | row,
+                "variables": design,
+                "batch": [int(first), int(last)],
+            }
             for run, row, design in rows
         }
 

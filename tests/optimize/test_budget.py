@@ -52,7 +52,7 @@ def test_the_runs_reach_the_front_and_keep_to_the_budget(tmp_path):
     runs, front = found.runs, found.runs.query("on_front")
     assert len(simulator.calls) == 18
     assert totals == [18]
-    assert runs.groupby("batch").size().tolist() == [8, 4, 4, 2]
+    assert runs.groupby("batch").size().tolist() == [5, 4, 4, 4, 1]
     assert not runs.duplicated(list(BOX)).any()
     assert ((front.a * front.b) < 1.1).sum() >= 6
     assert front.x.max() / front.x.min() > 3
@@ -71,7 +71,7 @@ def test_an_interrupted_search_goes_on_as_it_would_have(tmp_path):
 
     def interrupting(items, total):
         for count, item in enumerate(items, start=1):
-            if count == 9:
+            if count == 7:
                 os.kill(os.getpid(), signal.SIGINT)
             yield item
 
@@ -79,7 +79,7 @@ def test_an_interrupted_search_goes_on_as_it_would_have(tmp_path):
         search(tmp_path / "cut", 12, Counted(), progress=interrupting)
     record = tmp_path / "cut" / "record.jsonl"
     header, *lines = record.read_text().splitlines(keepends=True)
-    kept = [line for line in lines if json.loads(line)["run"] not in (10, 12)]  # as if killed
+    kept = [line for line in lines if json.loads(line)["run"] not in (7, 9)]  # as if killed
     record.write_text("".join([header, *kept]))
     rest = Counted()
     pd.testing.assert_frame_equal(search(tmp_path / "cut", 12, rest).runs, whole)
@@ -146,9 +146,9 @@ def test_a_failing_region_is_steered_around(tmp_path):
 def test_failing_everywhere_stops_early_and_can_be_retried(tmp_path):
     broken = Counted(lambda run: run["licence"])
     error = refusal(tmp_path, 30, broken)
-    assert (error.code, len(broken.calls)) == ("all-runs-failed", 8)
+    assert (error.code, len(broken.calls)) == ("all-runs-failed", 9)
     assert "licence" in str(error)
-    assert search(tmp_path, 8, retry_failed=True).runs.error.tolist() == [""] * 8
+    assert search(tmp_path, 9, retry_failed=True).runs.error.tolist() == [""] * 9
 
 
 def test_levels_a_target_and_three_objectives(tmp_path):
@@ -187,7 +187,7 @@ def test_local_processes_serve_every_batch(tmp_path):
         return {"a": run["x"], "b": 1 / run["x"], "process": os.getpid()}
 
     runs = search(tmp_path, 6, reporting, {"x": (1, 2)}, executor=None, workers=1).runs
-    assert (runs.batch.max(), runs.process.nunique()) == (3, 1)
+    assert (runs.batch.max(), runs.process.nunique()) == (4, 1)
 
 
 def test_a_command_is_a_simulator(tmp_path):
