@@ -39,9 +39,10 @@ def function_task(
     """
     variables = require_mapping(variables)
     domains = {name: Domain.of(name, given) for name, given in variables.items()}
-    is_mapping = isinstance(objectives, Mapping)
     goals: dict[str, Any] = (
-        dict(objectives) if is_mapping else dict.fromkeys(listed(objectives), "min")
+        dict(objectives)
+        if isinstance(objectives, Mapping)
+        else dict.fromkeys(listed(objectives), "min")
     )
     corner = pd.DataFrame({n: x.values(np.array([x.low, x.high])) for n, x in domains.items()})
     rules = [rule for rule in listed(constraints) if _needs_only(corner, rule)]
