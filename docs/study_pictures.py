@@ -21,6 +21,7 @@ PICTURES = {
     "validation": "league.png",
     "fiber": "networks.png",
     "search_worst_case": "comparison.png",
+    "search_on_cfd": "comparison.png",
     "algorithms": "hypervolume.png",
     "permit": "costs.png",
     "wood_shop": "as_built/fan.png",

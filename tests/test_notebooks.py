@@ -24,6 +24,8 @@ def evaluate(request, root, tmp_path, monkeypatch):
 
     def run(*expressions):
         notebook = nbformat.read(NOTEBOOKS[request.node.name.removeprefix("test_")], as_version=4)
+        for cell in notebook.cells:  # the stored outputs are of the whole search
+            cell.source = cell.source.replace("resolution = 30, 0.5", "resolution = 11, 0.1")
         last = f"import json; print(json.dumps([{', '.join(expressions)}], default=float))"
         notebook.cells.append(nbformat.v4.new_code_cell(last))
         shutil.copytree(root / "studies", tmp_path / "studies")
@@ -161,13 +163,17 @@ def test_whole_line(evaluate):
 
 
 def test_response_surfaces(evaluate, tmp_path):
-    shares, sums, history, errors, designs = evaluate(
+    shares, sums, history, errors, designs, runs, best, limit = evaluate(
         "shares.drop('Total').to_dict()",
         "list(anova['sum_sq'])",
         "history",
         "list(errors)",
         "designs.to_dict('index')",
+        "len(search.runs)",
+        "search.recommended",
+        "limit",
     )
+    assert runs == 11 and best["was_run"] == 1 and best["pressure_drop_pa"] <= round(limit)
     for by_term in shares.values():
         leading = sorted(by_term, key=by_term.get, reverse=True)[:2]
         assert leading == ["finder_diameter_ratio", "inlet_width_ratio"]

@@ -19,7 +19,10 @@ from scipy.optimize import brentq
 import cyclonelab
 
 STUDIES = Path(__file__).parent.parent / "studies"
-ARGUMENTS = {"cut_size_cfd": ["modified-lapple"]}  # a formula stands in for the slow solver
+ARGUMENTS = {
+    "cut_size_cfd": ["modified-lapple"],  # a formula stands in for the slow solver
+    "search_on_cfd": ["11", "0.1"],  # a small budget, on the coarsest mesh
+}
 
 
 @pytest.fixture
@@ -117,6 +120,18 @@ def test_cut_size_cfd(study):
     for name, (value, margin) in table_3.items():
         assert study.constants.loc[("YTUCut", name), "ours"] == approx(value, abs=margin)
     assert study.fits["YTUCut"].r_squared == approx(0.9619, abs=0.005)
+
+
+def test_search_on_cfd(study):
+    runs, best = study.front.runs, study.front.recommended
+    assert len(runs) == 11 and best["was_run"] == 1
+    assert best["pressure_drop_pa"] <= round(study.limit)
+    # Zhu and Lee's ratios hold in every run, and the new dimensions vary.
+    below_finder = runs["barrel_height_ratio"] - runs["finder_length_ratio"]
+    assert below_finder.between(0.5 - 1e-4, 1 + 1e-4).all()
+    assert runs["dipleg_length_ratio"].nunique() > 5
+    assert study.chosen["dustbin_height_m"] == approx(best["dustbin_height_m"])
+    assert (study.mesh["cells_coarse"] < study.mesh["cells_fine"]).all()
 
 
 def test_fiber(study):

@@ -57,7 +57,8 @@ def _from_units(problem: Problem, units: Array) -> Array:
 def _scaled(problem: Problem, points: Array) -> Scaled:
     """Measure each objective from its best among some points, in their span."""
     values = problem.scores(points)[0]
-    values = values[values[:, 0] < UNUSABLE] if values.min() < UNUSABLE else np.ones_like(values)
+    usable = (values < UNUSABLE).all(axis=1)
+    values = values[usable] if usable.any() else np.ones_like(values)
     best, span = values.min(axis=0), np.ptp(values, axis=0) + 1e-3 * np.abs(values).max(axis=0)
 
     def scaled(units: Array) -> tuple[Array, Array]:
