@@ -191,7 +191,14 @@ SIX_FLOWS = {
         CASE, grid=True, family=["lapple", "stairmand-he"], flow=[0.4, 0.5, 0.6]
     ),
     "runs": lambda: cl.doe(
-        CASE | {"doe": {"design": "latin-hypercube", "runs": 6, "factors": {"inlet_width_ratio": [0.2, 0.22]}}}
+        CASE
+        | {
+            "doe": {
+                "design": "latin-hypercube",
+                "runs": 6,
+                "factors": {"inlet_width_ratio": [0.2, 0.22]},
+            }
+        }
     ),
     "operating points": lambda: cl.rate(
         CASE | {"operating_points": {f"at {n}": {"flow": f"{n / 10} m3/s"} for n in range(6, 11)}}
