@@ -11,6 +11,7 @@ from pytest import approx
 
 import cyclonelab as cl
 from cyclonelab.case.tables.settings import OF_SETTINGS
+from physics.cyclone.dimensions import OPTIONAL_DIMENSIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -109,14 +110,24 @@ VALUES = {"count": 2, "flow": 2, "temperature": 400, "dust_density": 900, "loadi
 VALUES |= {"median": 2e-5, "gsd": 2, "diameter": 1.3, "barrel_height": 2, "total_height": 5}
 
 
+def seeing(name):
+    """Return the case with a model that sees an optional dimension, as no correlation does."""
+
+    def efficiency(operation, size):
+        length = getattr(operation.geometry, name)
+        return size / (size + 5e-6 * (1 if length is None else length))
+
+    return CASE | {"models": {"efficiency": efficiency}}
+
+
 @pytest.mark.parametrize(("other", "name"), OTHER_NAMES.items())
 def test_every_name_of_a_key_is_a_column_a_keyword_and_a_variable(other, name):
-    value = VALUES.get(name, 0.6)
-    expected = approx(cl.evaluate(CASE, **{name: value}).efficiency.item())
-    assert cl.evaluate(CASE).efficiency.item() != expected
-    assert cl.evaluate(CASE, {other: [value]}).efficiency.item() == expected
-    assert cl.evaluate(CASE, **{other: value}).efficiency.item() == expected
-    problem = cl.Problem(CASE, None, {other: (value, 2 * value)})
+    value, case = VALUES.get(name, 0.6), seeing(name) if name in OPTIONAL_DIMENSIONS else CASE
+    expected = approx(cl.evaluate(case, **{name: value}).efficiency.item())
+    assert cl.evaluate(case).efficiency.item() != expected
+    assert cl.evaluate(case, {other: [value]}).efficiency.item() == expected
+    assert cl.evaluate(case, **{other: value}).efficiency.item() == expected
+    problem = cl.Problem(case, None, {other: (value, 2 * value)})
     assert problem.table(problem.xl).efficiency.item() == expected
 
 
