@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from physics.arrays import Array
 from physics.cyclone.proportions import Proportions
-from physics.flow.grid import PIPE_LENGTH as PIPE_LENGTH
-from physics.flow.grid import grid_of, lid_depth
+from physics.flow.grid import PIPE_LENGTH, grid_of, lid_depth
 
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]

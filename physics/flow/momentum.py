@@ -41,16 +41,13 @@ class Momentum:
 
     def advance(self, state: State, gradient: Array, stepper: Stepper) -> float:
         """Correct the flow once. Return the imbalance of angular momentum, over its inflow."""
-        (u, v, w), ports = state.velocity, self.ports
+        (u, v, w), ports, mesh = state.velocity, self.ports, self.operators.mesh
         axial, radial, torque = self.residuals(state, gradient)
-        r, centrifugal = self.operators.mesh.r, self._unbalanced_rise(state)
-        w += stepper.swirl.solve(torque / r)
+        old_rise = self._unbalanced_rise(state)
+        w += stepper.swirl.solve(torque / mesh.r)
         # The new swirl acts on the other two components at once, which damps inertial waves.
         rise = self._unbalanced_rise(state)
-        pushed = [
-            self.operators.mesh.volume * (x @ (rise - centrifugal))
-            for x in self.operators.reconstruct
-        ]
+        pushed = [mesh.volume * (x @ (rise - old_rise)) for x in self.operators.reconstruct]
         u += stepper.axial.solve(axial - pushed[0])
         v += stepper.radial.solve(radial - pushed[1])
         self._project(state, rise, stepper)

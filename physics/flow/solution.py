@@ -6,8 +6,9 @@ import numpy as np
 
 from physics.arrays import Array
 from physics.cyclone.proportions import RADIUS
+from physics.flow.grid import PIPE_LENGTH
 from physics.flow.inlet import Ports
-from physics.flow.mesh import PIPE_LENGTH, Mesh
+from physics.flow.mesh import Mesh
 from physics.flow.state import State
 
 OUTLET_DEPTH = -PIPE_LENGTH / 2  # where the outlet's pressure is read

@@ -4,9 +4,9 @@ import numpy as np
 
 from physics.arrays import Array
 from physics.cyclone.proportions import RADIUS
-from physics.flow.grid import lid_depth
+from physics.flow.grid import PIPE_LENGTH, lid_depth
 from physics.flow.inlet import Ports
-from physics.flow.mesh import PIPE_LENGTH, Mesh
+from physics.flow.mesh import Mesh
 from physics.flow.operators import Operators, factored
 from physics.flow.state import IDENTITY, State
 
@@ -20,12 +20,9 @@ def first_guess(operators: Operators, ports: Ports) -> State:
     core = CORE_RADIUS * 2 * shape.lip_radius
     potential = _potential(operators, ports, np.zeros_like(operators.conductance))
     swirl = np.minimum(1 / r, 1 / np.sqrt(RADIUS * r)) * -np.expm1(-((r / core) ** 2))
-    # A dustbin gets no more angular momentum than enters it; a surplus would be slow to decay.
-    swirl *= np.where(
-        operators.mesh.z > shape.total_height,
-        np.minimum(shape.dust_outlet_diameter / 2 / r, 1) / 2,
-        1,
-    )
+    # Below the cone the swirl starts weak, since a surplus in a dustbin would be slow to decay.
+    weakened = np.minimum(shape.dust_outlet_diameter / 2 / r, 1) / 2
+    swirl *= np.where(operators.mesh.z > shape.total_height, weakened, 1)
     axial, radial = (-gradient @ potential for gradient in operators.gradient)
     return State(
         velocity=np.array([axial, radial, ports.angular_momentum * swirl]),

@@ -9,8 +9,9 @@ from scipy.special import j0, jn_zeros
 
 from physics.cyclone.proportions import Proportions
 from physics.flow import grid
+from physics.flow.grid import PIPE_LENGTH
 from physics.flow.inlet import ports_of
-from physics.flow.mesh import PIPE_LENGTH, mesh_of
+from physics.flow.mesh import mesh_of
 from physics.flow.operators import Operators, diagonal, factored
 from physics.flow.state import (
     IDENTITY,
